@@ -1,0 +1,1 @@
+//! Proves symbolic bounds on how long C functions can run.
