@@ -1,0 +1,161 @@
+//! What an analysis found, as plain data. Serialised, it is the output of `--format json`.
+//!
+//! Bounds and classes are text in the syntax that the manual describes, so that nothing here
+//! depends on how they were found.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::detail::{Derivation, Graph, SizeBound, Verification, Witness};
+
+/// The version of the JSON format. Adding a key does not change it.
+const SCHEMA: u32 = 1;
+
+/// The results for every function of the inputs.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The version of the JSON format.
+    pub schema: u32,
+    /// Every defined function: input by input, in source order.
+    pub functions: Vec<Function>,
+}
+
+impl Report {
+    pub(crate) fn new(functions: Vec<Function>) -> Self {
+        Self { schema: SCHEMA, functions }
+    }
+}
+
+/// Whether a function has a bound.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// A bound is proved, under the listed assumptions.
+    Bounded,
+    /// No bound was found. One may still exist.
+    #[default]
+    Unknown,
+    /// Some input is proved to make the function run for ever.
+    Nonterminating,
+}
+
+/// The result for one function, or for one `.koat` or `.ari` file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Function {
+    /// The name in the source.
+    pub name: String,
+    /// The source file as the compiler was given it; without debug information, the input file.
+    pub file: String,
+    /// The line that holds the function's name.
+    pub line: Option<u32>,
+    /// Whether there is a bound.
+    pub status: Status,
+    /// The growth in n, the largest magnitude of any input, such as `O(n^2)`.
+    pub class: Option<String>,
+    /// The growth in the inputs' own names, such as `O(rows*cols)`.
+    pub big_o: Option<String>,
+    /// An expression in the inputs that is at least the cost of every call.
+    pub bound: Option<String>,
+    /// The class when each call counts as one step.
+    pub own_class: Option<String>,
+    /// What the result rests on, beyond the standing assumptions.
+    pub assumptions: Vec<Note>,
+    /// Why there is no bound.
+    pub reason: Option<Note>,
+    /// The loops, in source order.
+    pub loops: Vec<Loop>,
+
+    /// The calls, in source order.
+    #[serde(default)]
+    pub(crate) calls: Vec<Call>,
+    #[serde(default)]
+    pub(crate) linkage: Linkage,
+    /// Absent without debug information. Kept out of the JSON, which is the same on every machine.
+    #[serde(skip)]
+    pub(crate) source: Option<Source>,
+    /// Present exactly when the status is `Nonterminating`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) witness: Option<Witness>,
+
+    // The rest is present only on request.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) sizes: Option<Vec<SizeBound>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) verification: Option<Verification>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) graph: Option<Graph>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) derivation: Option<Derivation>,
+}
+
+/// An assumption, or the reason for a missing bound.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Note {
+    /// A fixed name for scripts, such as `no-wrap`.
+    pub kind: String,
+    /// A phrase for people, in lower case, without a full stop or a line number.
+    pub message: String,
+    /// The line in the function's file that it concerns.
+    pub line: Option<u32>,
+}
+
+impl Note {
+    pub(crate) fn new(kind: &str, message: impl Into<String>, line: Option<u32>) -> Self {
+        Self { kind: kind.to_owned(), message: message.into(), line }
+    }
+}
+
+/// The bounds of one loop.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Loop {
+    /// The line on which the loop starts.
+    pub line: Option<u32>,
+    /// Bounds the back edges each time the loop is entered, in the values at that point.
+    pub per_entry: Option<String>,
+    /// Bounds the back edges over one call of the function, in its inputs.
+    pub total: Option<String>,
+    /// The class of `total`.
+    #[serde(default)]
+    pub class: Option<String>,
+    /// The innermost loop around this one, as an index into the function's loops.
+    #[serde(default)]
+    pub parent: Option<usize>,
+}
+
+/// One call site.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Call {
+    pub line: Option<u32>,
+    /// Absent for an indirect call with no known target.
+    pub callee: Option<String>,
+    /// The callee's `file`, if it has a body. With the name, it finds the callee in the report.
+    pub callee_file: Option<String>,
+    /// The class of all that this site costs over one call of the caller, in the caller's inputs.
+    pub class: Option<String>,
+    /// The innermost loop around the call, as an index into the function's loops.
+    pub parent: Option<usize>,
+}
+
+/// Whether other files can call a function.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Linkage {
+    #[default]
+    External,
+    Static,
+}
+
+/// The file that holds a definition, as the debug information describes it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Source {
+    /// The compilation directory joined with the file name.
+    pub path: PathBuf,
+    /// The MD5 digest of the file when it was compiled, in lower-case hexadecimal.
+    pub md5: Option<String>,
+}
