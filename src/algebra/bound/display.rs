@@ -1,0 +1,186 @@
+//! Bounds as text: exact, and in O-notation over the inputs' names.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use super::growth::class_of;
+use super::{Bound, Factor, Product};
+use crate::algebra::polynomial::display_product;
+use crate::algebra::{Class, Naming, Numbered, Poly, Rational};
+
+/// O-notation with more terms than this falls back on the class.
+const MAX_BIG_O_TERMS: usize = 8;
+
+impl Bound {
+    /// The bound in the syntax of the reports, fastest-growing terms first.
+    pub fn display(&self, naming: &dyn Naming) -> String {
+        let mut terms: Vec<_> = self.0.iter().collect();
+        terms.sort_by_key(|(product, _)| (Reverse(class_of(product)), product.is_empty()));
+        let alone =
+            matches!(&self.0[..], [(product, value)] if product.len() == 1 && value.is_one());
+        let texts = terms.into_iter().map(|(product, coefficient)| {
+            let powers = product.chunk_by(|a, b| a == b).map(|same| {
+                let is_raised_power = same.len() > 1 && matches!(*same[0], Factor::Power(..));
+                let text = same[0].display(naming);
+                let bare = alone || !(is_raised_power || has_outer_operator(&text, "+-*"));
+                (if bare { text } else { format!("({text})") }, same.len() as u32)
+            });
+            display_product(coefficient, powers)
+        });
+        if self.is_zero() { "0".into() } else { texts.collect::<Vec<_>>().join(" + ") }
+    }
+
+    /// The growth in the inputs' names, without constants and lesser terms: `O(rows*cols)`.
+    pub fn big_o(&self, naming: &dyn Naming) -> String {
+        let leading = self.leading_products();
+        if self.class() == Class::CONSTANT || leading.len() > MAX_BIG_O_TERMS {
+            return self.class().to_string();
+        }
+        let plain = Plain(naming);
+        let terms = leading.into_iter().map(|product| (product, Rational::ONE)).collect();
+        format!("O({})", Bound::from_terms(terms).display(&plain))
+    }
+
+    /// The products that no other one contains, with maxima multiplied out and offsets dropped.
+    fn leading_products(&self) -> Vec<Product> {
+        let mut products: Vec<Product> = Vec::new();
+        for (product, _) in &self.0 {
+            let expanded = product.iter().fold(Bound::one(), |all, f| all * f.without_constants());
+            products.extend(expanded.0.into_iter().map(|(product, _)| product));
+        }
+        products.sort();
+        products.dedup();
+        if products.len() > MAX_BIG_O_TERMS.pow(3) {
+            return products;
+        }
+        let is_lesser = |small: &Product| products.iter().any(|large| outgrows(large, small));
+        products.iter().filter(|product| !is_lesser(product)).cloned().collect()
+    }
+
+    fn without_constants(&self) -> Bound {
+        let terms = self.leading_products().into_iter().map(|product| (product, Rational::ONE));
+        Bound::from_terms(terms.collect())
+    }
+}
+
+/// Whether `large` has a higher class and every factor of `small`, or what that is a root of.
+fn outgrows(large: &Product, small: &Product) -> bool {
+    let mut unused: Vec<&Arc<Factor>> = large.iter().collect();
+    let matches = |factor: &Factor, wanted: &Factor| match (factor, wanted) {
+        (_, Factor::Log(inner) | Factor::Sqrt(inner)) if *inner == factor.clone().into() => true,
+        (Factor::Power(_, exponent), _) if *exponent == wanted.clone().into() => true,
+        _ => factor == wanted,
+    };
+    class_of(large) > class_of(small)
+        && small.iter().all(|wanted| {
+            let found = unused.iter().position(|factor| matches(factor, wanted));
+            found.map(|index| unused.remove(index)).is_some()
+        })
+}
+
+impl Factor {
+    fn without_constants(&self) -> Bound {
+        match self {
+            Factor::Distance(poly) | Factor::Magnitude(poly) => {
+                let signs =
+                    poly.variable_terms().iter().map(|(m, c)| (m.clone(), c.signum().into()));
+                let poly: Poly = signs.collect();
+                match poly.terms() {
+                    [(monomial, sign)]
+                        if sign.is_positive() || matches!(self, Factor::Magnitude(_)) =>
+                    {
+                        let powers = monomial.powers().iter();
+                        powers.fold(Bound::one(), |all, &(v, k)| {
+                            all * Bound::distance(&v.into()).pow(k)
+                        })
+                    }
+                    _ => Factor::Distance(poly).into(),
+                }
+            }
+            Factor::Max(members) => members.iter().map(Bound::without_constants).sum(),
+            Factor::Log(inner) => inner.without_constants().log2() + Bound::one(),
+            Factor::Sqrt(inner) => inner.without_constants().sqrt(),
+            Factor::Power(..) => self.clone().into(),
+        }
+    }
+
+    fn display(&self, naming: &dyn Naming) -> String {
+        match self {
+            Factor::Distance(poly) | Factor::Magnitude(poly) if is_nonnegative(poly, naming) => {
+                poly.display(naming)
+            }
+            Factor::Distance(poly) => format!("max(0, {})", poly.display(naming)),
+            Factor::Magnitude(poly) => format!("abs({})", poly.display(naming)),
+            Factor::Max(members) => {
+                // Each member but one may lose its own `max(0, ...)`; a constant keeps the sign.
+                let has_constant = members.iter().any(|member| member.as_constant().is_some());
+                let mut texts: Vec<_> =
+                    members.iter().map(|m| m.display_unclamped(naming)).collect();
+                if !has_constant && members.iter().zip(&texts).all(|(m, t)| m.display(naming) != *t)
+                {
+                    texts.insert(0, "0".into());
+                }
+                format!("max({})", texts.join(", "))
+            }
+            Factor::Log(inner) => format!("log2({})", inner.display_unclamped(naming)),
+            Factor::Sqrt(inner) => format!("sqrt({})", inner.display_unclamped(naming)),
+            Factor::Power(base, exponent) => {
+                let [base, exponent] = [base, exponent].map(|operand| {
+                    let text = operand.display(naming);
+                    if has_outer_operator(&text, "+-*/^") { format!("({text})") } else { text }
+                });
+                format!("{base}^{exponent}")
+            }
+        }
+    }
+}
+
+impl Bound {
+    /// The text without an outermost `max(0, ...)`, for places where negative values act as 0.
+    fn display_unclamped(&self, naming: &dyn Naming) -> String {
+        if let [(product, coefficient)] = &self.0[..]
+            && let [factor] = &product[..]
+            && let Factor::Distance(poly) = &**factor
+        {
+            return poly.scaled(coefficient).display(naming);
+        }
+        self.display(naming)
+    }
+}
+
+fn is_nonnegative(poly: &Poly, naming: &dyn Naming) -> bool {
+    naming.hides_clamps()
+        || poly.terms().iter().all(|(monomial, coefficient)| {
+            let keeps_sign =
+                |&(variable, power): &_| power % 2 == 0 || naming.is_nonnegative(variable);
+            coefficient.is_positive() && monomial.powers().iter().all(keeps_sign)
+        })
+}
+
+/// Whether one of `operators` stands outside all parentheses. The `-` of `->` is none.
+fn has_outer_operator(text: &str, operators: &str) -> bool {
+    let mut depth = 0;
+    text.replace("->", ".").chars().any(|character| {
+        depth += i32::from(character == '(') - i32::from(character == ')');
+        depth == 0 && operators.contains(character)
+    })
+}
+
+/// The naming of O-notation, which writes `n` for `max(0, n)`.
+struct Plain<'a>(&'a dyn Naming);
+
+impl Naming for Plain<'_> {
+    fn name(&self, variable: crate::algebra::Var) -> String {
+        self.0.name(variable)
+    }
+
+    fn hides_clamps(&self) -> bool {
+        true
+    }
+}
+
+impl std::fmt::Debug for Bound {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.display(&Numbered))
+    }
+}

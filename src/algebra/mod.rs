@@ -1,0 +1,17 @@
+//! Exact numbers, polynomials, constraints and bound expressions. Knows nothing of programs.
+
+mod atom;
+mod bound;
+mod class;
+mod naming;
+mod polynomial;
+mod rational;
+mod variable;
+
+pub use atom::{Atom, Relation};
+pub use bound::{Bound, Factor};
+pub use class::Class;
+pub use naming::{Naming, Numbered};
+pub use polynomial::{Monomial, Poly};
+pub use rational::Rational;
+pub use variable::Var;

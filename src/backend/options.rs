@@ -1,0 +1,62 @@
+//! What a caller can choose about the analysis.
+
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Options {
+    pub without: BTreeSet<Technique>,
+    /// The work that one program may take, in the units of [`crate::budget::Budget`].
+    pub work: u64,
+    pub deadline: Option<Instant>,
+    /// Whether to keep the evidence and compute the sizes that explain a result.
+    pub keep_proof: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { without: BTreeSet::new(), work: 400_000_000, deadline: None, keep_proof: false }
+    }
+}
+
+impl Options {
+    pub fn uses(&self, technique: Technique) -> bool {
+        !self.without.contains(&technique)
+    }
+}
+
+/// A part of the analysis that can be switched off, to see what it adds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Technique {
+    Multiphase,
+    Refinement,
+    Amortisation,
+    Sublinear,
+    Unrolling,
+    ClosedForms,
+    NonTermination,
+}
+
+impl Technique {
+    pub const ALL: [Technique; 7] = [
+        Technique::Multiphase,
+        Technique::Refinement,
+        Technique::Amortisation,
+        Technique::Sublinear,
+        Technique::Unrolling,
+        Technique::ClosedForms,
+        Technique::NonTermination,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Technique::Multiphase => "multiphase",
+            Technique::Refinement => "refinement",
+            Technique::Amortisation => "amortisation",
+            Technique::Sublinear => "sublinear",
+            Technique::Unrolling => "unrolling",
+            Technique::ClosedForms => "closed-forms",
+            Technique::NonTermination => "non-termination",
+        }
+    }
+}

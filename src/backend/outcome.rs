@@ -1,0 +1,83 @@
+//! What the analysis of one program finds out.
+
+use super::local::LocalBound;
+use crate::algebra::{Atom, Bound, Poly, Rational, Var};
+use crate::middle::Prepared;
+use crate::program::{LocationId, SiteId};
+
+/// All bounds are over the values that the inputs have at the start, and `None` where unknown.
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    pub total: Option<Bound>,
+    /// The cost with each call counted as one step.
+    pub own: Option<Bound>,
+    /// Indexed by site.
+    pub sites: Vec<SiteBounds>,
+    /// Why there is no total.
+    pub failure: Option<Failure>,
+    pub witness: Option<Witness>,
+    /// One for each version of the program that a bound comes from, the one behind `total`
+    /// first. Empty unless [`super::Options::keep_proof`] is set.
+    pub proofs: Vec<Proof>,
+    pub work: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct SiteBounds {
+    /// How often the site is charged.
+    pub count: Option<Bound>,
+    /// What those charges cost together.
+    pub cost: Option<Bound>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub site: SiteId,
+    /// The line of the location where the trouble is, for programs without loop sites.
+    pub line: Option<u32>,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// No technique shows that the loop ends.
+    NoProgress,
+    /// The loop's length, or the site's price, grows with this term, whose size is unknown.
+    UnboundedSize(Poly),
+    /// The site has no price.
+    NoPrice,
+    /// A technique applies, but not within its limits, which the text names.
+    Limit(String),
+    BudgetSpent,
+}
+
+/// Inputs from which some run never ends.
+#[derive(Clone, Debug)]
+pub struct Witness {
+    pub inputs: Vec<(Var, Rational)>,
+    /// A site on the endless cycle.
+    pub site: Option<SiteId>,
+    /// Whether the run depends on the choices of `nondet` and its kin.
+    pub needs_choices: bool,
+    /// Whether a value grows beyond every range, so that C's run would end in signed overflow.
+    pub overflows: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Proof {
+    /// The version of the program that all ids below refer to.
+    pub prepared: Prepared,
+    /// Each local bound in use, with the bound that lifting made of it.
+    pub steps: Vec<(LocalBound, Bound)>,
+    /// Bounds on `abs` of the live variables at each location on a cycle.
+    pub sizes: Vec<(LocationId, Var, Option<Bound>)>,
+}
+
+/// What holds whenever a run reaches the program's exit.
+#[derive(Clone, Debug, Default)]
+pub struct Postcondition {
+    /// Over the outputs and the inputs that no transition assigns. Just `false` if no run exits.
+    pub facts: Vec<Atom>,
+    /// `term <= bound`, for an output or its negation that the facts do not limit.
+    pub sizes: Vec<(Poly, Bound)>,
+}

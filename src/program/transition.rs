@@ -1,0 +1,167 @@
+//! One step of an integer program, and the composition of steps.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{LocationId, SiteId};
+use crate::algebra::{Atom, Poly, Var};
+
+/// A guarded, simultaneous assignment. Its temporaries are its own: they take new values, any
+/// that satisfy the guard, each time it is taken. All polynomials have integer coefficients.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Transition {
+    pub source: LocationId,
+    pub target: LocationId,
+    pub guard: Vec<Atom>,
+    /// Conditions that involve the range of a wide type. They may refute the transition, but
+    /// no bound rests on them: otherwise every loop would be O(1).
+    pub machine: Vec<Atom>,
+    pub update: Update,
+    pub charges: Vec<Charge>,
+    /// Set if the transition allows steps that the source program cannot take.
+    pub approximate: bool,
+}
+
+/// Pays a site's cost `times` times, with arguments over the values before the update.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Charge {
+    pub site: SiteId,
+    pub arguments: Vec<Poly>,
+    pub times: u64,
+}
+
+impl Charge {
+    pub fn once(site: SiteId, arguments: Vec<Poly>) -> Charge {
+        Charge { site, arguments, times: 1 }
+    }
+}
+
+/// New values for some variables; the others keep theirs.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Update(BTreeMap<Var, Poly>);
+
+impl Update {
+    pub fn set(&mut self, variable: Var, value: Poly) {
+        match value.as_variable() == Some(variable) {
+            true => self.0.remove(&variable),
+            false => self.0.insert(variable, value),
+        };
+    }
+
+    /// The new value, if it is not the old one.
+    pub fn get(&self, variable: Var) -> Option<&Poly> {
+        self.0.get(&variable)
+    }
+
+    pub fn value(&self, variable: Var) -> Poly {
+        self.get(variable).cloned().unwrap_or_else(|| variable.into())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Var, &Poly)> {
+        self.0.iter().map(|(&variable, value)| (variable, value))
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = Var> + '_ {
+        self.0.keys().copied()
+    }
+
+    pub fn retain(&mut self, mut keep: impl FnMut(Var) -> bool) {
+        self.0.retain(|&variable, _| keep(variable));
+    }
+
+    /// The value of `poly` after the update, in the values before it.
+    pub fn apply(&self, poly: &Poly) -> Poly {
+        poly.substitute(|variable| self.get(variable))
+    }
+
+    /// This update followed by `next`.
+    pub fn then(&self, next: &Update) -> Update {
+        let mut both = self.clone();
+        for (variable, value) in next.iter() {
+            both.set(variable, self.apply(value));
+        }
+        both
+    }
+}
+
+impl FromIterator<(Var, Poly)> for Update {
+    fn from_iter<I: IntoIterator<Item = (Var, Poly)>>(assignments: I) -> Update {
+        let mut update = Update::default();
+        assignments.into_iter().for_each(|(variable, value)| update.set(variable, value));
+        update
+    }
+}
+
+impl Transition {
+    /// A free step that is always enabled and changes nothing.
+    pub fn new(source: LocationId, target: LocationId) -> Transition {
+        Transition {
+            source,
+            target,
+            guard: Vec::new(),
+            machine: Vec::new(),
+            update: Update::default(),
+            charges: Vec::new(),
+            approximate: false,
+        }
+    }
+
+    /// Every polynomial that the transition reads: updates, arguments, then conditions.
+    pub fn polys(&self) -> impl Iterator<Item = &Poly> {
+        let arguments = self.charges.iter().flat_map(|charge| &charge.arguments);
+        let conditions = self.guard.iter().chain(&self.machine).map(Atom::poly);
+        self.update.0.values().chain(arguments).chain(conditions)
+    }
+
+    pub fn temporaries(&self) -> BTreeSet<Var> {
+        self.polys().flat_map(Poly::variables).filter(|variable| variable.is_temporary()).collect()
+    }
+
+    /// A number that no temporary of this transition has, nor any larger one.
+    pub fn first_free_temporary(&self) -> usize {
+        let temporaries = self.polys().flat_map(Poly::variables).filter(|v| v.is_temporary());
+        temporaries.map(|variable| variable.index() + 1).max().unwrap_or(0)
+    }
+
+    /// Whether the source program can take every step that this transition allows.
+    pub fn is_exact(&self) -> bool {
+        !self.approximate && !self.polys().flat_map(Poly::variables).any(Var::is_unmodelled)
+    }
+
+    /// The transition with every polynomial that it reads changed.
+    pub fn map_polys(&self, change: impl Fn(&Poly) -> Poly) -> Transition {
+        let atoms = |atoms: &[Atom]| atoms.iter().map(|atom| atom.map(&change)).collect();
+        let charge = |charge: &Charge| Charge {
+            arguments: charge.arguments.iter().map(&change).collect(),
+            ..*charge
+        };
+        Transition {
+            guard: atoms(&self.guard),
+            machine: atoms(&self.machine),
+            update: self.update.iter().map(|(variable, value)| (variable, change(value))).collect(),
+            charges: self.charges.iter().map(charge).collect(),
+            ..*self
+        }
+    }
+
+    /// This transition followed by `next`, as one step.
+    pub fn then(&self, next: &Transition) -> Transition {
+        let offset = self.first_free_temporary();
+        let replacement = |variable: Var| match variable.is_temporary() {
+            true => {
+                Some(std::borrow::Cow::Owned(variable.with_index(variable.index() + offset).into()))
+            }
+            false => self.update.get(variable).map(std::borrow::Cow::Borrowed),
+        };
+        let later = next.map_polys(|poly| poly.substitute(replacement));
+        let mut both = self.clone();
+        both.target = next.target;
+        both.guard.extend(later.guard);
+        both.machine.extend(later.machine);
+        both.charges.extend(later.charges);
+        both.approximate |= next.approximate;
+        for variable in next.update.variables() {
+            both.update.set(variable, later.update.value(variable));
+        }
+        both
+    }
+}
