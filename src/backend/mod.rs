@@ -1,6 +1,8 @@
 //! Runtime and size bounds of integer programs. Knows nothing of LLVM or reports.
 
+mod closed_form;
 mod local;
+mod nontermination;
 mod options;
 mod outcome;
 
