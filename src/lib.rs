@@ -1,8 +1,10 @@
 //! Proves symbolic bounds on how long C functions can run.
 
 mod algebra;
+mod analysis;
 mod backend;
 mod budget;
+mod frontend;
 mod middle;
 mod program;
 mod report;

@@ -1,0 +1,91 @@
+//! Puts the backend's findings into words.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::Options;
+use crate::algebra::Naming;
+use crate::backend::{Cause, Failure, Outcome, Witness};
+use crate::program::{Program, SiteKind};
+use crate::report::{self, Note, Status};
+
+/// Runs `work`, and turns a panic into a message.
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        format!("boundc failed on this function, which is a bug in boundc: {text}")
+    })
+}
+
+/// Fills in the status, the bound or the reason, and the details that `options` asks for.
+pub fn outcome(
+    function: &mut report::Function,
+    program: &Program,
+    outcome: &Outcome,
+    _options: &Options,
+) {
+    function.own_class = outcome.own.as_ref().map(|own| own.class().to_string());
+    if let Some(total) = &outcome.total {
+        let total = total.simplified();
+        function.status = Status::Bounded;
+        function.class = Some(total.class().to_string());
+        function.big_o = Some(total.big_o(program));
+        function.bound = Some(total.display(program));
+    } else if let Some(witness) = &outcome.witness {
+        endless(function, program, witness);
+    } else {
+        function.reason = Some(match &outcome.failure {
+            Some(failure) => reason(program, failure),
+            None => Note::new("no-progress", "no bound was found", None),
+        });
+    }
+}
+
+fn endless(function: &mut report::Function, program: &Program, witness: &Witness) {
+    let inputs = witness.inputs.iter().filter(|(variable, _)| program.is_input(*variable));
+    let inputs: Vec<_> = inputs.map(|(v, value)| (program.name(*v), value.to_string())).collect();
+    let mut message = String::from("runs for ever");
+    if !inputs.is_empty() {
+        let values: Vec<_> = inputs.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        message += &format!(" from {}", values.join(", "));
+    }
+    if witness.needs_choices {
+        message += " for some choice of the arbitrary values";
+    }
+    if witness.overflows {
+        message += " over the integers; in C the run would end in signed overflow";
+    }
+    let line = witness.site.and_then(|site| program[site].line);
+    function.status = Status::Nonterminating;
+    function.reason = Some(Note::new("nonterminating", message, line));
+    function.witness =
+        Some(report::Witness { inputs: inputs.into_iter().collect(), overflows: witness.overflows });
+}
+
+fn reason(program: &Program, failure: &Failure) -> Note {
+    let site = &program[failure.site];
+    let line = site.line.or(failure.line);
+    let subject = match site.kind {
+        SiteKind::Call => format!("the cost of the call of {}", site.name),
+        SiteKind::Work if site.line.is_some() => format!("the cost of {}", site.name),
+        _ => "the length of the loop".to_owned(),
+    };
+    let (kind, message) = match &failure.cause {
+        Cause::NoProgress => {
+            ("no-progress", "found no quantity that brings the loop closer to its end".to_owned())
+        }
+        Cause::UnboundedSize(term) if term.has_temporaries() => {
+            ("unknown-size", format!("{subject} depends on a value that the inputs do not limit"))
+        }
+        Cause::UnboundedSize(term) => (
+            "unknown-size",
+            format!("{subject} depends on {}, for which no limit was found", term.display(program)),
+        ),
+        Cause::NoPrice => ("callee", format!("calls {}, which has no bound", site.name)),
+        Cause::Limit(limit) => ("limit", format!("the loop is beyond a limit: {limit}")),
+        Cause::BudgetSpent => {
+            ("budget", "the analysis used up its budget before it found a bound".to_owned())
+        }
+    };
+    Note::new(kind, message, line)
+}

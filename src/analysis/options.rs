@@ -1,0 +1,80 @@
+//! What a user can choose about the analysis.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use crate::backend::{self, Technique};
+
+/// Told how many functions are done, and how many there are. Called from any thread.
+pub type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
+
+#[derive(Clone, Default)]
+pub struct Options {
+    /// Make no assumption beyond the standing ones.
+    pub strict: bool,
+    /// The number of threads; one for each core if absent.
+    pub jobs: Option<usize>,
+    /// Report only the functions with these names; all if empty.
+    pub functions: Vec<String>,
+    /// A backstop for each function.
+    pub timeout: Option<Duration>,
+    pub verify: bool,
+    pub sizes: bool,
+    pub graph: bool,
+    pub derivation: bool,
+    pub without: BTreeSet<Technique>,
+    /// Models of functions, by name. A model takes the place of a body.
+    pub models: BTreeMap<String, Model>,
+    pub trusted_loops: Vec<TrustedLoop>,
+    pub progress: Option<Progress>,
+    pub cache: Option<Arc<dyn Cache>>,
+}
+
+impl Options {
+    /// The backend's options for one function, whose time starts now.
+    pub(super) fn for_backend(&self) -> backend::Options {
+        backend::Options {
+            without: self.without.clone(),
+            deadline: self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            keep_proof: self.verify || self.sizes || self.graph || self.derivation,
+            ..backend::Options::default()
+        }
+    }
+}
+
+/// What a user says about a function. Expressions are in the syntax of bounds, over `parameters`
+/// and `strlen(parameter)`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Model {
+    /// Names for the parameters, in order; `arg0`, `arg1` and so on always work.
+    pub parameters: Vec<String>,
+    /// The cost beyond the call's own step; nothing if absent.
+    pub cost: Option<String>,
+    /// Polynomials that limit the result.
+    pub result_min: Option<String>,
+    pub result_max: Option<String>,
+    /// The parameters through which the function writes. If absent, it may write anything.
+    pub writes: Option<Vec<String>>,
+}
+
+/// A bound on a loop's back edges for each entry, taken from a comment on trust.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct TrustedLoop {
+    /// As in [`crate::frontend::ir::Module::source_paths`].
+    pub path: PathBuf,
+    /// The line on which the loop starts.
+    pub line: u32,
+    /// A polynomial in the variables that are in scope there.
+    pub bound: String,
+}
+
+/// Keeps results by content. A key is a hexadecimal digest of all that the result depends on.
+pub trait Cache: Send + Sync {
+    fn get(&self, key: &str) -> Option<Vec<u8>>;
+    fn put(&self, key: &str, entry: &[u8]);
+}

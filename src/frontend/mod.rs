@@ -1,0 +1,4 @@
+//! Turns inputs into integer programs. Knows nothing of how bounds are found.
+
+pub mod ir;
+pub mod llvm;
