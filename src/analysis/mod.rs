@@ -1,9 +1,14 @@
 //! Drives the stages over whole inputs, and turns what they find into the result model.
 
+mod bitcode_cache;
 mod describe;
+mod inputs;
 mod options;
+mod project;
 
+pub use inputs::Inputs;
 pub use options::{Cache, Model, Options, Progress, TrustedLoop};
+pub use project::Project;
 
 use crate::backend;
 use crate::frontend::ir::Module;

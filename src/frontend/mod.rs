@@ -1,4 +1,15 @@
 //! Turns inputs into integer programs. Knows nothing of how bounds are found.
 
+pub mod ari;
+pub mod clang;
+pub mod formula;
 pub mod ir;
+pub mod koat;
 pub mod llvm;
+pub mod process;
+mod rules;
+
+/// The major version of the LLVM that reads bitcode.
+pub fn llvm_version() -> u32 {
+    inkwell::support::get_llvm_version().0
+}

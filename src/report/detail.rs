@@ -1,6 +1,7 @@
 //! The parts of a result that only some functions have, or that are gathered only on request.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +24,16 @@ pub(crate) struct SizeBound {
     pub term: String,
     /// In the function's inputs. Absent where unknown.
     pub bound: Option<String>,
+}
+
+impl fmt::Display for SizeBound {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.bound {
+            Some(bound) => write!(f, "{} <= {bound} {}", self.term, self.place)?,
+            None => write!(f, "{} has no known limit {}", self.term, self.place)?,
+        }
+        self.line.map_or(Ok(()), |line| write!(f, " (line {line})"))
+    }
 }
 
 /// The outcome of rechecking the evidence behind a result.

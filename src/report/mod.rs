@@ -1,8 +1,23 @@
 //! One result model, and a renderer for each format. Knows nothing of solvers.
 
+mod class;
 mod detail;
+mod dot;
+mod explain;
 mod model;
+pub(crate) mod style;
+pub(crate) mod table;
+mod termcomp;
 
+pub(crate) use class::parse_class;
 pub(crate) use detail::*;
+pub(crate) use dot::dot;
+pub(crate) use explain::explain;
 pub(crate) use model::{Call, Linkage, Source};
 pub use model::{Function, Loop, Note, Report, Status};
+pub(crate) use termcomp::termcomp;
+
+/// Indented JSON with a final newline.
+pub(crate) fn json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("every key of a result is a string") + "\n"
+}

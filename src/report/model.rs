@@ -3,11 +3,14 @@
 //! Bounds and classes are text in the syntax that the manual describes, so that nothing here
 //! depends on how they were found.
 
-use std::path::PathBuf;
+use std::fmt;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::class::parse_class;
 use super::detail::{Derivation, Graph, SizeBound, Verification, Witness};
+use crate::algebra::Class;
 
 /// The version of the JSON format. Adding a key does not change it.
 const SCHEMA: u32 = 1;
@@ -26,6 +29,11 @@ impl Report {
     pub(crate) fn new(functions: Vec<Function>) -> Self {
         Self { schema: SCHEMA, functions }
     }
+
+    /// The first function with this name.
+    pub fn function(&self, name: &str) -> Option<&Function> {
+        self.functions.iter().find(|function| function.name == name)
+    }
 }
 
 /// Whether a function has a bound.
@@ -40,6 +48,16 @@ pub enum Status {
     Unknown,
     /// Some input is proved to make the function run for ever.
     Nonterminating,
+}
+
+impl Status {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Status::Bounded => "bounded",
+            Status::Unknown => "unknown",
+            Status::Nonterminating => "nonterminating",
+        }
+    }
 }
 
 /// The result for one function, or for one `.koat` or `.ari` file.
@@ -92,6 +110,29 @@ pub struct Function {
     pub(crate) derivation: Option<Derivation>,
 }
 
+impl Function {
+    /// `file:line`, or the file alone.
+    pub(crate) fn place(&self) -> String {
+        self.line.map_or(self.file.clone(), |line| format!("{}:{line}", self.file))
+    }
+
+    /// The class, or else the status.
+    pub(crate) fn verdict(&self) -> &str {
+        self.class.as_deref().unwrap_or(self.status.word())
+    }
+
+    /// The class as a value that can be compared.
+    pub(crate) fn growth(&self) -> Option<Class> {
+        parse_class(self.class.as_ref()?).ok()
+    }
+
+    /// The source file; without debug information, the input file.
+    pub(crate) fn path(&self) -> PathBuf {
+        let given = Path::new(&self.file);
+        crate::paths::resolved(self.source.as_ref().map_or(given, |source| &source.path))
+    }
+}
+
 /// An assumption, or the reason for a missing bound.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -107,6 +148,13 @@ pub struct Note {
 impl Note {
     pub(crate) fn new(kind: &str, message: impl Into<String>, line: Option<u32>) -> Self {
         Self { kind: kind.to_owned(), message: message.into(), line }
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        self.line.map_or(Ok(()), |line| write!(f, " (line {line})"))
     }
 }
 

@@ -1,0 +1,218 @@
+//! Reads all inputs, and joins their results into one report.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::inputs::{Inputs, Unit, check_is_llvm};
+use super::{Options, Progress, analyse_modules, analyse_program, bitcode_cache};
+use crate::algebra::Class;
+use crate::error::{Error, Result};
+use crate::frontend::clang::{self, Clang};
+use crate::frontend::ir::Module;
+use crate::frontend::{ari, koat, llvm, process};
+use crate::paths::{self, Patterns};
+use crate::program::Program;
+use crate::report::style::printable;
+use crate::report::{Function, Report, Status};
+use crate::text;
+
+/// The stack of each thread that reads or analyses. Only the part in use takes memory.
+const STACK_BYTES: usize = 64 << 20;
+
+/// Everything that the inputs hold.
+pub struct Project {
+    units: Vec<Unit>,
+    /// For each unit, its integer program, or `None` if it is the next of the modules.
+    programs: Vec<Option<Program>>,
+    modules: Vec<Module>,
+    exclude: Patterns,
+    /// What the user should hear of, such as skipped files.
+    pub notes: Vec<String>,
+}
+
+enum Contents {
+    Module(Box<Module>),
+    Program(Program),
+}
+
+impl Project {
+    pub fn load(inputs: &Inputs, options: &Options, progress: Option<Progress>) -> Result<Project> {
+        let mut notes = Vec::new();
+        let units = inputs.units(&mut notes)?;
+        let needs_clang = units.iter().any(|unit| matches!(unit, Unit::C(_)));
+        let clang = needs_clang.then(|| Clang::find(inputs.clang.as_deref())).transpose()?;
+        let done = AtomicUsize::new(0);
+        let read_unit = |unit: &Unit| {
+            let contents = read(unit, clang.as_ref(), options);
+            if let Some(progress) = &progress {
+                progress(done.fetch_add(1, Ordering::Relaxed) + 1, units.len());
+            }
+            contents.map_err(|error| error.in_file(unit.name()))
+        };
+        let all: Vec<_> =
+            in_pool(options, units.len(), || units.par_iter().map(read_unit).collect())?;
+
+        let (mut programs, mut modules) = (Vec::new(), Vec::new());
+        for contents in all {
+            programs.push(match contents? {
+                Contents::Program(program) => Some(program),
+                Contents::Module(module) => {
+                    modules.push(*module);
+                    None
+                }
+            });
+        }
+        Ok(Project { units, programs, modules, exclude: inputs.exclude.clone(), notes })
+    }
+
+    /// The inputs that define functions but do not say where.
+    pub fn without_debug_info(&self) -> impl Iterator<Item = &str> {
+        self.modules.iter().filter(|module| !module.has_debug_info).map(|module| &*module.name)
+    }
+
+    /// The C files given, and the headers that hold definitions: resolved, sorted, not excluded.
+    pub fn source_paths(&self) -> Vec<PathBuf> {
+        let given = self.units.iter().filter(|unit| matches!(unit, Unit::C(_)));
+        let all = self.modules.iter().flat_map(Module::source_paths);
+        let all = all.chain(given.map(|unit| unit.path().to_owned()));
+        let mut all: Vec<_> = all.map(|path| paths::resolved(&path)).collect();
+        all.sort();
+        all.dedup();
+        all.retain(|path| !self.exclude.matches(path));
+        all
+    }
+
+    /// The directories whose headers belong to the system or to another project, resolved.
+    pub fn system_directories(&self) -> Vec<PathBuf> {
+        let standard = ["/usr/include", "/usr/lib", "/usr/local/include", "/usr/local/lib"];
+        let mut directories: Vec<_> = standard.map(PathBuf::from).into();
+        for unit in &self.units {
+            let Unit::C(job) = unit else { continue };
+            let base = job.directory.as_deref().unwrap_or(Path::new("."));
+            let arguments = [&job.recorded[..], &job.arguments[..]].concat();
+            let searched = clang::search_directories(&arguments, base).into_iter();
+            let system =
+                searched.filter(|(option, _)| matches!(*option, "-isystem" | "-idirafter"));
+            directories.extend(system.map(|(_, directory)| paths::resolved(&directory)));
+        }
+        directories.sort();
+        directories.dedup();
+        directories
+    }
+
+    pub fn analyse(&self, options: &Options) -> Result<Report> {
+        let given = |(unit, program): (&Unit, &Option<Program>)| {
+            let (name, file) = (program_name(unit), unit.name().to_string_lossy());
+            let program = program.as_ref()?;
+            Some(Vec::from_iter(
+                is_selected(&name, options)
+                    .then(|| analyse_program(program, &name, &file, options)),
+            ))
+        };
+        let width = if self.modules.is_empty() { self.units.len() } else { usize::MAX };
+        let (of_programs, of_modules): (Vec<_>, _) = in_pool(options, width, || {
+            let of_programs = self.units.par_iter().zip(&self.programs).map(given).collect();
+            (of_programs, analyse_modules(&self.modules, options))
+        })?;
+        let mut of_modules = of_modules.into_iter();
+        let lists = of_programs.into_iter().filter_map(|list| list.or_else(|| of_modules.next()));
+        let mut functions: Vec<Function> = lists.flatten().collect();
+        functions
+            .retain(|function| self.exclude.is_empty() || !self.exclude.matches(&function.path()));
+        let functions = each_once(functions);
+        check_selection(options, functions.iter().map(|function| &*function.name))?;
+        Ok(Report::new(functions))
+    }
+
+    /// The integer program of each selected function, with its name.
+    pub fn programs(&self, options: &Options) -> Result<Vec<(String, Program)>> {
+        let mut programs = super::programs(&self.modules, options);
+        for (unit, program) in self.units.iter().zip(&self.programs) {
+            let name = program_name(unit);
+            programs
+                .extend(program.clone().filter(|_| is_selected(&name, options)).map(|p| (name, p)));
+        }
+        check_selection(options, programs.iter().map(|(name, _)| &**name))?;
+        Ok(programs)
+    }
+}
+
+fn read(unit: &Unit, clang: Option<&Clang>, options: &Options) -> Result<Contents> {
+    tracing::info!("reading {}", unit.name().display());
+    let bytes = match (unit, clang) {
+        (Unit::Koat(path), _) => return koat::read(&text::read(path)?).map(Contents::Program),
+        (Unit::Ari(path), _) => return ari::read(&text::read(path)?).map(Contents::Program),
+        (Unit::C(job), Some(clang)) => match &options.cache {
+            Some(cache) => bitcode_cache::compile(clang, job, &**cache)?,
+            None => clang.compile(job, None)?,
+        },
+        _ => {
+            let bytes = text::read_bytes(unit.path())?;
+            check_is_llvm(unit.path(), &bytes)?;
+            bytes
+        }
+    };
+    let name = unit.name().to_string_lossy();
+    let last_words =
+        format!("error: {}: LLVM gave up reading it, so it is damaged\n", printable(&name));
+    let module = process::with_last_words(&last_words, || llvm::read(&bytes, &name));
+    Ok(Contents::Module(Box::new(module.map_err(Error::new)?)))
+}
+
+/// Runs `work` with as many threads as the options allow, but at most `width`.
+fn in_pool<T: Send>(options: &Options, width: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = options.jobs.unwrap_or_else(cores).min(width).max(1);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+    Ok(pool.map_err(|cause| Error::new(format!("cannot start threads: {cause}")))?.install(work))
+}
+
+fn program_name(unit: &Unit) -> String {
+    unit.path().file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn is_selected(name: &str, options: &Options) -> bool {
+    options.functions.is_empty() || options.functions.iter().any(|wanted| wanted == name)
+}
+
+fn check_selection<'a>(
+    options: &Options,
+    found: impl Iterator<Item = &'a str> + Clone,
+) -> Result<()> {
+    let is_missing = |wanted: &&String| found.clone().all(|name| name != *wanted);
+    match options.functions.iter().find(is_missing) {
+        Some(name) => Err(Error::new(format!("the inputs define no function `{name}`"))
+            .with_hint("Clang leaves out a static or inline function that nothing uses")),
+        None => Ok(()),
+    }
+}
+
+/// A definition that several units compile, such as a header's inline function, is reported once.
+/// Macros can make its copies differ, so the worst one stands for all.
+fn each_once(functions: Vec<Function>) -> Vec<Function> {
+    let own = |function: &Function| crate::report::parse_class(function.own_class.as_ref()?).ok();
+    let rank = |class: Option<Class>| (class.is_none(), class);
+    let badness = |function: &Function| {
+        let is_endless = function.status == Status::Nonterminating;
+        (is_endless, rank(function.growth()), rank(own(function)), function.assumptions.len())
+    };
+    let mut unique: Vec<Function> = Vec::new();
+    let mut positions = HashMap::new();
+    for function in functions {
+        match positions.entry((function.file.clone(), function.line, function.name.clone())) {
+            Entry::Vacant(vacant) => {
+                vacant.insert(unique.len());
+                unique.push(function);
+            }
+            Entry::Occupied(known) if badness(&function) > badness(&unique[*known.get()]) => {
+                unique[*known.get()] = function;
+            }
+            Entry::Occupied(_) => {}
+        }
+    }
+    unique
+}

@@ -1,0 +1,142 @@
+//! The command line. These comments are the text of `--help` and of the manual page.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::backend::Technique;
+
+const EXIT_STATUS: &str = "Exit status: 0 when done, even if some functions have no bound; \
+                           1 when `check` or `annotate --check` fails; 2 for bad input or an error.";
+
+/// Proves symbolic bounds on how long C functions can run
+#[derive(Parser)]
+#[command(name = "boundc", version, after_help = EXIT_STATUS)]
+#[command(args_conflicts_with_subcommands = true)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub bounds: Bounds,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Show how a function's bound was derived, or where the derivation stops
+    Explain(Common),
+    /// Write a function's integer program, for other provers or for Graphviz
+    Emit(Emit),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page of boundc, or of one of its commands
+    Man { command: Option<String> },
+}
+
+#[derive(Args)]
+pub struct Bounds {
+    /// How to print the results
+    #[arg(long, value_enum, default_value_t = ReportFormat::Text)]
+    pub format: ReportFormat,
+    /// Also report how large the variables can become
+    #[arg(long)]
+    pub sizes: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ReportFormat {
+    Text,
+    Json,
+    Markdown,
+    Termcomp,
+}
+
+#[derive(Args)]
+pub struct Emit {
+    /// The language to write
+    #[arg(long, value_enum, default_value_t = ProgramFormat::Koat)]
+    pub format: ProgramFormat,
+    /// The stage whose output is written: the frontend's, or the simplified one with invariants
+    #[arg(long, value_enum, default_value_t = Stage::Middle)]
+    pub stage: Stage,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ProgramFormat {
+    Koat,
+    Dot,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Stage {
+    Frontend,
+    Middle,
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// A .c, .bc, .ll, .koat or .ari file, a compile_commands.json, or a directory
+    /// [default: `inputs` in boundc.toml]
+    #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    pub inputs: Vec<PathBuf>,
+    /// Arguments for Clang, such as -Iinclude or -DNDEBUG
+    #[arg(last = true, value_name = "CLANG_ARGS")]
+    pub clang_arguments: Vec<String>,
+
+    /// Only this function; may be repeated
+    #[arg(long = "function", short, value_name = "NAME", help_heading = "Analysis")]
+    pub functions: Vec<String>,
+    /// Make no assumption beyond the standing ones
+    #[arg(long, help_heading = "Analysis")]
+    pub strict: bool,
+    /// Recheck the evidence behind each bound with Z3
+    #[arg(long, help_heading = "Analysis")]
+    pub verify: bool,
+    /// Switch a technique off; may be repeated
+    #[arg(long, value_name = "TECHNIQUE", value_delimiter = ',', help_heading = "Analysis")]
+    #[arg(value_parser = technique())]
+    pub without: Vec<Technique>,
+    /// Give up on a function after this long; results may then differ between machines
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Analysis")]
+    pub timeout: Option<Duration>,
+
+    /// The number of threads [default: one for each core]
+    #[arg(long, short, value_name = "N", help_heading = "Running")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+    /// Keep results here, and reuse those whose inputs have not changed
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Running")]
+    pub cache: Option<PathBuf>,
+    /// The Clang that compiles C files [default: the newest one that fits]
+    #[arg(long, value_name = "PROGRAM", help_heading = "Running")]
+    pub clang: Option<PathBuf>,
+    /// The configuration [default: the nearest boundc.toml at or above the working directory]
+    #[arg(long, value_name = "FILE", help_heading = "Running")]
+    pub config: Option<PathBuf>,
+    /// Ignore boundc.toml
+    #[arg(long, conflicts_with = "config", help_heading = "Running")]
+    pub no_config: bool,
+    /// When to use colour
+    #[arg(long, value_name = "WHEN", value_enum, default_value_t, help_heading = "Running")]
+    pub color: clap::ColorChoice,
+    /// Log to standard error; repeat for more
+    #[arg(long, short, action = ArgAction::Count, help_heading = "Running")]
+    pub verbose: u8,
+}
+
+fn technique() -> impl TypedValueParser<Value = Technique> {
+    PossibleValuesParser::new(Technique::ALL.map(Technique::name)).try_map(|name| {
+        Technique::ALL.into_iter().find(|technique| technique.name() == name).ok_or("no such name")
+    })
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.trim_end_matches('s').parse().ok().filter(|&seconds| seconds > 0.0);
+    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a positive number of seconds")
+}

@@ -1,0 +1,125 @@
+//! The commands, their arguments and their exit status. Knows nothing of solvers.
+
+mod arguments;
+mod console;
+mod setup;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::backend;
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::frontend::{koat, process};
+use crate::{middle, report};
+use arguments::{Bounds, Command, CommandLine, Common, Emit, ProgramFormat, ReportFormat, Stage};
+use setup::{Setup, check_verified};
+
+#[derive(Clone, Copy)]
+enum Exit {
+    Done = 0,
+    Error = 2,
+}
+
+/// Runs boundc on the process's arguments.
+pub fn main() -> ExitCode {
+    process::report_crashes();
+    // A panic in one function's analysis becomes that function's reason, so the hook only logs.
+    std::panic::set_hook(Box::new(|panic| tracing::info!("{panic}")));
+    let outcome = std::panic::catch_unwind(|| run(CommandLine::parse())).unwrap_or_else(|_| {
+        Err(Error::new("boundc failed, which is a bug in boundc").with_hint("-v shows where"))
+    });
+    let exit = outcome.unwrap_or_else(|error| {
+        console::tell("error", error);
+        Exit::Error
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(command_line: CommandLine) -> Result<Exit> {
+    match command_line.command {
+        None => bounds(command_line.bounds)?,
+        Some(Command::Explain(common)) => explain(common)?,
+        Some(Command::Emit(arguments)) => emit(arguments)?,
+        Some(Command::Completions { shell }) => completions(shell)?,
+        Some(Command::Man { command }) => manual(command.as_deref())?,
+    }
+    Ok(Exit::Done)
+}
+
+fn bounds(arguments: Bounds) -> Result<()> {
+    check_no_command(&arguments.common)?;
+    let mut setup = Setup::new(arguments.common)?;
+    setup.options.sizes = arguments.sizes;
+    let report = setup.analyse(&setup.load()?)?;
+    console::print(match arguments.format {
+        ReportFormat::Text => report::table::text(&report, setup.style),
+        ReportFormat::Json => report::json(&report),
+        ReportFormat::Markdown => report::table::markdown(&report),
+        ReportFormat::Termcomp => report::termcomp(&report),
+    })?;
+    check_verified(&report)
+}
+
+/// A command that is misspelt, or that follows an option, arrives as an input.
+fn check_no_command(common: &Common) -> Result<()> {
+    let word = common.inputs.first().filter(|path| !path.exists()).and_then(|path| path.to_str());
+    let Some(word) = word.filter(|word| !word.contains(['.', '/'])) else { return Ok(()) };
+    let program = CommandLine::command();
+    match crate::text::closest(word, program.get_subcommands().map(clap::Command::get_name)) {
+        Some(command) => Err(Error::new(format!("there is no file `{word}`"))
+            .with_hint(format!("for the command, write `boundc {command}` before all options"))),
+        None => Ok(()),
+    }
+}
+
+fn explain(common: Common) -> Result<()> {
+    let mut setup = Setup::new(common)?;
+    setup.options.derivation = true;
+    let report = setup.analyse(&setup.load()?)?;
+    console::print(report::explain(&report, setup.style))?;
+    check_verified(&report)
+}
+
+fn emit(arguments: Emit) -> Result<()> {
+    let setup = Setup::new(arguments.common)?;
+    let programs = setup.load()?.programs(&setup.options)?;
+    if programs.is_empty() {
+        return Err(Error::new("the inputs define no function"));
+    }
+    if programs.len() > 1 && arguments.format == ProgramFormat::Koat {
+        return Err(Error::new(format!("a KoAT file holds one function, not {}", programs.len()))
+            .with_hint(format!("choose one, as in `--function {}`", programs[0].0)));
+    }
+    for (name, mut program) in programs {
+        if arguments.stage == Stage::Middle {
+            let budget = Budget::new(backend::Options::default().work);
+            program = middle::prepare(&program, &budget).strengthened();
+        }
+        console::print(match arguments.format {
+            ProgramFormat::Koat => koat::write(&program),
+            ProgramFormat::Dot => report::dot(&name, &program),
+        })?;
+    }
+    Ok(())
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "boundc", &mut script);
+    console::print(script)
+}
+
+fn manual(name: Option<&str>) -> Result<()> {
+    let mut command = CommandLine::command().disable_help_subcommand(true);
+    command.build();
+    if let Some(name) = name {
+        let found = command.find_subcommand(name).cloned();
+        command = found.ok_or_else(|| Error::new(format!("there is no command `{name}`")))?;
+    }
+    let mut page = Vec::new();
+    let rendered = clap_mangen::Man::new(command).render(&mut page);
+    rendered.map_err(|cause| Error::new(cause.to_string()))?;
+    console::print(page)
+}

@@ -1,0 +1,107 @@
+//! Joins the command line with `boundc.toml`, and runs what every command has in common.
+
+use std::sync::Arc;
+
+use super::arguments::Common;
+use super::console;
+use crate::analysis::{Cache, Inputs, Options, Project};
+use crate::cache;
+use crate::config::{self, Config};
+use crate::error::{Error, Result};
+use crate::frontend::clang;
+use crate::paths::Patterns;
+use crate::report::Report;
+use crate::report::style::Style;
+
+pub struct Setup {
+    pub config: Config,
+    pub options: Options,
+    pub style: Style,
+    inputs: Inputs,
+}
+
+impl Setup {
+    pub fn new(common: Common) -> Result<Setup> {
+        console::start_logging(common.verbose);
+        let config = match &common.config {
+            Some(file) => Config::read(file)?,
+            None if common.no_config => Config::none(),
+            None => Config::find()?,
+        };
+        let inputs = inputs(&common, &config)?;
+        let style = console::style(common.color);
+        Ok(Setup { options: options(common, &config)?, inputs, style, config })
+    }
+
+    pub fn load(&self) -> Result<Project> {
+        let progress = console::progress("reading", "files");
+        let project = Project::load(&self.inputs, &self.options, progress)?;
+        console::clear_progress();
+        project.notes.iter().for_each(|note| console::tell("note", note));
+        Ok(project)
+    }
+
+    pub fn analyse(&self, project: &Project) -> Result<Report> {
+        if let Some(name) = project.without_debug_info().next() {
+            let hint = "compile with -g to get the source's names and lines";
+            console::tell("hint", format!("{name} has no debug information; {hint}"));
+        }
+        let report = project.analyse(&self.options);
+        console::clear_progress();
+        report
+    }
+}
+
+/// An error if `--verify` has refuted anything.
+pub fn check_verified(report: &Report) -> Result<()> {
+    for function in &report.functions {
+        if let Some(claim) = function.verification.iter().flat_map(|check| &check.refuted).next() {
+            let message = format!("the evidence for `{}` does not hold: {claim}", function.name);
+            return Err(Error::new(message)
+                .in_file(&function.file)
+                .with_hint("this is a bug in boundc; do not rely on that result"));
+        }
+    }
+    Ok(())
+}
+
+fn inputs(common: &Common, config: &Config) -> Result<Inputs> {
+    let settings = &config.settings;
+    let mut paths = common.inputs.clone();
+    if paths.is_empty() {
+        paths.extend(settings.inputs.iter().map(|path| config.path(path)));
+    }
+    if paths.is_empty() {
+        return Err(Error::new("no input is given").with_hint(format!(
+            "name one, as in `boundc file.c`, or list `inputs` in {}; --help says more",
+            config::FILE_NAME
+        )));
+    }
+    let mut clang_arguments = clang::anchored(&settings.clang_args, &config.root);
+    clang_arguments.extend_from_slice(&common.clang_arguments);
+    let exclude = Patterns::new(&config.root, &settings.exclude);
+    let exclude = exclude.map_err(|error| error.in_file(config.file()))?;
+    Ok(Inputs { paths, clang: common.clang.clone(), clang_arguments, exclude })
+}
+
+fn options(common: Common, config: &Config) -> Result<Options> {
+    let settings = &config.settings;
+    let cache = common.cache.or_else(|| settings.cache.as_ref().map(|path| config.path(path)));
+    let cache = cache.map(|root| cache::Directory::open(&root)).transpose()?;
+    let mut models = std::collections::BTreeMap::new();
+    for (name, model) in &settings.models {
+        models.insert(name.clone(), model.get_ref().clone());
+    }
+    Ok(Options {
+        strict: common.strict || settings.strict,
+        jobs: common.jobs.map(usize::from),
+        functions: common.functions,
+        timeout: common.timeout,
+        verify: common.verify,
+        without: common.without.into_iter().collect(),
+        models,
+        progress: console::progress("analysing", "functions"),
+        cache: cache.map(|cache| Arc::new(cache) as Arc<dyn Cache>),
+        ..Options::default()
+    })
+}

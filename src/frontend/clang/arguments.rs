@@ -1,0 +1,160 @@
+//! Which compiler arguments matter to the analysis, and which of them name files.
+
+use std::path::{Path, PathBuf};
+
+/// Options whose value is a directory in which headers are looked for.
+const SEARCH_OPTIONS: [&str; 4] = ["-I", "-isystem", "-iquote", "-idirafter"];
+const FILE_OPTIONS: [&str; 5] = ["-include", "-imacros", "-isysroot", "--sysroot=", "--sysroot"];
+/// Other options that matter and whose value may be the next argument.
+const VALUE_OPTIONS: [&str; 3] = ["-D", "-U", "-target"];
+/// Options that do not matter, and whose value must not be taken for an option of its own.
+const IGNORED_WITH_VALUE: [&str; 11] = [
+    "-o",
+    "-MF",
+    "-MT",
+    "-MQ",
+    "-MJ",
+    "-Xclang",
+    "-Xlinker",
+    "-Xassembler",
+    "-mllvm",
+    "-include-pch",
+    "--param",
+];
+const KEPT_PREFIXES: [&str; 11] = [
+    "-std=",
+    "--std=",
+    "-ansi",
+    "-nostdinc",
+    "-pthread",
+    "--target=",
+    "-m",
+    "-trigraphs",
+    "-undef",
+    "-Wp,-D",
+    "-Wp,-U",
+];
+/// The `-f` and `-fno-` options that change what a program means or whether it compiles.
+const KEPT_FEATURES: [&str; 21] = [
+    "asm",
+    "blocks",
+    "builtin",
+    "common",
+    "delete-null-pointer-checks",
+    "dollars-in-identifiers",
+    "freestanding",
+    "gnu89-inline",
+    "hosted",
+    "ms-extensions",
+    "pack-struct",
+    "PIC",
+    "pic",
+    "short-enums",
+    "short-wchar",
+    "signed-char",
+    "strict-aliasing",
+    "strict-flex-arrays",
+    "strict-overflow",
+    "unsigned-char",
+    "wrapv",
+];
+
+/// What is left of a build's arguments without outputs, warnings, optimisation and
+/// instrumentation, which would hide the source's loops or litter the build directory.
+pub fn meaningful(arguments: &[String]) -> Vec<String> {
+    let with_values = || SEARCH_OPTIONS.iter().chain(&FILE_OPTIONS).chain(&VALUE_OPTIONS);
+    let mut kept = Vec::new();
+    let mut rest = arguments.iter();
+    while let Some(argument) = rest.next() {
+        if IGNORED_WITH_VALUE.contains(&argument.as_str()) {
+            rest.next();
+        } else if with_values().any(|option| argument == option) {
+            kept.push(argument.clone());
+            kept.extend(rest.next().cloned());
+        } else if with_values().chain(&KEPT_PREFIXES).any(|prefix| argument.starts_with(prefix))
+            || is_kept_feature(argument)
+        {
+            kept.push(argument.clone());
+        }
+    }
+    kept
+}
+
+fn is_kept_feature(argument: &str) -> bool {
+    let feature = argument.strip_prefix("-fno-").or(argument.strip_prefix("-f"));
+    feature.is_some_and(|feature| KEPT_FEATURES.iter().any(|kept| feature.starts_with(kept)))
+}
+
+/// Whether Clang's `complaint` says that it does not know `argument`, which GCC may.
+pub fn is_refused(argument: &str, complaint: &str) -> bool {
+    let phrases = ["unknown argument", "unsupported option", "unsupported argument"];
+    let option = argument.split_inclusive('=').next().unwrap_or(argument);
+    let mut lines = complaint.lines().filter(|line| phrases.iter().any(|p| line.contains(p)));
+    argument.starts_with('-')
+        && lines.any(|line| {
+            let refused = line.split("did you mean").next().unwrap_or(line);
+            [argument, option].iter().any(|text| refused.contains(&format!("'{text}'")))
+        })
+}
+
+/// The arguments with each relative path taken from `base`, so that Clang can run anywhere.
+pub fn anchored(arguments: &[String], base: &Path) -> Vec<String> {
+    let mut result = arguments.to_vec();
+    for (option, index, start) in path_values(arguments) {
+        let path = base.join(&arguments[index][start..]);
+        // A forced include that is not there is looked for on the search path.
+        if path.exists() || !matches!(option, "-include" | "-imacros") {
+            result[index].replace_range(start.., &path.to_string_lossy());
+        }
+    }
+    result
+}
+
+/// Each directory that the arguments put on the search path, with the option that does so.
+pub fn search_directories(arguments: &[String], base: &Path) -> Vec<(&'static str, PathBuf)> {
+    let values = path_values(arguments).filter(|(option, ..)| SEARCH_OPTIONS.contains(option));
+    values.map(|(option, index, start)| (option, base.join(&arguments[index][start..]))).collect()
+}
+
+/// For each path: its option, the argument that holds it, and where in that argument it starts.
+fn path_values(arguments: &[String]) -> impl Iterator<Item = (&'static str, usize, usize)> {
+    arguments.iter().enumerate().filter_map(|(index, argument)| {
+        let mut options = SEARCH_OPTIONS.into_iter().chain(FILE_OPTIONS);
+        let option = options.find(|option| argument.starts_with(option))?;
+        match &argument[option.len()..] {
+            "" => (index + 1 < arguments.len()).then_some((option, index + 1, 0)),
+            value => (!value.starts_with('-')).then_some((option, index, option.len())),
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn words(text: &str) -> Vec<String> {
+        text.split(' ').map(String::from).collect()
+    }
+
+    #[test]
+    fn only_what_changes_the_meaning_is_kept() {
+        let build = "-O2 -Wall -Werror -I inc -DN=1 -MD -MF -Dx.d -fwrapv -fsanitize=address \
+                     -fno-tree-vrp -std=c99 -m32 -flto -o a.o -c a.c";
+        assert_eq!(meaningful(&words(build)), words("-I inc -DN=1 -fwrapv -std=c99 -m32"));
+    }
+
+    #[test]
+    fn relative_paths_are_anchored() {
+        assert_eq!(
+            anchored(&words("-Ia -isystem b -I/c -Dd --sysroot=e"), Path::new("/p")),
+            words("-I/p/a -isystem /p/b -I/c -Dd --sysroot=/p/e")
+        );
+    }
+
+    #[test]
+    fn only_the_argument_that_clang_names_is_refused() {
+        let complaint = "clang: error: unknown argument '-mfoo'; did you mean '-mfma'?";
+        assert!(is_refused("-mfoo", complaint));
+        assert!(!is_refused("-mfma", complaint));
+    }
+}

@@ -1,0 +1,127 @@
+//! Runs Clang to turn a C file into bitcode.
+
+mod arguments;
+pub mod database;
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+pub use arguments::{anchored, search_directories};
+
+use crate::error::{Error, Result};
+
+/// Without `optnone`, LLVM may still promote variables to registers. DWARF 5 has checksums.
+const ARGUMENTS: [&str; 7] =
+    ["-g", "-gdwarf-5", "-O0", "-Xclang", "-disable-O0-optnone", "-c", "-emit-llvm"];
+const OLDEST_VERSION: u32 = 14;
+/// How many lines of Clang's complaint are passed on.
+const MAX_MESSAGE_LINES: usize = 20;
+
+/// One C file, and how to compile it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Compilation {
+    /// Absolute, or relative to our own working directory.
+    pub source: PathBuf,
+    /// Where Clang runs, if not in our own working directory.
+    pub directory: Option<PathBuf>,
+    /// From a compilation database, and so perhaps meant for another compiler.
+    pub recorded: Vec<String>,
+    pub arguments: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Clang {
+    pub program: PathBuf,
+}
+
+impl Clang {
+    /// The chosen program, or else the newest Clang on the `PATH` whose bitcode we can read.
+    pub fn find(chosen: Option<&Path>) -> Result<Clang> {
+        let newest = super::llvm_version();
+        let found = match chosen {
+            Some(chosen) if chosen.components().count() > 1 => {
+                std::path::absolute(chosen).ok().filter(|path| path.is_file())
+            }
+            Some(chosen) => on_path(chosen),
+            None => {
+                let numbered = (OLDEST_VERSION..=newest).rev().map(|n| format!("clang-{n}"));
+                numbered.chain(["clang".into()]).find_map(|name| on_path(Path::new(&name)))
+            }
+        };
+        found.map(|program| Clang { program }).ok_or_else(|| {
+            let name = chosen.map_or("Clang".into(), |name| format!("`{}`", name.display()));
+            Error::new(format!("cannot find {name}, which is needed to read C files")).with_hint(
+                format!(
+                    "install Clang {OLDEST_VERSION} to {newest} (on Debian: `apt-get install \
+                     clang-{newest}`), or name it with --clang"
+                ),
+            )
+        })
+    }
+
+    /// The bitcode. If `dependencies` is given, Clang writes there which files it read.
+    pub fn compile(&self, job: &Compilation, dependencies: Option<&Path>) -> Result<Vec<u8>> {
+        let mut recorded = job.recorded.clone();
+        loop {
+            let output = self
+                .run(job, &recorded, dependencies)
+                .map_err(|cause| Error::io("run", &self.program, &cause))?;
+            if output.status.success() {
+                return Ok(output.stdout);
+            }
+            let complaint = String::from_utf8_lossy(&output.stderr);
+            let before = recorded.len();
+            recorded.retain(|argument| !arguments::is_refused(argument, &complaint));
+            if recorded.len() == before {
+                return Err(failure(&complaint, &output));
+            }
+        }
+    }
+
+    fn run(
+        &self,
+        job: &Compilation,
+        recorded: &[String],
+        dependencies: Option<&Path>,
+    ) -> io::Result<Output> {
+        let mut command = Command::new(&self.program);
+        command.args(ARGUMENTS).args(recorded).args(&job.arguments);
+        if let Some(file) = dependencies {
+            command.args(["-MD", "-MT", "bitcode", "-MF"]).arg(file);
+        }
+        // Clang would take a leading `-` for an option, and a leading `@` for a file of options.
+        let is_odd = matches!(job.source.as_os_str().as_encoded_bytes(), [b'-' | b'@', ..]);
+        let source = Path::new(if is_odd { "." } else { "" }).join(&job.source);
+        command.args(["-o", "-", "-x", "c"]).arg(source).stdin(Stdio::null());
+        if let Some(directory) = &job.directory {
+            command.current_dir(directory);
+        }
+        super::process::end_with_us(&mut command);
+        tracing::debug!("running {command:?}");
+        command.output()
+    }
+}
+
+fn failure(complaint: &str, output: &Output) -> Error {
+    let mut message = String::from("Clang could not compile it");
+    if complaint.trim().is_empty() {
+        message += &format!(" ({})", output.status);
+    }
+    let lines: Vec<&str> = complaint.lines().collect();
+    let first_error = lines.iter().position(|line| line.contains("error:")).unwrap_or(0);
+    for line in lines.iter().skip(first_error).take(MAX_MESSAGE_LINES) {
+        message += &format!("\n  {line}");
+    }
+    match complaint.contains("file not found") {
+        true => Error::new(message)
+            .with_hint("give include directories after `--`, as in `boundc file.c -- -Iinclude`"),
+        false => Error::new(message),
+    }
+}
+
+fn on_path(name: &Path) -> Option<PathBuf> {
+    let directories = std::env::var_os("PATH")?;
+    let found = std::env::split_paths(&directories).map(|d| d.join(name)).find(|p| p.is_file());
+    std::path::absolute(found?).ok()
+}

@@ -1,0 +1,5 @@
+//! The `boundc` command.
+
+fn main() -> std::process::ExitCode {
+    boundc::cli::main()
+}

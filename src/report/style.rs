@@ -1,0 +1,92 @@
+//! Colour for terminals, and making users' text harmless in each kind of output.
+
+use std::borrow::Cow;
+
+/// Whether text is coloured.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Style {
+    pub colour: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Tone {
+    Plain,
+    Strong,
+    Faint,
+    Good,
+    Doubtful,
+    Bad,
+}
+
+impl Style {
+    pub fn paint(self, tone: Tone, text: &str) -> String {
+        let text = printable(text);
+        let code = match tone {
+            _ if !self.colour => return text.into_owned(),
+            Tone::Plain => return text.into_owned(),
+            Tone::Strong => "1",
+            Tone::Faint => "2",
+            Tone::Good => "32",
+            Tone::Doubtful => "33",
+            Tone::Bad => "1;31",
+        };
+        format!("\x1b[{code}m{text}\x1b[0m")
+    }
+}
+
+/// One line of text that cannot steer a terminal.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let is_harmful = |character: char| character.is_control() && character != '\t';
+    if !text.contains(is_harmful) {
+        return text.into();
+    }
+    let escaped = text.chars().map(|character| match is_harmful(character) {
+        true => character.escape_default().to_string(),
+        false => character.to_string(),
+    });
+    escaped.collect::<String>().into()
+}
+
+/// Text for an HTML element or a quoted attribute.
+pub(crate) fn html_text(text: &str) -> String {
+    let escapes = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
+    escapes.iter().fold(printable(text).into_owned(), |text, (from, to)| text.replace(*from, to))
+}
+
+/// Prose for Markdown, also in a table.
+pub(crate) fn markdown_text(text: &str) -> String {
+    let mut escaped = String::new();
+    for character in printable(text).chars() {
+        if "\\`*_[]<>|&~#@$!".contains(character) {
+            escaped.push('\\');
+        }
+        escaped.push(character);
+    }
+    escaped
+}
+
+/// A code span for Markdown, also in a table.
+pub(crate) fn markdown_code(text: &str) -> String {
+    match text.contains(['`', '|', '\\']) || text.is_empty() {
+        true => markdown_text(text),
+        false => format!("`{}`", printable(text)),
+    }
+}
+
+/// `1 loop` or `3 loops`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn users_text_stays_text() {
+        assert_eq!(printable("a\x1b[2J\nb"), "a\\u{1b}[2J\\nb");
+        assert_eq!(html_text("<a b=\"&\">"), "&lt;a b=&quot;&amp;&quot;&gt;");
+        assert_eq!(markdown_code("a*b"), "`a*b`");
+        assert_eq!(markdown_code("`|<b>"), "\\`\\|\\<b\\>");
+    }
+}
