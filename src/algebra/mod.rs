@@ -3,15 +3,19 @@
 mod atom;
 mod bound;
 mod class;
+mod matrix;
 mod naming;
 mod polynomial;
 mod rational;
+mod univariate;
 mod variable;
 
 pub use atom::{Atom, Relation};
 pub use bound::{Bound, Factor};
 pub use class::Class;
+pub use matrix::{Span, solve_linear};
 pub use naming::{Naming, Numbered};
 pub use polynomial::{Monomial, Poly};
 pub use rational::Rational;
+pub use univariate::Univariate;
 pub use variable::Var;

@@ -39,4 +39,6 @@ pub enum Evidence {
     Accelerating { measure: Measure, stride: Measure, factor: Rational },
     /// No path from an entry through the scope is feasible for more than `steps` transitions.
     Unrolled { steps: usize },
+    /// No entry makes the guard true for good, and the bound says when its atoms have settled.
+    ClosedForm(super::Stabilisation),
 }

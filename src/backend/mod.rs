@@ -6,7 +6,9 @@ mod nontermination;
 mod options;
 mod outcome;
 
+pub use closed_form::{ClosedForm, Stabilisation, Summand};
 pub use local::{Evidence, LocalBound, Measure};
+pub use nontermination::{Lasso, Step};
 pub use options::{Options, Technique};
 pub use outcome::{Cause, Failure, Outcome, Postcondition, Proof, SiteBounds, Witness};
 

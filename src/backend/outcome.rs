@@ -61,6 +61,7 @@ pub struct Witness {
     pub needs_choices: bool,
     /// Whether a value grows beyond every range, so that C's run would end in signed overflow.
     pub overflows: bool,
+    pub evidence: super::Lasso,
 }
 
 #[derive(Clone, Debug)]

@@ -1,23 +1,51 @@
 //! Runtime and size bounds of loops whose update has a closed form.
+//!
+//! This covers Lommen and Giesl, "Targeting Completeness: Using Closed Forms for Size Bounds of
+//! Integer Programs". Where the paper brings an update into Jordan form and solves it variable by
+//! variable, we solve the recurrence of just the term in question.
 
-use super::LocalBound;
-use crate::algebra::{Bound, Poly};
-use crate::budget::Budget;
-use crate::middle::Prepared;
-use crate::program::{Adjacency, Component, Update};
+mod algebraic;
+mod periodic;
+mod recurrence;
+mod rounds;
+mod runtime;
+mod size;
+#[cfg(test)]
+mod tests;
+mod threshold;
 
-/// A bound on one stay in `scope`. The error names the limit that was hit, if one was.
-pub fn runtime(
-    _prepared: &Prepared,
-    _adjacency: &Adjacency,
-    _scope: &Component,
-    _budget: &Budget,
-) -> Result<LocalBound, Option<String>> {
-    Err(None)
+pub use periodic::{ClosedForm, Summand, common_period};
+pub use recurrence::{Recurrence, apply, dependencies};
+pub use runtime::{Stabilisation, runtime};
+pub use size::size;
+
+/// Why closed forms give no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    /// The term obeys no linear recurrence, or the branches of the loop disagree on it.
+    Unsolvable,
+    /// No power of some eigenvalue is rational.
+    Aperiodic,
+    /// The guard may stay true for good.
+    Endless,
+    Undecided,
+    Order,
+    Degree,
+    Period,
+    Work,
 }
 
-/// A bound on `max(0, term)` after at most `iterations` applications of `update`, over the values
-/// before the first.
-pub fn size(_update: &Update, _term: &Poly, _iterations: &Bound, _budget: &Budget) -> Option<Bound> {
-    None
+impl Obstacle {
+    /// The limit of this implementation that was hit, in words.
+    fn limit(&self) -> Option<String> {
+        use {periodic::MAX_PERIOD, recurrence::MAX_DEGREE, recurrence::MAX_ORDER};
+        Some(match self {
+            Obstacle::Unsolvable | Obstacle::Aperiodic | Obstacle::Endless => return None,
+            Obstacle::Undecided => "the solver cannot tell whether its closed form ends".into(),
+            Obstacle::Order => format!("its closed form has a dimension above {MAX_ORDER}"),
+            Obstacle::Degree => format!("its closed form has a degree above {MAX_DEGREE}"),
+            Obstacle::Period => format!("its eigenvalues have no period up to {MAX_PERIOD}"),
+            Obstacle::Work => "its closed form is too large".into(),
+        })
+    }
 }

@@ -1,0 +1,72 @@
+//! A component as one loop: the ways from a head that lies on every cycle back to that head.
+
+use crate::program::{Adjacency, Component, LocationId, Program, Transition, TransitionId};
+
+/// The most ways round a loop, and from an entry to its head.
+const MAX_PATHS: usize = 24;
+/// Composing transitions multiplies their degrees; beyond this the loop is left alone.
+const MAX_COMPOSED_DEGREE: u32 = 64;
+const MAX_LOCATIONS: usize = 32;
+
+pub struct Rounds {
+    pub head: LocationId,
+    /// Each way round as one transition.
+    pub paths: Vec<Transition>,
+    /// For each entry of the component, the ways from its target to the head.
+    pub approaches: Vec<(TransitionId, Vec<Transition>)>,
+}
+
+impl Rounds {
+    pub fn of(program: &Program, adjacency: &Adjacency, scope: &Component) -> Option<Rounds> {
+        if scope.locations.len() > MAX_LOCATIONS || scope.transitions.is_empty() {
+            return None;
+        }
+        let entries = scope.entries(adjacency);
+        let is_on_every_cycle = |head: &LocationId| {
+            let others = scope.transitions.iter().filter(|&&id| program[id].source != *head);
+            program.cycles_of(&others.copied().collect::<Vec<_>>()).is_empty()
+        };
+        let entered = entries.iter().map(|&id| program[id].target);
+        let head = entered.chain(scope.locations.iter().copied()).find(is_on_every_cycle)?;
+        let paths_from = |source: LocationId| {
+            let (mut done, mut pending) = (Vec::new(), vec![Transition::new(source, source)]);
+            while let Some(path) = pending.pop() {
+                let onward = adjacency.outgoing(path.target).iter();
+                for &id in onward.filter(|&&id| scope.has_transition(id)) {
+                    let longer = composed(&path, &program[id])?;
+                    if longer.target == head { &mut done } else { &mut pending }.push(longer);
+                }
+                if done.len() + pending.len() > MAX_PATHS {
+                    return None;
+                }
+            }
+            Some(done)
+        };
+        let approach = |id: TransitionId| match program[id].target {
+            target if target == head => Some((id, vec![Transition::new(head, head)])),
+            target => Some((id, paths_from(target)?)),
+        };
+        let approaches = entries.iter().copied().map(approach).collect::<Option<_>>()?;
+        Some(Rounds { head, paths: paths_from(head)?, approaches })
+    }
+}
+
+/// `first` followed by `second`, unless the polynomials would explode.
+pub fn composed(first: &Transition, second: &Transition) -> Option<Transition> {
+    const MAX_TERMS: u64 = 20_000;
+    let is_small = second.polys().flat_map(|poly| poly.terms()).all(|(monomial, _)| {
+        let (mut degree, mut terms) = (0_u32, 1_u64);
+        for &(variable, power) in monomial.powers() {
+            let value = first.update.get(variable);
+            degree = degree.saturating_add(value.map_or(1, |v| v.degree()).saturating_mul(power));
+            // A power of a sum has at most as many terms as there are multisets of its terms.
+            let length = value.map_or(1, |value| value.terms().len() as u64);
+            for chosen in 1..=u64::from(power.min(MAX_COMPOSED_DEGREE)) {
+                terms = terms.saturating_mul(length.max(1) + chosen - 1) / chosen;
+                terms = terms.min(u64::from(u32::MAX));
+            }
+        }
+        degree <= MAX_COMPOSED_DEGREE && terms <= MAX_TERMS
+    });
+    is_small.then(|| first.then(second))
+}

@@ -1,0 +1,98 @@
+//! What a user is told about an endless run: its inputs, and whether it needs luck or overflow.
+
+use std::collections::BTreeSet;
+
+use super::{Lasso, Step, run};
+use crate::algebra::{Atom, Poly, Rational, Var};
+use crate::backend::Witness;
+use crate::budget::Budget;
+use crate::program::{Adjacency, Program, SiteKind};
+use crate::solver::{Formula, Verdict};
+
+/// A run that has not come back to a state after this many rounds counts as growing.
+const MAX_ROUNDS: usize = 128;
+
+/// `None` if the run depends on the initial value of a variable that is not an input.
+pub fn describe(lasso: Lasso, adjacency: &Adjacency, budget: &Budget) -> Option<Witness> {
+    let program = &lasso.program;
+    let needed = needed_at_start(&lasso);
+    needed.iter().all(|&variable| program.is_input(variable)).then_some(())?;
+    let (mut state, mut needs_choices, mut overflows) = (lasso.initial.clone(), false, false);
+    let mut seen = BTreeSet::new();
+    for step in lasso.stem.iter().chain(&lasso.cycle) {
+        needs_choices |= seen.insert(step.transition) && is_choice(program, adjacency, step, &state, budget);
+        state = step.successor(program, &state);
+        overflows |= is_out_of_range(program, &state);
+    }
+    let charges = lasso.cycle.iter().flat_map(|step| &program[step.transition].charges);
+    let sites = charges.map(|charge| charge.site);
+    Some(Witness {
+        inputs: needed.into_iter().map(|v| (v, lasso.initial[v.index()].clone())).collect(),
+        site: sites.min_by_key(|&site| (program[site].kind != SiteKind::Loop, site)),
+        needs_choices,
+        overflows: overflows || grows(&lasso, state),
+        evidence: lasso,
+    })
+}
+
+/// The variables whose initial value reaches a condition of the run.
+fn needed_at_start(lasso: &Lasso) -> BTreeSet<Var> {
+    let before = |needed: BTreeSet<Var>, step: &Step| -> BTreeSet<Var> {
+        let transition = &lasso.program[step.transition];
+        let values: Vec<Poly> = needed.iter().map(|&v| transition.update.value(v)).collect();
+        let conditions = transition.guard.iter().chain(&transition.machine).map(Atom::poly);
+        conditions.chain(&values).flat_map(Poly::variables).filter(|v| !v.is_temporary()).collect()
+    };
+    let mut needed = BTreeSet::new();
+    loop {
+        let earlier = lasso.cycle.iter().rev().fold(needed.clone(), before);
+        if earlier.is_subset(&needed) {
+            return lasso.stem.iter().rev().fold(needed, before);
+        }
+        needed.extend(earlier);
+    }
+}
+
+/// Whether the program could have done something else than `step`.
+fn is_choice(
+    program: &Program,
+    adjacency: &Adjacency,
+    step: &Step,
+    state: &[Rational],
+    budget: &Budget,
+) -> bool {
+    let transition = &program[step.transition];
+    let differs = |v: Var| Atom::unequal(&v.into(), &Poly::constant(step.choices.value(v)));
+    let other_values = Formula::any(transition.temporaries().into_iter().map(differs));
+    let others = adjacency.outgoing(transition.source).iter().filter(|&&id| id != step.transition);
+    let alternatives = others.map(|&id| run::condition(&program[id], state));
+    let own = run::condition(transition, state).and(other_values);
+    Formula::any(alternatives.chain([own])).search(budget) != Verdict::Unsatisfiable
+}
+
+fn is_out_of_range(program: &Program, state: &[Rational]) -> bool {
+    program.variables.iter().zip(state).any(|(variable, value)| {
+        variable.range.as_ref().is_some_and(|(least, most)| value < least || value > most)
+    })
+}
+
+/// Whether the variables that have a range leave it, or fail to return to earlier values.
+fn grows(lasso: &Lasso, mut state: Vec<Rational>) -> bool {
+    let program = &lasso.program;
+    if program.variables.iter().all(|variable| variable.range.is_none()) {
+        return false;
+    }
+    let mut seen = BTreeSet::new();
+    while seen.len() < MAX_ROUNDS && state.iter().all(|value| value.bits() <= u64::from(u128::BITS)) {
+        if !seen.insert(state.clone()) {
+            return false;
+        }
+        for step in &lasso.cycle {
+            state = step.successor(program, &state);
+            if is_out_of_range(program, &state) {
+                return true;
+            }
+        }
+    }
+    true
+}
