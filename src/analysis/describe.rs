@@ -46,7 +46,8 @@ fn endless(function: &mut report::Function, program: &Program, witness: &Witness
     let inputs: Vec<_> = inputs.map(|(v, value)| (program.name(*v), value.to_string())).collect();
     let mut message = String::from("runs for ever");
     if !inputs.is_empty() {
-        let values: Vec<_> = inputs.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        let values: Vec<_> =
+            inputs.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         message += &format!(" from {}", values.join(", "));
     }
     if witness.needs_choices {
@@ -58,8 +59,10 @@ fn endless(function: &mut report::Function, program: &Program, witness: &Witness
     let line = witness.site.and_then(|site| program[site].line);
     function.status = Status::Nonterminating;
     function.reason = Some(Note::new("nonterminating", message, line));
-    function.witness =
-        Some(report::Witness { inputs: inputs.into_iter().collect(), overflows: witness.overflows });
+    function.witness = Some(report::Witness {
+        inputs: inputs.into_iter().collect(),
+        overflows: witness.overflows,
+    });
 }
 
 fn reason(program: &Program, failure: &Failure) -> Note {

@@ -3,6 +3,9 @@
 use std::collections::BTreeSet;
 use std::time::Instant;
 
+use crate::budget::Budget;
+use crate::program::Program;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Options {
     pub without: BTreeSet<Technique>,
@@ -19,7 +22,15 @@ impl Default for Options {
     }
 }
 
+/// The allowance grows by `work` for each this many transitions.
+const TRANSITIONS_PER_ALLOWANCE: u64 = 2000;
+
 impl Options {
+    pub(super) fn budget(&self, program: &Program) -> Budget<'static> {
+        let extra = self.work / TRANSITIONS_PER_ALLOWANCE * program.transitions.len() as u64;
+        Budget::with_deadline(self.work.saturating_add(extra), self.deadline)
+    }
+
     pub fn uses(&self, technique: Technique) -> bool {
         !self.without.contains(&technique)
     }

@@ -1,8 +1,22 @@
 //! Program in, program out: slicing, chaining, invariants and control-flow refinement.
 
+mod chain;
+mod invariants;
+mod merge;
+mod refine;
+mod slice;
+mod tidy;
+mod unequal;
+
 use crate::algebra::Atom;
 use crate::budget::Budget;
 use crate::program::Program;
+pub use refine::{Detail, refine};
+
+/// Programs up to this many transitions keep more paths apart.
+const SMALL_PROGRAM: usize = 60;
+/// Each round of simplification can enable the next.
+const MAX_ROUNDS: usize = 6;
 
 /// A simplified program, and for each location what holds whenever a run is there.
 #[derive(Clone, Debug)]
@@ -23,6 +37,39 @@ impl Prepared {
 }
 
 /// The whole middle stage. Every run of `program` has a run of the result that costs as much.
-pub fn prepare(program: &Program, _budget: &Budget) -> Prepared {
-    Prepared { program: program.clone(), invariants: vec![Vec::new(); program.locations.len()] }
+pub fn prepare(program: &Program, budget: &Budget) -> Prepared {
+    let mut program = program.clone();
+    simplify(&mut program, budget);
+    unequal::split_unequal(&mut program);
+    let (invariants, enabled) = invariants::invariants(&program, budget);
+    let mut enabled = enabled.into_iter();
+    program.transitions.retain(|_| enabled.next() == Some(true));
+    slice::remove_unreachable(&mut program);
+    debug_assert_eq!(program.check(), Ok(()));
+    Prepared { program, invariants }
+}
+
+fn simplify(program: &mut Program, budget: &Budget) {
+    let transitions = std::mem::take(&mut program.transitions);
+    program.transitions = transitions.into_iter().filter_map(tidy::tidy).collect();
+    // Paths multiply only after slicing has shown which of them differ.
+    let mut max_paths = 0;
+    for round in 1..=MAX_ROUNDS {
+        let before = program.transitions.len();
+        slice::remove_unreachable(program);
+        slice::remove_dead_assignments(program);
+        program.transitions = merge::merge_parallel(std::mem::take(&mut program.transitions));
+        chain::chain(program, max_paths, budget);
+        if program.transitions.len() == before || round + 2 >= MAX_ROUNDS {
+            if max_paths > 0 {
+                break;
+            }
+            max_paths = if program.transitions.len() <= SMALL_PROGRAM { 12 } else { 4 };
+        }
+    }
+    slice::remove_unreachable(program);
+    slice::remove_dead_ends(program);
+    slice::remove_dead_assignments(program);
+    program.transitions = merge::merge_parallel(std::mem::take(&mut program.transitions));
+    slice::remove_unused_locations(program);
 }

@@ -100,6 +100,40 @@ impl Program {
         components
     }
 
+    /// The reachable locations. Only a transition that closes a cycle leads backwards in it.
+    pub fn reverse_postorder(&self) -> Vec<LocationId> {
+        let adjacency = self.adjacency();
+        let mut seen = vec![false; self.locations.len()];
+        let mut path = vec![(self.start, adjacency.outgoing(self.start).iter())];
+        let mut finished = Vec::new();
+        while let Some((location, untried)) = path.last_mut() {
+            match untried.map(|&id| self[id].target).find(|target| !seen[target.index()]) {
+                Some(target) => {
+                    seen[target.index()] = true;
+                    path.push((target, adjacency.outgoing(target).iter()));
+                }
+                None => {
+                    finished.push(*location);
+                    path.pop();
+                }
+            }
+        }
+        finished.reverse();
+        finished
+    }
+
+    /// Locations of which every reachable cycle has one.
+    pub fn loop_heads(&self) -> BTreeSet<LocationId> {
+        let mut rank = vec![None; self.locations.len()];
+        for (position, location) in self.reverse_postorder().into_iter().enumerate() {
+            rank[location.index()] = Some(position);
+        }
+        let closing = self.transitions.iter().filter(|transition| {
+            rank[transition.source.index()] >= rank[transition.target.index()].or(Some(0))
+        });
+        closing.map(|transition| transition.target).collect()
+    }
+
     /// For each location, the variables whose value can still reach a guard, a charge or an output.
     pub fn live_variables(&self) -> Vec<BTreeSet<Var>> {
         let adjacency = self.adjacency();

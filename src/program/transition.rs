@@ -35,6 +35,11 @@ impl Charge {
     }
 }
 
+/// Limits on the polynomials that substitution may build.
+const MAX_DEGREE: u64 = 16;
+const MAX_TERMS: usize = 128;
+const MAX_BITS: u64 = 512;
+
 /// New values for some variables; the others keep theirs.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Update(BTreeMap<Var, Poly>);
@@ -71,6 +76,25 @@ impl Update {
     /// The value of `poly` after the update, in the values before it.
     pub fn apply(&self, poly: &Poly) -> Poly {
         poly.substitute(|variable| self.get(variable))
+    }
+
+    /// Whether [`Update::apply`] gives a polynomial of modest size, judged without computing it.
+    pub fn keeps_small(&self, poly: &Poly) -> bool {
+        let bits = |poly: &Poly| poly.terms().iter().map(|(_, c)| c.bits()).max().unwrap_or(0);
+        let mut terms = 0_usize;
+        poly.terms().iter().all(|(monomial, coefficient)| {
+            let (mut degree, mut count, mut length) = (0_u64, 1_usize, coefficient.bits());
+            for &(variable, power) in monomial.powers() {
+                let value = self.get(variable);
+                degree += u64::from(value.map_or(1, Poly::degree)) * u64::from(power);
+                count = count
+                    .saturating_mul(value.map_or(1, |p| p.terms().len()).saturating_pow(power));
+                length += value.map_or(0, bits) * u64::from(power);
+            }
+            terms = terms.saturating_add(count);
+            let is_product = monomial.degree() > 1;
+            (!is_product || degree <= MAX_DEGREE) && terms <= MAX_TERMS && length <= MAX_BITS
+        })
     }
 
     /// This update followed by `next`.

@@ -109,9 +109,8 @@ impl Search<'_> {
             let factor = factors[case.value_splits as usize % factors.len()];
             return self.split_factor(case, factor, value(factor));
         }
-        let is_fraction = |(v, value): &&(Var, Rational)| {
-            !value.is_integer() && wrong.poly().mentions(*v)
-        };
+        let is_fraction =
+            |(v, value): &&(Var, Rational)| !value.is_integer() && wrong.poly().mentions(*v);
         let Some((variable, fraction)) = relaxed.iter().find(is_fraction) else {
             return Verdict::Unknown;
         };

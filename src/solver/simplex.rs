@@ -87,6 +87,11 @@ impl Simplex {
         }
     }
 
+    /// The number of stored coefficients and unknowns.
+    pub fn size(&self) -> u64 {
+        (self.unknowns.len() + self.rows.iter().map(|(_, row)| row.len()).sum::<usize>()) as u64
+    }
+
     /// The value in the last solution found.
     pub fn value(&self, column: Column) -> &Rational {
         &self.unknowns[column].value

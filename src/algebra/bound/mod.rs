@@ -82,6 +82,8 @@ impl Bound {
     pub fn log2(&self) -> Bound {
         match self.as_constant() {
             Some(value) => Bound::constant(value.log2_ceil()),
+            // Between 0 and 1 a reader's logarithm would be negative.
+            None if !self.is_whole() => Factor::Log(self.max_with(&Bound::one())).into(),
             None => Factor::Log(self.clone()).into(),
         }
     }
@@ -134,14 +136,23 @@ impl Bound {
 
     /// Rounds the constant down if all other terms are integers. Only for bounds on integers.
     pub fn floored(&self) -> Bound {
-        let is_whole = |(product, value): &(Product, Rational)| {
-            let is_leaf = |f: &Arc<Factor>| !matches!(**f, Factor::Max(_) | Factor::Power(..));
-            product.is_empty() || value.is_integer() && product.iter().all(is_leaf)
+        let rounded = |(p, c): &(Product, Rational)| {
+            (p.clone(), if p.is_empty() { c.floor() } else { c.clone() })
         };
-        match self.0.iter().all(is_whole) {
-            true => Bound::from_terms(self.0.iter().map(|(p, c)| (p.clone(), c.floor())).collect()),
-            false => self.clone(),
-        }
+        let rounded = Bound::from_terms(self.0.iter().map(rounded).collect());
+        if rounded.is_whole() { rounded } else { self.clone() }
+    }
+
+    /// Whether the value is always an integer.
+    fn is_whole(&self) -> bool {
+        self.0.iter().all(|(product, coefficient)| {
+            coefficient.is_integer()
+                && product.iter().all(|factor| match &**factor {
+                    Factor::Max(members) => members.iter().all(Bound::is_whole),
+                    Factor::Power(base, _) => base.is_whole(),
+                    _ => true,
+                })
+        })
     }
 
     /// Replaces each `max(0, p)` by `size(p)`, which must be at least as large.

@@ -34,9 +34,9 @@ pub struct ClosedForm {
 impl Recurrence {
     /// The least power that makes every eigenvalue a positive integer.
     pub fn period(&self, budget: &Budget) -> Result<usize, Obstacle> {
-        self.factors.iter().try_fold(1, |period, (factor, _)| {
-            common_period(period, period_of(factor, budget)?)
-        })
+        self.factors
+            .iter()
+            .try_fold(1, |period, (factor, _)| common_period(period, period_of(factor, budget)?))
     }
 
     /// The eigenvalues of `period` iterations in rising order, each as often as it is repeated,
@@ -103,7 +103,8 @@ impl Recurrence {
         let residue = |r: usize| {
             // Each link is the next value of the one before, less a base times its present value.
             // So if no link is negative, none ever will be; the link after the last is zero.
-            let mut row: Vec<Poly> = values[self.start + r..].iter().step_by(period).cloned().collect();
+            let mut row: Vec<Poly> =
+                values[self.start + r..].iter().step_by(period).cloned().collect();
             let (first, mut links) = (row[0].clone(), Vec::new());
             for (base, _) in &bases {
                 links.push(row[0].clone());

@@ -90,8 +90,12 @@ impl Arrival {
         let invariant = |location: LocationId| prepared.invariants[location.index()].iter();
         let way = composed(entry, approach)?;
         let first_round = rounds.paths.iter().map(|path| {
-            let test = Transition { guard: path.guard.clone(), ..Transition::new(path.source, path.target) };
-            composed(&way, &test).map_or(Formula::TRUE, |both| Formula::all(&both.guard[way.guard.len()..]))
+            let test = Transition {
+                guard: path.guard.clone(),
+                ..Transition::new(path.source, path.target)
+            };
+            composed(&way, &test)
+                .map_or(Formula::TRUE, |both| Formula::all(&both.guard[way.guard.len()..]))
         });
         let at_head = invariant(rounds.head).map(|atom| atom.map(|poly| way.update.apply(poly)));
         let facts = Formula::all(invariant(entry.source).chain(&way.guard).cloned().chain(at_head));
@@ -133,7 +137,8 @@ impl<'a> Guard<'a> {
             start = start.max(recurrence.start);
             Ok(recurrence)
         };
-        let recurrences: Vec<_> = atoms.into_iter().map(|atom| (atom, solve(atom.poly()))).collect();
+        let recurrences: Vec<_> =
+            atoms.into_iter().map(|atom| (atom, solve(atom.poly()))).collect();
         let mut forms = BTreeMap::new();
         for (atom, recurrence) in recurrences {
             match recurrence.and_then(|found| found.closed_form(start, period, budget)) {
@@ -157,7 +162,8 @@ impl<'a> Guard<'a> {
             Verdict::Unknown => return Err(Obstacle::Undecided),
         }
         let is_refuted = |condition: &Formula| {
-            arrival.with(condition).search(&budget.portion(REFINEMENT_WORK)) == Verdict::Unsatisfiable
+            arrival.with(condition).search(&budget.portion(REFINEMENT_WORK))
+                == Verdict::Unsatisfiable
         };
         let threshold = |atom: &Atom| {
             let sums = self.forms[atom].residues.iter();

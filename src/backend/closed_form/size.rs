@@ -65,7 +65,9 @@ fn algebraic_size(
         let rounded = weight.terms().iter().map(|(monomial, value)| {
             Bound::magnitude(&monomial.clone().into()).scaled(&value.ceil())
         });
-        rounded.sum::<Bound>() * iterations.pow(sum.power) * Bound::constant(radius).power(iterations)
+        rounded.sum::<Bound>()
+            * iterations.pow(sum.power)
+            * Bound::constant(radius).power(iterations)
     });
     Ok(summands.sum())
 }

@@ -61,7 +61,8 @@ impl Threshold {
 
     /// Waits until `leader` exceeds each rival of the given sign, times the number of these.
     fn outweigh(&mut self, leader: &Summand, rivals: &[Summand], sign: &Rational) {
-        let opposed = |rival: &&Summand| !Bound::distance(&rival.coefficient.scaled(sign)).is_zero();
+        let opposed =
+            |rival: &&Summand| !Bound::distance(&rival.coefficient.scaled(sign)).is_zero();
         let rivals: Vec<&Summand> = rivals.iter().filter(opposed).collect();
         self.is_strict |= leader.power > 0 || !rivals.is_empty();
         // On integers, a polynomial that is not zero is at least its content.
@@ -119,7 +120,13 @@ impl Weight {
             Bound::magnitude(&m.clone().into()).scaled(&value.abs())
         };
         let low = Bound::distance(&self.signed.filtered(|m| !is_high(m)))
-            + self.unsigned.terms().iter().filter(|(m, _)| !is_high(m)).map(absolute).sum::<Bound>();
+            + self
+                .unsigned
+                .terms()
+                .iter()
+                .filter(|(m, _)| !is_high(m))
+                .map(absolute)
+                .sum::<Bound>();
         let all = self.signed.terms().iter().chain(self.unsigned.terms());
         let high = all.filter(|(m, _)| is_high(m)).map(|(monomial, value)| {
             let magnitudes = monomial.variables().map(|v| Bound::magnitude(&v.into()));

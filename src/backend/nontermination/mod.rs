@@ -72,9 +72,9 @@ fn follow(region: &Region, plan: &Plan, attempt: usize, budget: &Budget) -> Opti
     let mut run = Run::new(region, plan, attempt);
     for length in CHECKPOINTS {
         let can_go_on = run.extend(length.max(plan.steps.len()), budget)?;
-        let closed = run.repeated_suffix().and_then(|cycle| {
-            recurrent::find(region.program, cycle, &run.state, budget)
-        });
+        let closed = run
+            .repeated_suffix()
+            .and_then(|cycle| recurrent::find(region.program, cycle, &run.state, budget));
         if let Some((cycle, recurrent)) = closed {
             let (program, initial) = (region.program.clone(), plan.initial.clone());
             let lasso = Lasso { program, initial, stem: run.steps, cycle, recurrent };

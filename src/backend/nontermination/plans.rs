@@ -51,7 +51,10 @@ pub fn all<'a>(region: &'a Region, budget: &'a Budget) -> impl Iterator<Item = P
     aimed.chain((0..GUESSES).map(move |attempt| {
         // The first guesses stay among the smallest numbers.
         let choice = |index: usize| scramble(attempt, index) % numbers.len().min(1 + attempt);
-        Plan { initial: within_ranges(program, |v| numbers[choice(v.index())].clone()), steps: Vec::new() }
+        Plan {
+            initial: within_ranges(program, |v| numbers[choice(v.index())].clone()),
+            steps: Vec::new(),
+        }
     }))
 }
 

@@ -33,7 +33,8 @@ pub fn find(
     };
     // A term that changes its sign regularly keeps it from one period to the next.
     let period = || {
-        let recurrences = once.conditions.iter().map(|a| Recurrence::of(a.poly(), &[&once.update], budget));
+        let recurrences =
+            once.conditions.iter().map(|a| Recurrence::of(a.poly(), &[&once.update], budget));
         let periods = recurrences.filter_map(|recurrence| recurrence.ok()?.period(budget).ok());
         periods.fold(1, |all, next| common_period(all, next).unwrap_or(all))
     };
@@ -123,7 +124,10 @@ fn inductive_part(
     set.extend(guesses.difference(required).filter_map(with_image));
     while !budget.is_spent() {
         let mut theory = Theory::new(set.iter().map(|(atom, _)| atom));
-        theory.learn_products(set.iter().flat_map(|(atom, image)| [atom.poly(), image.poly()]), budget);
+        theory.learn_products(
+            set.iter().flat_map(|(atom, image)| [atom.poly(), image.poly()]),
+            budget,
+        );
         if !set[..required.len()].iter().all(|(_, image)| theory.implies(image, budget)) {
             break;
         }

@@ -42,7 +42,8 @@ impl Trace {
     }
 
     fn of_transition(transition: &Transition, choice: impl Fn(Var) -> Poly) -> Trace {
-        let chosen = transition.map_polys(|p| p.substitute(|v| v.is_temporary().then(|| choice(v))));
+        let chosen =
+            transition.map_polys(|p| p.substitute(|v| v.is_temporary().then(|| choice(v))));
         Trace { conditions: [chosen.guard, chosen.machine].concat(), update: chosen.update }
     }
 
@@ -80,7 +81,12 @@ impl Trace {
 }
 
 /// The steps of a path that [`Trace::of_path`] executed, with the choices that `model` makes.
-pub fn steps(program: &Program, path: &[TransitionId], position: usize, model: &Model) -> Vec<Step> {
+pub fn steps(
+    program: &Program,
+    path: &[TransitionId],
+    position: usize,
+    model: &Model,
+) -> Vec<Step> {
     let step = |(&transition, position): (&TransitionId, usize)| {
         let temporaries = program[transition].temporaries().into_iter();
         let choices = temporaries.map(|v| (v, model.value(renamed(v, position))));

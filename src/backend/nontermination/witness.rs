@@ -20,7 +20,8 @@ pub fn describe(lasso: Lasso, adjacency: &Adjacency, budget: &Budget) -> Option<
     let (mut state, mut needs_choices, mut overflows) = (lasso.initial.clone(), false, false);
     let mut seen = BTreeSet::new();
     for step in lasso.stem.iter().chain(&lasso.cycle) {
-        needs_choices |= seen.insert(step.transition) && is_choice(program, adjacency, step, &state, budget);
+        needs_choices |=
+            seen.insert(step.transition) && is_choice(program, adjacency, step, &state, budget);
         state = step.successor(program, &state);
         overflows |= is_out_of_range(program, &state);
     }
@@ -83,7 +84,8 @@ fn grows(lasso: &Lasso, mut state: Vec<Rational>) -> bool {
         return false;
     }
     let mut seen = BTreeSet::new();
-    while seen.len() < MAX_ROUNDS && state.iter().all(|value| value.bits() <= u64::from(u128::BITS)) {
+    while seen.len() < MAX_ROUNDS && state.iter().all(|value| value.bits() <= u64::from(u128::BITS))
+    {
         if !seen.insert(state.clone()) {
             return false;
         }

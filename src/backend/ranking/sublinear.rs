@@ -1,0 +1,135 @@
+//! Logarithms and square roots: functions that shrink by a factor, or by a growing stride.
+
+use super::linear::Falling;
+use super::{Objective, Pricing, Search};
+use crate::algebra::{Bound, Poly, Rational};
+use crate::backend::local::{Evidence, LocalBound};
+use crate::budget::Budget;
+use crate::program::TransitionId;
+use crate::solver::Form;
+
+/// Factors as `(numerator, denominator)`, each with a fraction of at least `1/log2(factor)`.
+const FACTORS: [((i64, i64), (i64, i64)); 7] = [
+    ((17, 16), (12, 1)),
+    ((5, 4), (4, 1)),
+    ((3, 2), (2, 1)),
+    ((2, 1), (1, 1)),
+    ((8, 1), (1, 3)),
+    ((16, 1), (1, 4)),
+    ((128, 1), (1, 7)),
+];
+
+impl Search<'_> {
+    /// The best bound below the linear ones that counts `target`.
+    pub fn sublinear(
+        &self,
+        target: TransitionId,
+        pricing: Pricing,
+        budget: &Budget,
+    ) -> Option<LocalBound> {
+        if !self.can_decrease(target, budget) {
+            return None;
+        }
+        let factors =
+            FACTORS.map(|((a, b), (c, d))| (Rational::ratio(a, b), Rational::ratio(c, d)));
+        let shrinking = factors
+            .iter()
+            .map_while(|(factor, scale)| self.shrinking(target, factor, scale, pricing, budget));
+        if let Some(best) = shrinking.last() {
+            return Some(best);
+        }
+        // A stride that grows by a factor also grows by a constant, after scaling.
+        let root = self.accelerating(target, &Rational::ONE, &Rational::ONE, pricing, budget)?;
+        let logarithmic = factors
+            .iter()
+            .map_while(|(factor, scale)| self.accelerating(target, factor, scale, pricing, budget));
+        logarithmic.last().or(Some(root))
+    }
+
+    /// k counted steps need `f >= factor^(k - 1)` at the start.
+    fn shrinking(
+        &self,
+        target: TransitionId,
+        factor: &Rational,
+        scale: &Rational,
+        pricing: Pricing,
+        budget: &Budget,
+    ) -> Option<LocalBound> {
+        let Falling { problem, template, .. } = self.falling(budget);
+        let (mut problem, transition) = (problem.clone(), &self.context.program[target]);
+        budget.spend(problem.size());
+        let mut shrinks = template.excess(transition, 0);
+        template.add_after(&mut shrinks, -factor, transition);
+        self.require(&mut problem, target, shrinks);
+        self.require(&mut problem, target, template.excess(transition, 1));
+        self.minimize(&mut problem, &[template], Objective::default(), pricing, budget)?;
+        let measure = template.solution(&problem);
+        let conditions = |id| {
+            let (before, after) = self.values(&measure, id);
+            vec![&before - after.scaled(factor), before.plus_constant(-1)]
+        };
+        let bound = |location| logarithm(&measure[&location], scale, 1);
+        let evidence = Evidence::Shrinking { measure: measure.clone(), factor: factor.clone() };
+        Some(self.local_bound(&[target], conditions, bound, evidence))
+    }
+
+    /// k counted steps need `f - 1` to be at least the sum of the first k - 1 strides.
+    fn accelerating(
+        &self,
+        target: TransitionId,
+        factor: &Rational,
+        scale: &Rational,
+        pricing: Pricing,
+        budget: &Budget,
+    ) -> Option<LocalBound> {
+        let Falling { problem, template, .. } = self.falling(budget);
+        let (mut problem, program) = (problem.clone(), self.context.program);
+        budget.spend(problem.size());
+        let (stride, gain) = (self.template(&mut problem), i64::from(factor.is_one()));
+        for &id in &self.scope.transitions {
+            let mut grows = Form::known(Poly::constant(if id == target { -gain } else { 0 }));
+            stride.add_after(&mut grows, 1, &program[id]);
+            stride.add_before(
+                &mut grows,
+                if id == target { -factor } else { -Rational::ONE },
+                &program[id],
+            );
+            self.require(&mut problem, id, grows);
+        }
+        let mut falls = template.descent(&program[target], 0);
+        stride.add_before(&mut falls, -1, &program[target]);
+        for form in
+            [falls, stride.excess(&program[target], 1), template.excess(&program[target], 1)]
+        {
+            self.require(&mut problem, target, form);
+        }
+        self.minimize(&mut problem, &[template], Objective::default(), pricing, budget)?;
+        let (measure, stride) = (template.solution(&problem), stride.solution(&problem));
+        let conditions = |id| {
+            let ((before, after), (step, next)) =
+                (self.values(&measure, id), self.values(&stride, id));
+            let grows = (next - step.scaled(factor)).plus_constant(-gain);
+            vec![grows, &before - after - &step, step.plus_constant(-1), before.plus_constant(-1)]
+        };
+        let bound = |location| match factor.is_one() {
+            true => Bound::distance(&measure[&location].scaled(&2.into())).sqrt(),
+            false => logarithm(&measure[&location], scale, 2),
+        };
+        let evidence = Evidence::Accelerating {
+            measure: measure.clone(),
+            stride: stride.clone(),
+            factor: factor.clone(),
+        };
+        Some(self.local_bound(&[target], conditions, bound, evidence))
+    }
+}
+
+/// `scale*log2(value) + offset`. With the factor 2, both arguments give `2^(k - 1) <= value`.
+fn logarithm(value: &Poly, scale: &Rational, offset: i64) -> Bound {
+    let denominators = value.terms().iter().map(|(_, coefficient)| coefficient.denominator());
+    let whole = value.scaled(&denominators.fold(Rational::ONE, |all, d| &all * &d / all.gcd(&d)));
+    match scale.is_one() {
+        true => Bound::distance(&whole.plus_constant(1)).log2(),
+        false => Bound::distance(&whole).log2().scaled(scale) + Bound::constant(offset),
+    }
+}

@@ -1,0 +1,278 @@
+//! The result-variable graph of one component, built on demand over terms.
+//!
+//! A node is a term at a location. On a cycle of nodes a value starts somewhere, and each
+//! transition multiplies it and adds to it; the counts say how often (Brockschmidt et al.).
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::local::{Changes, Parts, Strategy};
+use super::value::{Size, is_poor};
+use super::{Sizes, product_bound};
+use crate::algebra::{Bound, Monomial, Poly, Rational};
+use crate::program::{Component, LocationId, TransitionId};
+
+/// Beyond this many nodes for each location, sums are followed variable by variable.
+const SUMS_PER_LOCATION: usize = 24;
+const MAX_NODES: usize = 4000;
+
+/// Where the values of a term at a location come from.
+pub enum Origins {
+    /// The invariant bounds it by something that the component does not change.
+    Invariant(Poly),
+    /// The entries, and these transitions of the component.
+    Transitions(Vec<(TransitionId, Option<Parts>)>),
+}
+
+struct Node {
+    location: LocationId,
+    term: Poly,
+    origins: Rc<Origins>,
+}
+
+/// What one transition does to the values of a cycle: `factor * value + increment`.
+#[derive(Default)]
+struct Effect {
+    factor: Bound,
+    increment: Bound,
+}
+
+pub struct Graph<'g, 's> {
+    sizes: &'g mut Sizes<'s>,
+    component: &'s Component,
+    changes: Rc<Changes>,
+    strategy: Strategy,
+    nodes: DiGraph<Node, ()>,
+    indices: BTreeMap<(LocationId, Poly), NodeIndex>,
+    cycles: Vec<Vec<NodeIndex>>,
+    cycle_of: Vec<usize>,
+    cycle_sizes: BTreeMap<usize, Option<Size>>,
+    node_sizes: BTreeMap<NodeIndex, Option<Size>>,
+}
+
+impl<'g, 's> Graph<'g, 's> {
+    /// The size of `parts` at a location on a cycle.
+    pub fn size(
+        sizes: &'g mut Sizes<'s>,
+        location: LocationId,
+        parts: &Parts,
+        strategy: Strategy,
+    ) -> Option<Size> {
+        let index = sizes.context.component_index(location);
+        let mut graph = Graph {
+            component: &sizes.context.components[index],
+            changes: sizes.changes(index),
+            sizes,
+            strategy,
+            nodes: DiGraph::new(),
+            indices: BTreeMap::new(),
+            cycles: Vec::new(),
+            cycle_of: Vec::new(),
+            cycle_sizes: BTreeMap::new(),
+            node_sizes: BTreeMap::new(),
+        };
+        graph.explore(location, parts)?;
+        graph.parts_size(location, parts)
+    }
+
+    fn explore(&mut self, location: LocationId, parts: &Parts) -> Option<()> {
+        needed_terms(parts).for_each(|term| _ = self.node(location, term));
+        let mut next = 0;
+        while next < self.nodes.node_count() {
+            if next > MAX_NODES || !self.sizes.context.budget.spend(200) {
+                return None;
+            }
+            let index = NodeIndex::new(next);
+            if let Origins::Transitions(transitions) = &*self.nodes[index].origins.clone() {
+                for (id, parts) in transitions {
+                    for term in parts.iter().flat_map(needed_terms) {
+                        let source = self.node(self.sizes.context.program[*id].source, term);
+                        self.nodes.add_edge(index, source, ());
+                    }
+                }
+            }
+            next += 1;
+        }
+        self.cycles = petgraph::algo::kosaraju_scc(&self.nodes);
+        self.cycle_of = vec![0; self.nodes.node_count()];
+        for (index, cycle) in self.cycles.iter().enumerate() {
+            cycle.iter().for_each(|node| self.cycle_of[node.index()] = index);
+        }
+        Some(())
+    }
+
+    fn node(&mut self, location: LocationId, term: Poly) -> NodeIndex {
+        let key = (location, term.clone());
+        if let Some(&index) = self.indices.get(&key) {
+            return index;
+        }
+        let (context, changes, strategy) = (self.sizes.context, &self.changes, self.strategy);
+        let keeps_sums =
+            self.nodes.node_count() < SUMS_PER_LOCATION * self.component.locations.len();
+        let origins =
+            self.sizes.cache.origins.entry((strategy, key.clone())).or_insert_with(|| {
+                let invariant = &context.prepared.invariants[location.index()];
+                let ceiling = match changes.touch(&term) {
+                    true => changes.fixed_ceiling(context, invariant, &term, strategy),
+                    false => Some(term.clone()),
+                };
+                Rc::new(ceiling.map(Origins::Invariant).unwrap_or_else(|| {
+                    let incoming = context.adjacency.incoming(location).iter();
+                    let inner = incoming.filter(|&&id| self.component.has_transition(id));
+                    let local =
+                        |&id| (id, changes.local_bound(context, id, &term, strategy, keeps_sums));
+                    Origins::Transitions(inner.map(local).collect())
+                }))
+            });
+        let index = self.nodes.add_node(Node { location, term, origins: origins.clone() });
+        self.indices.insert(key, index);
+        index
+    }
+
+    fn index(&self, location: LocationId, term: &Poly) -> NodeIndex {
+        self.indices[&(location, term.clone())]
+    }
+
+    fn node_size(&mut self, node: NodeIndex) -> Option<Size> {
+        if let Some(size) = self.node_sizes.get(&node) {
+            return size.clone();
+        }
+        let cycle = self.cycle_of[node.index()];
+        if !self.cycle_sizes.contains_key(&cycle) {
+            let size = super::with_stack(|| self.cycle_size(cycle)).and_then(Size::if_short);
+            self.cycle_sizes.insert(cycle, size);
+        }
+        let mut size = self.cycle_sizes[&cycle].clone();
+        let Node { location, term, .. } = &self.nodes[node];
+        if is_poor(&size) && self.cycles[cycle].iter().all(|&n| self.nodes[n].location == *location)
+        {
+            size = Size::better(size, self.sizes.by_closed_form(*location, term));
+        }
+        self.node_sizes.insert(node, size.clone());
+        size
+    }
+
+    fn parts_size(&mut self, location: LocationId, parts: &Parts) -> Option<Size> {
+        let mut sum = self.sizes.on_entering(self.component, &parts.fixed)?;
+        for (factor, term) in &parts.terms {
+            sum = sum.plus(&self.node_size(self.index(location, term))?.scaled(factor));
+        }
+        for (coefficient, monomial) in &parts.products {
+            sum = sum.plus(&self.product_size(location, coefficient, monomial)?.into());
+        }
+        Some(sum)
+    }
+
+    fn product_size(
+        &mut self,
+        location: LocationId,
+        coefficient: &Rational,
+        monomial: &Monomial,
+    ) -> Option<Bound> {
+        product_bound(coefficient, monomial, &mut |term| {
+            Some(self.node_size(self.index(location, term))?.bound())
+        })
+    }
+
+    /// A bound on every term of a strongly connected set of nodes.
+    fn cycle_size(&mut self, cycle: usize) -> Option<Size> {
+        let context = self.sizes.context;
+        let mut start = Size::default();
+        let mut effects: BTreeMap<TransitionId, Effect> = BTreeMap::new();
+        for node in self.cycles[cycle].clone() {
+            let (location, term) = (self.nodes[node].location, self.nodes[node].term.clone());
+            let transitions = match &*self.nodes[node].origins.clone() {
+                Origins::Invariant(ceiling) => {
+                    return self.sizes.on_entering(self.component, ceiling);
+                }
+                Origins::Transitions(transitions) => transitions.clone(),
+            };
+            for &id in context.adjacency.incoming(location) {
+                if !self.component.has_transition(id) {
+                    start = start.max_with(&self.sizes.after(id, &term)?);
+                }
+            }
+            for (id, parts) in transitions {
+                let (source, mut parts) = (context.program[id].source, parts?);
+                let factor = self.take_feedback(source, &mut parts, cycle, &mut start)?;
+                let rest = self.parts_size(source, &parts)?;
+                if factor.is_zero() {
+                    start = start.max_with(&rest);
+                } else {
+                    let effect = effects.entry(id).or_default();
+                    effect.factor = effect.factor.max_with(&factor);
+                    effect.increment = effect.increment.max_with(&rest.bound());
+                    if factor != Bound::one() {
+                        start = start.max_with(&Bound::zero().into());
+                    }
+                }
+            }
+        }
+        // A value is handed on without a break, so only a stretch within these transitions counts.
+        let within: BTreeSet<TransitionId> = effects.keys().copied().collect();
+        let times = |id: TransitionId| self.sizes.counts.per_stretch(id, &within);
+        let increments = effects.iter().filter(|(_, effect)| !effect.increment.is_zero());
+        let added = Bound::better(
+            self.sizes
+                .counts
+                .weighted(increments.clone().map(|(&id, e)| (id, e.increment.clone())).collect()),
+            increments.map(|(&id, effect)| Some(times(id)? * &effect.increment)).sum(),
+        );
+        let size = start.plus(&added?.into());
+        let mut growing =
+            effects.iter().filter(|(_, e)| !Bound::one().dominates(&e.factor)).peekable();
+        if growing.peek().is_none() {
+            return Some(size);
+        }
+        let scaled =
+            growing.try_fold(size.bound(), |all, (&id, e)| Some(all * e.factor.power(&times(id)?)));
+        scaled.map(Size::from)
+    }
+
+    /// Removes the parts that lie on `cycle`, and returns what they multiply its bound by.
+    fn take_feedback(
+        &mut self,
+        location: LocationId,
+        parts: &mut Parts,
+        cycle: usize,
+        start: &mut Size,
+    ) -> Option<Bound> {
+        let is_inner = |graph: &Self, term: &Poly| {
+            graph.cycle_of[graph.index(location, term).index()] == cycle
+        };
+        let inner = parts.terms.extract_if(.., |(_, term)| is_inner(self, term));
+        let mut factor = Bound::constant(inner.map(|(factor, _)| factor).sum::<Rational>());
+        for (coefficient, monomial) in std::mem::take(&mut parts.products) {
+            let signs = |variable| [Poly::variable(variable), -Poly::variable(variable)];
+            let mut inner = monomial
+                .powers()
+                .iter()
+                .filter(|(v, _)| signs(*v).iter().any(|t| is_inner(self, t)));
+            match (inner.next().copied(), inner.next()) {
+                (None, _) => parts.products.push((coefficient, monomial)),
+                (Some((variable, 1)), None) => {
+                    // The cycle's bound must cover both signs of the factor.
+                    for term in signs(variable) {
+                        if !is_inner(self, &term) {
+                            *start = start.max_with(&self.node_size(self.index(location, &term))?);
+                        }
+                    }
+                    let rest = monomial.without_one(variable);
+                    let [up, down] = [coefficient.clone(), -coefficient]
+                        .map(|c| self.product_size(location, &c, &rest));
+                    factor = factor + up?.max_with(&down?);
+                }
+                _ => return None,
+            }
+        }
+        Some(factor)
+    }
+}
+
+fn needed_terms(parts: &Parts) -> impl Iterator<Item = Poly> + '_ {
+    let factors = parts.products.iter().flat_map(|(_, monomial)| monomial.variables());
+    let signed = factors.flat_map(|variable| [Poly::from(variable), -Poly::from(variable)]);
+    parts.terms.iter().map(|(_, term)| term.clone()).chain(signed)
+}

@@ -1,0 +1,88 @@
+//! Constant bounds by following every path through a scope to its end.
+
+use super::context::Context;
+use super::local::{Evidence, LocalBound};
+use crate::algebra::{Atom, Bound, Poly};
+use crate::budget::Budget;
+use crate::program::{Component, Transition};
+use crate::solver::Theory;
+
+const MAX_STEPS: usize = 256;
+/// Steps whose conditions are not decided by evaluation, on one path.
+const MAX_OPEN_STEPS: usize = 12;
+const MAX_PATHS: usize = 600;
+
+struct Path {
+    /// The composition of its transitions, without their conditions.
+    effect: Transition,
+    theory: Theory,
+    temporaries: usize,
+    steps: usize,
+    open_steps: usize,
+}
+
+pub fn unroll(context: &Context, scope: &Component, budget: &Budget) -> Option<LocalBound> {
+    let (program, entries) = (context.program, scope.entries(&context.adjacency));
+    let start = |&id| Path {
+        effect: Transition {
+            update: program[id].update.clone(),
+            ..Transition::new(program[id].source, program[id].target)
+        },
+        theory: context.theory(id).clone(),
+        temporaries: program[id].first_free_temporary(),
+        steps: 0,
+        open_steps: 0,
+    };
+    let mut pending: Vec<Path> = entries.iter().map(start).collect();
+    let mut longest = 0;
+    for _ in 0..MAX_PATHS {
+        let Some(path) = pending.pop() else {
+            return Some(LocalBound {
+                counted: scope.transitions.clone(),
+                scope: scope.clone(),
+                entries: entries.iter().map(|&id| (id, Bound::constant(longest as u64))).collect(),
+                refills: Vec::new(),
+                evidence: Evidence::Unrolled { steps: longest },
+            });
+        };
+        if path.steps > MAX_STEPS || path.open_steps > MAX_OPEN_STEPS || !budget.spend(500) {
+            return None;
+        }
+        longest = longest.max(path.steps);
+        for &id in context.adjacency.outgoing(path.effect.target) {
+            if scope.has_transition(id) {
+                program[id]
+                    .polys()
+                    .all(|poly| path.effect.update.keeps_small(poly))
+                    .then_some(())?;
+                pending.extend(path.extended(&program[id], budget));
+            }
+        }
+    }
+    None
+}
+
+impl Path {
+    fn extended(&self, next: &Transition, budget: &Budget) -> Option<Path> {
+        let fresh = |poly: &Poly| {
+            poly.rename(|v| {
+                if v.is_temporary() { v.with_index(v.index() + self.temporaries) } else { v }
+            })
+        };
+        let renamed = next.map_polys(fresh);
+        let conditions =
+            renamed.guard.iter().map(|atom| atom.map(|poly| self.effect.update.apply(poly)));
+        let open: Vec<Atom> = conditions.filter(|atom| atom.truth() != Some(true)).collect();
+        let mut theory = self.theory.clone();
+        open.iter().for_each(|atom| theory.assume(atom));
+        theory.learn_products(open.iter().map(Atom::poly), budget);
+        let update = self.effect.update.then(&renamed.update);
+        (!theory.is_infeasible(budget)).then(|| Path {
+            effect: Transition { update, ..Transition::new(self.effect.source, next.target) },
+            theory,
+            temporaries: self.temporaries + next.first_free_temporary(),
+            steps: self.steps + 1,
+            open_steps: self.open_steps + usize::from(!open.is_empty()),
+        })
+    }
+}

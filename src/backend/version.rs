@@ -1,0 +1,113 @@
+//! The analysis of one version of a program. Its counts and sizes serve no other version.
+
+use super::context::Context;
+use super::cost::costs;
+use super::lifting::Knowledge;
+use super::options::{Options, Technique};
+use super::outcome::{Cause, Failure, Outcome, Proof};
+use super::runtime::{Step, bound_component};
+use crate::algebra::{Bound, Class, Poly};
+use crate::budget::Budget;
+use crate::middle::Prepared;
+use crate::program::{Component, Program, SiteKind, TransitionId};
+
+pub struct Version {
+    pub outcome: Outcome,
+    /// The transitions without a count.
+    pub open: Vec<TransitionId>,
+    /// In topological order, the components that are worse than linear, with their class.
+    pub costly: Vec<(Component, Option<Class>)>,
+}
+
+/// What counting the transitions leaves besides the counts.
+pub struct Counted {
+    steps: Vec<Step>,
+    stuck: Vec<(Component, Cause)>,
+}
+
+/// Counts the transitions, component by component.
+pub fn count(knowledge: &mut Knowledge, options: &Options) -> Counted {
+    let context = knowledge.context;
+    // The rest of the budget is kept for adding up what was found.
+    let budget = context.budget.portion(context.budget.left() / 4 * 3);
+    let mut counted = Counted { steps: Vec::new(), stuck: Vec::new() };
+    for component in &context.components {
+        knowledge.counts.add(&component.entries(&context.adjacency), Bound::one());
+        if !component.transitions.is_empty() {
+            let findings = bound_component(knowledge, component, options, &budget);
+            counted.steps.extend(findings.steps);
+            counted.stuck.extend(findings.stuck);
+        }
+    }
+    counted
+}
+
+pub fn solve(prepared: &Prepared, options: &Options, budget: &Budget) -> Version {
+    let (context, program) = (Context::new(prepared, budget), &prepared.program);
+    let mut knowledge = Knowledge::new(&context, options.uses(Technique::ClosedForms));
+    let Counted { steps, stuck } = count(&mut knowledge, options);
+    let costs = costs(&mut knowledge);
+    let mut outcome =
+        Outcome { total: costs.total, own: costs.own, sites: costs.sites, ..Outcome::default() };
+    if outcome.total.is_none() {
+        let position = |id: TransitionId| context.component_index(program[id].source);
+        let loops = stuck.into_iter().filter_map(|(scope, cause)| {
+            let whole = &context.components[position(scope.transitions[0])];
+            let failure = loop_failure(program, &scope, &cause)
+                .or_else(|| loop_failure(program, whole, &cause));
+            Some((position(scope.transitions[0]), failure?))
+        });
+        let charges = costs.unpriced.map(|(id, site, cause)| {
+            let cause = if budget.is_spent() && cause != Cause::NoPrice {
+                Cause::BudgetSpent
+            } else {
+                cause
+            };
+            (position(id), Failure { site, line: program[program[id].source].line, cause })
+        });
+        outcome.failure =
+            loops.chain(charges).min_by_key(|(position, _)| *position).map(|(_, failure)| failure);
+    }
+    let counts = &knowledge.counts;
+    let open = program.transition_ids().filter(|&id| counts.of(id).is_none()).collect();
+    let worst = |component: &Component| {
+        component
+            .transitions
+            .iter()
+            .try_fold(Class::CONSTANT, |most, &id| Some(most.max(counts.class(id)?)))
+    };
+    let classes = context.components.iter().map(|component| (component, worst(component)));
+    let costly = classes.filter(|(_, class)| class.is_none_or(|class| class > Class::LINEAR));
+    let costly = costly.map(|(component, class)| (component.clone(), class)).collect();
+    if options.keep_proof {
+        outcome.proofs.push(proof(&mut knowledge, steps));
+    }
+    Version { outcome, open, costly }
+}
+
+/// Blames the outermost loop of the scope, or else anything that it is charged for.
+fn loop_failure(program: &Program, scope: &Component, cause: &Cause) -> Option<Failure> {
+    let charges = scope.transitions.iter().flat_map(|&id| &program[id].charges);
+    let site = charges
+        .map(|charge| charge.site)
+        .min_by_key(|&site| (program[site].kind != SiteKind::Loop, program[site].line))?;
+    let line = scope.locations.iter().filter_map(|&location| program[location].line).min();
+    Some(Failure { site, line, cause: cause.clone() })
+}
+
+fn proof(knowledge: &mut Knowledge, steps: Vec<Step>) -> Proof {
+    let context = knowledge.context;
+    let steps =
+        steps.into_iter().filter_map(|step| Some((step.local, step.lifted.ok()?))).collect();
+    let loops = context.components.iter().filter(|component| !component.transitions.is_empty());
+    let mut sizes = Vec::new();
+    for &location in loops.flat_map(|component| &component.locations) {
+        for &variable in &context.live[location.index()] {
+            let magnitude = Bound::magnitude(&Poly::from(variable));
+            let size = magnitude
+                .substitute(&mut |term| Some(knowledge.sizes().at(location, term)?.bound()));
+            sizes.push((location, variable, size.map(|bound| bound.simplified())));
+        }
+    }
+    Proof { prepared: context.prepared.clone(), steps, sizes }
+}

@@ -1,0 +1,274 @@
+//! Linear invariants by abstract interpretation with convex polyhedra.
+
+mod order;
+mod polyhedron;
+mod space;
+
+use std::collections::BTreeSet;
+
+use super::tidy::is_refuted;
+use crate::algebra::{Atom, Poly, Relation};
+use crate::budget::Budget;
+use crate::program::{Adjacency, Component, LocationId, Program, TransitionId};
+use crate::solver::Theory;
+use order::Element;
+use polyhedron::{Constraint, Generators, Polyhedron, Step};
+use space::Space;
+
+/// The variables of one location that invariants can speak of.
+const MAX_VARIABLES: usize = 40;
+/// Nests up to this height start each inner loop afresh, which is precise but exponential.
+const MAX_RESTART_HEIGHT: usize = 3;
+/// After this many changes at a head, its constraints can only be dropped.
+const MAX_CHANGES: usize = 10;
+/// The work for a careful pass over one loop nest.
+const WORK_PER_NEST: u64 = 12_000_000;
+
+/// For each location an inductive invariant, and for each transition whether it can be taken.
+pub fn invariants(program: &Program, budget: &Budget) -> (Vec<Vec<Atom>>, Vec<bool>) {
+    let mut analysis = Analysis::new(program);
+    for element in Element::all(program) {
+        let efforts = match element.height() {
+            Some(..=MAX_RESTART_HEIGHT) => &[Effort::Restarting, Effort::Hasty][..],
+            Some(_) => &[Effort::Continuing, Effort::Hasty],
+            None => &[],
+        };
+        let done = efforts.iter().any(|&effort| {
+            analysis.begin(&element, effort);
+            analysis.visit(&element, true, &budget.portion(WORK_PER_NEST))
+        });
+        if !done {
+            for location in element.locations() {
+                analysis.set(location, Some(Vec::new()), budget);
+            }
+        }
+    }
+    let enabled = program.transition_ids().map(|id| analysis.is_enabled(id, budget)).collect();
+    (program.location_ids().map(|location| analysis.atoms(location)).collect(), enabled)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effort {
+    Restarting,
+    /// An inner loop goes on from what it had.
+    Continuing,
+    /// Keeps only what holds on entry and is inductive.
+    Hasty,
+}
+
+struct Analysis<'a> {
+    program: &'a Program,
+    adjacency: Adjacency,
+    spaces: Vec<Space>,
+    /// `None` where no run has arrived.
+    states: Vec<Option<Polyhedron>>,
+    changes: Vec<usize>,
+    /// Of linear transitions, once needed.
+    steps: Vec<Option<Step>>,
+    /// The image of the source's current state, once needed.
+    images: Vec<Option<Generators>>,
+    effort: Effort,
+    /// Conditions of the current nest that widening tries to keep.
+    thresholds: BTreeSet<Poly>,
+}
+
+impl<'a> Analysis<'a> {
+    fn new(program: &'a Program) -> Analysis<'a> {
+        let live = program.live_variables().into_iter();
+        Analysis {
+            program,
+            adjacency: program.adjacency(),
+            spaces: live.map(|live| Space::new(live.into_iter().take(MAX_VARIABLES))).collect(),
+            states: vec![None; program.locations.len()],
+            changes: vec![0; program.locations.len()],
+            steps: program.transitions.iter().map(|_| None).collect(),
+            images: vec![None; program.transitions.len()],
+            effort: Effort::Restarting,
+            thresholds: BTreeSet::new(),
+        }
+    }
+
+    fn begin(&mut self, element: &Element, effort: Effort) {
+        self.effort = effort;
+        self.thresholds.clear();
+        let Element::Loop { component, .. } = element else { return };
+        for &location in &component.locations {
+            self.set(location, None, &Budget::new(0));
+            self.changes[location.index()] = 0;
+        }
+        for transition in component.transitions.iter().map(|&id| &self.program[id]) {
+            for atom in transition.guard.iter().filter(|atom| atom.poly().is_linear()) {
+                let mirrored = (atom.relation() != Relation::NonNegative).then(|| -atom.poly());
+                for poly in std::iter::once(atom.poly().clone()).chain(mirrored) {
+                    let shift = (transition.update.apply(&poly) - &poly).as_constant();
+                    self.thresholds.extend(shift.map(|shift| poly.plus_constant(-shift)));
+                    self.thresholds.extend([poly.plus_constant(1), poly]);
+                }
+            }
+        }
+    }
+
+    /// Computes the states of an element from its entries; `false` if the budget ran out first.
+    fn visit(&mut self, element: &Element, is_outermost: bool, budget: &Budget) -> bool {
+        match element {
+            _ if budget.is_spent() => return false,
+            Element::Single(location) if *location == self.program.start => {
+                self.set(*location, Some(Vec::new()), budget);
+            }
+            Element::Single(location) => {
+                let arriving = self.arriving(*location, None, budget);
+                self.set_hull(*location, &arriving, budget);
+            }
+            Element::Loop { head, component, body } => {
+                if self.effort == Effort::Restarting || self.states[head.index()].is_none() {
+                    let entering = self.arriving(*head, Some(component), budget);
+                    self.set_hull(*head, &entering, budget);
+                    self.changes[head.index()] = 0;
+                } else {
+                    let entering = self.arriving(*head, Some(component), budget);
+                    self.absorb(*head, entering, false, budget);
+                }
+                loop {
+                    if budget.is_spent() || !body.iter().all(|part| self.visit(part, false, budget))
+                    {
+                        return false;
+                    }
+                    let arriving = self.arriving(*head, None, budget);
+                    let widens = self.changes[head.index()] >= if body.is_empty() { 2 } else { 1 };
+                    if !self.absorb(*head, arriving, widens, budget) {
+                        break;
+                    }
+                }
+                if is_outermost || self.effort == Effort::Restarting {
+                    element.locations().into_iter().for_each(|place| self.narrow(place, budget));
+                }
+            }
+        }
+        true
+    }
+
+    /// Grows the state of a head until it contains `arriving`, and says whether it had to.
+    fn absorb(
+        &mut self,
+        head: LocationId,
+        mut arriving: Generators,
+        widens: bool,
+        budget: &Budget,
+    ) -> bool {
+        let Some(state) = &self.states[head.index()] else {
+            self.set_hull(head, &arriving, budget);
+            return self.states[head.index()].is_some();
+        };
+        if state.constraints.iter().all(|constraint| arriving.satisfy(constraint)) {
+            return false;
+        }
+        self.changes[head.index()] += 1;
+        let constraints = if self.effort == Effort::Hasty
+            || self.changes[head.index()] > MAX_CHANGES
+        {
+            let halves = state.constraints.iter().flat_map(Constraint::halves);
+            halves.filter(|constraint| arriving.satisfy(constraint)).collect()
+        } else {
+            arriving.include(&state.generators());
+            let space = &self.spaces[head.index()];
+            let thresholds = || self.thresholds.iter().filter_map(|p| space.constraint(p, false));
+            match widens {
+                true => state.widened(&arriving, &thresholds().collect::<Vec<_>>(), budget),
+                false => arriving.constraints(budget),
+            }
+        };
+        self.set(head, Some(constraints), budget);
+        true
+    }
+
+    /// Adds what holds of all arriving points. An inductive invariant stays inductive.
+    fn narrow(&mut self, location: LocationId, budget: &Budget) {
+        let arriving = self.arriving(location, None, budget);
+        let Some(state) = &self.states[location.index()] else { return };
+        if arriving.is_empty() {
+            return self.set(location, None, budget);
+        }
+        let (mut constraints, known) = (arriving.constraints(budget), state.generators());
+        if !constraints.iter().all(|constraint| known.satisfy(constraint)) {
+            constraints.extend_from_slice(&state.constraints);
+            self.set(location, Some(constraints), budget);
+        }
+    }
+
+    fn set_hull(&mut self, location: LocationId, points: &Generators, budget: &Budget) {
+        self.set(location, (!points.is_empty()).then(|| points.constraints(budget)), budget);
+    }
+
+    fn set(&mut self, location: LocationId, constraints: Option<Vec<Constraint>>, budget: &Budget) {
+        let dimension = self.spaces[location.index()].dimension();
+        let state = constraints.map(|constraints| Polyhedron::new(dimension, constraints, budget));
+        let state = state.filter(|state| !state.is_empty());
+        let old = std::mem::replace(&mut self.states[location.index()], state);
+        if old.map(|old| old.constraints).as_ref()
+            != self.states[location.index()].as_ref().map(|new| &new.constraints)
+        {
+            self.adjacency.outgoing(location).iter().for_each(|id| self.images[id.index()] = None);
+        }
+    }
+
+    /// The points that transitions bring to a location, except those of one component.
+    fn arriving(
+        &mut self,
+        location: LocationId,
+        except: Option<&Component>,
+        budget: &Budget,
+    ) -> Generators {
+        let mut all = Generators::default();
+        for id in self.adjacency.incoming(location).to_vec() {
+            if except.is_none_or(|component| !component.has_transition(id)) {
+                all.include(self.image(id, budget));
+            }
+        }
+        all
+    }
+
+    fn image(&mut self, id: TransitionId, budget: &Budget) -> &Generators {
+        let image =
+            self.images[id.index()].take().unwrap_or_else(|| self.compute_image(id, budget));
+        self.images[id.index()].insert(image)
+    }
+
+    fn compute_image(&mut self, id: TransitionId, budget: &Budget) -> Generators {
+        let transition = &self.program[id];
+        let Some(state) = &self.states[transition.source.index()] else {
+            return Generators::default();
+        };
+        let [source, target] =
+            [transition.source, transition.target].map(|l| &self.spaces[l.index()]);
+        let image = if transition.polys().all(Poly::is_linear) {
+            let step =
+                self.steps[id.index()].get_or_insert_with(|| source.step(transition, &[], target));
+            state.image(step, budget)
+        } else {
+            let mut theory =
+                Theory::new(self.atoms(transition.source).iter().chain(&transition.guard));
+            let lemmas = theory.learn_products(transition.polys(), budget);
+            state.image(&source.step(transition, &lemmas, target), budget)
+        };
+        let is_doubtful = !image.is_empty() && !transition.machine.is_empty();
+        match is_doubtful
+            && is_refuted(self.program, transition, &self.atoms(transition.source), budget)
+        {
+            true => Generators::default(),
+            false => image,
+        }
+    }
+
+    fn is_enabled(&mut self, id: TransitionId, budget: &Budget) -> bool {
+        let transition = &self.program[id];
+        !self.image(id, budget).is_empty() && self.states[transition.target.index()].is_some()
+    }
+
+    fn atoms(&self, location: LocationId) -> Vec<Atom> {
+        let space = &self.spaces[location.index()];
+        match &self.states[location.index()] {
+            Some(state) => state.constraints.iter().map(|c| space.atom(c)).collect(),
+            None => vec![Atom::constant(false)],
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Joins parallel transitions that have the same effect.
+
+use std::collections::BTreeMap;
+
+use super::tidy::{conjunction, tidy};
+use crate::algebra::{Atom, Relation};
+use crate::program::{Charge, Transition};
+
+/// More alternatives than this for one effect are joined even if that forgets conditions.
+const MAX_ALTERNATIVES: usize = 12;
+
+/// Transitions that allow all the steps of the given ones, each at no lower cost.
+pub fn merge_parallel(transitions: Vec<Transition>) -> Vec<Transition> {
+    let mut groups: BTreeMap<_, Vec<Transition>> = BTreeMap::new();
+    for transition in transitions {
+        // Charges may differ in how often they are paid, not in what they pay for.
+        let paid: Vec<Charge> =
+            transition.charges.iter().map(|c| Charge { times: 1, ..c.clone() }).collect();
+        let effect = (transition.source, transition.target, transition.update.clone(), paid);
+        let group = groups.entry(effect).or_default();
+        let mut next = transition;
+        while let Some((index, both)) =
+            group.iter().enumerate().find_map(|(i, other)| Some((i, exact_union(other, &next)?)))
+        {
+            group.remove(index);
+            next = both;
+        }
+        group.push(next);
+        if group.len() > MAX_ALTERNATIVES {
+            *group =
+                group.drain(..).reduce(|all, next| loose_union(&all, &next)).into_iter().collect();
+        }
+    }
+    groups.into_values().flatten().collect()
+}
+
+/// One transition for two, if a conjunction describes the union of their guards.
+fn exact_union(first: &Transition, second: &Transition) -> Option<Transition> {
+    let extra = |of: &Transition, over: &Transition| -> Vec<Atom> {
+        of.guard.iter().filter(|atom| !over.guard.contains(atom)).cloned().collect()
+    };
+    let covers = |wide: &Transition, narrow: &Transition| {
+        wide.guard.iter().all(|atom| narrow.guard.iter().any(|given| entails(given, atom)))
+            && wide.machine.iter().all(|atom| narrow.machine.contains(atom))
+    };
+    let mut both = if covers(first, second) {
+        first.clone()
+    } else if covers(second, first) {
+        second.clone()
+    } else {
+        let ([left], [right]) = (&extra(first, second)[..], &extra(second, first)[..]) else {
+            return None;
+        };
+        let mut both = (first.machine == second.machine).then(|| first.clone())?;
+        both.guard.retain(|atom| atom != left);
+        // The union of two atoms is the complement of what violates both.
+        match conjunction(vec![left.negated(), right.negated()]).as_deref() {
+            None => {}
+            Some([gap]) if gap.relation() != Relation::Zero => both.guard.push(gap.negated()),
+            Some(_) => return None,
+        }
+        both.approximate |= second.approximate;
+        tidy(both)?
+    };
+    raise_charges(&mut both, [first, second]);
+    Some(both)
+}
+
+/// A transition with the conditions that both have.
+fn loose_union(first: &Transition, second: &Transition) -> Transition {
+    let common = |left: &[Atom], right: &[Atom]| {
+        let follows = |atom: &Atom, from: &[Atom]| from.iter().any(|given| entails(given, atom));
+        let atoms = left.iter().chain(right).filter(|a| follows(a, left) && follows(a, right));
+        conjunction(atoms.cloned().collect()).unwrap_or_default()
+    };
+    let mut both = Transition {
+        guard: common(&first.guard, &second.guard),
+        machine: common(&first.machine, &second.machine),
+        approximate: true,
+        ..first.clone()
+    };
+    raise_charges(&mut both, [first, second]);
+    both
+}
+
+fn raise_charges(both: &mut Transition, parts: [&Transition; 2]) {
+    for charge in &mut both.charges {
+        let paid = parts.iter().flat_map(|part| &part.charges).filter(|c| c.site == charge.site);
+        charge.times = paid.map(|other| other.times).max().unwrap_or(charge.times);
+    }
+}
+
+/// Whether one atom implies another on the same term.
+fn entails(given: &Atom, wanted: &Atom) -> bool {
+    let monomials = |atom: &Atom| atom.poly().variable_terms().len();
+    given == wanted
+        || monomials(given) == monomials(wanted)
+            && given.variables().eq(wanted.variables())
+            && conjunction(vec![given.clone(), wanted.negated()]).is_none()
+}
