@@ -14,6 +14,8 @@ mod ranking;
 mod refinement;
 mod runtime;
 mod size;
+#[cfg(test)]
+mod tests;
 mod unrolling;
 mod version;
 

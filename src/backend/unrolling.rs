@@ -4,7 +4,7 @@ use super::context::Context;
 use super::local::{Evidence, LocalBound};
 use crate::algebra::{Atom, Bound, Poly};
 use crate::budget::Budget;
-use crate::program::{Component, Transition};
+use crate::program::{Component, Transition, TransitionId};
 use crate::solver::Theory;
 
 const MAX_STEPS: usize = 256;
@@ -23,7 +23,7 @@ struct Path {
 
 pub fn unroll(context: &Context, scope: &Component, budget: &Budget) -> Option<LocalBound> {
     let (program, entries) = (context.program, scope.entries(&context.adjacency));
-    let start = |&id| Path {
+    let start = |&id: &TransitionId| Path {
         effect: Transition {
             update: program[id].update.clone(),
             ..Transition::new(program[id].source, program[id].target)

@@ -3,6 +3,8 @@
 //! A run begins at the start location with any values in the variables, and takes enabled
 //! transitions until none is left. Its cost is the sum of the charges on those transitions.
 
+#[cfg(test)]
+pub mod generator;
 mod graph;
 #[cfg(test)]
 pub mod interpreter;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use petgraph::graphmap::DiGraphMap;
+use petgraph::graph::DiGraph;
 
 use crate::algebra::{Atom, Monomial, Poly, Rational, Var};
 use crate::backend::context::Context;
@@ -35,25 +35,27 @@ pub struct Changes(BTreeMap<Var, usize>);
 
 impl Changes {
     pub fn of(context: &Context, component: &Component) -> Changes {
-        let mut graph = DiGraphMap::<Var, ()>::new();
+        let mut graph = DiGraph::<Var, ()>::new();
+        let mut nodes = BTreeMap::new();
         let transitions = || component.transitions.iter().map(|&id| &context.program[id]);
-        transitions().flat_map(|t| t.update.variables()).for_each(|v| _ = graph.add_node(v));
+        for variable in transitions().flat_map(|transition| transition.update.variables()) {
+            nodes.entry(variable).or_insert_with(|| graph.add_node(variable));
+        }
         for transition in transitions() {
             let limits = transition.guard.iter().filter(|atom| atom.poly().has_temporaries());
             let limits: Vec<Var> = limits.flat_map(Atom::variables).collect();
             for (variable, value) in transition.update.iter() {
                 let indirect = limits.iter().copied().filter(|_| value.has_temporaries());
                 for source in value.variables().chain(indirect) {
-                    if graph.contains_node(source) {
-                        graph.add_edge(variable, source, ());
+                    if let Some(&source) = nodes.get(&source) {
+                        graph.add_edge(nodes[&variable], source, ());
                     }
                 }
             }
         }
         let groups = petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate();
-        Changes(
-            groups.flat_map(|(index, group)| group.into_iter().map(move |v| (v, index))).collect(),
-        )
+        let members = groups.flat_map(|(index, group)| group.into_iter().map(move |n| (n, index)));
+        Changes(members.map(|(node, index)| (graph[node], index)).collect())
     }
 
     pub fn touch(&self, poly: &Poly) -> bool {

@@ -1,0 +1,90 @@
+//! Holds bounds and postconditions of random programs against their runs.
+//!
+//! `BOUNDC_SEEDS=FIRST..LAST` tries other programs.
+
+use super::{Evidence, Options, Outcome, analyze, postcondition};
+use crate::algebra::{Bound, Rational, Var};
+use crate::program::interpreter::{Run, run};
+use crate::program::{Program, generator};
+
+fn seeds(default: u64) -> std::ops::Range<u64> {
+    let range = std::env::var("BOUNDC_SEEDS").unwrap_or(format!("0..{default}"));
+    let (first, last) = range.split_once("..").expect("a range such as 0..100");
+    first.parse().expect("a number")..last.parse().expect("a number")
+}
+
+fn runs(program: &Program, random: &mut fastrand::Rng) -> Vec<Run> {
+    let one_run = |round: i64| {
+        let input = |_| Rational::from(random.i64(-round / 2 - 1..=round + 1));
+        let inputs: Vec<_> = program.variables.iter().map(input).collect();
+        run(program, &inputs, 600, random)
+    };
+    (0..16).map(one_run).collect()
+}
+
+/// Whether the bound, at the inputs of the run, is at least `actual`.
+fn covers(bound: &Bound, run: &Run, actual: &Rational) -> bool {
+    bound
+        .evaluate(&|v: Var| run.states[0].1[v.index()].clone())
+        .is_none_or(|value| value >= *actual)
+}
+
+fn check_bounds(outcome: &Outcome, run: &Run) -> Result<(), String> {
+    let calls: u64 = run.counts.iter().sum();
+    let whole = [(&outcome.total, run.cost.clone()), (&outcome.own, calls.into())];
+    let sites =
+        outcome.sites.iter().zip(&run.counts).map(|(site, &count)| (&site.count, count.into()));
+    for (bound, actual) in whole.into_iter().chain(sites) {
+        if let Some(bound) = bound.as_ref().filter(|bound| !covers(bound, run, &actual)) {
+            return Err(format!("{bound:?} is below {actual} from {:?}", run.states[0].1));
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn no_run_costs_more_than_its_bound() {
+    let options = Options { keep_proof: true, work: 30_000_000, ..Options::default() };
+    let (mut bounded, mut techniques) = (0, std::collections::HashSet::new());
+    for seed in seeds(400) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let program = generator::program(&mut random);
+        let outcome = analyze(&program, &options);
+        assert!(outcome.total.is_some() != outcome.failure.is_some(), "seed {seed}:\n{program}");
+        assert!(outcome.total.is_none() || outcome.witness.is_none(), "seed {seed}:\n{program}");
+        for run in runs(&program, &mut random) {
+            assert_eq!(check_bounds(&outcome, &run), Ok(()), "seed {seed}:\n{program}");
+        }
+        bounded += usize::from(outcome.total.is_some());
+        let steps = outcome.proofs.iter().flat_map(|proof| &proof.steps);
+        techniques
+            .extend(steps.map(|(local, _)| std::mem::discriminant::<Evidence>(&local.evidence)));
+    }
+    assert!(bounded * 3 > seeds(400).count(), "only {bounded} programs have a bound");
+    assert!(techniques.len() >= 5, "only {techniques:?} were exercised");
+}
+
+#[test]
+fn every_run_that_exits_meets_the_postcondition() {
+    let options = Options { work: 30_000_000, ..Options::default() };
+    let mut checked = 0;
+    for seed in seeds(200) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let program = generator::program(&mut random);
+        let (after, exit) = (postcondition(&program, &options), program.exit.clone());
+        for run in runs(&program, &mut random) {
+            let (location, state) = &run.states[run.states.len() - 1];
+            if exit.as_ref().is_some_and(|exit| exit.location == *location) {
+                let value = |v: Var| state[v.index()].clone();
+                let holds = after.facts.iter().all(|fact| fact.holds(value))
+                    && after
+                        .sizes
+                        .iter()
+                        .all(|(term, size)| covers(size, &run, &term.evaluate(value)));
+                assert!(holds, "seed {seed}: {after:?} from {:?}\n{program}", run.states[0].1);
+                checked += after.facts.len() + after.sizes.len();
+            }
+        }
+    }
+    assert!(checked > 1000, "only {checked} claims were checked");
+}
