@@ -1,17 +1,92 @@
 //! An owned copy of what the analysis needs from an LLVM module.
 
+mod flow;
+mod function;
+mod types;
+
 use std::path::PathBuf;
 
-#[derive(Clone, Debug, Default)]
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+pub use flow::{Flow, Loop};
+pub use function::*;
+pub use types::{Member, SourceType, TypeId, Types};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Module {
     /// The input as the user named it.
     pub name: String,
     pub has_debug_info: bool,
+    pub is_big_endian: bool,
+    /// In bits.
+    pub pointer_width: u32,
+    pub files: Vec<SourceFile>,
+    pub functions: Vec<Function>,
+    /// Every function and global variable that the module defines or declares.
+    pub symbols: Vec<Symbol>,
+    pub types: Types,
 }
 
 impl Module {
     /// The source files that hold the module's definitions.
     pub fn source_paths(&self) -> Vec<PathBuf> {
-        Vec::new()
+        self.files.iter().map(SourceFile::path).collect()
     }
+}
+
+/// A file as the debug information describes it. Names are bytes: they need not be UTF-8.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SourceFile {
+    pub directory: Vec<u8>,
+    pub name: Vec<u8>,
+    pub md5: Option<String>,
+}
+
+impl SourceFile {
+    pub fn path(&self) -> PathBuf {
+        use std::os::unix::ffi::OsStrExt;
+        let part = std::ffi::OsStr::from_bytes;
+        PathBuf::from(part(&self.directory)).join(part(&self.name))
+    }
+}
+
+/// Names a symbol alike in every module and every run. Static symbols of two modules differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct SymbolId(u64);
+
+impl SymbolId {
+    pub fn new(name: &[u8], static_in: Option<&str>) -> SymbolId {
+        SymbolId(digest(&[name, static_in.unwrap_or("").as_bytes()]))
+    }
+}
+
+/// A short digest that is the same on every machine.
+pub fn digest(parts: &[&[u8]]) -> u64 {
+    let hash =
+        parts.iter().fold(Sha256::new(), |hash, part| hash.chain_update(part).chain_update([0]));
+    hash.finalize().iter().take(8).fold(0, |all, &byte| all << 8 | u64::from(byte))
+}
+
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub struct Symbol {
+    pub id: SymbolId,
+    pub name: String,
+    pub is_function: bool,
+    pub is_static: bool,
+    /// Whether the module does more with it than call it, load from it or store to it.
+    pub is_address_taken: bool,
+    /// Whether the data keeps its first contents for ever.
+    pub is_constant: bool,
+    pub source_type: Option<TypeId>,
+    /// The first contents, if no other module can replace them.
+    pub contents: Option<Contents>,
+}
+
+#[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
+pub struct Contents {
+    /// Present for constants of moderate size. A byte that is no part of an integer is `None`.
+    pub bytes: Vec<Option<u8>>,
+    /// The addresses in the data: where each stands, and what it points into.
+    pub addresses: Vec<(i64, SymbolId)>,
 }

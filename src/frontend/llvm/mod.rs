@@ -1,8 +1,27 @@
 //! Reads bitcode and LLVM's text format into the owned IR.
+//!
+//! LLVM may abort, crash or run out of memory on a damaged module, so it only ever runs in a
+//! child process, which sends the owned IR back.
+
+mod debug;
+mod function;
+mod handle;
+mod instruction;
+mod isolate;
+mod module;
 
 use super::ir::Module;
 
 /// Reads a module. The error is the cause in words, without the file's name.
-pub fn read(_bytes: &[u8], name: &str) -> Result<Module, String> {
-    Ok(Module { name: name.into(), has_debug_info: false })
+pub fn read(bytes: &[u8], name: &str) -> Result<Module, String> {
+    let answer = isolate::run(bytes.len(), || {
+        let module = handle::Unit::parse(bytes).map(|unit| module::copy(&unit, name));
+        postcard::to_allocvec(&module).unwrap_or_default()
+    });
+    let damaged = || "the module is damaged: LLVM gave up while reading it".to_owned();
+    match answer {
+        Ok(Some(encoded)) => postcard::from_bytes(&encoded).map_err(|_| damaged())?,
+        Ok(None) => Err(damaged()),
+        Err(error) => Err(format!("cannot start the process that reads bitcode: {error}")),
+    }
 }

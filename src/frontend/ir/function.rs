@@ -1,0 +1,342 @@
+//! A function in static single assignment form, with far fewer operations than LLVM has.
+
+use serde::{Deserialize, Serialize};
+use smallvec::{SmallVec, smallvec};
+
+use super::{SymbolId, TypeId};
+
+/// An index into [`Function::values`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct ValueId(pub u32);
+
+impl ValueId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// An index into [`Function::blocks`]. Blocks are in reverse postorder, so the entry is 0 and an
+/// edge is a back edge exactly if it does not lead to a greater index.
+pub type BlockId = usize;
+
+/// The place just before an instruction.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub struct Point {
+    pub block: BlockId,
+    pub position: usize,
+}
+
+impl Point {
+    pub fn end_of(block: BlockId) -> Point {
+        Point { block, position: usize::MAX }
+    }
+}
+
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub struct Function {
+    pub symbol: SymbolId,
+    pub name: String,
+    pub is_static: bool,
+    /// Whether this is a copy for inlining, of a function that is defined elsewhere.
+    pub is_copy: bool,
+    /// Whether an optimiser has run, so that the operations no longer follow C's types.
+    pub is_optimised: bool,
+    /// An index into the module's files.
+    pub file: Option<usize>,
+    pub line: Option<u32>,
+    /// The parameters are the first values.
+    pub parameter_count: usize,
+    pub result: Type,
+    pub result_type: Option<TypeId>,
+    pub values: Vec<Value>,
+    pub blocks: Vec<Block>,
+    pub variables: Vec<SourceVariable>,
+    /// In the order of their points.
+    pub bindings: Vec<Binding>,
+}
+
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub struct SourceVariable {
+    pub name: String,
+    pub source_type: Option<TypeId>,
+    pub is_parameter: bool,
+}
+
+/// From `point` on, the source variable holds `value`, or lives at that address.
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub struct Binding {
+    pub variable: usize,
+    pub value: Option<ValueId>,
+    pub is_address: bool,
+    pub point: Point,
+}
+
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub struct Block {
+    pub instructions: Vec<ValueId>,
+    pub terminator: Terminator,
+    /// The first line that the block's code comes from.
+    pub line: Option<u32>,
+    /// Where the loop starts that this block's terminator closes.
+    pub loop_line: Option<u32>,
+}
+
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub enum Terminator {
+    Branch {
+        condition: ValueId,
+        then: BlockId,
+        otherwise: BlockId,
+    },
+    Switch {
+        value: ValueId,
+        default: BlockId,
+        cases: Vec<(i64, BlockId)>,
+    },
+    /// Goes to one of the blocks, for reasons that we do not model. With none, the run ends.
+    Jump(Vec<BlockId>),
+    Return(Option<ValueId>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Type {
+    /// Of at most 64 bits.
+    Integer(u32),
+    Pointer,
+    Other,
+}
+
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub struct Value {
+    pub operation: Operation,
+    pub value_type: Type,
+    /// The start of the entry block for parameters and constants.
+    pub point: Point,
+    pub line: Option<u32>,
+}
+
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub enum Operation {
+    /// `is_copy` if it points to the function's own copy of a struct that was passed by value.
+    Parameter {
+        is_restrict: bool,
+        is_copy: bool,
+        is_signed: Option<bool>,
+    },
+    /// Sign-extended, but a truth value is 0 or 1.
+    Constant(i64),
+    Symbol(SymbolId),
+    /// A value that we do not model, computed from these without writing memory.
+    Unknown(Vec<ValueId>),
+    /// The same, but it may write whatever these reach.
+    Clobber(Vec<ValueId>),
+    /// A number of bits, from 0 to the width.
+    BitCount,
+    Binary {
+        operator: Operator,
+        left: ValueId,
+        right: ValueId,
+        flags: Flags,
+    },
+    Compare {
+        predicate: Predicate,
+        left: ValueId,
+        right: ValueId,
+    },
+    /// Whether the operation leaves the range of its operands' type.
+    Overflows {
+        operator: Operator,
+        is_signed: bool,
+        left: ValueId,
+        right: ValueId,
+    },
+    /// Extends, truncates or copies an integer or a pointer.
+    Convert {
+        value: ValueId,
+        is_signed: bool,
+    },
+    Select {
+        condition: ValueId,
+        then: ValueId,
+        otherwise: ValueId,
+    },
+    Phi(Vec<(BlockId, ValueId)>),
+    Offset(Offset),
+    Allocate,
+    Load {
+        address: ValueId,
+        size: i64,
+        is_volatile: bool,
+    },
+    Store {
+        address: ValueId,
+        value: ValueId,
+        size: i64,
+        is_volatile: bool,
+    },
+    Call {
+        callee: ValueId,
+        arguments: Vec<ValueId>,
+    },
+}
+
+/// `base + constant + index*stride + ...`.
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub struct Offset {
+    pub base: ValueId,
+    pub constant: i64,
+    pub indices: Vec<(ValueId, i64)>,
+    /// Whether the indices are known not to be negative.
+    pub is_forward: bool,
+    /// The innermost member of a struct that the address selects.
+    pub field: Option<Field>,
+    /// The size of the array at `base`, if the address selects one of its elements.
+    pub extent: Option<i64>,
+}
+
+impl Offset {
+    pub fn zero(base: ValueId) -> Offset {
+        Offset {
+            base,
+            constant: 0,
+            indices: Vec::new(),
+            is_forward: false,
+            field: None,
+            extent: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Field {
+    /// A digest of the struct's name and layout.
+    pub record: u64,
+    pub start: i64,
+    /// Absent for an array at the end of a struct, which may be longer than it says.
+    pub end: Option<i64>,
+    pub is_array: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide { is_signed: bool },
+    Remainder { is_signed: bool },
+    ShiftLeft,
+    ShiftRight { is_signed: bool },
+    And,
+    Or,
+    Xor,
+}
+
+/// What would be undefined behaviour, and so does not happen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Flags {
+    pub no_signed_wrap: bool,
+    pub no_unsigned_wrap: bool,
+    pub no_remainder: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Predicate {
+    Equal,
+    Unequal,
+    Less { is_signed: bool },
+    AtMost { is_signed: bool },
+}
+
+impl Operation {
+    pub fn operands(&self) -> SmallVec<[ValueId; 4]> {
+        use Operation::*;
+        match self {
+            Parameter { .. } | Constant(_) | Symbol(_) | BitCount | Allocate => smallvec![],
+            Unknown(operands) | Clobber(operands) => operands[..].into(),
+            Binary { left, right, .. }
+            | Compare { left, right, .. }
+            | Overflows { left, right, .. } => {
+                smallvec![*left, *right]
+            }
+            Convert { value, .. } => smallvec![*value],
+            Select { condition, then, otherwise } => smallvec![*condition, *then, *otherwise],
+            Phi(incoming) => incoming.iter().map(|&(_, value)| value).collect(),
+            Offset(offset) => [offset.base]
+                .into_iter()
+                .chain(offset.indices.iter().map(|index| index.0))
+                .collect(),
+            Load { address, .. } => smallvec![*address],
+            Store { address, value, .. } => smallvec![*address, *value],
+            Call { callee, arguments } => [callee].into_iter().chain(arguments).copied().collect(),
+        }
+    }
+}
+
+impl Terminator {
+    /// Each successor once, in increasing order.
+    pub fn successors(&self) -> Vec<BlockId> {
+        let mut blocks = match self {
+            Terminator::Branch { then, otherwise, .. } => vec![*then, *otherwise],
+            Terminator::Switch { default, cases, .. } => {
+                cases.iter().map(|case| case.1).chain([*default]).collect()
+            }
+            Terminator::Jump(blocks) => blocks.clone(),
+            Terminator::Return(_) => Vec::new(),
+        };
+        blocks.sort_unstable();
+        blocks.dedup();
+        blocks
+    }
+
+    /// The value that decides where control goes.
+    pub fn condition(&self) -> Option<ValueId> {
+        match self {
+            Terminator::Branch { condition: value, .. } | Terminator::Switch { value, .. } => {
+                Some(*value)
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Function {
+    pub fn value_ids(&self) -> impl Iterator<Item = ValueId> + use<> {
+        (0..self.values.len() as u32).map(ValueId)
+    }
+
+    /// The instructions of all blocks, in order.
+    pub fn instructions(&self) -> impl Iterator<Item = ValueId> + '_ {
+        self.blocks.iter().flat_map(|block| block.instructions.iter().copied())
+    }
+
+    pub fn operation(&self, value: ValueId) -> &Operation {
+        &self[value].operation
+    }
+
+    pub fn constant(&self, value: ValueId) -> Option<i64> {
+        match self.operation(value) {
+            Operation::Constant(constant) => Some(*constant),
+            _ => None,
+        }
+    }
+
+    /// The pointer that `address` is computed from, and the distance if that is constant.
+    pub fn base_of(&self, mut address: ValueId) -> (ValueId, Option<i64>) {
+        let mut distance = Some(0_i64);
+        while let Operation::Offset(offset) = self.operation(address) {
+            let step = offset.indices.is_empty().then_some(offset.constant);
+            distance = distance.zip(step).and_then(|(far, step)| far.checked_add(step));
+            address = offset.base;
+        }
+        (address, distance)
+    }
+}
+
+impl std::ops::Index<ValueId> for Function {
+    type Output = Value;
+    fn index(&self, id: ValueId) -> &Value {
+        &self.values[id.index()]
+    }
+}

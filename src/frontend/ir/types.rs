@@ -1,0 +1,93 @@
+//! C types as the debug information gives them. They supply names and signs, never layouts.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct TypeId(pub u32);
+
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub enum SourceType {
+    Integer { is_signed: bool, size: i64 },
+    Pointer { target: Option<TypeId>, size: i64 },
+    Record { members: Vec<Member>, size: i64 },
+    Array { element: Option<TypeId>, size: i64 },
+    Other,
+}
+
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub struct Member {
+    /// Empty for an anonymous struct or union.
+    pub name: String,
+    pub offset: i64,
+    pub source_type: TypeId,
+}
+
+#[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
+pub struct Types(pub Vec<SourceType>);
+
+/// Deeper than any real type; damaged ones may contain themselves.
+const MAX_NESTING: usize = 32;
+
+impl Types {
+    pub fn get(&self, id: TypeId) -> &SourceType {
+        &self.0[id.0 as usize]
+    }
+
+    pub fn is_signed(&self, id: TypeId) -> Option<bool> {
+        match self.get(id) {
+            SourceType::Integer { is_signed, .. } => Some(*is_signed),
+            _ => None,
+        }
+    }
+
+    pub fn target(&self, id: TypeId) -> Option<TypeId> {
+        match self.get(id) {
+            SourceType::Pointer { target, .. } => *target,
+            _ => None,
+        }
+    }
+
+    pub fn size(&self, id: TypeId) -> i64 {
+        match self.get(id) {
+            SourceType::Integer { size, .. }
+            | SourceType::Pointer { size, .. }
+            | SourceType::Record { size, .. }
+            | SourceType::Array { size, .. } => *size,
+            SourceType::Other => 0,
+        }
+    }
+
+    /// The scalar of `size` bytes at `offset` in an object, and its selector, such as `.in.a[2]`.
+    pub fn scalar_at(&self, id: TypeId, offset: i64, size: i64) -> Option<(String, TypeId)> {
+        self.descend(id, offset, size, MAX_NESTING)
+    }
+
+    fn descend(
+        &self,
+        id: TypeId,
+        offset: i64,
+        size: i64,
+        depth: usize,
+    ) -> Option<(String, TypeId)> {
+        let depth = depth.checked_sub(1)?;
+        match self.get(id) {
+            SourceType::Record { members, .. } => members.iter().find_map(|member| {
+                let inside = offset.checked_sub(member.offset)?;
+                let extent = self.size(member.source_type);
+                if inside < 0 || inside >= extent && extent > 0 {
+                    return None;
+                }
+                let (rest, scalar) = self.descend(member.source_type, inside, size, depth)?;
+                let dot = if member.name.is_empty() { "" } else { "." };
+                Some((format!("{dot}{}{rest}", member.name), scalar))
+            }),
+            SourceType::Array { element, .. } => {
+                let stride = self.size((*element)?);
+                let (rest, scalar) =
+                    self.descend((*element)?, offset.checked_rem(stride)?, size, depth)?;
+                Some((format!("[{}]{rest}", offset / stride), scalar))
+            }
+            _ => (offset == 0 && self.size(id) == size).then(|| (String::new(), id)),
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Copies a function: its blocks in reverse postorder, its values and its source variables.
+
+use std::collections::{HashMap, HashSet};
+
+use super::debug::{self, readable};
+use super::handle::{
+    self, LLVMLinkage, LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*, Metadata,
+};
+use super::module::{ModuleReader, is_static};
+use crate::frontend::ir::{
+    Binding, Block, BlockId, Function, Operation, Point, SourceVariable, Terminator, Type, Value,
+    ValueId,
+};
+
+pub struct FunctionReader<'a, 'unit> {
+    pub module: &'a mut ModuleReader<'unit>,
+    pub function: Function,
+    pub blocks: HashMap<handle::Block, BlockId>,
+    values: HashMap<handle::Value, ValueId>,
+    variables: HashMap<Metadata, usize>,
+    /// The instructions so far of the block that is being read.
+    instructions: Vec<ValueId>,
+    line: Option<u32>,
+}
+
+pub fn copy(module: &mut ModuleReader, source: handle::Value) -> Function {
+    let subprogram = source.subprogram();
+    let symbol_name = readable(&source.name());
+    let order = reverse_postorder(source.entry());
+    let function = Function {
+        symbol: module.symbols[&source],
+        name: subprogram.and_then(|s| module.debug.function_name(s)).unwrap_or(symbol_name),
+        is_static: is_static(source),
+        is_copy: source.linkage() == LLVMLinkage::LLVMAvailableExternallyLinkage,
+        is_optimised: !module.unit.is_unoptimised,
+        file: subprogram.and_then(|s| module.debug.file(s)),
+        line: subprogram.map(Metadata::subprogram_line).filter(|&line| line > 0),
+        parameter_count: source.parameters().count(),
+        result: value_type(source.contents_type().result()),
+        result_type: subprogram.and_then(|s| module.debug.result_type(s)),
+        values: Vec::new(),
+        blocks: Vec::new(),
+        variables: Vec::new(),
+        bindings: Vec::new(),
+    };
+    let mut reader = FunctionReader {
+        module,
+        function,
+        blocks: order.iter().enumerate().map(|(index, &block)| (block, index)).collect(),
+        values: HashMap::new(),
+        variables: HashMap::new(),
+        instructions: Vec::new(),
+        line: None,
+    };
+    for (index, parameter) in source.parameters().enumerate() {
+        let has = |attribute| source.has_attribute(Some(index), attribute);
+        let is_signed = (has("signext") || has("zeroext")).then(|| has("signext"));
+        // Some targets extend every 32-bit parameter with its sign, whatever its C type.
+        let is_narrow = matches!(value_type(parameter.value_type()), Type::Integer(..32));
+        let operation = Operation::Parameter {
+            is_restrict: has("noalias"),
+            is_copy: has("byval"),
+            is_signed: is_signed.filter(|_| is_narrow),
+        };
+        let id = reader.add(operation, value_type(parameter.value_type()));
+        reader.values.insert(parameter, id);
+    }
+    order.into_iter().for_each(|block| reader.block(block, subprogram));
+    reader.function
+}
+
+pub fn value_type(of: handle::Type) -> Type {
+    match of.kind() {
+        LLVMIntegerTypeKind if of.width() <= 64 => Type::Integer(of.width()),
+        LLVMPointerTypeKind => Type::Pointer,
+        _ => Type::Other,
+    }
+}
+
+/// Successors are visited in the order of the text, which decides the back edges of a loop
+/// that has several entries.
+fn reverse_postorder(entry: handle::Block) -> Vec<handle::Block> {
+    let frame = |block: handle::Block| (block, block.terminator().successors().into_iter());
+    let (mut order, mut seen, mut stack) = (Vec::new(), HashSet::from([entry]), vec![frame(entry)]);
+    while let Some((block, successors)) = stack.last_mut() {
+        match successors.find(|&next| seen.insert(next)) {
+            Some(next) => stack.push(frame(next)),
+            None => {
+                order.push(*block);
+                stack.pop();
+            }
+        }
+    }
+    order.reverse();
+    order
+}
+
+impl FunctionReader<'_, '_> {
+    /// Adds a value that belongs to no block.
+    pub fn add(&mut self, operation: Operation, value_type: Type) -> ValueId {
+        self.function.values.push(Value {
+            operation,
+            value_type,
+            point: Point::default(),
+            line: None,
+        });
+        ValueId(self.function.values.len() as u32 - 1)
+    }
+
+    /// Adds an instruction at the current point.
+    pub fn emit(&mut self, operation: Operation, value_type: Type) -> ValueId {
+        let id = self.add(operation, value_type);
+        self.place(id);
+        id
+    }
+
+    fn point(&self) -> Point {
+        Point { block: self.function.blocks.len(), position: self.instructions.len() }
+    }
+
+    fn place(&mut self, id: ValueId) {
+        let point = self.point();
+        let value = &mut self.function.values[id.index()];
+        (value.point, value.line) = (point, self.line);
+        self.instructions.push(id);
+    }
+
+    /// The id of a value. An instruction that is still to come gets a placeholder.
+    pub fn value(&mut self, source: handle::Value) -> ValueId {
+        if let Some(&id) = self.values.get(&source) {
+            return id;
+        }
+        let own_type = value_type(source.value_type());
+        let operation = match (source.kind(), own_type) {
+            (LLVMConstantIntValueKind, Type::Integer(1)) => {
+                Operation::Constant(source.integer() & 1)
+            }
+            (LLVMConstantIntValueKind, Type::Integer(_)) => Operation::Constant(source.integer()),
+            (LLVMConstantPointerNullValueKind, _) => Operation::Constant(0),
+            (LLVMFunctionValueKind | LLVMGlobalVariableValueKind, _) => {
+                Operation::Symbol(self.module.symbols[&source])
+            }
+            (LLVMGlobalAliasValueKind, _)
+                if source.linkage() != LLVMLinkage::LLVMWeakAnyLinkage =>
+            {
+                return self.value(source.aliasee());
+            }
+            (LLVMConstantExprValueKind, _) => self.constant_expression(source),
+            // Each use of an undefined value may see another one.
+            (LLVMUndefValueValueKind | LLVMPoisonValueKind, _) => {
+                return self.add(Operation::Unknown(Vec::new()), own_type);
+            }
+            _ => Operation::Unknown(Vec::new()),
+        };
+        let id = self.add(operation, own_type);
+        self.values.insert(source, id);
+        id
+    }
+
+    fn block(&mut self, source: handle::Block, subprogram: Option<Metadata>) {
+        let mut first_line = None;
+        for instruction in source.instructions() {
+            if let Some(subprogram) = subprogram {
+                instruction.records().for_each(|record| self.bind(&record, subprogram));
+            }
+            self.line = instruction.location().and_then(debug::line);
+            if instruction.opcode() != LLVMPHI {
+                first_line = first_line.or(self.line);
+            }
+            if let Some(operation) = self.instruction(instruction) {
+                let id = self.value(instruction);
+                self.function.values[id.index()].operation = operation;
+                self.place(id);
+            }
+        }
+        let last = source.terminator();
+        let unit = self.module.unit;
+        let properties = unit.attachment(last, "llvm.loop").map(|node| unit.operands(node));
+        let block = Block {
+            terminator: self.terminator(last),
+            instructions: std::mem::take(&mut self.instructions),
+            line: first_line,
+            loop_line: properties.into_iter().flatten().flatten().find_map(debug::line),
+        };
+        self.function.blocks.push(block);
+    }
+
+    fn terminator(&mut self, source: handle::Value) -> Terminator {
+        let targets: Vec<_> = source.successors().iter().map(|block| self.blocks[block]).collect();
+        let is_modelled = |value: handle::Value| value_type(value.value_type()) != Type::Other;
+        match (source.opcode(), &targets[..]) {
+            (LLVMRet, _) => {
+                Terminator::Return(source.operands().next().map(|result| self.value(result)))
+            }
+            (LLVMBr, &[then, otherwise]) => {
+                Terminator::Branch { condition: self.value(source.operand(0)), then, otherwise }
+            }
+            (LLVMSwitch, &[default, ..]) if is_modelled(source.operand(0)) => {
+                let case =
+                    |index: usize| (source.case_value(index as u32).integer(), targets[index]);
+                let cases = (1..targets.len()).map(case).collect();
+                Terminator::Switch { value: self.value(source.operand(0)), default, cases }
+            }
+            _ => Terminator::Jump(targets),
+        }
+    }
+
+    fn bind(&mut self, record: &handle::Record, subprogram: Metadata) {
+        let debug = &mut self.module.debug;
+        let variables = &mut self.function.variables;
+        let variable = *self.variables.entry(record.variable).or_insert_with(|| {
+            variables.push(SourceVariable {
+                name: debug.variable_name(record.variable).unwrap_or_default(),
+                source_type: debug.variable_type(record.variable),
+                is_parameter: debug.is_parameter_of(record.variable, subprogram),
+            });
+            variables.len() - 1
+        });
+        let is_whole = debug.is_plain(record.expression) && !variables[variable].name.is_empty();
+        let value = record.value.filter(|_| is_whole).map(|value| self.value(value));
+        let binding =
+            Binding { variable, value, is_address: record.is_address, point: self.point() };
+        self.function.bindings.push(binding);
+    }
+}

@@ -1,0 +1,409 @@
+//! Thin handles on LLVM's C interface.
+//!
+//! SAFETY, for the whole file: the module is never freed, so no handle dangles, and it has passed
+//! LLVM's verifier. A method that fits only one kind of value says so, and its callers check the
+//! kind first. A mistake can only take down the child process in which all of this runs.
+
+use std::ffi::{CStr, c_char};
+use std::ptr::null_mut;
+
+use inkwell::llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyModule};
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::debuginfo::*;
+use inkwell::llvm_sys::ir_reader::LLVMParseIRInContext2;
+use inkwell::llvm_sys::prelude::*;
+use inkwell::llvm_sys::target::*;
+use inkwell::llvm_sys::transforms::pass_builder::{LLVMCreatePassBuilderOptions, LLVMRunPasses};
+use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMDbgRecordKind, LLVMGEPFlagNUW};
+pub use inkwell::llvm_sys::{
+    LLVMIntPredicate, LLVMLinkage, LLVMOpcode, LLVMTypeKind, LLVMValueKind,
+};
+
+/// A parsed and verified module, with its local variables promoted to registers.
+pub struct Unit {
+    context: LLVMContextRef,
+    module: LLVMModuleRef,
+    layout: LLVMTargetDataRef,
+    /// Whether Clang left the module as it first made it.
+    pub is_unoptimised: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Value(LLVMValueRef);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Block(LLVMBasicBlockRef);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Type(LLVMTypeRef);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Metadata(LLVMMetadataRef);
+
+/// A debug record: a source variable and what it now holds.
+pub struct Record {
+    pub variable: Metadata,
+    pub value: Option<Value>,
+    pub expression: Metadata,
+    pub is_address: bool,
+}
+
+fn present<T>(pointer: *mut T) -> Option<*mut T> {
+    (!pointer.is_null()).then_some(pointer)
+}
+
+fn list<T>(
+    first: *mut T,
+    next: unsafe extern "C" fn(*mut T) -> *mut T,
+) -> impl Iterator<Item = *mut T> {
+    std::iter::successors(present(first), move |&item| present(unsafe { next(item) }))
+}
+
+fn bytes(start: *const c_char, length: usize) -> Vec<u8> {
+    match start.is_null() {
+        true => Vec::new(),
+        false => unsafe { std::slice::from_raw_parts(start.cast(), length) }.to_vec(),
+    }
+}
+
+fn message(text: *mut c_char) -> String {
+    let copy = present(text).map(|text| unsafe { CStr::from_ptr(text) }.to_string_lossy().into());
+    unsafe { LLVMDisposeMessage(text) };
+    copy.unwrap_or_default()
+}
+
+/// The first line of one of LLVM's messages, safe to print.
+fn headline(text: &str) -> String {
+    let line =
+        text.lines().next().unwrap_or("").trim_start_matches([':', ' ']).replace("error: ", "");
+    line.chars().filter(|character| !character.is_control()).take(200).collect()
+}
+
+fn attribute_kind(name: &str) -> u32 {
+    unsafe { LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len()) }
+}
+
+impl Unit {
+    pub fn parse(input: &[u8]) -> Result<Unit, String> {
+        let (mut module, mut text) = (null_mut(), null_mut());
+        unsafe {
+            let context = LLVMContextCreate();
+            let start = input.as_ptr().cast();
+            let buffer =
+                LLVMCreateMemoryBufferWithMemoryRangeCopy(start, input.len(), c"".as_ptr());
+            if LLVMParseIRInContext2(context, buffer, &mut module, &mut text) != 0 {
+                let cause = headline(&message(text));
+                return Err(match input.starts_with(b"BC") {
+                    true => {
+                        format!("the bitcode is damaged, or from an LLVM newer than 22: {cause}")
+                    }
+                    false => format!("this is neither LLVM bitcode nor valid LLVM text: {cause}"),
+                });
+            }
+            if LLVMVerifyModule(
+                module,
+                LLVMVerifierFailureAction::LLVMReturnStatusAction,
+                &mut text,
+            ) != 0
+            {
+                return Err(format!("the module is not valid: {}", headline(&message(text))));
+            }
+            let layout = LLVMGetModuleDataLayout(module);
+            let mut unit = Unit { context, module, layout, is_unoptimised: true };
+            for function in unit.functions().filter(|function| !function.is_declaration()) {
+                // Without an optimiser, Clang marks each function with one of these.
+                let marks = ["noinline", "alwaysinline"];
+                unit.is_unoptimised &= marks.iter().any(|mark| function.has_attribute(None, mark));
+                LLVMRemoveEnumAttributeAtIndex(
+                    function.0,
+                    LLVMAttributeFunctionIndex,
+                    attribute_kind("optnone"),
+                );
+            }
+            // Any other pass might delete a loop.
+            let passes = c"function(sroa<preserve-cfg>)".as_ptr();
+            match LLVMRunPasses(module, passes, null_mut(), LLVMCreatePassBuilderOptions())
+                .is_null()
+            {
+                true => Ok(unit),
+                false => Err("LLVM could not promote the local variables".into()),
+            }
+        }
+    }
+
+    pub fn functions(&self) -> impl Iterator<Item = Value> + use<> {
+        list(unsafe { LLVMGetFirstFunction(self.module) }, LLVMGetNextFunction).map(Value)
+    }
+
+    pub fn globals(&self) -> impl Iterator<Item = Value> + use<> {
+        list(unsafe { LLVMGetFirstGlobal(self.module) }, LLVMGetNextGlobal).map(Value)
+    }
+
+    pub fn is_big_endian(&self) -> bool {
+        matches!(unsafe { LLVMByteOrder(self.layout) }, LLVMByteOrdering::LLVMBigEndian)
+    }
+
+    pub fn pointer_width(&self) -> u32 {
+        unsafe { LLVMPointerSize(self.layout) * 8 }
+    }
+
+    /// The distance between two elements of an array, unless the machine decides it.
+    pub fn stride(&self, of: Type) -> Option<i64> {
+        of.is_fixed().then(|| unsafe { LLVMABISizeOfType(self.layout, of.0) } as i64)
+    }
+
+    /// The number of bytes that a store writes.
+    pub fn store_size(&self, of: Type) -> Option<i64> {
+        of.is_fixed().then(|| unsafe { LLVMStoreSizeOfType(self.layout, of.0) } as i64)
+    }
+
+    /// For a struct.
+    pub fn member_offset(&self, record: Type, index: u32) -> i64 {
+        unsafe { LLVMOffsetOfElement(self.layout, record.0, index) as i64 }
+    }
+
+    /// For an instruction.
+    pub fn attachment(&self, instruction: Value, name: &str) -> Option<Metadata> {
+        unsafe {
+            let kind =
+                LLVMGetMDKindIDInContext(self.context, name.as_ptr().cast(), name.len() as u32);
+            present(LLVMGetMetadata(instruction.0, kind))
+                .map(|node| Metadata(LLVMValueAsMetadata(node)))
+        }
+    }
+
+    /// Nothing for metadata that is no node.
+    pub fn operands(&self, node: Metadata) -> Vec<Option<Metadata>> {
+        unsafe {
+            let node = LLVMMetadataAsValue(self.context, node.0);
+            if LLVMIsAMDNode(node).is_null() {
+                return Vec::new();
+            }
+            let mut operands = vec![null_mut(); LLVMGetMDNodeNumOperands(node) as usize];
+            LLVMGetMDNodeOperands(node, operands.as_mut_ptr());
+            operands
+                .into_iter()
+                .map(|o| present(o).map(|o| Metadata(LLVMValueAsMetadata(o))))
+                .collect()
+        }
+    }
+
+    pub fn string(&self, node: Metadata) -> Vec<u8> {
+        let mut length = 0;
+        let start =
+            unsafe { LLVMGetMDString(LLVMMetadataAsValue(self.context, node.0), &mut length) };
+        bytes(start, length as usize)
+    }
+
+    /// The node in LLVM's text format, which shows fields that the C interface does not.
+    pub fn print(&self, node: Metadata) -> String {
+        message(unsafe { LLVMPrintValueToString(LLVMMetadataAsValue(self.context, node.0)) })
+    }
+}
+
+/// Defines methods that each make one call with the handle as the first argument.
+macro_rules! getters {
+    ($($name:ident($($argument:ident: $type:ty),*) -> $result:ty = $function:ident $(then $wrap:expr)?;)*) => {$(
+        pub fn $name(self $(, $argument: $type)*) -> $result {
+            let result = unsafe { $function(self.0 $(, $argument)*) };
+            $(let result = $wrap(result);)?
+            result
+        }
+    )*};
+}
+
+fn truth(flag: LLVMBool) -> bool {
+    flag != 0
+}
+
+fn optional_value(value: LLVMValueRef) -> Option<Value> {
+    present(value).map(Value)
+}
+
+fn optional_metadata(node: LLVMMetadataRef) -> Option<Metadata> {
+    present(node).map(Metadata)
+}
+
+impl Value {
+    getters! {
+        kind() -> LLVMValueKind = LLVMGetValueKind;
+        value_type() -> Type = LLVMTypeOf then Type;
+        operand(index: u32) -> Value = LLVMGetOperand then Value;
+        operand_count() -> i32 = LLVMGetNumOperands;
+        // For constants.
+        integer() -> i64 = LLVMConstIntGetSExtValue;
+        constant_opcode() -> LLVMOpcode = LLVMGetConstOpcode;
+        element(index: u32) -> Option<Value> = LLVMGetAggregateElement then optional_value;
+        // For functions, global variables and aliases.
+        is_declaration() -> bool = LLVMIsDeclaration then truth;
+        linkage() -> LLVMLinkage = LLVMGetLinkage;
+        contents_type() -> Type = LLVMGlobalGetValueType then Type;
+        subprogram() -> Option<Metadata> = LLVMGetSubprogram then optional_metadata;
+        is_constant_data() -> bool = LLVMIsGlobalConstant then truth;
+        initializer() -> Option<Value> = LLVMGetInitializer then optional_value;
+        aliasee() -> Value = LLVMAliasGetAliasee then Value;
+        // For the instructions that have them.
+        opcode() -> LLVMOpcode = LLVMGetInstructionOpcode;
+        location() -> Option<Metadata> = LLVMInstructionGetDebugLoc then optional_metadata;
+        predicate() -> LLVMIntPredicate = LLVMGetICmpPredicate;
+        has_no_signed_wrap() -> bool = LLVMGetNSW then truth;
+        has_no_unsigned_wrap() -> bool = LLVMGetNUW then truth;
+        is_exact() -> bool = LLVMGetExact then truth;
+        is_disjoint() -> bool = LLVMGetIsDisjoint then truth;
+        is_volatile() -> bool = LLVMGetVolatile then truth;
+        is_atomic() -> bool = LLVMIsAtomic then truth;
+        indexed_type() -> Type = LLVMGetGEPSourceElementType then Type;
+        callee() -> Value = LLVMGetCalledValue then Value;
+        argument_count() -> u32 = LLVMGetNumArgOperands;
+        incoming_block(index: u32) -> Block = LLVMGetIncomingBlock then Block;
+        case_value(successor: u32) -> Value = LLVMGetSwitchCaseValue then Value;
+    }
+
+    pub fn name(self) -> Vec<u8> {
+        let mut length = 0;
+        let start = unsafe { LLVMGetValueName2(self.0, &mut length) };
+        bytes(start, length)
+    }
+
+    pub fn operands(self) -> impl Iterator<Item = Value> {
+        (0..self.operand_count().max(0) as u32).map(move |index| self.operand(index))
+    }
+
+    pub fn users(self) -> impl Iterator<Item = Value> {
+        list(unsafe { LLVMGetFirstUse(self.0) }, LLVMGetNextUse)
+            .map(|one| Value(unsafe { LLVMGetUser(one) }))
+    }
+
+    /// The operation of an instruction or a constant expression.
+    pub fn operation(self) -> Option<LLVMOpcode> {
+        match self.kind() {
+            LLVMValueKind::LLVMInstructionValueKind => Some(self.opcode()),
+            LLVMValueKind::LLVMConstantExprValueKind => Some(self.constant_opcode()),
+            _ => None,
+        }
+    }
+
+    /// For a function.
+    pub fn parameters(self) -> impl Iterator<Item = Value> {
+        list(unsafe { LLVMGetFirstParam(self.0) }, LLVMGetNextParam).map(Value)
+    }
+
+    /// For a function with a body.
+    pub fn entry(self) -> Block {
+        Block(unsafe { LLVMGetEntryBasicBlock(self.0) })
+    }
+
+    /// For a function: an attribute of a parameter, or else of the function.
+    pub fn has_attribute(self, parameter: Option<usize>, name: &str) -> bool {
+        let index = parameter.map_or(LLVMAttributeFunctionIndex, |index| index as u32 + 1);
+        !unsafe { LLVMGetEnumAttributeAtIndex(self.0, index, attribute_kind(name)) }.is_null()
+    }
+
+    /// For a global variable.
+    pub fn debug_variable(self) -> Option<Metadata> {
+        let mut count = 0;
+        let entries = unsafe { LLVMGlobalCopyAllMetadata(self.0, &mut count) };
+        let node = |index| Metadata(unsafe { LLVMValueMetadataEntriesGetMetadata(entries, index) });
+        let wanted = LLVMMetadataKind::LLVMDIGlobalVariableExpressionMetadataKind as u32;
+        let found = (0..count as u32).map(node).find(|node| node.kind() == wanted)?;
+        optional_metadata(unsafe { LLVMDIGlobalVariableExpressionGetVariable(found.0) })
+    }
+
+    /// For a terminator.
+    pub fn successors(self) -> Vec<Block> {
+        unsafe {
+            (0..LLVMGetNumSuccessors(self.0)).map(|i| Block(LLVMGetSuccessor(self.0, i))).collect()
+        }
+    }
+
+    /// For `getelementptr`.
+    pub fn moves_forward(self) -> bool {
+        unsafe { LLVMGEPGetNoWrapFlags(self.0) & LLVMGEPFlagNUW != 0 }
+    }
+
+    /// For `extractvalue`.
+    pub fn first_index(self) -> u32 {
+        unsafe { *LLVMGetIndices(self.0) }
+    }
+
+    /// For an instruction: the records just before it.
+    pub fn records(self) -> impl Iterator<Item = Record> {
+        list(unsafe { LLVMGetFirstDbgRecord(self.0) }, LLVMGetNextDbgRecord).filter_map(
+            |record| unsafe {
+                let kind = LLVMDbgRecordGetKind(record);
+                (!matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordLabel)).then(|| {
+                    let expression = Metadata(LLVMDbgVariableRecordGetExpression(record));
+                    let variable = Metadata(LLVMDbgVariableRecordGetVariable(record));
+                    let value = optional_value(LLVMDbgVariableRecordGetValue(record, 0));
+                    let is_address = matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordDeclare);
+                    Record { variable, value, expression, is_address }
+                })
+            },
+        )
+    }
+}
+
+impl Block {
+    getters! {
+        terminator() -> Value = LLVMGetBasicBlockTerminator then Value;
+    }
+
+    pub fn instructions(self) -> impl Iterator<Item = Value> {
+        list(unsafe { LLVMGetFirstInstruction(self.0) }, LLVMGetNextInstruction).map(Value)
+    }
+}
+
+impl Type {
+    getters! {
+        kind() -> LLVMTypeKind = LLVMGetTypeKind;
+        is_sized() -> bool = LLVMTypeIsSized then truth;
+        // For the kinds of type that have them.
+        width() -> u32 = LLVMGetIntTypeWidth;
+        result() -> Type = LLVMGetReturnType then Type;
+        element() -> Type = LLVMGetElementType then Type;
+        length() -> u64 = LLVMGetArrayLength2;
+        member_count() -> u32 = LLVMCountStructElementTypes;
+        member(index: u32) -> Type = LLVMStructGetTypeAtIndex then Type;
+    }
+
+    /// For a struct.
+    pub fn name(self) -> Option<&'static [u8]> {
+        let name = unsafe { LLVMGetStructName(self.0) };
+        (!name.is_null()).then(|| unsafe { CStr::from_ptr(name) }.to_bytes())
+    }
+
+    fn is_fixed(self) -> bool {
+        use LLVMTypeKind::*;
+        match self.kind() {
+            LLVMScalableVectorTypeKind | LLVMTargetExtTypeKind => false,
+            LLVMArrayTypeKind => self.element().is_fixed(),
+            LLVMStructTypeKind => {
+                self.is_sized() && (self.member_count() == 0 || self.member(0).is_fixed())
+            }
+            _ => self.is_sized(),
+        }
+    }
+}
+
+impl Metadata {
+    getters! {
+        // For the kinds of node that have them.
+        tag() -> u16 = LLVMGetDINodeTag;
+        size_in_bits() -> u64 = LLVMDITypeGetSizeInBits;
+        offset_in_bits() -> u64 = LLVMDITypeGetOffsetInBits;
+        type_flags() -> LLVMDIFlags = LLVMDITypeGetFlags;
+        file() -> Option<Metadata> = LLVMDIScopeGetFile then optional_metadata;
+        subprogram_line() -> u32 = LLVMDISubprogramGetLine;
+        line() -> u32 = LLVMDILocationGetLine;
+        inlined_at() -> Option<Metadata> = LLVMDILocationGetInlinedAt then optional_metadata;
+    }
+
+    /// As a number, because LLVM has more kinds than its bindings list.
+    pub fn kind(self) -> u32 {
+        unsafe extern "C" {
+            #[link_name = "LLVMGetMetadataKind"]
+            fn kind_number(node: LLVMMetadataRef) -> u32;
+        }
+        unsafe { kind_number(self.0) }
+    }
+}

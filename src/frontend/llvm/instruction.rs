@@ -1,0 +1,321 @@
+//! Translates LLVM's instructions and intrinsics into the operations of the owned IR.
+
+use super::function::{FunctionReader, value_type};
+use super::handle::{self, LLVMIntPredicate::*, LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*};
+use crate::frontend::ir::{
+    Field, Flags, Offset, Operation, Operator, Predicate, Type, ValueId, digest,
+};
+
+/// Intrinsics that change nothing that a correct program can see.
+const IDLE_INTRINSICS: [&str; 13] = [
+    "assume",
+    "dbg",
+    "donothing",
+    "experimental.noalias",
+    "invariant",
+    "lifetime",
+    "objectsize",
+    "prefetch",
+    "sideeffect",
+    "stackrestore",
+    "stacksave",
+    "va_end",
+    "is.constant",
+];
+
+/// The name of the intrinsic that a call calls, without `llvm.`.
+fn intrinsic_name(call: handle::Value) -> Option<String> {
+    let is_call = matches!(call.operation(), Some(LLVMCall | LLVMInvoke));
+    let callee = is_call.then(|| call.callee()).filter(|c| c.kind() == LLVMFunctionValueKind)?;
+    String::from_utf8(callee.name().strip_prefix(b"llvm.")?.to_vec()).ok()
+}
+
+impl FunctionReader<'_, '_> {
+    /// `None` for a terminator that does nothing but pass control.
+    pub fn instruction(&mut self, source: handle::Value) -> Option<Operation> {
+        let unit = self.module.unit;
+        let is_volatile = || source.is_volatile() || source.is_atomic();
+        let size = |value: handle::Value| unit.store_size(value.value_type());
+        Some(match source.opcode() {
+            LLVMRet | LLVMBr | LLVMSwitch | LLVMIndirectBr | LLVMUnreachable | LLVMResume => {
+                return None;
+            }
+            LLVMAlloca => Operation::Allocate,
+            LLVMLoad if let Some(size) = size(source) => Operation::Load {
+                address: self.operand(source, 0),
+                size,
+                is_volatile: is_volatile(),
+            },
+            LLVMStore if let Some(size) = size(source.operand(0)) => {
+                let (value, address) = (self.operand(source, 0), self.operand(source, 1));
+                Operation::Store { address, value, size, is_volatile: is_volatile() }
+            }
+            LLVMAtomicRMW | LLVMAtomicCmpXchg if let Some(size) = size(source.operand(1)) => {
+                let address = self.operand(source, 0);
+                let value = self.operand(source, source.operand_count() as u32 - 1);
+                self.emit(
+                    Operation::Store { address, value, size, is_volatile: true },
+                    Type::Other,
+                );
+                Operation::Load { address, size, is_volatile: true }
+            }
+            LLVMStore | LLVMVAArg | LLVMAtomicRMW | LLVMAtomicCmpXchg | LLVMCallBr => {
+                Operation::Clobber(self.operands(source))
+            }
+            LLVMCall | LLVMInvoke => self.call(source),
+            LLVMPHI => {
+                let incoming = source.operands().zip(0..).filter_map(|(value, index)| {
+                    Some((*self.blocks.get(&source.incoming_block(index))?, self.value(value)))
+                });
+                let mut incoming: Vec<_> = incoming.collect();
+                incoming.sort_unstable();
+                incoming.dedup_by_key(|pair| pair.0);
+                Operation::Phi(incoming)
+            }
+            _ => self.pure(source).unwrap_or_else(|| Operation::Unknown(self.operands(source))),
+        })
+    }
+
+    pub fn constant_expression(&mut self, source: handle::Value) -> Operation {
+        let is_modelled =
+            matches!(source.constant_opcode(), LLVMGetElementPtr | LLVMPtrToInt | LLVMIntToPtr);
+        let operation = is_modelled.then(|| self.pure(source)).flatten();
+        operation.unwrap_or_else(|| Operation::Unknown(self.operands(source)))
+    }
+
+    fn operand(&mut self, source: handle::Value, index: u32) -> ValueId {
+        self.value(source.operand(index))
+    }
+
+    fn operands(&mut self, source: handle::Value) -> Vec<ValueId> {
+        let is_data = |value: &handle::Value| {
+            !matches!(
+                value.kind(),
+                LLVMBasicBlockValueKind | LLVMMetadataAsValueValueKind | LLVMInlineAsmValueKind
+            )
+        };
+        source.operands().filter(is_data).map(|operand| self.value(operand)).collect()
+    }
+
+    /// An operation on integers and pointers that touches no memory.
+    fn pure(&mut self, source: handle::Value) -> Option<Operation> {
+        let is_modelled = |value: handle::Value| value_type(value.value_type()) != Type::Other;
+        let opcode = source.operation()?;
+        if opcode == LLVMExtractValue {
+            return self.checked_arithmetic(source);
+        }
+        if !is_modelled(source) || !source.operands().all(is_modelled) {
+            return None;
+        }
+        let mut flags = Flags::default();
+        match opcode {
+            LLVMAdd | LLVMSub | LLVMMul | LLVMShl => {
+                flags.no_signed_wrap = source.has_no_signed_wrap();
+                flags.no_unsigned_wrap = source.has_no_unsigned_wrap();
+            }
+            LLVMUDiv | LLVMSDiv | LLVMLShr | LLVMAShr => flags.no_remainder = source.is_exact(),
+            _ => {}
+        }
+        let operator = match opcode {
+            LLVMAdd => Operator::Add,
+            LLVMSub => Operator::Subtract,
+            LLVMMul => Operator::Multiply,
+            LLVMUDiv | LLVMSDiv => Operator::Divide { is_signed: opcode == LLVMSDiv },
+            LLVMURem | LLVMSRem => Operator::Remainder { is_signed: opcode == LLVMSRem },
+            LLVMShl => Operator::ShiftLeft,
+            LLVMLShr | LLVMAShr => Operator::ShiftRight { is_signed: opcode == LLVMAShr },
+            LLVMAnd => Operator::And,
+            LLVMXor => Operator::Xor,
+            LLVMOr if source.is_disjoint() => {
+                flags = Flags { no_signed_wrap: true, no_unsigned_wrap: true, ..flags };
+                Operator::Add
+            }
+            LLVMOr => Operator::Or,
+            LLVMICmp => return Some(self.comparison(source)),
+            LLVMGetElementPtr => return self.offset(source).map(Operation::Offset),
+            LLVMSelect => {
+                let [condition, then, otherwise] =
+                    [0, 1, 2].map(|index| self.operand(source, index));
+                return Some(Operation::Select { condition, then, otherwise });
+            }
+            LLVMBitCast | LLVMFreeze if value_type(source.value_type()) == Type::Pointer => {
+                return Some(Operation::Offset(Offset::zero(self.operand(source, 0))));
+            }
+            LLVMTrunc | LLVMZExt | LLVMSExt | LLVMPtrToInt | LLVMIntToPtr | LLVMBitCast
+            | LLVMFreeze => {
+                return Some(Operation::Convert {
+                    value: self.operand(source, 0),
+                    is_signed: opcode == LLVMSExt,
+                });
+            }
+            _ => return None,
+        };
+        Some(Operation::Binary {
+            operator,
+            left: self.operand(source, 0),
+            right: self.operand(source, 1),
+            flags,
+        })
+    }
+
+    fn comparison(&mut self, source: handle::Value) -> Operation {
+        let kind = source.predicate();
+        let is_signed = matches!(kind, LLVMIntSLT | LLVMIntSLE | LLVMIntSGT | LLVMIntSGE);
+        let predicate = match kind {
+            LLVMIntEQ => Predicate::Equal,
+            LLVMIntNE => Predicate::Unequal,
+            LLVMIntSLT | LLVMIntULT | LLVMIntSGT | LLVMIntUGT => Predicate::Less { is_signed },
+            _ => Predicate::AtMost { is_signed },
+        };
+        let first = u32::from(matches!(kind, LLVMIntSGT | LLVMIntSGE | LLVMIntUGT | LLVMIntUGE));
+        Operation::Compare {
+            predicate,
+            left: self.operand(source, first),
+            right: self.operand(source, 1 - first),
+        }
+    }
+
+    fn offset(&mut self, source: handle::Value) -> Option<Offset> {
+        let unit = self.module.unit;
+        let mut offset = Offset::zero(self.operand(source, 0));
+        offset.is_forward = source.moves_forward();
+        let mut current = source.indexed_type();
+        if current.kind() == LLVMArrayTypeKind && current.length() > 1 && source.operand_count() > 2
+        {
+            let first = source.operand(1);
+            let stays = first.kind() == LLVMConstantIntValueKind && first.integer() == 0;
+            offset.extent = unit.stride(current).filter(|_| stays);
+        }
+        for (depth, index) in source.operands().skip(1).enumerate() {
+            let known = (index.kind() == LLVMConstantIntValueKind).then(|| index.integer());
+            if depth > 0 && current.kind() == LLVMStructTypeKind {
+                unit.stride(current)?;
+                let member = known? as u32;
+                offset.constant =
+                    offset.constant.checked_add(unit.member_offset(current, member))?;
+                offset.field = self.field(current, member);
+                current = current.member(member);
+                continue;
+            }
+            if depth > 0 {
+                current = current.element();
+            }
+            let stride = unit.stride(current)?;
+            match known {
+                Some(known) => {
+                    offset.constant = offset.constant.checked_add(known.checked_mul(stride)?)?
+                }
+                None => offset.indices.push((self.value(index), stride)),
+            }
+        }
+        Some(offset)
+    }
+
+    fn field(&self, record: handle::Type, index: u32) -> Option<Field> {
+        let unit = self.module.unit;
+        let name = record.name().filter(|name| !name.starts_with(b"union."))?;
+        let start = unit.member_offset(record, index);
+        let is_array = record.member(index).kind() == LLVMArrayTypeKind;
+        let is_open =
+            is_array && (index + 1 == record.member_count() || record.member(index).length() <= 1);
+        let end = start.checked_add(unit.stride(record.member(index))?).filter(|_| !is_open);
+        // Two modules may give one name to different anonymous structs.
+        let module = if name.starts_with(b"struct.anon") { self.module.name } else { "" };
+        let record = digest(&[name, module.as_bytes(), &unit.stride(record)?.to_le_bytes()]);
+        Some(Field { record, start, end, is_array })
+    }
+
+    /// One half of the result of an intrinsic such as `llvm.sadd.with.overflow`.
+    fn checked_arithmetic(&mut self, source: handle::Value) -> Option<Operation> {
+        let call = source.operand(0);
+        let name = intrinsic_name(call)?;
+        let (kind, _) = name.split_once(".with.overflow")?;
+        let operator = match kind.get(1..)? {
+            "add" => Operator::Add,
+            "sub" => Operator::Subtract,
+            "mul" => Operator::Multiply,
+            _ => return None,
+        };
+        let (left, right) = (self.operand(call, 0), self.operand(call, 1));
+        (self.function[left].value_type != Type::Other).then(|| match source.first_index() {
+            0 => Operation::Binary { operator, left, right, flags: Flags::default() },
+            _ => Operation::Overflows { operator, is_signed: kind.starts_with('s'), left, right },
+        })
+    }
+
+    fn call(&mut self, source: handle::Value) -> Operation {
+        if source.callee().kind() == LLVMInlineAsmValueKind {
+            return Operation::Clobber(self.operands(source));
+        }
+        let arguments = source.operands().take(source.argument_count() as usize);
+        let arguments =
+            arguments.filter(|argument| argument.kind() != LLVMMetadataAsValueValueKind);
+        let arguments: Vec<_> = arguments.map(|argument| self.value(argument)).collect();
+        let is_library =
+            |name: &String| ["mem", "eh.sjlj"].iter().any(|start| name.starts_with(start));
+        let Some(name) = intrinsic_name(source).filter(|name| !is_library(name)) else {
+            return Operation::Call { callee: self.value(source.callee()), arguments };
+        };
+        if let Some(operation) =
+            self.integer_intrinsic(&name, value_type(source.value_type()), &arguments)
+        {
+            return operation;
+        }
+        let may_be_address = |argument: handle::Value| match argument.value_type().kind() {
+            LLVMVectorTypeKind | LLVMScalableVectorTypeKind => {
+                argument.value_type().element().kind() == LLVMPointerTypeKind
+            }
+            kind => kind == LLVMPointerTypeKind,
+        };
+        match IDLE_INTRINSICS.iter().any(|idle| name.starts_with(idle)) {
+            true => Operation::Unknown(Vec::new()),
+            false if source.operands().take(arguments.len()).any(may_be_address) => {
+                Operation::Clobber(arguments)
+            }
+            false => Operation::Unknown(arguments),
+        }
+    }
+
+    fn integer_intrinsic(
+        &mut self,
+        name: &str,
+        result: Type,
+        arguments: &[ValueId],
+    ) -> Option<Operation> {
+        let (&left, right) =
+            (arguments.first().filter(|_| result != Type::Other)?, arguments.get(1).copied());
+        let is_signed = name.starts_with(['s', 'a']);
+        let less = |reader: &mut Self, left, right| {
+            reader.emit(
+                Operation::Compare { predicate: Predicate::Less { is_signed }, left, right },
+                Type::Integer(1),
+            )
+        };
+        let minus = |reader: &mut Self, left, right| {
+            let flags = Flags::default();
+            reader.emit(
+                Operation::Binary { operator: Operator::Subtract, left, right, flags },
+                result,
+            )
+        };
+        let (condition, then, otherwise) = match name.rsplit_once('.')?.0 {
+            "expect" | "expect.with.probability" => {
+                return Some(Operation::Convert { value: left, is_signed: false });
+            }
+            "threadlocal.address" => return Some(Operation::Offset(Offset::zero(left))),
+            "ctpop" | "ctlz" | "cttz" => return Some(Operation::BitCount),
+            "smin" | "umin" => (less(self, left, right?), left, right?),
+            "smax" | "umax" => (less(self, left, right?), right?, left),
+            "abs" => {
+                let zero = self.add(Operation::Constant(0), result);
+                (less(self, left, zero), minus(self, zero, left), left)
+            }
+            "usub.sat" => {
+                let zero = self.add(Operation::Constant(0), result);
+                (less(self, left, right?), zero, minus(self, left, right?))
+            }
+            _ => return None,
+        };
+        Some(Operation::Select { condition, then, otherwise })
+    }
+}
