@@ -56,7 +56,9 @@ impl<'a> Knowledge<'a> {
                 }
                 size
             });
-            weights.insert(*id, size.ok_or(obstacle)?.floored());
+            // A fraction is lost with the stay, unless refills can complete it.
+            let size = size.ok_or(obstacle)?;
+            weights.insert(*id, if local.refills.is_empty() { size.floored() } else { size });
         }
         let longest_stay = weights.values().fold(Bound::zero(), |most, next| most.max_with(next));
         for (id, refill) in &local.refills {

@@ -87,9 +87,11 @@ fn properties(program: &Program, component: &Component, detail: Detail) -> Vec<A
         for (variable, value) in transitions().flat_map(|transition| transition.update.iter()) {
             let change = value - Poly::from(variable);
             if value.is_constant() {
-                [Atom::nonnegative(change.clone()), Atom::nonnegative(-change)].map(&mut add);
+                add(Atom::nonnegative(change.clone()));
+                add(Atom::nonnegative(-change));
             } else {
-                [Atom::positive(change.clone()), Atom::positive(-change)].map(&mut add);
+                add(Atom::positive(change.clone()));
+                add(Atom::positive(-change));
             }
         }
         for atom in transitions().flat_map(|transition| &transition.guard) {

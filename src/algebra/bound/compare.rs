@@ -183,7 +183,8 @@ impl Bound {
     fn is_mirror_of(&self, other: &Bound) -> bool {
         let [(product, coefficient)] = &self.0[..] else { return false };
         let [factor] = &product[..] else { return false };
-        matches!(&**factor, Factor::Distance(p) if *other == Bound::distance(&-p).scaled(coefficient))
+        other.as_constant().is_none()
+            && matches!(&**factor, Factor::Distance(p) if *other == Bound::distance(&-p).scaled(coefficient))
     }
 
     fn covers_term_by_term(&self, other: &Bound) -> bool {
