@@ -178,6 +178,10 @@ impl Rational {
         match (self.small(), other.small()) {
             (Some((a, 1)), Some((b, 1))) => (i128::from(a) + i128::from(b)).into(),
             (Some((a, c)), Some((b, d))) => Self::reduced(wide(a, d) + wide(b, c), wide(c, d)),
+            // Reducing a big fraction is slow, even if its denominator is 1.
+            _ if self.is_integer() && other.is_integer() => {
+                (self.to_big().numer() + other.to_big().numer()).into()
+            }
             _ => (self.to_big() + other.to_big()).into(),
         }
     }
@@ -192,6 +196,9 @@ impl Rational {
         match (self.small(), other.small()) {
             (Some((a, 1)), Some((b, 1))) => wide(a, b).into(),
             (Some((a, c)), Some((b, d))) => Self::reduced(wide(a, b), wide(c, d)),
+            _ if self.is_integer() && other.is_integer() => {
+                (self.to_big().numer() * other.to_big().numer()).into()
+            }
             _ => (self.to_big() * other.to_big()).into(),
         }
     }

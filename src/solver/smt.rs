@@ -9,7 +9,7 @@ use z3::{Config, Params, SatResult, Solver};
 use super::{Formula, Model, Verdict};
 use crate::algebra::{Poly, Rational, Relation, Var};
 
-/// Z3 does not count all work on algebraic numbers. This ends a query that is stuck there.
+/// Z3 does not count all work on long numbers. This ends a query that is stuck there.
 const BACKSTOP_MILLISECONDS: u32 = 10_000;
 
 /// Decides each formula, with `steps` of Z3's resource count for each.
@@ -25,6 +25,8 @@ pub fn decide(formulas: &[Formula], steps: u32) -> Vec<Verdict> {
         parameters.set_bool("ctrl_c", false);
         // The alternative is a portfolio that switches strategies by the clock.
         parameters.set_bool("ignore_solver1", true);
+        // The newer arithmetic solver can spend many seconds between two looks at its step count.
+        parameters.set_u32("arith.solver", 2);
         solver.set_params(&parameters);
         formulas.iter().map(|formula| decide_one(&solver, formula)).collect()
     })

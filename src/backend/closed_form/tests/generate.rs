@@ -42,7 +42,8 @@ const GROWING: [Block; 7] = [
 pub fn poly(variables: Range<usize>, degree: usize, random: &mut Rng) -> Poly {
     let mut term = |degree: usize| {
         let degree = if variables.is_empty() { 0 } else { degree };
-        let monomial = (0..degree).map(|_| (Var::new(random.usize(variables.clone())), 1)).collect();
+        let monomial =
+            (0..degree).map(|_| (Var::new(random.usize(variables.clone())), 1)).collect();
         Poly::term(monomial, random.i64(-3..=3).into())
     };
     term(0) + term(1) + term(degree)
@@ -60,7 +61,8 @@ pub fn update(spectrum: Spectrum, degree: usize, random: &mut Rng) -> (Update, u
     for _ in 0..2 {
         let matrix = conjugated(block(spectrum, random), random);
         for (index, row) in matrix.iter().enumerate() {
-            let own = row.iter().zip(size..).map(|(&c, v)| Poly::term(Var::new(v).into(), c.into()));
+            let own =
+                row.iter().zip(size..).map(|(&c, v)| Poly::term(Var::new(v).into(), c.into()));
             update.set(Var::new(size + index), own.sum::<Poly>() + poly(0..size, degree, random));
         }
         size += matrix.len();
@@ -110,7 +112,8 @@ pub fn program(size: usize, loops: &[(Vec<Vec<Atom>>, Update)]) -> Program {
     }
     let mut previous = LocationId::new(0);
     for (guards, update) in loops {
-        let (head, site) = (program.add_location("loop", None), program.add_site(Site::of_loop(None)));
+        let (head, site) =
+            (program.add_location("loop", None), program.add_site(Site::of_loop(None)));
         program.transitions.push(Transition::new(previous, head));
         program.transitions.extend(guards.iter().map(|guard| Transition {
             guard: guard.clone(),

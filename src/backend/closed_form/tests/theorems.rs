@@ -11,7 +11,8 @@ use crate::program::Update;
 
 /// The values of `term` after 0, 1, ... iterations.
 fn iterated(update: &Update, term: &Poly, state: &[Rational], count: usize) -> Vec<Rational> {
-    let states = std::iter::successors(Some(state.to_vec()), |state| Some(successor(update, state)));
+    let states =
+        std::iter::successors(Some(state.to_vec()), |state| Some(successor(update, state)));
     states.take(count).map(|state| term.evaluate(|v| state[v.index()].clone())).collect()
 }
 
@@ -20,7 +21,8 @@ fn every_solvable_update_has_a_closed_form() {
     let mut random = Rng::with_seed(1);
     for _ in 0..100 {
         let (update, variables) = generate::update(Spectrum::Any, 2, &mut random);
-        let (term, state) = (Var::new(variables - 1).into(), generate::state(variables, &mut random));
+        let (term, state) =
+            (Var::new(variables - 1).into(), generate::state(variables, &mut random));
         let recurrence = Recurrence::of(&term, &[&update], &unlimited()).unwrap();
         let form = recurrence.algebraic_form(&unlimited()).unwrap();
         let actual = iterated(&update, &term, &state, recurrence.order() + 6);
@@ -85,7 +87,8 @@ fn sizes_are_finite_and_polynomial_for_unit_loops() {
 fn sizes_hold_for_updates_that_are_not_solvable() {
     let mut random = Rng::with_seed(4);
     for _ in 0..60 {
-        let update: Update = (0..2).map(|v| (Var::new(v), generate::poly(0..2, 2, &mut random))).collect();
+        let update: Update =
+            (0..2).map(|v| (Var::new(v), generate::poly(0..2, 2, &mut random))).collect();
         let term = generate::poly(0..2, 2, &mut random);
         let bound = size(&update, &term, &Bound::distance(&Var::new(2).into()), &unlimited());
         for count in 0..5_usize {
@@ -106,7 +109,9 @@ fn check_runtime(guards: &[Vec<Atom>], update: &Update, size: usize, random: &mu
         let start = generate::state(size, random);
         let (mut state, mut count) = (start.clone(), 0);
         while count < 400
-            && guards.iter().any(|guard| guard.iter().all(|a| a.holds(|v| state[v.index()].clone())))
+            && guards
+                .iter()
+                .any(|guard| guard.iter().all(|a| a.holds(|v| state[v.index()].clone())))
         {
             (state, count) = (successor(update, &state), count + 1);
         }
