@@ -29,6 +29,12 @@ pub fn shown(path: &Path) -> &Path {
     path.strip_prefix(here).ok().filter(|rest| *rest != Path::new("")).unwrap_or(path)
 }
 
+/// Whether the resolved `path` is a header in one of the `directories`.
+pub fn is_header_in(path: &Path, directories: &[PathBuf]) -> bool {
+    path.extension() != Some("c".as_ref())
+        && directories.iter().any(|directory| path.starts_with(directory))
+}
+
 fn without_dots(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();
     for component in path.components() {

@@ -3,10 +3,12 @@
 mod bitcode_cache;
 mod describe;
 mod inputs;
+mod instructions;
 mod options;
 mod project;
 
 pub use inputs::Inputs;
+pub use instructions::Instructions;
 pub use options::{Cache, Model, Options, Progress, TrustedLoop};
 pub use project::Project;
 

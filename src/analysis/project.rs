@@ -1,18 +1,20 @@
 //! Reads all inputs, and joins their results into one report.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::collections::hash_map::Entry;
+use std::ffi::OsStr;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
 use super::inputs::{Inputs, Unit, check_is_llvm};
-use super::{Options, Progress, analyse_modules, analyse_program, bitcode_cache};
+use super::{Options, Progress, analyse_modules, analyse_program, bitcode_cache, instructions};
 use crate::algebra::Class;
 use crate::error::{Error, Result};
 use crate::frontend::clang::{self, Clang};
-use crate::frontend::ir::Module;
+use crate::frontend::ir::{Module, SourceFile};
 use crate::frontend::{ari, koat, llvm, process};
 use crate::paths::{self, Patterns};
 use crate::program::Program;
@@ -74,16 +76,14 @@ impl Project {
         self.modules.iter().filter(|module| !module.has_debug_info).map(|module| &*module.name)
     }
 
-    /// The C files given, and the headers that hold definitions: resolved, sorted, not excluded.
-    pub fn source_paths(&self) -> Vec<PathBuf> {
+    /// The C files given and the files that hold definitions, but not the excluded ones: each
+    /// resolved, with its digest when it was compiled.
+    pub fn sources(&self) -> BTreeMap<PathBuf, Option<&str>> {
         let given = self.units.iter().filter(|unit| matches!(unit, Unit::C(_)));
-        let all = self.modules.iter().flat_map(Module::source_paths);
-        let all = all.chain(given.map(|unit| unit.path().to_owned()));
-        let mut all: Vec<_> = all.map(|path| paths::resolved(&path)).collect();
-        all.sort();
-        all.dedup();
-        all.retain(|path| !self.exclude.matches(path));
-        all
+        let given = given.map(|unit| (paths::resolved(unit.path()), None));
+        let compiled = self.modules.iter().flat_map(|module| &module.files);
+        let compiled = compiled.map(|file| (paths::resolved(&file.path()), file.md5.as_deref()));
+        given.chain(compiled).filter(|(path, _)| !self.exclude.matches(path)).collect()
     }
 
     /// The directories whose headers belong to the system or to another project, resolved.
@@ -105,6 +105,7 @@ impl Project {
     }
 
     pub fn analyse(&self, options: &Options) -> Result<Report> {
+        let options = &self.with_trusted_loops(options)?;
         let given = |(unit, program): (&Unit, &Option<Program>)| {
             let (name, file) = (program_name(unit), unit.name().to_string_lossy());
             let program = program.as_ref()?;
@@ -130,7 +131,7 @@ impl Project {
 
     /// The integer program of each selected function, with its name.
     pub fn programs(&self, options: &Options) -> Result<Vec<(String, Program)>> {
-        let mut programs = super::programs(&self.modules, options);
+        let mut programs = super::programs(&self.modules, &self.with_trusted_loops(options)?);
         for (unit, program) in self.units.iter().zip(&self.programs) {
             let name = program_name(unit);
             programs
@@ -138,6 +139,10 @@ impl Project {
         }
         check_selection(options, programs.iter().map(|(name, _)| &**name))?;
         Ok(programs)
+    }
+
+    fn with_trusted_loops(&self, options: &Options) -> Result<Options> {
+        Ok(Options { trusted_loops: instructions::trusted_loops(self)?, ..options.clone() })
     }
 }
 
@@ -160,7 +165,21 @@ fn read(unit: &Unit, clang: Option<&Clang>, options: &Options) -> Result<Content
     let last_words =
         format!("error: {}: LLVM gave up reading it, so it is damaged\n", printable(&name));
     let module = process::with_last_words(&last_words, || llvm::read(&bytes, &name));
-    Ok(Contents::Module(Box::new(module.map_err(Error::new)?)))
+    let mut module = module.map_err(Error::new)?;
+    module.files.iter_mut().for_each(respell);
+    Ok(Contents::Module(Box::new(module)))
+}
+
+/// Units that were compiled in different directories spell one file differently, and different
+/// files alike. So each file is named from the working directory, as far as it can be found.
+fn respell(file: &mut SourceFile) {
+    let path = paths::resolved(&file.path());
+    let shown = paths::shown(&path);
+    let is_found_as_spelled = paths::resolved(Path::new(OsStr::from_bytes(&file.name))) == path;
+    if shown.is_relative() || (path.exists() && !is_found_as_spelled) {
+        file.name = shown.as_os_str().as_bytes().to_vec();
+        file.directory = paths::resolved(Path::new(".")).into_os_string().into_vec();
+    }
 }
 
 /// Runs `work` with as many threads as the options allow, but at most `width`.

@@ -24,6 +24,10 @@ pub struct CommandLine {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Write each function's bound in a comment above it
+    Annotate(Annotate),
+    /// Fail if a function cannot be proved to stay within its limit or its baseline
+    Check(Check),
     /// Show how a function's bound was derived, or where the derivation stops
     Explain(Common),
     /// Write a function's integer program, for other provers or for Graphviz
@@ -50,8 +54,63 @@ pub struct Bounds {
 pub enum ReportFormat {
     Text,
     Json,
+    Html,
     Markdown,
     Termcomp,
+}
+
+#[derive(Args)]
+pub struct Annotate {
+    /// Write nothing, and fail if a comment is missing or stale
+    #[arg(long)]
+    pub check: bool,
+    /// Write nothing, and print the changes as a unified diff
+    #[arg(long)]
+    pub diff: bool,
+    /// Take the comments out again
+    #[arg(long, conflicts_with = "functions")]
+    pub remove: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The limit for each function that has no other, such as 'O(n^2)', 'n log n' or 'linear'
+    #[arg(long, value_name = "CLASS")]
+    pub max: Option<String>,
+    /// Count each call as one step
+    #[arg(long)]
+    pub own: bool,
+    /// Let a function pass its limit if no bound is found for it
+    #[arg(long)]
+    pub allow_unknown: bool,
+    /// Fail the functions in this file only if they have become worse
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// Write the present results to the baseline instead of judging them
+    #[arg(long)]
+    pub update_baseline: bool,
+    /// Ignore the baseline that boundc.toml names
+    #[arg(long, conflicts_with_all = ["baseline", "update_baseline"])]
+    pub no_baseline: bool,
+    /// The inputs are a part of the project: limits and baseline entries for the rest are no fault
+    #[arg(long)]
+    pub partial: bool,
+    /// How to print the findings
+    #[arg(long, value_enum, default_value_t = VerdictFormat::Text)]
+    pub format: VerdictFormat,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum VerdictFormat {
+    Text,
+    Json,
+    Sarif,
+    Github,
+    Markdown,
 }
 
 #[derive(Args)]

@@ -1,6 +1,8 @@
 //! The commands, their arguments and their exit status. Knows nothing of solvers.
 
+mod annotate;
 mod arguments;
+mod check;
 mod console;
 mod setup;
 
@@ -19,6 +21,7 @@ use setup::{Setup, check_verified};
 #[derive(Clone, Copy)]
 enum Exit {
     Done = 0,
+    Failed = 1,
     Error = 2,
 }
 
@@ -40,6 +43,8 @@ pub fn main() -> ExitCode {
 fn run(command_line: CommandLine) -> Result<Exit> {
     match command_line.command {
         None => bounds(command_line.bounds)?,
+        Some(Command::Annotate(arguments)) => return annotate::run(arguments),
+        Some(Command::Check(arguments)) => return check::run(arguments),
         Some(Command::Explain(common)) => explain(common)?,
         Some(Command::Emit(arguments)) => emit(arguments)?,
         Some(Command::Completions { shell }) => completions(shell)?,
@@ -52,10 +57,12 @@ fn bounds(arguments: Bounds) -> Result<()> {
     check_no_command(&arguments.common)?;
     let mut setup = Setup::new(arguments.common)?;
     setup.options.sizes = arguments.sizes;
+    setup.options.graph = arguments.format == ReportFormat::Html;
     let report = setup.analyse(&setup.load()?)?;
     console::print(match arguments.format {
         ReportFormat::Text => report::table::text(&report, setup.style),
         ReportFormat::Json => report::json(&report),
+        ReportFormat::Html => report::html(&report),
         ReportFormat::Markdown => report::table::markdown(&report),
         ReportFormat::Termcomp => report::termcomp(&report),
     })?;

@@ -8,6 +8,7 @@ pub mod koat;
 pub mod llvm;
 pub mod process;
 mod rules;
+pub mod source;
 
 /// The major version of the LLVM that reads bitcode.
 pub fn llvm_version() -> u32 {

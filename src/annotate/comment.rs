@@ -1,0 +1,88 @@
+//! The comment that stands for a result.
+
+use crate::frontend::source::ANNOTATION_MARK;
+use crate::report::{Function, Status};
+
+/// A longer bound would bury the code; the comment then gives the growth alone.
+const MAX_BOUND_LENGTH: usize = 100;
+
+/// One line of ASCII, without line numbers, so that unrelated edits leave it alone.
+pub fn comment(function: &Function) -> String {
+    let mut text = match (&function.big_o, &function.bound) {
+        (Some(growth), Some(bound)) if bound.len() <= MAX_BOUND_LENGTH => {
+            format!("{growth}, at most {bound} {}", if bound == "1" { "step" } else { "steps" })
+        }
+        (Some(growth), _) => growth.clone(),
+        _ if function.status == Status::Nonterminating => "can run for ever".to_owned(),
+        _ => "no bound found".to_owned(),
+    };
+    if let (None, Some(own)) = (&function.bound, &function.own_class) {
+        text += &format!("; {own} if each call is one step");
+    }
+    let mut kinds: Vec<&str> = function.assumptions.iter().map(|note| &*note.kind).collect();
+    kinds.sort_unstable();
+    kinds.dedup();
+    if !kinds.is_empty() {
+        text += &format!("; assumes {}", kinds.join(", "));
+    }
+    format!("{ANNOTATION_MARK}{} */", harmless(&text))
+}
+
+/// Whether two comments differ only in how a formatter has wrapped them.
+pub fn says_the_same(left: &[u8], right: &[u8]) -> bool {
+    let unwrapped = |comment: &[u8]| {
+        let lines = comment.split(|byte| matches!(byte, b'\r' | b'\n')).map(<[u8]>::trim_ascii);
+        let lines = lines.map(|line| line.strip_prefix(b"* ").unwrap_or(line));
+        lines.flatten().copied().filter(|&byte| byte != b' ').collect::<Vec<u8>>()
+    };
+    unwrapped(left) == unwrapped(right)
+}
+
+/// Text that is the same in every encoding, and that neither opens nor closes a comment.
+fn harmless(text: &str) -> String {
+    let characters = text.chars().map(|character| match u32::from(character) {
+        0x20..0x7F => character.to_string(),
+        code @ ..=0xFFFF => format!("\\u{code:04X}"),
+        code => format!("\\U{code:08X}"),
+    });
+    characters.collect::<String>().replace("*/", "* /").replace("/*", "/ *")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::Note;
+
+    #[test]
+    fn no_name_can_open_or_close_the_comment() {
+        let function = Function {
+            big_o: Some("O(n/*p)".into()),
+            bound: Some("a*/*/b\nü".into()),
+            ..Function::default()
+        };
+        assert_eq!(
+            comment(&function),
+            "/* boundc: O(n/ *p), at most a* / * /b\\u000A\\u00FC steps */"
+        );
+    }
+
+    #[test]
+    fn assumptions_are_named_once_and_without_lines() {
+        let function = Function {
+            own_class: Some("O(n)".into()),
+            assumptions: [3, 9].map(|line| Note::new("no-wrap", "i", Some(line))).into(),
+            ..Function::default()
+        };
+        assert_eq!(
+            comment(&function),
+            "/* boundc: no bound found; O(n) if each call is one step; assumes no-wrap */"
+        );
+    }
+
+    #[test]
+    fn wrapping_is_no_change() {
+        let comment = b"/* boundc: O(n), at most n steps */";
+        assert!(says_the_same(comment, b"  /* boundc: O(n), at\r\n   * most n steps\r\n   */\r\n"));
+        assert!(!says_the_same(comment, b"/* boundc: O(n), at most 2*n steps */"));
+    }
+}

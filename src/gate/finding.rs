@@ -1,0 +1,174 @@
+//! What the gate has to say, as plain data. Serialised, it is the `check` part of the JSON.
+
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+
+use super::baseline::{Key, Standing};
+use super::trail::Mark;
+use crate::report::style::counted;
+use crate::text::hexadecimal;
+
+#[derive(Debug, Default, Serialize)]
+pub struct Verdict {
+    /// How many functions were judged.
+    pub(super) checked: usize,
+    /// How many are beyond their limit, but no worse than in the baseline.
+    pub(super) excused_by_baseline: usize,
+    /// How many have no bound, and pass only by `--allow-unknown`.
+    pub(super) allowed_unknown: usize,
+    pub(super) findings: Vec<Finding>,
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Finding {
+    pub kind: Kind,
+    pub function: String,
+    #[serde(flatten)]
+    pub mark: Mark,
+    /// Absent for a stale entry.
+    pub found: Option<Standing>,
+    /// The limit, or the baseline's entry.
+    pub allowed: Standing,
+    /// Where `allowed` comes from.
+    pub origin: String,
+    pub trail: Vec<Mark>,
+    /// The same for a function on every machine and after every edit.
+    pub fingerprint: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(into = "&str")]
+pub enum Kind {
+    OverLimit,
+    Unknown,
+    Nonterminating,
+    Regression,
+    Improvement,
+    Stale,
+}
+
+impl Verdict {
+    pub fn passed(&self) -> bool {
+        self.failures().next().is_none()
+    }
+
+    pub(super) fn failures(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| finding.kind.is_failure())
+    }
+
+    /// Such as `2 of 31 functions failed; 1 improved`.
+    pub(super) fn summary(&self) -> String {
+        let count = |kind| self.findings.iter().filter(|finding| finding.kind == kind).count();
+        let checked = counted(self.checked, "function");
+        let mut text = match self.failures().count() {
+            0 => format!("{checked} passed"),
+            failed => format!("{failed} of {checked} failed"),
+        };
+        let remarks = [
+            (self.excused_by_baseline, "beyond the limit but within the baseline"),
+            (self.allowed_unknown, "allowed to be unknown"),
+            (count(Kind::Improvement), "improved"),
+            (count(Kind::Stale), "gone since the baseline"),
+        ];
+        for (count, remark) in remarks.into_iter().filter(|(count, _)| *count > 0) {
+            text += &format!("; {count} {remark}");
+        }
+        text
+    }
+
+    /// What a reader should know about the findings as a whole.
+    pub(super) fn advice(&self) -> Vec<&'static str> {
+        let mut advice = Vec::new();
+        if self.failures().any(|finding| finding.kind != Kind::Nonterminating) {
+            advice.push("a bound is an upper limit: the code may be faster than boundc can prove");
+        }
+        if self.findings.iter().any(|finding| !finding.kind.is_failure()) {
+            advice.push("`boundc check --update-baseline` brings the baseline up to date");
+        }
+        advice
+    }
+}
+
+impl Finding {
+    pub fn stale(key: &Key, standing: Standing) -> Finding {
+        let message = Kind::Stale.message(&key.1, standing, standing, false);
+        Finding {
+            kind: Kind::Stale,
+            function: key.1.clone(),
+            mark: Mark { file: key.0.clone(), line: None, message, source: None },
+            found: None,
+            allowed: standing,
+            origin: "the baseline".into(),
+            trail: Vec::new(),
+            fingerprint: fingerprint(key),
+        }
+    }
+
+    /// Where the limit is set, unless the message already says so.
+    pub fn origin_note(&self) -> Option<String> {
+        matches!(self.kind, Kind::OverLimit | Kind::Unknown | Kind::Nonterminating)
+            .then(|| format!("the limit is set by {}", self.origin))
+    }
+}
+
+impl Kind {
+    pub const FAILURES: [Kind; 4] =
+        [Kind::OverLimit, Kind::Unknown, Kind::Nonterminating, Kind::Regression];
+
+    pub fn is_failure(self) -> bool {
+        Kind::FAILURES.contains(&self)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::OverLimit => "over-limit",
+            Kind::Unknown => "unknown",
+            Kind::Nonterminating => "nonterminating",
+            Kind::Regression => "regression",
+            Kind::Improvement => "improvement",
+            Kind::Stale => "stale",
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Kind::OverLimit => "The best bound found is above the function's limit",
+            Kind::Unknown => "No bound was found for a function that has a limit",
+            Kind::Nonterminating => "A function that has a limit can run for ever",
+            Kind::Regression => "The best bound found is worse than in the baseline",
+            Kind::Improvement => "The best bound found is better than in the baseline",
+            Kind::Stale => "A function of the baseline is gone",
+        }
+    }
+
+    pub fn message(self, name: &str, found: Standing, allowed: Standing, own: bool) -> String {
+        let subject = if own { format!("`{name}`, its callees aside,") } else { format!("`{name}`") };
+        let best = match found {
+            Standing::Bounded(class) => format!("the best bound found is {class}"),
+            Standing::Unbounded => "no bound was found".to_owned(),
+        };
+        match self {
+            Kind::OverLimit | Kind::Unknown => {
+                format!("could not prove that {subject} is within {allowed}: {best}")
+            }
+            Kind::Nonterminating => format!("`{name}` is not within {allowed}: it can run for ever"),
+            Kind::Regression => {
+                format!("could not prove that {subject} is still within {allowed}: {best}")
+            }
+            Kind::Improvement => format!("{subject} has improved from {allowed} to {found}"),
+            Kind::Stale => format!("`{name}` is in the baseline, but no longer in the inputs"),
+        }
+    }
+}
+
+impl From<Kind> for &str {
+    fn from(kind: Kind) -> &'static str {
+        kind.name()
+    }
+}
+
+pub fn fingerprint((file, name): &Key) -> String {
+    hexadecimal(&Sha256::digest(format!("{file}\0{name}"))[..16])
+}

@@ -1,0 +1,115 @@
+//! The loops and the chain of calls that make up a function's degree, or that leave it unknown.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+
+use crate::algebra::Class;
+use crate::frontend::source::Sources;
+use crate::report::{Call, Function, Report, parse_class};
+
+/// How many calls deep a trail goes.
+const MAX_DEPTH: usize = 12;
+
+/// A place in the source and what happens there.
+#[derive(Clone, Debug, Serialize)]
+pub struct Mark {
+    pub file: String,
+    pub line: Option<u32>,
+    pub message: String,
+    /// The text of that line.
+    #[serde(skip)]
+    pub source: Option<String>,
+}
+
+pub struct Tracker<'report> {
+    functions: HashMap<(&'report str, &'report str), &'report Function>,
+    sources: Sources,
+    /// Whether calls count as one step, and so are not followed.
+    own: bool,
+}
+
+impl<'report> Tracker<'report> {
+    pub fn new(report: &'report Report, own: bool) -> Self {
+        let functions = report.functions.iter().map(|f| ((&*f.file, &*f.name), f)).collect();
+        Tracker { functions, sources: Sources::default(), own }
+    }
+
+    pub fn mark(&mut self, function: &Function, line: Option<u32>, message: String) -> Mark {
+        let file = function.source.as_ref().and_then(|s| self.sources.get(&s.path, s.md5.as_deref()));
+        let source = file.zip(line).and_then(|(file, line)| file.line(line));
+        Mark { file: function.file.clone(), line, message, source }
+    }
+
+    pub fn trail(&mut self, start: &'report Function) -> Vec<Mark> {
+        let mut marks = Vec::new();
+        let mut chain: Vec<&Function> = Vec::new();
+        let mut next = Some(start);
+        while let Some(function) = next.filter(|_| chain.len() < MAX_DEPTH) {
+            chain.push(function);
+            let is_bounded = if self.own { &function.own_class } else { &function.class }.is_some();
+            let call = match is_bounded {
+                true => self.dearest(function, &mut marks),
+                false => self.obstacle(function, &mut marks),
+            };
+            next = call.and_then(|call| self.callee(call)).filter(|callee| {
+                !self.own && !chain.iter().any(|known| std::ptr::eq(*known, *callee))
+            });
+        }
+        marks
+    }
+
+    /// Marks the nest of loops, and the call in it, that cost most. Returns the call.
+    fn dearest<'f>(&mut self, function: &'f Function, marks: &mut Vec<Mark>) -> Option<&'f Call> {
+        let class = |text: &Option<String>| parse_class(text.as_ref()?).ok();
+        let loops = function.loops.iter().enumerate().rev();
+        let inner = loops
+            .map(|(index, found)| (class(&found.class), nest(function, Some(index))))
+            .max_by_key(|(class, nest)| (*class, nest.len()));
+        let loop_class = inner.as_ref().and_then(|inner| inner.0).unwrap_or(Class::CONSTANT);
+        let calls = function.calls.iter().rev().filter(|_| !self.own);
+        let call = calls.max_by_key(|call| class(&call.class));
+        let call = call.filter(|call| class(&call.class) > Some(loop_class));
+        let nest = match call {
+            Some(call) => nest(function, call.parent),
+            None => inner.filter(|_| loop_class > Class::CONSTANT).unwrap_or_default().1,
+        };
+        for found in nest.into_iter().map(|index| &function.loops[index]) {
+            let count = match (&found.per_entry, &found.total) {
+                (Some(count), _) => format!("up to {count} times"),
+                (None, Some(total)) => format!("up to {total} times in one call"),
+                (None, None) => "an unknown number of times".to_owned(),
+            };
+            let all = found.class.as_ref().map_or(String::new(), |class| format!(", {class} in all"));
+            let message = format!("this loop in `{}` repeats {count}{all}", function.name);
+            marks.push(self.mark(function, found.line, message));
+        }
+        let call = call?;
+        let callee = call.callee.as_ref().map_or("through a pointer".into(), |name| format!("`{name}`"));
+        let cost = call.class.as_deref().unwrap_or_default();
+        let message = format!("`{}` calls {callee} here, which costs {cost} in all", function.name);
+        marks.push(self.mark(function, call.line, message));
+        Some(call)
+    }
+
+    /// Marks the reason why there is no bound. Returns the call, if a callee is the reason.
+    fn obstacle<'f>(&mut self, function: &'f Function, marks: &mut Vec<Mark>) -> Option<&'f Call> {
+        let reason = function.reason.as_ref()?;
+        let message = format!("in `{}`: {}", function.name, reason.message);
+        marks.push(self.mark(function, reason.line.or(function.line), message));
+        let mut calls = function.calls.iter().filter(|call| call.line == reason.line);
+        calls.find(|call| self.callee(call).is_some_and(|callee| callee.class.is_none()))
+    }
+
+    fn callee(&self, call: &Call) -> Option<&'report Function> {
+        self.functions.get(&(call.callee_file.as_deref()?, call.callee.as_deref()?)).copied()
+    }
+}
+
+/// The loop with those around it, outermost first.
+fn nest(function: &Function, innermost: Option<usize>) -> Vec<usize> {
+    let outwards = std::iter::successors(innermost, |&index| function.loops[index].parent);
+    let mut nest: Vec<usize> = outwards.take(function.loops.len()).collect();
+    nest.reverse();
+    nest
+}
