@@ -8,8 +8,7 @@ use crate::report::Report;
 
 /// The settings of an analysis. Unlike the command, it reads no `boundc.toml`.
 ///
-/// LLVM can abort on bitcode that is damaged. If that must not end your process, run the `boundc`
-/// command instead and read its JSON into a [`Report`].
+/// LLVM can abort on damaged bitcode, so each module is read in a forked child process.
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Analysis {

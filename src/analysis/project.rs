@@ -15,10 +15,9 @@ use crate::algebra::Class;
 use crate::error::{Error, Result};
 use crate::frontend::clang::{self, Clang};
 use crate::frontend::ir::{Module, SourceFile};
-use crate::frontend::{ari, koat, llvm, process};
+use crate::frontend::{ari, koat, llvm};
 use crate::paths::{self, Patterns};
 use crate::program::Program;
-use crate::report::style::printable;
 use crate::report::{Function, Report, Status};
 use crate::text;
 
@@ -161,11 +160,7 @@ fn read(unit: &Unit, clang: Option<&Clang>, options: &Options) -> Result<Content
             bytes
         }
     };
-    let name = unit.name().to_string_lossy();
-    let last_words =
-        format!("error: {}: LLVM gave up reading it, so it is damaged\n", printable(&name));
-    let module = process::with_last_words(&last_words, || llvm::read(&bytes, &name));
-    let mut module = module.map_err(Error::new)?;
+    let mut module = llvm::read(&bytes, &unit.name().to_string_lossy()).map_err(Error::new)?;
     module.files.iter_mut().for_each(respell);
     Ok(Contents::Module(Box::new(module)))
 }

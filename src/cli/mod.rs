@@ -13,7 +13,7 @@ use clap::{CommandFactory, Parser};
 use crate::backend;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::frontend::{koat, process};
+use crate::frontend::koat;
 use crate::{middle, report};
 use arguments::{Bounds, Command, CommandLine, Common, Emit, ProgramFormat, ReportFormat, Stage};
 use setup::{Setup, check_verified};
@@ -27,7 +27,6 @@ enum Exit {
 
 /// Runs boundc on the process's arguments.
 pub fn main() -> ExitCode {
-    process::report_crashes();
     // A panic in one function's analysis becomes that function's reason, so the hook only logs.
     std::panic::set_hook(Box::new(|panic| tracing::info!("{panic}")));
     let outcome = std::panic::catch_unwind(|| run(CommandLine::parse())).unwrap_or_else(|_| {

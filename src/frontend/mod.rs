@@ -6,7 +6,6 @@ pub mod formula;
 pub mod ir;
 pub mod koat;
 pub mod llvm;
-pub mod process;
 mod rules;
 pub mod source;
 

@@ -1,6 +1,7 @@
 //! Runs Clang to turn a C file into bitcode.
 
 mod arguments;
+mod child;
 pub mod database;
 
 use std::io;
@@ -97,7 +98,7 @@ impl Clang {
         if let Some(directory) = &job.directory {
             command.current_dir(directory);
         }
-        super::process::end_with_us(&mut command);
+        child::end_with_us(&mut command);
         tracing::debug!("running {command:?}");
         command.output()
     }
