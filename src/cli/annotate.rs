@@ -51,7 +51,9 @@ pub fn run(arguments: Annotate) -> Result<Exit> {
 fn stale_comments(plan: &Plan) -> String {
     let lines = plan.changes.iter().flat_map(|change| match &change.functions[..] {
         [] => vec![format!("{}: has comments to remove", change.path.display())],
-        functions => functions.iter().map(|f| format!("{f}: comment is missing or stale")).collect(),
+        functions => {
+            functions.iter().map(|f| format!("{f}: comment is missing or stale")).collect()
+        }
     });
     lines.map(|line| printable(&line).into_owned() + "\n").collect()
 }

@@ -26,7 +26,8 @@ pub fn run(arguments: Check) -> Result<Exit> {
 
     // Mistakes in the settings show before the analysis takes its time.
     let general = arguments.max.as_deref().map(parse_limit).transpose()?;
-    let mut limits = Limits::new(general.map(|class| Limit { class, origin: "--max".into() }), config)?;
+    let mut limits =
+        Limits::new(general.map(|class| Limit { class, origin: "--max".into() }), config)?;
     let file = arguments.baseline.or_else(|| Some(config.path(settings.baseline.as_ref()?)));
     let file = file.filter(|_| !arguments.no_baseline);
     let baseline = match (&file, arguments.update_baseline) {
@@ -68,7 +69,10 @@ pub fn run(arguments: Check) -> Result<Exit> {
     if let Some(file) = file.filter(|_| arguments.update_baseline) {
         let (baseline, count) = gate.record(&report, strict)?;
         save(&file, report::json(&baseline).as_bytes(), Durability::Durable)?;
-        console::tell("note", format!("wrote {} to {}", counted(count, "function"), file.display()));
+        console::tell(
+            "note",
+            format!("wrote {} to {}", counted(count, "function"), file.display()),
+        );
         return Ok(Exit::Done);
     }
     let verdict = gate.judge(&report)?;
@@ -90,6 +94,8 @@ fn check_replaceable(file: &Path) -> Result<()> {
     };
     match !file.exists() || is_baseline(crate::text::read(file)?) {
         true => Ok(()),
-        false => Err(Error::new("it is not a baseline, so boundc will not replace it").in_file(file)),
+        false => {
+            Err(Error::new("it is not a baseline, so boundc will not replace it").in_file(file))
+        }
     }
 }

@@ -60,7 +60,9 @@ impl Baseline {
     pub fn parse(text: &str) -> Result<Baseline> {
         if let Some(line) = text.lines().position(|line| line.starts_with("<<<<<<<")) {
             let error = Error::new("it holds an unresolved merge conflict");
-            return Err(error.at_line(line as u32 + 1).with_hint(format!("take either side; {REWRITE}")));
+            return Err(error
+                .at_line(line as u32 + 1)
+                .with_hint(format!("take either side; {REWRITE}")));
         }
         let invalid = |cause| Error::new(format!("it is not a baseline: {cause}"));
         match serde_json::from_str::<Versioned>(text).map_err(invalid)?.version {

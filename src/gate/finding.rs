@@ -144,7 +144,8 @@ impl Kind {
     }
 
     pub fn message(self, name: &str, found: Standing, allowed: Standing, own: bool) -> String {
-        let subject = if own { format!("`{name}`, its callees aside,") } else { format!("`{name}`") };
+        let subject =
+            if own { format!("`{name}`, its callees aside,") } else { format!("`{name}`") };
         let best = match found {
             Standing::Bounded(class) => format!("the best bound found is {class}"),
             Standing::Unbounded => "no bound was found".to_owned(),
@@ -153,7 +154,9 @@ impl Kind {
             Kind::OverLimit | Kind::Unknown => {
                 format!("could not prove that {subject} is within {allowed}: {best}")
             }
-            Kind::Nonterminating => format!("`{name}` is not within {allowed}: it can run for ever"),
+            Kind::Nonterminating => {
+                format!("`{name}` is not within {allowed}: it can run for ever")
+            }
             Kind::Regression => {
                 format!("could not prove that {subject} is still within {allowed}: {best}")
             }

@@ -59,7 +59,11 @@ impl Limits {
                 .map_err(|error| config.blame(entry, error))
         });
         let rules = rules.collect::<Result<_>>()?;
-        Ok(Limits { general: general.or(configured.transpose()?), rules, comments: BTreeMap::new() })
+        Ok(Limits {
+            general: general.or(configured.transpose()?),
+            rules,
+            comments: BTreeMap::new(),
+        })
     }
 
     pub fn add_comments(&mut self, instructions: &Instructions) -> Result<()> {
@@ -111,7 +115,8 @@ impl Limits {
         functions.iter().for_each(|f| by_path.entry(f.path()).or_default().push(f));
         let mut warnings = Vec::new();
         for (path, comments) in &self.comments {
-            let any_within = |lines| by_path.get(path).into_iter().flatten().any(|f| is_within(f, lines));
+            let any_within =
+                |lines| by_path.get(path).into_iter().flatten().any(|f| is_within(f, lines));
             for comment in comments.iter().filter(|comment| !any_within(&comment.subject)) {
                 if comment.branch.as_ref().is_none_or(any_within) {
                     return Err(unmatched(&comment.limit).with_hint(
@@ -120,7 +125,8 @@ impl Limits {
                     ));
                 }
                 let origin = &comment.limit.origin;
-                warnings.push(format!("{origin}: this limit is in an #if with no compiled function"));
+                warnings
+                    .push(format!("{origin}: this limit is in an #if with no compiled function"));
             }
         }
         Ok(warnings)

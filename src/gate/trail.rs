@@ -36,7 +36,8 @@ impl<'report> Tracker<'report> {
     }
 
     pub fn mark(&mut self, function: &Function, line: Option<u32>, message: String) -> Mark {
-        let file = function.source.as_ref().and_then(|s| self.sources.get(&s.path, s.md5.as_deref()));
+        let file =
+            function.source.as_ref().and_then(|s| self.sources.get(&s.path, s.md5.as_deref()));
         let source = file.zip(line).and_then(|(file, line)| file.line(line));
         Mark { file: function.file.clone(), line, message, source }
     }
@@ -80,12 +81,14 @@ impl<'report> Tracker<'report> {
                 (None, Some(total)) => format!("up to {total} times in one call"),
                 (None, None) => "an unknown number of times".to_owned(),
             };
-            let all = found.class.as_ref().map_or(String::new(), |class| format!(", {class} in all"));
+            let all =
+                found.class.as_ref().map_or(String::new(), |class| format!(", {class} in all"));
             let message = format!("this loop in `{}` repeats {count}{all}", function.name);
             marks.push(self.mark(function, found.line, message));
         }
         let call = call?;
-        let callee = call.callee.as_ref().map_or("through a pointer".into(), |name| format!("`{name}`"));
+        let callee =
+            call.callee.as_ref().map_or("through a pointer".into(), |name| format!("`{name}`"));
         let cost = call.class.as_deref().unwrap_or_default();
         let message = format!("`{}` calls {callee} here, which costs {cost} in all", function.name);
         marks.push(self.mark(function, call.line, message));

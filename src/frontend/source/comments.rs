@@ -135,24 +135,32 @@ mod tests {
                     // boundc-loop: n\r\n\r\n while (g())\r\n  h(\"/* boundc-loop: no */\");\r\n\
                     while (g()) {} /* boundc-loop: 2*n */\r\n}";
         let found = instructions(text).unwrap();
-        let found: Vec<_> = found.iter().map(|i| (i.purpose, &*i.value, i.subject.clone())).collect();
+        let found: Vec<_> =
+            found.iter().map(|i| (i.purpose, &*i.value, i.subject.clone())).collect();
         assert_eq!(
             found,
-            [(Purpose::Limit, "O(n^2)", 4..6), (Purpose::Loop, "n", 8..10), (Purpose::Loop, "2*n", 10..11)]
+            [
+                (Purpose::Limit, "O(n^2)", 4..6),
+                (Purpose::Loop, "n", 8..10),
+                (Purpose::Loop, "2*n", 10..11)
+            ]
         );
     }
 
     #[test]
     fn a_misspelt_instruction_is_an_error() {
         let error = |text| instructions(text).unwrap_err().to_string();
-        assert!(error("\n/* boundc-limt: n */").starts_with("line 2: `boundc-limt:` means nothing"));
+        assert!(
+            error("\n/* boundc-limt: n */").starts_with("line 2: `boundc-limt:` means nothing")
+        );
         assert!(error("// boundc-limit O(n)").contains("lacks its colon"));
         assert_eq!(instructions("// boundc-generated files").unwrap(), []);
     }
 
     #[test]
     fn the_innermost_branch_is_found() {
-        let text = "#if A\n#else\n#if B\n#else\n#endif\n// boundc-limit: n\n#if C\n#endif\n#endif\n";
+        let text =
+            "#if A\n#else\n#if B\n#else\n#endif\n// boundc-limit: n\n#if C\n#endif\n#endif\n";
         assert_eq!(instructions(text).unwrap()[0].branch, Some(2..9));
         assert_eq!(instructions("#if A\n#endif\n// boundc-limit: n").unwrap()[0].branch, None);
     }

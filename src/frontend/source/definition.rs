@@ -11,8 +11,22 @@ use super::tokens::{Directive, Kind};
 
 /// Words that cannot end a declaration, so that a blank line after them ends nothing.
 const SPECIFIERS: [&str; 16] = [
-    "static", "extern", "inline", "_Noreturn", "const", "volatile", "void", "char", "short", "int",
-    "long", "float", "double", "signed", "unsigned", "*",
+    "static",
+    "extern",
+    "inline",
+    "_Noreturn",
+    "const",
+    "volatile",
+    "void",
+    "char",
+    "short",
+    "int",
+    "long",
+    "float",
+    "double",
+    "signed",
+    "unsigned",
+    "*",
 ];
 
 pub struct Definition {
@@ -61,7 +75,9 @@ impl SourceFile {
             match token.kind {
                 Kind::Directive(Directive::If) if skipped_depth > 0 => skipped_depth += 1,
                 Kind::Directive(Directive::Else) => skipped_depth = skipped_depth.max(1),
-                Kind::Directive(Directive::Endif) => skipped_depth = skipped_depth.saturating_sub(1),
+                Kind::Directive(Directive::Endif) => {
+                    skipped_depth = skipped_depth.saturating_sub(1)
+                }
                 _ if skipped_depth > 0 => {}
                 Kind::Sign(b'{') => braces += 1,
                 Kind::Sign(b'}') if braces <= 1 => return Some((first, token.line)),
@@ -106,7 +122,9 @@ impl SourceFile {
                     }
                 }
                 Kind::Sign(b';' | b'{') => break,
-                _ if token.line != self.tokens[name].line && occupied.contains(&token.line) => break,
+                _ if token.line != self.tokens[name].line && occupied.contains(&token.line) => {
+                    break;
+                }
                 _ if after_gap && first != name && !self.is_specifier(index) => break,
                 kind => {
                     if kind == Kind::Sign(b'}') {
@@ -130,7 +148,9 @@ impl SourceFile {
     /// Whether the token is a specifier's keyword, or ends an attribute.
     fn is_specifier(&self, index: usize) -> bool {
         let word = match self.tokens[index].kind {
-            Kind::Sign(b')') => self.opening(index, b'(').and_then(|at| self.code_before(at).next()),
+            Kind::Sign(b')') => {
+                self.opening(index, b'(').and_then(|at| self.code_before(at).next())
+            }
             _ => Some(self.text(&self.tokens[index])),
         };
         word.is_some_and(|word| {

@@ -81,7 +81,8 @@ fn next(text: &[u8]) -> (Option<Kind>, usize) {
         [b'/', b'/', ..] => (Some(Kind::Comment), length_in_line(text, None)),
         [quote @ (b'"' | b'\''), ..] => (Some(Kind::Quoted), length_in_line(text, Some(*quote))),
         [first, ..] if is_word_byte(*first) => {
-            let is_part = |byte: u8| is_word_byte(byte) || (byte == b'\'' && first.is_ascii_digit());
+            let is_part =
+                |byte: u8| is_word_byte(byte) || (byte == b'\'' && first.is_ascii_digit());
             (Some(Kind::Word), text.iter().take_while(|&&byte| is_part(byte)).count())
         }
         [sign, ..] => (Some(Kind::Sign(*sign)), 1),

@@ -19,7 +19,8 @@ pub fn markdown(verdict: &Verdict) -> String {
     }
     for finding in &shown {
         let found = finding.found.map_or("gone".into(), |found| found.to_string());
-        let cells = [&finding.function, &place(&finding.mark), &found, &finding.allowed.to_string()];
+        let cells =
+            [&finding.function, &place(&finding.mark), &found, &finding.allowed.to_string()];
         let cells = cells.map(|cell| markdown_code(cell)).join(" | ");
         let origin = markdown_text(&finding.origin);
         let _ = writeln!(text, "| {} | {cells} | {origin} |", finding.kind.name());
@@ -42,5 +43,7 @@ pub fn markdown(verdict: &Verdict) -> String {
 /// A message, with the names between its backticks as code.
 fn prose(message: &str) -> String {
     let parts = message.split('`').enumerate();
-    parts.map(|(at, part)| if at % 2 == 1 { markdown_code(part) } else { markdown_text(part) }).collect()
+    parts
+        .map(|(at, part)| if at % 2 == 1 { markdown_code(part) } else { markdown_text(part) })
+        .collect()
 }

@@ -61,10 +61,11 @@ fn location(mark: &Mark) -> Value {
 }
 
 fn uri(path: &str) -> String {
-    let encoded = path.bytes().map(|byte| match byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
-        true => char::from(byte).to_string(),
-        false => format!("%{byte:02X}"),
-    });
+    let encoded =
+        path.bytes().map(|byte| match byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
+            true => char::from(byte).to_string(),
+            false => format!("%{byte:02X}"),
+        });
     let scheme = if path.starts_with('/') { "file://" } else { "" };
     format!("{scheme}{}", encoded.collect::<String>())
 }

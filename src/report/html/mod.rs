@@ -129,7 +129,9 @@ fn listing(function: &Function, sources: &mut Sources) -> Option<String> {
 fn margin(function: &Function) -> BTreeMap<u32, Vec<String>> {
     let loops = function.loops.iter().map(|found| {
         let note = match (&found.per_entry, &found.total) {
-            (Some(each), Some(total)) if each != total => format!("≤ {each} each time, ≤ {total} in all"),
+            (Some(each), Some(total)) if each != total => {
+                format!("≤ {each} each time, ≤ {total} in all")
+            }
             (_, Some(total)) => format!("≤ {total} in all"),
             (Some(each), None) => format!("≤ {each} each time, unknown in all"),
             (None, None) => "no bound found".to_owned(),

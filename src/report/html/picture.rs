@@ -20,7 +20,10 @@ const PADDING: usize = 8;
 
 pub fn picture(graph: &Graph) -> String {
     if graph.edges.len() > MAX_EDGES {
-        return format!("<p class=\"remark\">{} edges are too many to draw</p>\n", graph.edges.len());
+        return format!(
+            "<p class=\"remark\">{} edges are too many to draw</p>\n",
+            graph.edges.len()
+        );
     }
     let order = order(graph);
     let rank = |node: usize| order.iter().position(|&other| other == node).unwrap_or(0);
@@ -47,7 +50,8 @@ pub fn picture(graph: &Graph) -> String {
         };
         let class = if rank(edge.to) <= rank(edge.from) { "edge back" } else { "edge" };
         let (count, guard) = label(edge);
-        width = width.max(stem + PADDING + (count.chars().count() + guard.chars().count()) * CHARACTER);
+        width =
+            width.max(stem + PADDING + (count.chars().count() + guard.chars().count()) * CHARACTER);
         let _ = writeln!(
             shapes,
             "<g class=\"{class}\"><path d=\"M{stem} {start}{route}\"/><path class=\"head\" d=\"{head}\"/>\
@@ -121,14 +125,16 @@ fn heights<'a>(graph: &'a Graph, order: &[usize]) -> (Vec<usize>, Vec<(&'a Edge,
 
 /// For each vertical span, the innermost lane in which it meets no other. Short ones go first.
 fn lanes(spans: &[(usize, usize)]) -> Vec<usize> {
-    let ordered = |index: usize| (spans[index].0.min(spans[index].1), spans[index].0.max(spans[index].1));
+    let ordered =
+        |index: usize| (spans[index].0.min(spans[index].1), spans[index].0.max(spans[index].1));
     let mut by_length: Vec<usize> = (0..spans.len()).collect();
     by_length.sort_by_key(|&index| spans[index].0.abs_diff(spans[index].1));
     let mut lanes = vec![0; spans.len()];
     for (placed, &index) in by_length.iter().enumerate() {
         let (top, bottom) = ordered(index);
         let meets = |other: &&usize| ordered(**other).0 <= bottom && top <= ordered(**other).1;
-        let taken: Vec<usize> = by_length[..placed].iter().filter(meets).map(|&i| lanes[i]).collect();
+        let taken: Vec<usize> =
+            by_length[..placed].iter().filter(meets).map(|&i| lanes[i]).collect();
         lanes[index] = (0..=placed).find(|lane| !taken.contains(lane)).unwrap_or(placed);
     }
     lanes
