@@ -35,6 +35,7 @@ mod report;
 mod save;
 mod solver;
 mod text;
+mod verify;
 
 pub use api::Analysis;
 pub use error::Error;

@@ -22,7 +22,7 @@ pub fn outcome(
     function: &mut report::Function,
     program: &Program,
     outcome: &Outcome,
-    _options: &Options,
+    options: &Options,
 ) {
     function.own_class = outcome.own.as_ref().map(|own| own.class().to_string());
     if let Some(total) = &outcome.total {
@@ -39,6 +39,7 @@ pub fn outcome(
             None => Note::new("no-progress", "no bound was found", None),
         });
     }
+    super::derivation::attach(function, outcome, options);
 }
 
 fn endless(function: &mut report::Function, program: &Program, witness: &Witness) {

@@ -1,6 +1,7 @@
 //! Drives the stages over whole inputs, and turns what they find into the result model.
 
 mod bitcode_cache;
+mod derivation;
 mod describe;
 mod inputs;
 mod instructions;

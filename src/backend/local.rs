@@ -41,4 +41,6 @@ pub enum Evidence {
     Unrolled { steps: usize },
     /// No entry makes the guard true for good, and the bound says when its atoms have settled.
     ClosedForm(super::Stabilisation),
+    /// A term must stay below another that grows by a smaller factor. The bound is a logarithm.
+    Race(super::Race),
 }

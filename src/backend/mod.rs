@@ -19,10 +19,10 @@ mod tests;
 mod unrolling;
 mod version;
 
-pub use closed_form::{ClosedForm, Stabilisation, Summand};
+pub use closed_form::{ClosedForm, Race, Stabilisation, Summand};
 pub use local::{Evidence, LocalBound, Measure};
 pub use nontermination::{Lasso, Step};
 pub use options::{Options, Technique};
-pub use outcome::{Cause, Failure, Outcome, Postcondition, Proof, SiteBounds, Witness};
+pub use outcome::{Cause, Failure, Lifted, Outcome, Postcondition, Proof, SiteBounds, Witness};
 pub use postcondition::postcondition;
 pub use refinement::analyze;

@@ -3,7 +3,7 @@
 use super::local::LocalBound;
 use crate::algebra::{Atom, Bound, Poly, Rational, Var};
 use crate::middle::Prepared;
-use crate::program::{LocationId, SiteId};
+use crate::program::{Component, LocationId, SiteId};
 
 /// All bounds are over the values that the inputs have at the start, and `None` where unknown.
 #[derive(Clone, Debug, Default)]
@@ -68,10 +68,23 @@ pub struct Witness {
 pub struct Proof {
     /// The version of the program that all ids below refer to.
     pub prepared: Prepared,
-    /// Each local bound in use, with the bound that lifting made of it.
-    pub steps: Vec<(LocalBound, Bound)>,
+    /// Each local bound that was found, in that order.
+    pub steps: Vec<Lifted>,
+    /// How often each transition is taken.
+    pub counts: Vec<Option<Bound>>,
+    /// The scopes that are entered boundedly often but have no bound.
+    pub stuck: Vec<(Component, Cause)>,
     /// Bounds on `abs` of the live variables at each location on a cycle.
     pub sizes: Vec<(LocationId, Var, Option<Bound>)>,
+}
+
+/// A local bound, and what lifting made of it.
+#[derive(Clone, Debug)]
+pub struct Lifted {
+    pub local: LocalBound,
+    /// The size of each entry's bound.
+    pub entry_sizes: Vec<Option<Bound>>,
+    pub total: Option<Bound>,
 }
 
 /// What holds whenever a run reaches the program's exit.

@@ -58,7 +58,7 @@ fn no_run_costs_more_than_its_bound() {
         bounded += usize::from(outcome.total.is_some());
         let steps = outcome.proofs.iter().flat_map(|proof| &proof.steps);
         techniques
-            .extend(steps.map(|(local, _)| std::mem::discriminant::<Evidence>(&local.evidence)));
+            .extend(steps.map(|step| std::mem::discriminant::<Evidence>(&step.local.evidence)));
     }
     assert!(bounded * 3 > seeds(400).count(), "only {bounded} programs have a bound");
     assert!(techniques.len() >= 5, "only {techniques:?} were exercised");

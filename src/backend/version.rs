@@ -4,7 +4,7 @@ use super::context::Context;
 use super::cost::costs;
 use super::lifting::Knowledge;
 use super::options::{Options, Technique};
-use super::outcome::{Cause, Failure, Outcome, Proof};
+use super::outcome::{Cause, Failure, Lifted, Outcome, Proof};
 use super::runtime::{Step, bound_component};
 use crate::algebra::{Bound, Class, Poly};
 use crate::budget::Budget;
@@ -51,7 +51,7 @@ pub fn solve(prepared: &Prepared, options: &Options, budget: &Budget) -> Version
         Outcome { total: costs.total, own: costs.own, sites: costs.sites, ..Outcome::default() };
     if outcome.total.is_none() {
         let position = |id: TransitionId| context.component_index(program[id].source);
-        let loops = stuck.into_iter().filter_map(|(scope, cause)| {
+        let loops = stuck.iter().cloned().filter_map(|(scope, cause)| {
             let whole = &context.components[position(scope.transitions[0])];
             let failure = loop_failure(program, &scope, &cause)
                 .or_else(|| loop_failure(program, whole, &cause));
@@ -80,7 +80,7 @@ pub fn solve(prepared: &Prepared, options: &Options, budget: &Budget) -> Version
     let costly = classes.filter(|(_, class)| class.is_none_or(|class| class > Class::LINEAR));
     let costly = costly.map(|(component, class)| (component.clone(), class)).collect();
     if options.keep_proof {
-        outcome.proofs.push(proof(&mut knowledge, steps));
+        outcome.proofs.push(proof(&mut knowledge, steps, stuck));
     }
     Version { outcome, open, costly }
 }
@@ -95,10 +95,17 @@ fn loop_failure(program: &Program, scope: &Component, cause: &Cause) -> Option<F
     Some(Failure { site, line, cause: cause.clone() })
 }
 
-fn proof(knowledge: &mut Knowledge, steps: Vec<Step>) -> Proof {
+fn proof(knowledge: &mut Knowledge, steps: Vec<Step>, stuck: Vec<(Component, Cause)>) -> Proof {
     let context = knowledge.context;
-    let steps =
-        steps.into_iter().filter_map(|step| Some((step.local, step.lifted.ok()?))).collect();
+    let lifted = |Step { local, lifted }| {
+        let size = |(id, bound): &(TransitionId, Bound)| {
+            bound.substitute(&mut |term| Some(knowledge.sizes().after(*id, term)?.bound()))
+        };
+        Lifted { entry_sizes: local.entries.iter().map(size).collect(), local, total: lifted.ok() }
+    };
+    let steps = steps.into_iter().map(lifted).collect();
+    let counts = context.program.transition_ids().map(|id| knowledge.counts.of(id).cloned());
+    let counts = counts.collect();
     let loops = context.components.iter().filter(|component| !component.transitions.is_empty());
     let mut sizes = Vec::new();
     for &location in loops.flat_map(|component| &component.locations) {
@@ -109,5 +116,5 @@ fn proof(knowledge: &mut Knowledge, steps: Vec<Step>) -> Proof {
             sizes.push((location, variable, size.map(|bound| bound.simplified())));
         }
     }
-    Proof { prepared: context.prepared.clone(), steps, sizes }
+    Proof { prepared: context.prepared.clone(), steps, counts, stuck, sizes }
 }

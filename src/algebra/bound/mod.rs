@@ -190,7 +190,6 @@ impl Bound {
     }
 
     /// The value, or `None` if a power is too large to write down.
-    #[cfg(test)]
     pub fn evaluate(&self, value: &dyn Fn(Var) -> Rational) -> Option<Rational> {
         let factor_value = |factor: &Factor| match factor {
             Factor::Distance(poly) => Some(poly.evaluate(value).max(Rational::ZERO)),

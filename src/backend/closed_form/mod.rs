@@ -6,6 +6,7 @@
 
 mod algebraic;
 mod periodic;
+mod race;
 mod recurrence;
 mod rounds;
 mod runtime;
@@ -15,6 +16,7 @@ mod tests;
 mod threshold;
 
 pub use periodic::{ClosedForm, Summand, common_period};
+pub use race::Race;
 pub use recurrence::{Recurrence, apply, dependencies};
 pub use runtime::{Stabilisation, runtime};
 pub use size::size;

@@ -1,5 +1,9 @@
 //! A component as one loop: the ways from a head that lies on every cycle back to that head.
 
+use std::collections::BTreeMap;
+
+use crate::algebra::{Bound, Var};
+use crate::backend::{Evidence, LocalBound};
 use crate::program::{Adjacency, Component, LocationId, Program, Transition, TransitionId};
 
 /// The most ways round a loop, and from an entry to its head.
@@ -12,8 +16,11 @@ pub struct Rounds {
     pub head: LocationId,
     /// Each way round as one transition.
     pub paths: Vec<Transition>,
-    /// For each entry of the component, the ways from its target to the head.
-    pub approaches: Vec<(TransitionId, Vec<Transition>)>,
+    /// Each entry of the component with each way from its target to the head.
+    pub approaches: Vec<(TransitionId, Transition)>,
+    scope: Component,
+    /// The transitions with which an iteration begins.
+    first_steps: Vec<TransitionId>,
 }
 
 impl Rounds {
@@ -42,12 +49,36 @@ impl Rounds {
             }
             Some(done)
         };
-        let approach = |id: TransitionId| match program[id].target {
-            target if target == head => Some((id, vec![Transition::new(head, head)])),
-            target => Some((id, paths_from(target)?)),
-        };
-        let approaches = entries.iter().copied().map(approach).collect::<Option<_>>()?;
-        Some(Rounds { head, paths: paths_from(head)?, approaches })
+        let mut approaches = Vec::new();
+        for id in entries {
+            match program[id].target {
+                target if target == head => approaches.push((id, Transition::new(head, head))),
+                target => approaches.extend(paths_from(target)?.into_iter().map(|way| (id, way))),
+            }
+        }
+        let from_head = scope.transitions.iter().filter(|&&id| program[id].source == head);
+        let first_steps = from_head.copied().collect();
+        Some(Rounds { head, paths: paths_from(head)?, approaches, scope: scope.clone(), first_steps })
+    }
+
+    /// From a bound for each approach on the complete iterations, over the values at the head.
+    pub fn local_bound(&self, iterations: &[Bound], evidence: Evidence) -> Option<LocalBound> {
+        // In a longer cycle, the last iteration may break off after its first transition.
+        let unfinished = Bound::constant(i64::from(self.scope.locations.len() > 1));
+        let mut entries: BTreeMap<TransitionId, Bound> = BTreeMap::new();
+        for ((entry, way), bound) in self.approaches.iter().zip(iterations) {
+            let bound = (bound.map_polys(&|poly| way.update.apply(poly)) + &unfinished).floored();
+            (!bound.variables().into_iter().any(Var::is_temporary)).then_some(())?;
+            let known = entries.entry(*entry).or_default();
+            *known = known.max_with(&bound);
+        }
+        Some(LocalBound {
+            counted: self.first_steps.clone(),
+            scope: self.scope.clone(),
+            entries: entries.into_iter().collect(),
+            refills: Vec::new(),
+            evidence,
+        })
     }
 }
 

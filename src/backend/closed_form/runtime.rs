@@ -8,10 +8,11 @@ use std::collections::BTreeMap;
 
 use super::Obstacle;
 use super::periodic::{ClosedForm, common_period, eventually};
+use super::race::Race;
 use super::recurrence::Recurrence;
 use super::rounds::{Rounds, composed};
 use super::threshold::Threshold;
-use crate::algebra::{Atom, Bound, Class, Poly, Rational, Var};
+use crate::algebra::{Atom, Bound, Class, Poly, Rational};
 use crate::backend::{Evidence, LocalBound};
 use crate::budget::Budget;
 use crate::middle::Prepared;
@@ -40,36 +41,34 @@ pub fn runtime(
     budget: &Budget,
 ) -> Result<LocalBound, Option<String>> {
     let budget = &budget.portion(WORK);
-    let program = &prepared.program;
-    let rounds = Rounds::of(program, adjacency, scope).ok_or(None)?;
-    let guard = Guard::of(&rounds, budget);
-    // In a longer cycle, the last iteration may break off after its first transition.
-    let unfinished = Bound::constant(i64::from(scope.locations.len() > 1));
-    let (mut entries, mut used) = (Vec::new(), BTreeMap::new());
-    for (entry, approaches) in &rounds.approaches {
-        let mut bound = Bound::zero();
-        for approach in approaches {
-            let arrival = Arrival::of(prepared, &program[*entry], approach, &rounds).ok_or(None)?;
-            let (iterations, atoms) = guard.iterations(&arrival, budget).map_err(|obstacle| {
-                obstacle.limit().or_else(|| guard.obstacles.iter().find_map(Obstacle::limit))
-            })?;
-            bound = bound.max_with(&iterations.map_polys(&|poly| approach.update.apply(poly)));
-            used.extend(atoms.into_iter().map(|atom| (atom.poly(), &guard.forms[atom])));
-        }
-        if bound.variables().into_iter().any(Var::is_temporary) {
-            return Err(None);
-        }
-        entries.push((*entry, (bound + &unfinished).floored()));
-    }
-    let from_head = scope.transitions.iter().filter(|&&id| program[id].source == rounds.head);
-    let forms = used.into_values().cloned().collect();
-    Ok(LocalBound {
-        counted: from_head.copied().collect(),
-        scope: scope.clone(),
-        entries,
-        refills: Vec::new(),
-        evidence: Evidence::ClosedForm(Stabilisation { head: rounds.head, forms }),
+    let rounds = Rounds::of(&prepared.program, adjacency, scope).ok_or(None)?;
+    stabilisation(prepared, &rounds, budget).or_else(|limit| {
+        let race = Race::find(&rounds, &prepared.invariants[rounds.head.index()], budget);
+        let local = race.and_then(|race| {
+            rounds.local_bound(&vec![race.iterations(); rounds.approaches.len()], Evidence::Race(race))
+        });
+        local.ok_or(limit)
     })
+}
+
+fn stabilisation(
+    prepared: &Prepared,
+    rounds: &Rounds,
+    budget: &Budget,
+) -> Result<LocalBound, Option<String>> {
+    let guard = Guard::of(rounds, budget);
+    let (mut bounds, mut used) = (Vec::new(), BTreeMap::new());
+    for (entry, approach) in &rounds.approaches {
+        let arrival = Arrival::of(prepared, &prepared.program[*entry], approach, rounds).ok_or(None)?;
+        let (iterations, atoms) = guard.iterations(&arrival, budget).map_err(|obstacle| {
+            obstacle.limit().or_else(|| guard.obstacles.iter().find_map(Obstacle::limit))
+        })?;
+        bounds.push(iterations);
+        used.extend(atoms.into_iter().map(|atom| (atom.poly(), &guard.forms[atom])));
+    }
+    let forms = used.into_values().cloned().collect();
+    let evidence = Evidence::ClosedForm(Stabilisation { head: rounds.head, forms });
+    rounds.local_bound(&bounds, evidence).ok_or(None)
 }
 
 /// What is known when a run first comes to the head and then completes an iteration.

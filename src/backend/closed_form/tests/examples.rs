@@ -92,6 +92,16 @@ fn branches_need_to_agree_only_where_it_matters() {
 }
 
 #[test]
+fn branches_may_multiply_by_different_factors() {
+    let rules = |factor: &str| {
+        let rule = |by: &str| format!("f(a, b) -> f({by}*a, 3*b) :|: 0 < a && a <= b && t >= 4");
+        format!("{}\n{}", rule("5"), rule(factor))
+    };
+    assert_class(&rules("t"), "O(log n)");
+    assert_eq!(class(&rules("3")), Err(None));
+}
+
+#[test]
 fn a_change_of_variables_need_not_be_found() {
     // In the variables a + b^2 and b, the update is triangular.
     let rule = "f(a, b, c) -> f(2*(a + b^2) - (b + a + b^2)^2, b + a + b^2, 5*c)";

@@ -1,0 +1,124 @@
+//! Rechecks the evidence behind a result. Knows nothing of the searches that found it.
+//!
+//! Each piece of evidence is restated as claims, from its definition and the program alone. A
+//! claim about all states goes to Z3 as the formula of its counterexamples.
+
+mod closed_form;
+mod lasso;
+mod local;
+mod paths;
+mod samples;
+#[cfg(test)]
+mod tests;
+
+use crate::algebra::{Atom, Bound};
+use crate::backend::{Outcome, Proof};
+use crate::middle::Prepared;
+use crate::program::{Program, TransitionId};
+use crate::solver::{Formula, Verdict, smt};
+
+/// Z3's resource count for one claim.
+const STEPS: u32 = 2_000_000;
+
+#[derive(Debug, Default)]
+pub struct Findings {
+    pub confirmed: usize,
+    pub undecided: Vec<String>,
+    pub refuted: Vec<String>,
+}
+
+pub fn check(outcome: &Outcome) -> Findings {
+    let mut claims = Claims::default();
+    for proof in &outcome.proofs {
+        invariants(&proof.prepared, &mut claims);
+        proof.steps.iter().for_each(|step| local::check(&proof.prepared, &step.local, &mut claims));
+    }
+    if let (Some(_), Some(proof)) = (&outcome.total, outcome.proofs.first()) {
+        coverage(proof, &mut claims);
+    }
+    if let Some(witness) = &outcome.witness {
+        lasso::check(witness, &mut claims);
+    }
+    claims.settle()
+}
+
+#[derive(Default)]
+struct Claims {
+    findings: Findings,
+    /// What is claimed, and the formula of its counterexamples.
+    pending: Vec<(String, Formula)>,
+}
+
+impl Claims {
+    /// A claim that takes no solver. Returns whether it holds.
+    fn fact(&mut self, holds: bool, claim: impl Into<String>) -> bool {
+        match holds {
+            true => self.findings.confirmed += 1,
+            false => self.findings.refuted.push(claim.into()),
+        }
+        holds
+    }
+
+    fn implication(&mut self, premise: &Formula, conclusion: Formula, claim: String) {
+        match premise.and(conclusion.negated()) {
+            _ if conclusion == Formula::TRUE => {}
+            counterexample => self.pending.push((claim, counterexample)),
+        }
+    }
+
+    fn settle(mut self) -> Findings {
+        let (claims, formulas): (Vec<String>, Vec<Formula>) = self.pending.into_iter().unzip();
+        for (claim, verdict) in claims.into_iter().zip(smt::decide(&formulas, STEPS)) {
+            match verdict {
+                Verdict::Unsatisfiable => self.findings.confirmed += 1,
+                Verdict::Satisfiable(_) => self.findings.refuted.push(claim),
+                Verdict::Unknown => self.findings.undecided.push(claim),
+            }
+        }
+        self.findings
+    }
+}
+
+/// What holds whenever a transition is taken.
+fn premise(prepared: &Prepared, id: TransitionId) -> Formula {
+    let transition = &prepared.program[id];
+    Formula::all(prepared.invariants[transition.source.index()].iter().chain(&transition.guard))
+}
+
+/// A transition in words.
+fn name(program: &Program, id: TransitionId) -> String {
+    let end = |location| match program[location] {
+        crate::program::Location { line: Some(line), .. } => format!("line {line}"),
+        ref other => other.name.clone(),
+    };
+    format!("{id:?} ({} to {})", end(program[id].source), end(program[id].target))
+}
+
+fn invariants(prepared: &Prepared, claims: &mut Claims) {
+    let program = &prepared.program;
+    for id in program.transition_ids() {
+        if program[id].source == program.start {
+            let initial = Formula::all(&prepared.invariants[program.start.index()]);
+            claims.implication(&Formula::TRUE, initial, "the start has no invariant".into());
+        }
+        let after = |atom: &Atom| atom.map(|poly| program[id].update.apply(poly));
+        let kept = Formula::all(prepared.invariants[program[id].target.index()].iter().map(after));
+        let claim = format!("{} establishes the invariant of its target", name(program, id));
+        claims.implication(&premise(prepared, id), kept, claim);
+    }
+}
+
+/// A total needs a local bound on every cycle that costs a step.
+fn coverage(proof: &Proof, claims: &mut Claims) {
+    let program = &proof.prepared.program;
+    let lifted = || proof.steps.iter().filter(|step| step.total.is_some());
+    let is_counted = |id: &TransitionId| lifted().any(|step| step.local.counted.contains(id));
+    let others: Vec<_> = program.transition_ids().filter(|id| !is_counted(id)).collect();
+    let costs_a_step = |id: &TransitionId| {
+        let mut costs = program[*id].charges.iter().map(|charge| program[charge.site].cost());
+        costs.any(|cost| cost.is_none_or(|cost| cost.dominates(&Bound::one())))
+    };
+    let is_covered =
+        !program.cycles_of(&others).iter().flat_map(|c| &c.transitions).any(costs_a_step);
+    claims.fact(is_covered, "every cycle that costs a step has a local bound");
+}
