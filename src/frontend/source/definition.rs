@@ -115,6 +115,7 @@ impl SourceFile {
                 Kind::Directive(Directive::Endif) => depth += 1,
                 Kind::Directive(Directive::Else) if depth == 0 => index = self.opening_if(index),
                 Kind::Directive(Directive::Else) => {}
+                Kind::Directive(Directive::If) if took_code && self.is_never_true(index) => break,
                 Kind::Directive(Directive::If) => {
                     depth = depth.saturating_sub(1);
                     if depth == 0 && std::mem::take(&mut took_code) {
@@ -137,6 +138,12 @@ impl SourceFile {
             }
         }
         first
+    }
+
+    /// `#if 0` often holds prose, which ends in no `;`.
+    fn is_never_true(&self, directive: usize) -> bool {
+        let text = String::from_utf8_lossy(self.text(&self.tokens[directive]));
+        text[1..].split_whitespace().take(2).eq(["if", "0"])
     }
 
     /// Whether the line that this newline ends is blank or a comment.
