@@ -53,7 +53,7 @@ impl Cache for Directory {
 }
 
 fn seal(key: &str, entry: &[u8]) -> [u8; 32] {
-    let header = format!("{BUILD} {} {key}\n", crate::frontend::llvm_version());
+    let header = format!("{BUILD} {} {key}\n", crate::frontend::llvm::VERSION);
     Sha256::new().chain_update(header).chain_update(entry).finalize().into()
 }
 

@@ -8,8 +8,3 @@ pub mod koat;
 pub mod llvm;
 mod rules;
 pub mod source;
-
-/// The major version of the LLVM that reads bitcode.
-pub fn llvm_version() -> u32 {
-    inkwell::support::get_llvm_version().0
-}

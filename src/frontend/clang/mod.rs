@@ -39,7 +39,7 @@ pub struct Clang {
 impl Clang {
     /// The chosen program, or else the newest Clang on the `PATH` whose bitcode we can read.
     pub fn find(chosen: Option<&Path>) -> Result<Clang> {
-        let newest = super::llvm_version();
+        let newest = super::llvm::VERSION;
         let found = match chosen {
             Some(chosen) if chosen.components().count() > 1 => {
                 std::path::absolute(chosen).ok().filter(|path| path.is_file())

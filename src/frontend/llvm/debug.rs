@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use inkwell::llvm_sys::debuginfo::{LLVMDIFlagBitField, LLVMMetadataKind as Kind};
 
-use super::handle::{Metadata, Unit};
+use super::handle::{FIRST_TYPE_FIELD, Metadata, Unit};
 use crate::frontend::ir::{Member, SourceFile, SourceType, TypeId, Types};
 
 // DWARF's tags.
@@ -18,9 +18,9 @@ const VARIABLE_SCOPE: usize = 0;
 const VARIABLE_NAME: usize = 1;
 const VARIABLE_TYPE: usize = 3;
 const TYPE_NAME: usize = 2;
-const TYPE_BASE: usize = 5;
-const TYPE_ELEMENTS: usize = 6;
-const SIGNATURE_TYPES: usize = 5;
+const TYPE_BASE: usize = FIRST_TYPE_FIELD;
+const TYPE_ELEMENTS: usize = FIRST_TYPE_FIELD + 1;
+const SIGNATURE_TYPES: usize = FIRST_TYPE_FIELD;
 const SUBPROGRAM_NAME: usize = 2;
 const SUBPROGRAM_SIGNATURE: usize = 4;
 

@@ -4,20 +4,24 @@
 //! LLVM's verifier. A method that fits only one kind of value says so, and its callers check the
 //! kind first. A mistake can only take down the child process in which all of this runs.
 
+#[cfg_attr(feature = "llvm-19", path = "handle/llvm19.rs")]
+#[cfg_attr(not(feature = "llvm-19"), path = "handle/llvm22.rs")]
+mod version;
+
 use std::ffi::{CStr, c_char};
 use std::ptr::null_mut;
 
 use inkwell::llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyModule};
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::debuginfo::*;
-use inkwell::llvm_sys::ir_reader::LLVMParseIRInContext2;
 use inkwell::llvm_sys::prelude::*;
 use inkwell::llvm_sys::target::*;
 use inkwell::llvm_sys::transforms::pass_builder::{LLVMCreatePassBuilderOptions, LLVMRunPasses};
-use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMDbgRecordKind, LLVMGEPFlagNUW};
+use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMGEPFlagNUW};
 pub use inkwell::llvm_sys::{
     LLVMIntPredicate, LLVMLinkage, LLVMOpcode, LLVMTypeKind, LLVMValueKind,
 };
+pub use version::{FIRST_TYPE_FIELD, VERSION};
 
 /// A parsed and verified module, with its local variables promoted to registers.
 pub struct Unit {
@@ -91,11 +95,13 @@ impl Unit {
             let start = input.as_ptr().cast();
             let buffer =
                 LLVMCreateMemoryBufferWithMemoryRangeCopy(start, input.len(), c"".as_ptr());
-            if LLVMParseIRInContext2(context, buffer, &mut module, &mut text) != 0 {
+            if version::parse(context, buffer, &mut module, &mut text) != 0 {
                 let cause = headline(&message(text));
                 return Err(match input.starts_with(b"BC") {
                     true => {
-                        format!("the bitcode is damaged, or from an LLVM newer than 22: {cause}")
+                        format!(
+                            "the bitcode is damaged, or from an LLVM newer than {VERSION}: {cause}"
+                        )
                     }
                     false => format!("this is neither LLVM bitcode nor valid LLVM text: {cause}"),
                 });
@@ -251,12 +257,10 @@ impl Value {
         is_exact() -> bool = LLVMGetExact then truth;
         is_disjoint() -> bool = LLVMGetIsDisjoint then truth;
         is_volatile() -> bool = LLVMGetVolatile then truth;
-        is_atomic() -> bool = LLVMIsAtomic then truth;
         indexed_type() -> Type = LLVMGetGEPSourceElementType then Type;
         callee() -> Value = LLVMGetCalledValue then Value;
         argument_count() -> u32 = LLVMGetNumArgOperands;
         incoming_block(index: u32) -> Block = LLVMGetIncomingBlock then Block;
-        case_value(successor: u32) -> Value = LLVMGetSwitchCaseValue then Value;
     }
 
     pub fn name(self) -> Vec<u8> {
@@ -325,31 +329,11 @@ impl Value {
     pub fn first_index(self) -> u32 {
         unsafe { *LLVMGetIndices(self.0) }
     }
-
-    /// For an instruction: the records just before it.
-    pub fn records(self) -> impl Iterator<Item = Record> {
-        list(unsafe { LLVMGetFirstDbgRecord(self.0) }, LLVMGetNextDbgRecord).filter_map(
-            |record| unsafe {
-                let kind = LLVMDbgRecordGetKind(record);
-                (!matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordLabel)).then(|| {
-                    let expression = Metadata(LLVMDbgVariableRecordGetExpression(record));
-                    let variable = Metadata(LLVMDbgVariableRecordGetVariable(record));
-                    let value = optional_value(LLVMDbgVariableRecordGetValue(record, 0));
-                    let is_address = matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordDeclare);
-                    Record { variable, value, expression, is_address }
-                })
-            },
-        )
-    }
 }
 
 impl Block {
     getters! {
         terminator() -> Value = LLVMGetBasicBlockTerminator then Value;
-    }
-
-    pub fn instructions(self) -> impl Iterator<Item = Value> {
-        list(unsafe { LLVMGetFirstInstruction(self.0) }, LLVMGetNextInstruction).map(Value)
     }
 }
 

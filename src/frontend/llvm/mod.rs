@@ -10,6 +10,8 @@ mod instruction;
 mod isolate;
 mod module;
 
+pub use handle::VERSION;
+
 use super::ir::Module;
 
 /// Reads a module. The error is the cause in words, without the file's name.

@@ -1,0 +1,45 @@
+//! The handles' methods that differ between versions of LLVM, for version 22.
+
+use inkwell::llvm_sys::LLVMDbgRecordKind;
+use inkwell::llvm_sys::core::*;
+pub use inkwell::llvm_sys::ir_reader::LLVMParseIRInContext2 as parse;
+
+use super::{Block, Metadata, Record, Value, list, optional_value, truth};
+
+pub const VERSION: u32 = 22;
+/// Where a type node's operands go on after those that all types have.
+pub const FIRST_TYPE_FIELD: usize = 5;
+
+impl Value {
+    /// For a load or a store.
+    pub fn is_atomic(self) -> bool {
+        truth(unsafe { LLVMIsAtomic(self.0) })
+    }
+
+    /// For a switch.
+    pub fn case_value(self, successor: u32) -> Value {
+        Value(unsafe { LLVMGetSwitchCaseValue(self.0, successor) })
+    }
+
+    /// For an instruction: the records just before it.
+    pub fn records(self) -> impl Iterator<Item = Record> {
+        list(unsafe { LLVMGetFirstDbgRecord(self.0) }, LLVMGetNextDbgRecord).filter_map(
+            |record| unsafe {
+                let kind = LLVMDbgRecordGetKind(record);
+                (!matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordLabel)).then(|| {
+                    let expression = Metadata(LLVMDbgVariableRecordGetExpression(record));
+                    let variable = Metadata(LLVMDbgVariableRecordGetVariable(record));
+                    let value = optional_value(LLVMDbgVariableRecordGetValue(record, 0));
+                    let is_address = matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordDeclare);
+                    Record { variable, value, expression, is_address }
+                })
+            },
+        )
+    }
+}
+
+impl Block {
+    pub fn instructions(self) -> impl Iterator<Item = Value> {
+        list(unsafe { LLVMGetFirstInstruction(self.0) }, LLVMGetNextInstruction).map(Value)
+    }
+}
