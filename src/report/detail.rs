@@ -5,6 +5,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::style::counted;
+
 /// An input on which a function runs for ever.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Witness {
@@ -45,6 +47,16 @@ pub(crate) struct Verification {
     pub undecided: Vec<String>,
     /// The claims that were refuted. Each is a bug in boundc.
     pub refuted: Vec<String>,
+}
+
+impl Verification {
+    /// The outcome in words.
+    pub fn lines(&self) -> Vec<String> {
+        let mut lines = vec![format!("{} confirmed", counted(self.confirmed, "claim"))];
+        lines.extend(self.undecided.iter().map(|claim| format!("undecided: {claim}")));
+        lines.extend(self.refuted.iter().map(|claim| format!("REFUTED: {claim}")));
+        lines
+    }
 }
 
 /// The control flow of a function.

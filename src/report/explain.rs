@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::style::{Style, Tone};
-use super::{Entry, Function, OpenLoop, Report, Step};
+use super::{Entry, Function, OpenLoop, Report, Step, Verification};
 
 const LABEL_WIDTH: usize = 11;
 
@@ -31,6 +31,7 @@ impl Page {
         let own = function.own_class.iter().filter(|own| *own != function.verdict());
         self.rows("own class", own.map(|own| format!("{own}, with each call as one step")));
         self.rows("assumes", function.assumptions.iter().map(|a| format!("{}: {a}", a.kind)));
+        self.rows("verified", function.verification.iter().flat_map(Verification::lines));
 
         let derivation = function.derivation.clone().unwrap_or_default();
         derivation.steps.iter().for_each(|step| self.step(step));

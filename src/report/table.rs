@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::style::{Style, Tone, counted, markdown_code, markdown_text, printable};
-use super::{Function, Report, Status};
+use super::{Function, Report, Status, Verification};
 
 /// One long name does not widen a column beyond this.
 const MAX_COLUMN_WIDTH: usize = 40;
@@ -86,11 +86,8 @@ pub(super) fn remarks(function: &Function) -> Vec<String> {
     let assumptions = function.assumptions.iter();
     remarks.extend(assumptions.map(|note| format!("assumes {}: {note}", note.kind)));
     remarks.extend(function.sizes.iter().flatten().map(|size| format!("size: {size}")));
-    if let Some(check) = &function.verification {
-        remarks.push(format!("verified: {} confirmed", counted(check.confirmed, "claim")));
-        remarks.extend(check.undecided.iter().map(|claim| format!("undecided: {claim}")));
-        remarks.extend(check.refuted.iter().map(|claim| format!("REFUTED: {claim}")));
-    }
+    let checks = function.verification.iter().flat_map(Verification::lines);
+    remarks.extend(checks.map(|line| format!("verified: {line}")));
     remarks
 }
 
