@@ -12,6 +12,8 @@ use crate::{paths, text};
 
 pub const FILE_NAME: &str = "boundc.toml";
 const VERSION: u32 = 1;
+/// What word processors and web pages make of spaces and quotes.
+const LOOKALIKES: [char; 7] = ['\u{A0}', '\u{200B}', '\u{FEFF}', '“', '”', '‘', '’'];
 
 /// Paths in it are relative to `root`.
 #[derive(Debug, Default)]
@@ -107,9 +109,15 @@ impl Config {
 pub fn parse(text: &str) -> Result<Settings> {
     let describe = |cause: toml::de::Error| {
         let error = unknown_key(cause.message()).unwrap_or_else(|| Error::new(cause.message()));
-        match cause.span() {
-            Some(span) => error.at_line(text::line_at(text.as_bytes(), span.start)),
-            None => error,
+        let Some(span) = cause.span() else { return error };
+        let line = text::line_at(text.as_bytes(), span.start);
+        let written = text.lines().nth(line as usize - 1).unwrap_or_default();
+        match written.chars().find(|character| LOOKALIKES.contains(character)) {
+            Some(odd) => error.at_line(line).with_hint(format!(
+                "the line holds U+{:04X}, which is not a plain space or quote",
+                u32::from(odd)
+            )),
+            None => error.at_line(line),
         }
     };
     match toml::from_str::<Versioned>(text).map_err(describe)?.version {
@@ -155,6 +163,11 @@ mod tests {
         assert!(error("[[limits]]\nfuncton = 'f'").ends_with("did you mean `function`?"));
         assert!(error("[models.f]\ncosts = 'n'").ends_with("did you mean `cost`?"));
         assert!(error("max = 'n'").ends_with("belongs under `[check]`"));
+    }
+
+    #[test]
+    fn an_invisible_character_is_named() {
+        assert!(error("strict =\u{A0}true").contains("U+00A0"));
     }
 
     #[test]

@@ -17,6 +17,8 @@ const WORDS: [(&str, &str); 12] = [
     ("finite", "exp"),
     ("2^n", "exp"),
 ];
+/// Exponents are read in hundredths.
+const MAX_LOGS: u32 = u32::MAX / 100;
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 pub(crate) fn parse_class(text: &str) -> Result<Class> {
@@ -66,7 +68,7 @@ impl Reader<'_> {
             self.accept("*");
             class = class.times(self.factor()?);
         }
-        Some(class).filter(|&class| class != Class::Exponential)
+        matches!(class, Class::Polynomial { logs: ..=MAX_LOGS, .. }).then_some(class)
     }
 
     fn factor(&mut self) -> Option<Class> {
@@ -155,7 +157,7 @@ mod tests {
     fn anything_else_is_refused() {
         let texts =
             ["", "O()", "2", "n^", "n*", "O(n*m)", "n^-1", "n!", "loglogn", "n^99999999999"];
-        for text in texts.into_iter().chain(["n^(1/0)", "n^40000000*n^40000000", "O(n"]) {
+        for text in texts.into_iter().chain(["n^(1/0)", "n^40000000*n^40000000", "O(n", "(log^33333 n)^33333"]) {
             assert!(parse_class(text).is_err(), "{text}");
         }
     }

@@ -94,6 +94,15 @@ fn input_beyond_the_limits_is_refused() {
 }
 
 #[test]
+fn a_small_file_cannot_expand_without_end() {
+    let powers = "f(x, y) -> f((x + y + z + 1)^20, y)\n".repeat(1000);
+    let (values, cases) = (vec!["1"; 3000].join(","), vec!["x > 0"; 3000].join("||"));
+    for rules in [powers, format!("f(x) -> g({values}) :|: {cases}")] {
+        assert!(error(&rules).contains("the expanded rules is beyond the limit"));
+    }
+}
+
+#[test]
 fn a_cost_is_written_as_a_polynomial_for_each_sign() {
     let written = write(&read(&file("f(x) -{2*x}> f(x - 1) :|: x != z")).unwrap());
     let expected = "(GOAL COMPLEXITY)

@@ -42,13 +42,14 @@ pub struct Builder<'text> {
     symbols: HashMap<&'text str, Symbol<'text>>,
     /// The site that every step of constant cost charges.
     step: SiteId,
+    expansion: usize,
 }
 
 impl<'text> Builder<'text> {
     pub fn new() -> Self {
         let mut program = Program::default();
         let step = program.add_site(work("step", None, Some(Bound::one())));
-        Builder { program, symbols: HashMap::new(), step }
+        Builder { program, symbols: HashMap::new(), step, expansion: 0 }
     }
 
     pub fn add(&mut self, rule: &Rule<'text>) -> Result<()> {
@@ -85,7 +86,7 @@ impl<'text> Builder<'text> {
 
     fn add_transitions(&mut self, rule: &Rule<'text>) -> Result<()> {
         let source = self.location(&rule.left)?;
-        let mut scope = Scope::default();
+        let mut scope = Scope::after(self.expansion);
         let parameters = scope.bind(&rule.left.arguments)?;
         if let Some(symbol) = self.symbols.get_mut(rule.left.symbol)
             && symbol.parameters.is_none()
@@ -113,7 +114,11 @@ impl<'text> Builder<'text> {
 
         let guards: Vec<Vec<Atom>> = scope.guards(rule.guard.as_ref())?;
         let approximate = scope.is_approximate() || rule.right.len() > 1;
+        let arguments = charges.iter().map(|charge| charge.arguments.len()).sum::<usize>();
+        let conditions = guards.iter().map(|guard| scope::size(guard)).sum::<usize>();
         for (target, update) in branches {
+            let values = update.iter().map(|(_, value)| value.terms().len() + 1).sum::<usize>();
+            scope.grow(conditions + guards.len() * (1 + values + arguments))?;
             self.program.transitions.extend(guards.iter().map(|guard| Transition {
                 guard: guard.clone(),
                 update: update.clone(),
@@ -122,6 +127,7 @@ impl<'text> Builder<'text> {
                 ..Transition::new(source, target)
             }));
         }
+        self.expansion = scope.expansion;
         Ok(())
     }
 

@@ -4,10 +4,13 @@ use std::collections::HashMap;
 
 use crate::algebra::{Atom, Poly, Rational, Var};
 use crate::error::{Error, Result};
-use crate::frontend::formula::{Comparison, Formula, power, product};
+use crate::frontend::formula::{Comparison, Formula, beyond_limit, power, product};
 
 /// A conjunction with more cases than this loses conjuncts, which only adds runs.
 const MAX_CASES: usize = 256;
+
+/// How many terms multiplying out and splitting into cases may make in one file.
+const MAX_EXPANSION: usize = 4_000_000;
 
 /// A disjunction of conjunctions.
 type Cases = Vec<Vec<Atom>>;
@@ -19,9 +22,24 @@ pub struct Scope<'text> {
     /// What ties temporaries to the values that they stand for.
     definitions: Vec<Atom>,
     approximate: bool,
+    /// The terms that this rule and those before it have expanded to.
+    pub expansion: usize,
 }
 
 impl<'text> Scope<'text> {
+    pub fn after(expansion: usize) -> Self {
+        Scope { expansion, ..Scope::default() }
+    }
+
+    /// Accounts for terms that are about to be made.
+    pub fn grow(&mut self, terms: usize) -> Result<()> {
+        self.expansion = self.expansion.saturating_add(terms);
+        match self.expansion <= MAX_EXPANSION {
+            true => Ok(()),
+            false => Err(beyond_limit("the number of terms in the expanded rules", MAX_EXPANSION)),
+        }
+    }
+
     /// Matches the left-hand side. Returns the name of each argument that is a new variable.
     pub fn bind(&mut self, patterns: &[Formula<'text>]) -> Result<Vec<Option<&'text str>>> {
         self.names.reserve(patterns.len());
@@ -61,6 +79,7 @@ impl<'text> Scope<'text> {
     /// The guard's cases. Call it last: it includes what the rule's terms have defined.
     pub fn guards(&mut self, guard: Option<&Formula<'text>>) -> Result<Cases> {
         let mut cases = guard.map_or(Ok(always()), |guard| self.cases(guard, true))?;
+        self.grow(cases.len() * size(&self.definitions))?;
         for case in &mut cases {
             case.extend_from_slice(&self.definitions);
             case.retain(|atom| atom.truth() != Some(true));
@@ -77,7 +96,11 @@ impl<'text> Scope<'text> {
             Formula::Sum(summands) => summands.iter().map(|summand| self.term(summand)).sum(),
             Formula::Product(factors) => factors
                 .iter()
-                .try_fold(Poly::constant(1), |all, factor| product(&all, &self.term(factor)?)),
+                .try_fold(Poly::constant(1), |all, factor| {
+                    let factor = self.term(factor)?;
+                    self.grow(all.terms().len() * factor.terms().len())?;
+                    product(&all, &factor)
+                }),
             Formula::Apply(function, arguments) => self.apply(function, arguments),
             _ => Err(Error::new("expected a number, found a condition")),
         }
@@ -96,7 +119,11 @@ impl<'text> Scope<'text> {
             }
         };
         match (function, right.as_constant()) {
-            ("^", Some(exponent)) if !exponent.is_negative() => power(&left, &exponent),
+            ("^", Some(exponent)) if !exponent.is_negative() => {
+                let result = power(&left, &exponent)?;
+                let steps = exponent.to_i64().unwrap_or(0) as usize;
+                self.grow(steps * left.terms().len() * result.terms().len()).map(|()| result)
+            }
             ("div" | "mod", Some(divisor)) if !divisor.is_zero() => {
                 // As in SMT-LIB, the remainder is never negative.
                 let quotient: Poly = self.fresh(Var::choice).into();
@@ -120,14 +147,14 @@ impl<'text> Scope<'text> {
             Formula::And(parts) | Formula::Or(parts) => {
                 let cases = parts.iter().map(|part| self.cases(part, truth));
                 let cases = cases.collect::<Result<_>>()?;
-                Ok(self.join(cases, matches!(formula, Formula::And(_)) == truth))
+                self.join(cases, matches!(formula, Formula::And(_)) == truth)
             }
             Formula::Compare(comparison, operands) => {
                 let operands = operands.iter().map(|operand| self.term(operand));
                 let operands: Vec<Poly> = operands.collect::<Result<_>>()?;
                 let atoms = operands.windows(2).map(|pair| atom(*comparison, &pair[0], &pair[1]));
                 let cases = atoms.map(|atom| vec![vec![if truth { atom } else { atom.negated() }]]);
-                Ok(self.join(cases.collect(), truth))
+                self.join(cases.collect(), truth)
             }
             Formula::Exists(names, body) if truth => {
                 let mut outer = Vec::new();
@@ -152,28 +179,35 @@ impl<'text> Scope<'text> {
         }
     }
 
-    fn join(&mut self, parts: Vec<Cases>, is_conjunction: bool) -> Cases {
+    fn join(&mut self, parts: Vec<Cases>, is_conjunction: bool) -> Result<Cases> {
         if !is_conjunction {
-            return parts.concat();
+            return Ok(parts.into_iter().flatten().collect());
         }
         let mut all = always();
         for part in parts {
             if let [only] = &part[..] {
+                self.grow(all.len() * size(only))?;
                 all.iter_mut().for_each(|case| case.extend_from_slice(only));
             } else if all.len() * part.len() <= MAX_CASES {
+                let total = |cases: &Cases| cases.iter().map(|case| size(case)).sum::<usize>();
+                self.grow(total(&all) * part.len() + total(&part) * all.len())?;
                 let pairs = all.iter().flat_map(|a| part.iter().map(move |b| [&a[..], b].concat()));
                 all = pairs.collect();
             } else {
                 self.approximate = true;
             }
         }
-        all
+        Ok(all)
     }
 
     fn fresh(&mut self, kind: fn(usize) -> Var) -> Var {
         self.temporaries += 1;
         kind(self.temporaries - 1)
     }
+}
+
+pub fn size(atoms: &[Atom]) -> usize {
+    atoms.iter().map(|atom| atom.poly().terms().len() + 1).sum()
 }
 
 fn always() -> Cases {
