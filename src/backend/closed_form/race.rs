@@ -27,7 +27,8 @@ impl Race {
     pub(super) fn find(rounds: &Rounds, invariant: &[Atom], budget: &Budget) -> Option<Race> {
         let conditions = rounds.paths.first()?.guard.iter().flat_map(Atom::nonnegative_polys);
         conditions.filter(|poly| !poly.has_temporaries()).find_map(|poly| {
-            let leader: Poly = poly.terms().iter().filter(|(_, c)| c.is_positive()).cloned().collect();
+            let leader: Poly =
+                poly.terms().iter().filter(|(_, c)| c.is_positive()).cloned().collect();
             let chaser = (&leader - &poly).without_constant();
             let mut cases = Vec::new();
             for path in &rounds.paths {
@@ -41,7 +42,9 @@ impl Race {
                 cases.push((theory, next));
             }
             let mut always = |gap: &dyn Fn(&[Poly; 2]) -> Poly| {
-                cases.iter_mut().all(|(theory, next)| theory.implies_nonnegative(&gap(next), budget))
+                cases
+                    .iter_mut()
+                    .all(|(theory, next)| theory.implies_nonnegative(&gap(next), budget))
             };
             let factors = || FACTORS.map(Rational::from);
             let gains = factors().take_while(|f| always(&|[_, next]| next - chaser.scaled(f)));

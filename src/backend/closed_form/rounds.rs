@@ -58,7 +58,13 @@ impl Rounds {
         }
         let from_head = scope.transitions.iter().filter(|&&id| program[id].source == head);
         let first_steps = from_head.copied().collect();
-        Some(Rounds { head, paths: paths_from(head)?, approaches, scope: scope.clone(), first_steps })
+        Some(Rounds {
+            head,
+            paths: paths_from(head)?,
+            approaches,
+            scope: scope.clone(),
+            first_steps,
+        })
     }
 
     /// From a bound for each approach on the complete iterations, over the values at the head.

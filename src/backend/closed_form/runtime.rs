@@ -45,7 +45,10 @@ pub fn runtime(
     stabilisation(prepared, &rounds, budget).or_else(|limit| {
         let race = Race::find(&rounds, &prepared.invariants[rounds.head.index()], budget);
         let local = race.and_then(|race| {
-            rounds.local_bound(&vec![race.iterations(); rounds.approaches.len()], Evidence::Race(race))
+            rounds.local_bound(
+                &vec![race.iterations(); rounds.approaches.len()],
+                Evidence::Race(race),
+            )
         });
         local.ok_or(limit)
     })
@@ -59,7 +62,8 @@ fn stabilisation(
     let guard = Guard::of(rounds, budget);
     let (mut bounds, mut used) = (Vec::new(), BTreeMap::new());
     for (entry, approach) in &rounds.approaches {
-        let arrival = Arrival::of(prepared, &prepared.program[*entry], approach, rounds).ok_or(None)?;
+        let arrival =
+            Arrival::of(prepared, &prepared.program[*entry], approach, rounds).ok_or(None)?;
         let (iterations, atoms) = guard.iterations(&arrival, budget).map_err(|obstacle| {
             obstacle.limit().or_else(|| guard.obstacles.iter().find_map(Obstacle::limit))
         })?;
