@@ -11,6 +11,7 @@ mod options;
 mod outcome;
 mod postcondition;
 mod ranking;
+pub mod recursion;
 mod refinement;
 mod runtime;
 mod size;

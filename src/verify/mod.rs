@@ -7,6 +7,7 @@ mod closed_form;
 mod lasso;
 mod local;
 mod paths;
+mod recursion;
 mod samples;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ use crate::backend::{Outcome, Proof};
 use crate::middle::Prepared;
 use crate::program::{Program, TransitionId};
 use crate::solver::{Formula, Verdict, smt};
+pub use recursion::check_recursion;
 
 /// Z3's resource count for one claim.
 const STEPS: u32 = 2_000_000;
@@ -27,19 +29,23 @@ pub struct Findings {
     pub refuted: Vec<String>,
 }
 
-pub fn check(outcome: &Outcome) -> Findings {
+pub fn check(result: &Outcome) -> Findings {
     let mut claims = Claims::default();
+    outcome(result, &mut claims);
+    claims.settle()
+}
+
+fn outcome(outcome: &Outcome, claims: &mut Claims) {
     for proof in &outcome.proofs {
-        invariants(&proof.prepared, &mut claims);
-        proof.steps.iter().for_each(|step| local::check(&proof.prepared, &step.local, &mut claims));
+        invariants(&proof.prepared, claims);
+        proof.steps.iter().for_each(|step| local::check(&proof.prepared, &step.local, claims));
     }
     if let (Some(_), Some(proof)) = (&outcome.total, outcome.proofs.first()) {
-        coverage(proof, &mut claims);
+        coverage(proof, claims);
     }
     if let Some(witness) = &outcome.witness {
-        lasso::check(witness, &mut claims);
+        lasso::check(witness, claims);
     }
-    claims.settle()
 }
 
 #[derive(Default)]

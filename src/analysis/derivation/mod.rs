@@ -121,7 +121,8 @@ impl View<'_> {
             }
         }
         let witness = outcome.witness.as_ref().filter(|witness| {
-            witness.site.is_none_or(|site| self.program[site].line == self.line(&scope.transitions))
+            let mut charges = scope.transitions.iter().flat_map(|&id| &self.program[id].charges);
+            witness.site.is_none_or(|site| charges.any(|charge| charge.site == site))
         });
         attempts.extend(witness.map(|witness| evidence::endless(&witness.evidence)));
         OpenLoop {

@@ -20,6 +20,7 @@ pub use race::Race;
 pub use recurrence::{Recurrence, apply, dependencies};
 pub use runtime::{Stabilisation, runtime};
 pub use size::size;
+pub use threshold::doubling_time;
 
 /// Why closed forms give no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Loops without a closed form whose terms still lie between two geometric sequences.
 
 use super::rounds::Rounds;
-use super::threshold::doubling_time;
+use super::threshold::{SLOPE_STEPS, doubling_time};
 use crate::algebra::{Atom, Bound, Poly, Rational};
 use crate::budget::Budget;
 use crate::program::LocationId;
@@ -57,7 +57,7 @@ impl Race {
 
     /// Iteration `k`, counted from 0, needs `(chaser_factor/leader_factor)^k <= leader`.
     pub(super) fn iterations(&self) -> Bound {
-        let slope = doubling_time(&(&self.chaser_factor / &self.leader_factor));
+        let slope = doubling_time(&(&self.chaser_factor / &self.leader_factor), SLOPE_STEPS);
         Bound::distance(&self.leader).log2().scaled(&slope) + Bound::one()
     }
 }

@@ -4,7 +4,7 @@ use super::periodic::Summand;
 use crate::algebra::{Atom, Bound, Monomial, Poly, Rational, Relation};
 
 /// Slopes of logarithms are multiples of one over this.
-const SLOPE_STEPS: u32 = 8;
+pub const SLOPE_STEPS: u32 = 8;
 
 /// Stands for every `k` above `max(root, slope*log2(argument))`.
 #[derive(Clone, Default)]
@@ -29,12 +29,15 @@ impl Threshold {
         };
         let mut vanished = Vec::new();
         for (index, leader) in sum.iter().enumerate() {
-            let rivals = &sum[index + 1..];
             for sign in signs.iter().map(|&sign| Rational::from(sign)) {
                 let is_negative = Atom::positive(-leader.coefficient.scaled(&sign));
-                if rivals.is_empty() || is_possible(&[&vanished[..], &[is_negative]].concat()) {
-                    threshold.outweigh(leader, rivals, &sign);
-                }
+                let case = [&vanished[..], &[is_negative]].concat();
+                let opposes = |rival: &&Summand| {
+                    let is_positive = Atom::positive(rival.coefficient.scaled(&sign));
+                    is_possible(&[&case[..], &[is_positive]].concat())
+                };
+                let rivals: Vec<&Summand> = sum[index + 1..].iter().filter(opposes).collect();
+                threshold.outweigh(leader, &rivals, &sign);
             }
             vanished.push(Atom::zero(leader.coefficient.clone()));
             if leader.coefficient.is_constant() {
@@ -59,11 +62,8 @@ impl Threshold {
         }
     }
 
-    /// Waits until `leader` exceeds each rival of the given sign, times the number of these.
-    fn outweigh(&mut self, leader: &Summand, rivals: &[Summand], sign: &Rational) {
-        let opposed =
-            |rival: &&Summand| !Bound::distance(&rival.coefficient.scaled(sign)).is_zero();
-        let rivals: Vec<&Summand> = rivals.iter().filter(opposed).collect();
+    /// Waits until `leader` exceeds each rival, where it has the given sign, times their number.
+    fn outweigh(&mut self, leader: &Summand, rivals: &[&Summand], sign: &Rational) {
         self.is_strict |= leader.power > 0 || !rivals.is_empty();
         // On integers, a polynomial that is not zero is at least its content.
         let scale = sign * Rational::from(rivals.len() as u64) / leader.coefficient.content();
@@ -73,7 +73,7 @@ impl Threshold {
                 self.root = self.root.max_with(&weight.root(leader.power - rival.power));
                 continue;
             }
-            let mut slope = doubling_time(&(&leader.base / &rival.base));
+            let mut slope = doubling_time(&(&leader.base / &rival.base), SLOPE_STEPS);
             let mut argument = weight.root(1);
             if rival.power > leader.power {
                 // Half of the lead pays for k^e, which is at most (2*slope*e)^e * 2^(k/(2*slope)).
@@ -137,11 +137,12 @@ impl Weight {
     }
 }
 
-/// A number `s` with `ratio^s >= 2`, close to the least, for a ratio above 1.
-pub fn doubling_time(ratio: &Rational) -> Rational {
-    let target = Rational::power_of_two(SLOPE_STEPS);
-    let steps = (1..=8 * SLOPE_STEPS).find(|&steps| ratio.pow(steps) >= target);
+/// A multiple `s` of `1/steps` with `ratio^s >= 2`, close to the least, for a ratio above 1.
+pub fn doubling_time(ratio: &Rational, steps: u32) -> Rational {
+    let target = Rational::power_of_two(steps);
+    let powers = std::iter::successors(Some(Rational::ONE), |power| Some(power * ratio));
+    let least = powers.take(8 * steps as usize).position(|power| power >= target);
     // Near 1, by ln(r) >= 1 - 1/r and ln(2) < 0.7.
     let estimate = || (Rational::ratio(7, 10) * ratio / (ratio - Rational::ONE)).ceil();
-    steps.map_or_else(estimate, |steps| Rational::ratio(steps.into(), SLOPE_STEPS.into()))
+    least.map_or_else(estimate, |least| Rational::ratio(least as i64, steps.into()))
 }

@@ -1,0 +1,115 @@
+//! The calls of one procedure, with what is known of their arguments.
+
+use super::{Procedure, Target};
+use crate::algebra::{Atom, Bound, Poly, Var};
+use crate::backend::{Options, analyze};
+use crate::budget::Budget;
+use crate::middle::{Prepared, prepare};
+use crate::program::{Charge, Program, Site, SiteId, Transition, TransitionId, Variable};
+
+/// A procedure after the middle stage, reduced to its recursive calls.
+#[derive(Clone, Debug)]
+pub struct Body {
+    pub prepared: Prepared,
+    /// Variables that hold the parameters for the whole activation.
+    pub parameters: Vec<Var>,
+    /// The calls of each transition.
+    pub calls: Vec<Vec<Invocation>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Invocation {
+    pub callee: usize,
+    pub site: SiteId,
+    /// Over the values before the transition.
+    pub arguments: Vec<Poly>,
+    pub times: u64,
+}
+
+impl Invocation {
+    /// A polynomial over the callee's parameters, at these arguments.
+    pub fn applied(&self, poly: &Poly) -> Poly {
+        poly.substitute(|parameter| self.arguments.get(parameter.index()))
+    }
+}
+
+impl Body {
+    pub(super) fn of(procedure: &Procedure, group: &[Procedure], budget: &Budget) -> Body {
+        let (mut program, parameters) = with_fixed_parameters(procedure);
+        for transition in &mut program.transitions {
+            transition.charges.retain(|charge| procedure.calls.contains_key(&charge.site));
+            // As further arguments the parameters stay alive, so that invariants speak of them.
+            for charge in &mut transition.charges {
+                charge.arguments.extend(parameters.iter().map(|&v| Poly::from(v)));
+            }
+        }
+        procedure.calls.keys().for_each(|site| program.sites[site.index()].price = None);
+        let prepared = prepare(&program, &budget.portion(budget.left() / 4));
+        let invocation = |charge: &Charge, target: &Target| Invocation {
+            callee: target.procedure,
+            site: charge.site,
+            arguments: charge.arguments[target.first_argument..]
+                [..group[target.procedure].parameters.len()]
+                .to_vec(),
+            times: charge.times,
+        };
+        let calls = prepared.program.transitions.iter().map(|transition| {
+            let charges = transition.charges.iter();
+            charges
+                .flat_map(|c| procedure.calls[&c.site].iter().map(|t| invocation(c, t)))
+                .collect()
+        });
+        Body { calls: calls.collect(), prepared, parameters }
+    }
+
+    /// What holds whenever the transition is taken.
+    pub fn premises(&self, id: TransitionId) -> Vec<Atom> {
+        let transition = &self.prepared.program[id];
+        [&self.prepared.invariants[transition.source.index()][..], &transition.guard].concat()
+    }
+
+    /// Every call with its transition.
+    pub fn invocations(&self) -> impl Iterator<Item = (TransitionId, &Invocation)> {
+        let transitions = self.prepared.program.transition_ids().zip(&self.calls);
+        transitions.flat_map(|(id, calls)| calls.iter().map(move |call| (id, call)))
+    }
+
+    /// A polynomial over the parameters, in this body's variables.
+    pub fn own(&self, poly: &Poly) -> Poly {
+        poly.rename(|parameter| self.parameters[parameter.index()])
+    }
+}
+
+/// The program with a variable for each parameter that no transition assigns.
+fn with_fixed_parameters(procedure: &Procedure) -> (Program, Vec<Var>) {
+    let mut program = Program { exit: None, ..procedure.program.clone() };
+    let (assigned, start) = (program.assigned_variables(), program.start);
+    let mut first_step = Transition::new(program.add_location("call", None), start);
+    program.start = first_step.source;
+    let mut fixed = |parameter: &Option<Var>| match *parameter {
+        Some(variable) if !assigned.contains(&variable) => variable,
+        Some(variable) => {
+            let copy = program.add_variable(program.variables[variable.index()].clone());
+            first_step.update.set(variable, copy.into());
+            copy
+        }
+        None => program.add_variable(Variable { name: "_".into(), is_input: true, range: None }),
+    };
+    let parameters = procedure.parameters.iter().map(&mut fixed).collect();
+    program.transitions.push(first_step);
+    (program, parameters)
+}
+
+/// A bound on the recursive calls of one activation, over the parameters.
+pub fn branching(procedure: &Procedure, options: &Options) -> Option<Bound> {
+    let mut program = Program { sites: Vec::new(), ..procedure.program.clone() };
+    let site = program.add_site(Site::of_loop(None));
+    for transition in &mut program.transitions {
+        let targets =
+            |charge: &Charge| procedure.calls.get(&charge.site).map_or(0, Vec::len) as u64;
+        let times: u64 = transition.charges.iter().map(|c| c.times * targets(c)).sum();
+        let charge = Charge { site, arguments: Vec::new(), times };
+        transition.charges = (times > 0).then_some(charge).into_iter().collect();
+    }
+    procedure.over_parameters(&analyze(&program, options).total?)
+}
