@@ -48,9 +48,12 @@ impl Rational {
         if let (Ok(top), Ok(bottom)) = (i64::try_from(numerator), i64::try_from(denominator))
             && top != i64::MIN
         {
-            let common = if bottom == 1 { 1 } else { top.gcd(&bottom) };
-            if let Some(bottom) = std::num::NonZeroI64::new(bottom / common) {
-                return Rational(Repr::Small(top / common, bottom));
+            // Denominators are mostly tiny, and one division brings the numerator down to them.
+            let common = (top % bottom).gcd(&bottom);
+            let (top, bottom) =
+                if common == 1 { (top, bottom) } else { (top / common, bottom / common) };
+            if let Some(bottom) = std::num::NonZeroI64::new(bottom) {
+                return Rational(Repr::Small(top, bottom));
             }
         }
         BigRational::new(numerator.into(), denominator.into()).into()

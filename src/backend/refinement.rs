@@ -10,7 +10,8 @@ use crate::middle::{Detail, Prepared, prepare, refine};
 use crate::program::{Component, Program};
 
 /// Components with more transitions are not refined.
-const MAX_REFINED_TRANSITIONS: usize = 40;
+const MAX_TRANSITIONS: usize = 40;
+const MAX_TRANSITIONS_TO_REPEAT: usize = 8;
 /// A refined version may take this multiple of the original's work, plus a fixed allowance.
 const WORK_FACTOR: u64 = 4;
 const WORK_TO_BOUND: u64 = 40_000_000;
@@ -27,32 +28,39 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
     let mut best = original.outcome.clone();
     let allowance = WORK_FACTOR * budget.spent();
     best.witness = witness(&prepared, &original, options, &budget);
-    for detail in [Detail::Conditions, Detail::Effects] {
+    // The last round refines the first refinement again, which sees that version's invariants.
+    let mut refined_once = None;
+    for (detail, is_repeat) in
+        [(Detail::Conditions, false), (Detail::Effects, false), (Detail::Effects, true)]
+    {
         if best.witness.is_some() || !options.uses(Technique::Refinement) || is_linear(&best) {
             break;
         }
         let fixed = if has_counts(&best) { WORK_TO_IMPROVE } else { WORK_TO_BOUND };
         let budget = budget.portion(allowance + fixed);
-        let Some(refined) = refine(&prepared, &worth_refining(&original), detail, &budget) else {
-            continue;
+        let (from, costly) = match &refined_once {
+            _ if !is_repeat => (&prepared, worth_refining(&original, MAX_TRANSITIONS)),
+            Some((prepared, version)) => {
+                (prepared, worth_refining(version, MAX_TRANSITIONS_TO_REPEAT))
+            }
+            None => break,
         };
+        let Some(refined) = refine(from, &costly, detail, &budget) else { continue };
         let prepared = prepare(&refined, &budget);
         tracing::trace!("after refinement:\n{}", prepared.strengthened());
-        let version = solve(&prepared, options, &budget);
-        if best.total.is_none() {
+        let mut version = solve(&prepared, options, &budget);
+        if best.total.is_none() && version.outcome.total.is_none() {
             best.witness = witness(&prepared, &version, options, &budget);
         }
-        keep_better(&mut best, version.outcome);
+        keep_better(&mut best, std::mem::take(&mut version.outcome));
+        refined_once.get_or_insert((prepared, version));
     }
     Outcome { work: budget.spent(), ..best }
 }
 
-fn worth_refining(version: &Version) -> Vec<Component> {
+fn worth_refining(version: &Version, max_transitions: usize) -> Vec<Component> {
     let components = version.costly.iter().map(|(component, _)| component);
-    components
-        .filter(|component| component.transitions.len() <= MAX_REFINED_TRANSITIONS)
-        .cloned()
-        .collect()
+    components.filter(|component| component.transitions.len() <= max_transitions).cloned().collect()
 }
 
 fn has_counts(outcome: &Outcome) -> bool {

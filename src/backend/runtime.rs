@@ -147,7 +147,7 @@ impl<'a> Runtime<'_, 'a> {
         if is_stuck || pass == Pass::Thorough {
             self.try_dear_techniques(&search, scope, goal, is_stuck);
         }
-        let may_be_short = is_stuck || search.has_varying_steps() && scope.transitions.len() <= 2;
+        let may_be_short = is_stuck || !search.has_constant_steps() && scope.locations.len() == 1;
         if may_be_short
             && self.wants(
                 Technique::Unrolling,
@@ -157,11 +157,9 @@ impl<'a> Runtime<'_, 'a> {
                 floor,
             )
         {
-            self.record(unrolling::unroll(
-                context,
-                scope,
-                &self.budget.portion(WORK_PER_ATTEMPT / 8),
-            ));
+            let (depth, work) =
+                if is_stuck { (12, WORK_PER_ATTEMPT / 8) } else { (4, WORK_PER_ATTEMPT / 64) };
+            self.record(unrolling::unroll(context, scope, depth, &self.budget.portion(work)));
         }
     }
 

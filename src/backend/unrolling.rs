@@ -8,8 +8,6 @@ use crate::program::{Component, Transition, TransitionId};
 use crate::solver::Theory;
 
 const MAX_STEPS: usize = 256;
-/// Steps whose conditions are not decided by evaluation, on one path.
-const MAX_OPEN_STEPS: usize = 12;
 const MAX_PATHS: usize = 600;
 
 struct Path {
@@ -21,7 +19,13 @@ struct Path {
     open_steps: usize,
 }
 
-pub fn unroll(context: &Context, scope: &Component, budget: &Budget) -> Option<LocalBound> {
+/// Gives up at a path with more than `max_open_steps` steps that evaluation does not decide.
+pub fn unroll(
+    context: &Context,
+    scope: &Component,
+    max_open_steps: usize,
+    budget: &Budget,
+) -> Option<LocalBound> {
     let (program, entries) = (context.program, scope.entries(&context.adjacency));
     let start = |&id: &TransitionId| Path {
         effect: Transition {
@@ -45,7 +49,7 @@ pub fn unroll(context: &Context, scope: &Component, budget: &Budget) -> Option<L
                 evidence: Evidence::Unrolled { steps: longest },
             });
         };
-        if path.steps > MAX_STEPS || path.open_steps > MAX_OPEN_STEPS || !budget.spend(500) {
+        if path.steps > MAX_STEPS || path.open_steps > max_open_steps || !budget.spend(500) {
             return None;
         }
         longest = longest.max(path.steps);

@@ -248,4 +248,14 @@ mod tests {
         }
         assert!(finite > 50);
     }
+
+    #[test]
+    fn an_atom_added_after_solving_sees_the_constants_of_earlier_equations() {
+        let [x, y] = [0, 1].map(|index| Poly::from(Var::new(index)));
+        let (mut theory, budget) =
+            (Theory::new(&[Atom::equal(&x, &y.plus_constant(3))]), Budget::new(999));
+        assert!(!theory.is_infeasible(&budget));
+        theory.assume(&Atom::less(&y, &x));
+        assert!(!theory.is_infeasible(&budget));
+    }
 }

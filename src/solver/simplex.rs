@@ -43,6 +43,10 @@ impl Unknown {
         below.or(self.upper.as_ref().filter(|&upper| self.value > *upper))
     }
 
+    fn is_fixed(&self) -> bool {
+        self.lower.is_some() && self.lower == self.upper
+    }
+
     fn is_free(&self) -> bool {
         self.lower.is_none() && self.upper.is_none()
     }
@@ -51,7 +55,7 @@ impl Unknown {
 #[derive(Clone, Default)]
 pub struct Simplex {
     unknowns: Vec<Unknown>,
-    /// Each basic unknown with its definition over the others.
+    /// Each basic unknown with how it changes with the others.
     rows: Vec<(Column, Row)>,
 }
 
@@ -67,8 +71,10 @@ impl Simplex {
 
     /// A new unbounded unknown that equals the given combination.
     pub fn add_row(&mut self, terms: impl IntoIterator<Item = (Column, Rational)>) -> Column {
+        let mut value = Rational::ZERO;
+        let terms =
+            terms.into_iter().inspect(|(column, factor)| value += &(factor * self.value(*column)));
         let row = self.over_nonbasic(terms);
-        let value = row.iter().map(|(column, factor)| factor * &self.unknowns[*column].value).sum();
         for (column, _) in &row {
             self.unknowns[*column].mentions.push(self.rows.len());
         }
@@ -77,9 +83,10 @@ impl Simplex {
         self.unknowns.len() - 1
     }
 
-    /// Replaces both bounds. `lower` must not exceed `upper`.
+    /// Replaces both bounds, unless they were equal. `lower` must not exceed `upper`.
     pub fn set_bounds(&mut self, column: Column, lower: Option<Rational>, upper: Option<Rational>) {
         let unknown = &mut self.unknowns[column];
+        debug_assert!(!unknown.is_fixed());
         (unknown.lower, unknown.upper) = (lower, upper);
         if let (None, Some(bound)) = (unknown.row, unknown.violated_bound()) {
             let change = bound - &unknown.value;
@@ -224,7 +231,10 @@ impl Simplex {
         let inverse = row.remove(position).1.recip();
         let scale = -&inverse;
         row.iter_mut().for_each(|(_, factor)| *factor = &*factor * &scale);
-        row.insert(row.partition_point(|(column, _)| *column < leaving), (leaving, inverse));
+        // A fixed unknown never moves again, so the rows can do without it.
+        if !self.unknowns[leaving].is_fixed() {
+            row.insert(row.partition_point(|(column, _)| *column < leaving), (leaving, inverse));
+        }
         self.unknowns[leaving].row = None;
         self.unknowns[leaving].mentions = vec![index];
         self.unknowns[entering].row = Some(index);

@@ -85,6 +85,6 @@ fn power_class(base: &Bound, exponent: &Bound) -> Option<Class> {
     }
     // b^(s*log2(n)) = n^(s*log2(b)), and 100*log2(b) = log2(b^100).
     let hundredths =
-        Rational::from(base.as_constant()?.pow(100).log2_ceil()) * exponent.log_slope()?;
+        exponent.log_slope()? * Rational::from(base.as_constant()?.pow(100).log2_ceil());
     Some(Class::Polynomial { hundredths: whole(hundredths)?, logs: 0 })
 }

@@ -158,6 +158,14 @@ impl<'a> Search<'a> {
         values.chain(products).any(varies)
     }
 
+    /// Whether the scope only adds constants to the relevant variables.
+    pub fn has_constant_steps(&self) -> bool {
+        self.scope.transitions.iter().all(|&id| {
+            let update = &self.context.program[id].update;
+            self.changing.iter().all(|&v| (update.value(v) - Poly::from(v)).is_constant())
+        })
+    }
+
     fn template(&self, problem: &mut Farkas) -> Template {
         let mut unknowns = |terms: &[Poly]| {
             terms.iter().map(|t| (t.clone(), problem.unknown(None, None))).collect()

@@ -142,6 +142,7 @@ impl<'g, 's> Graph<'g, 's> {
         let cycle = self.cycle_of[node.index()];
         if !self.cycle_sizes.contains_key(&cycle) {
             let size = super::with_stack(|| self.cycle_size(cycle)).and_then(Size::if_short);
+            self.sizes.context.budget.spend(size.as_ref().map_or(0, Size::handling_cost));
             self.cycle_sizes.insert(cycle, size);
         }
         let mut size = self.cycle_sizes[&cycle].clone();

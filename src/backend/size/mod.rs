@@ -25,6 +25,9 @@ const MAX_TERMS_PER_LOCATION: usize = 96;
 /// Longer terms are followed monomial by monomial.
 const MAX_MONOMIALS: usize = 12;
 
+/// Longer products of sizes are given up.
+const MAX_PRODUCT_WEIGHT: usize = 4000;
+
 /// What earlier questions have found out.
 #[derive(Default)]
 pub struct Cache {
@@ -122,12 +125,22 @@ impl Sizes<'_> {
     /// What it costs to rest a bound on a monomial before the transition, by its sizes.
     pub fn prices(&mut self, id: TransitionId, monomial: &Monomial) -> Prices {
         let source = self.context.program[id].source;
-        [1, -1].map(|sign| {
-            let term = Poly::term(monomial.clone(), sign.into());
-            Some(price_of_class(
-                (!term.has_temporaries()).then(|| self.at(source, &term))??.class(),
-            ))
-        })
+        let mut classes = |variable: Var| {
+            let terms = [Poly::from(variable), -Poly::from(variable)];
+            terms.map(|term| {
+                Some((!variable.is_temporary()).then(|| self.at(source, &term))??.class())
+            })
+        };
+        if let Some(variable) = monomial.as_variable() {
+            return classes(variable).map(|class| class.map(price_of_class));
+        }
+        let class =
+            monomial.powers().iter().try_fold(Class::CONSTANT, |all, &(variable, power)| {
+                let [above, below] = classes(variable);
+                let factor = above?.max(below?);
+                Some((0..power.min(8)).fold(all, |all, _| all.times(factor)))
+            });
+        [(); 2].map(|()| class.map(price_of_class))
     }
 
     fn find(&mut self, location: LocationId, term: &Poly, is_affordable: bool) -> Option<Size> {
@@ -219,7 +232,11 @@ fn product_bound(
 ) -> Option<Bound> {
     let times = |a: &Option<Bound>, b: &Option<Bound>| match (a, b) {
         (Some(zero), _) | (_, Some(zero)) if zero.is_zero() => Some(Bound::zero()),
-        _ => Some(a.as_ref()? * b.as_ref()?).filter(|p| p.weight() < 4000).map(|p| p.simplified()),
+        _ => {
+            let (a, b) = (a.as_ref()?, b.as_ref()?);
+            let length = a.weight() * b.terms().len() + b.weight() * a.terms().len();
+            (length <= MAX_PRODUCT_WEIGHT).then(|| (a * b).simplified())
+        }
     };
     let either = |a: Option<Bound>, b: Option<Bound>| Some(a?.max_with(&b?));
     let mut product = [coefficient.clone(), -coefficient].map(|c| Some(Bound::constant(c)));

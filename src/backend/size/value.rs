@@ -41,6 +41,12 @@ impl Size {
         classes.fold(self.extra.class(), Class::max)
     }
 
+    /// The work of building and comparing a size as long as this.
+    pub fn handling_cost(&self) -> u64 {
+        let weight = (self.extra.weight() + self.alternatives.len()) as u64;
+        100 * weight + 8 * weight * weight
+    }
+
     pub fn max_with(&self, other: &Size) -> Size {
         let alternatives = self.alternatives.iter().chain(&other.alternatives).cloned();
         Size::new(alternatives, self.extra.max_with(&other.extra))
@@ -68,7 +74,8 @@ impl Size {
     /// The size, unless it is too long to compute with.
     pub fn if_short(self) -> Option<Size> {
         let extra = self.extra.simplified();
-        (extra.weight() <= MAX_WEIGHT).then_some(Size { extra, ..self })
+        let limit = if extra.class() == Class::Exponential { MAX_WEIGHT / 16 } else { MAX_WEIGHT };
+        (extra.weight() <= limit).then_some(Size { extra, ..self })
     }
 
     fn new(polys: impl Iterator<Item = Poly>, extra: Bound) -> Size {

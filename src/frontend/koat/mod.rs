@@ -11,6 +11,7 @@ pub use write::write;
 /// The program with these rules, one a line, that starts at `f`.
 #[cfg(test)]
 pub fn of_rules(rules: &str) -> crate::program::Program {
-    let text = format!("(GOAL COMPLEXITY)\n(STARTTERM (FUNCTIONSYMBOLS f))\n(VAR)\n(RULES\n{rules}\n)\n");
+    let text =
+        format!("(GOAL COMPLEXITY)\n(STARTTERM (FUNCTIONSYMBOLS f))\n(VAR)\n(RULES\n{rules}\n)\n");
     read(&text).expect("the rules are well formed")
 }
