@@ -1,32 +1,29 @@
 //! Drives the stages over whole inputs, and turns what they find into the result model.
 
 mod bitcode_cache;
+mod callees;
+mod component;
 mod derivation;
 mod describe;
+mod driver;
+mod function;
 mod inputs;
 mod instructions;
+mod jumps;
 mod options;
 mod project;
+mod search;
+mod transfer;
 
+use driver::{analyse_modules, programs};
 pub use inputs::Inputs;
 pub use instructions::Instructions;
 pub use options::{Cache, Model, Options, Progress, TrustedLoop};
 pub use project::Project;
 
 use crate::backend;
-use crate::frontend::ir::Module;
 use crate::program::Program;
 use crate::report::{self, Note};
-
-/// The results for the defined functions: one list for each module, in source order.
-pub fn analyse_modules(modules: &[Module], _options: &Options) -> Vec<Vec<report::Function>> {
-    vec![Vec::new(); modules.len()]
-}
-
-/// The integer program of each defined function that `options` selects, with its name.
-pub fn programs(_modules: &[Module], _options: &Options) -> Vec<(String, Program)> {
-    Vec::new()
-}
 
 /// The result for an integer program that was given as such.
 pub fn analyse_program(

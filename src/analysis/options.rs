@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
-
 use crate::backend::{self, Technique};
+pub use crate::frontend::library::Model;
 
 /// Told how many functions are done, and how many there are. Called from any thread.
 pub type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
@@ -44,22 +43,6 @@ impl Options {
             ..backend::Options::default()
         }
     }
-}
-
-/// What a user says about a function. Expressions are in the syntax of bounds, over `parameters`
-/// and `strlen(parameter)`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Model {
-    /// Names for the parameters, in order; `arg0`, `arg1` and so on always work.
-    pub parameters: Vec<String>,
-    /// The cost beyond the call's own step; nothing if absent.
-    pub cost: Option<String>,
-    /// Polynomials that limit the result.
-    pub result_min: Option<String>,
-    pub result_max: Option<String>,
-    /// The parameters through which the function writes. If absent, it may write anything.
-    pub writes: Option<Vec<String>>,
 }
 
 /// A bound on a loop's back edges for each entry, taken from a comment on trust.

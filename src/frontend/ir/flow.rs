@@ -72,10 +72,10 @@ impl Flow {
         the_loop.blocks.iter().all(|&block| self.dominates(the_loop.header, block))
     }
 
-    /// The blocks on the paths from `from` to the start of `to` that do not come back to `from`.
-    pub fn between(&self, from: BlockId, to: BlockId) -> Vec<BlockId> {
+    /// The blocks on the paths from `from` to the ends of `to` that do not come back to `from`.
+    pub fn between(&self, from: BlockId, to: &[BlockId]) -> Vec<BlockId> {
         let mut found = std::collections::BTreeSet::new();
-        let mut pending = self.predecessors[to].clone();
+        let mut pending = to.to_vec();
         while let Some(block) = pending.pop() {
             if block != from && found.insert(block) {
                 pending.extend(&self.predecessors[block]);

@@ -83,7 +83,7 @@ pub struct Symbol {
     pub contents: Option<Contents>,
 }
 
-#[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
 pub struct Contents {
     /// Present for constants of moderate size. A byte that is no part of an integer is `None`.
     pub bytes: Vec<Option<u8>>,

@@ -57,6 +57,13 @@ impl Types {
         }
     }
 
+    pub fn member(&self, record: TypeId, name: &str) -> Option<&Member> {
+        match self.get(record) {
+            SourceType::Record { members, .. } => members.iter().find(|member| member.name == name),
+            _ => None,
+        }
+    }
+
     /// The scalar of `size` bytes at `offset` in an object, and its selector, such as `.in.a[2]`.
     pub fn scalar_at(&self, id: TypeId, offset: i64, size: i64) -> Option<(String, TypeId)> {
         self.descend(id, offset, size, MAX_NESTING)

@@ -1,0 +1,73 @@
+//! Analyses one strongly connected component of the call graph.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::callees::Callees;
+use super::driver::Driver;
+use super::function::Finding;
+use crate::frontend::memory::{Effects, Root};
+use crate::frontend::summary::Summary;
+
+/// The effects of a larger component, or of one that takes more rounds, are not iterated.
+const MAX_MEMBERS: usize = 8;
+const MAX_ROUNDS: usize = 8;
+
+/// A finding for each member. Those of all other callees are there.
+pub fn analyse(driver: &Driver, members: &[usize]) -> Vec<Finding> {
+    if let [body] = *members
+        && driver.calls(body).bodies().all(|callee| callee != body)
+    {
+        driver.set_callees(body, callees(driver, body, &[], &[]));
+        return vec![driver.task(body).analyse()];
+    }
+    let effects = least_effects(driver, members).unwrap_or_else(|| coarse_effects(driver, members));
+    members
+        .iter()
+        .for_each(|&body| driver.set_callees(body, callees(driver, body, members, &effects)));
+    members.par_iter().map(|&body| driver.task(body).analyse()).collect()
+}
+
+/// The callees of a body, where the members have the given effects and no bound.
+fn callees(driver: &Driver, body: usize, members: &[usize], effects: &[Arc<Effects>]) -> Callees {
+    let summary = |callee: usize| match members.binary_search(&callee) {
+        Ok(index) => {
+            (Arc::new(Summary { effects: Arc::clone(&effects[index]), ..Summary::default() }), true)
+        }
+        Err(_) => (Arc::clone(&driver.finding(callee).summary), false),
+    };
+    driver.calls(body).callees(driver.linked, body, &summary)
+}
+
+/// What the members do if their calls of one another have the given effects.
+fn next_effects(driver: &Driver, members: &[usize], effects: &[Arc<Effects>]) -> Vec<Effects> {
+    let of_body = |&body: &usize| {
+        driver.new_subject(body, &callees(driver, body, members, effects)).points_to.effects()
+    };
+    members.par_iter().map(of_body).collect()
+}
+
+/// Effects that cover what the members do given those very effects, found from below.
+fn least_effects(driver: &Driver, members: &[usize]) -> Option<Vec<Arc<Effects>>> {
+    let mut effects = vec![Arc::new(Effects::none()); members.len()];
+    for _ in (0..MAX_ROUNDS).filter(|_| members.len() <= MAX_MEMBERS) {
+        let mut next = next_effects(driver, members, &effects);
+        next.iter_mut().zip(&effects).for_each(|(new, old)| new.absorb(old));
+        if next.iter().zip(&effects).all(|(new, old)| *new == **old) {
+            return Some(effects);
+        }
+        effects = next.into_iter().map(Arc::new).collect();
+    }
+    None
+}
+
+/// Each member may do what unseen code may, and write any global that some member writes.
+fn coarse_effects(driver: &Driver, members: &[usize]) -> Vec<Arc<Effects>> {
+    let mut effects = Effects::unknown();
+    let found = next_effects(driver, members, &vec![Arc::new(effects.clone()); members.len()]);
+    let writes = found.iter().flat_map(|found| &found.writes);
+    effects.writes.extend(writes.filter(|write| matches!(write.object.root, Root::Global(_))));
+    effects.compact();
+    vec![Arc::new(effects); members.len()]
+}

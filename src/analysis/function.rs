@@ -1,0 +1,301 @@
+//! Analyses one function, given the summaries of its callees.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::callees::{self, Callees};
+use super::driver::Driver;
+use super::search::{Attempt, Search};
+use super::{describe, jumps};
+use crate::algebra::{Bound, Class};
+use crate::backend::{self, Technique};
+use crate::frontend::ir::ValueId;
+use crate::frontend::lower::{self, Goal, Lowered, Permit, Request, Subject};
+use crate::frontend::summary::{Assumed, Callee, Output, Source, Summary};
+use crate::report::{self, Linkage, Note, Status};
+
+/// The work for a function that uses memory, and for one loop alone. A function on integers
+/// alone gets the backend's whole allowance, since its program is all that there is to know.
+const FUNCTION_WORK: u64 = 10_000_000;
+const LOOP_WORK: u64 = 3_000_000;
+
+#[derive(Clone)]
+pub struct Finding {
+    pub function: report::Function,
+    pub summary: Arc<Summary>,
+}
+
+impl Finding {
+    /// A finding that says which function it is about, and nothing else.
+    fn blank(driver: &Driver, body: usize) -> Finding {
+        let body = driver.linked.bodies[body];
+        let file = body.function.file.map(|file| &body.module.files[file]);
+        let function = report::Function {
+            name: body.function.name.clone(),
+            file: file_name(&body),
+            line: body.function.line,
+            linkage: if body.function.is_static { Linkage::Static } else { Linkage::External },
+            source: file.map(|file| report::Source { path: file.path(), md5: file.md5.clone() }),
+            ..report::Function::default()
+        };
+        Finding { function, summary: Arc::new(callees::opaque()) }
+    }
+
+    pub fn failed(driver: &Driver, body: usize, message: &str) -> Finding {
+        let mut finding = Finding::blank(driver, body);
+        finding.function.reason = Some(Note::new("internal-error", message, None));
+        finding
+    }
+}
+
+fn file_name(body: &crate::frontend::link::Body) -> String {
+    let file = body.function.file.map(|file| &body.module.files[file]);
+    file.map_or_else(|| body.module.name.clone(), |file| String::from_utf8_lossy(&file.name).into())
+}
+
+/// One function, with a summary for each of its callees.
+pub struct Task<'t, 'a> {
+    pub driver: &'t Driver<'a>,
+    pub body: usize,
+    /// The costs and results here may be replaced by tentative ones, but not the effects.
+    pub callees: Callees,
+    pub backend: backend::Options,
+    trusted: BTreeMap<u32, &'a str>,
+}
+
+impl<'t, 'a> Task<'t, 'a> {
+    pub fn new(driver: &'t Driver<'a>, body: usize, callees: Callees) -> Self {
+        Task {
+            driver,
+            body,
+            callees,
+            backend: driver.options.for_backend(),
+            trusted: driver.trusted_loops(body),
+        }
+    }
+
+    pub fn subject(&self) -> &'t Subject<'a> {
+        self.driver.subject(self.body)
+    }
+
+    /// All that the options allow to be assumed.
+    pub fn permit(&self) -> Permit {
+        if self.driver.options.strict { Permit::NONE } else { Permit::All }
+    }
+
+    pub fn lower(&self, goal: Goal, permit: &Permit, uses_sentinels: bool) -> Lowered {
+        let subject = self.subject();
+        let transfers = |body: usize, output: &Output, may_assume: bool| {
+            self.driver.transfer(body, output, may_assume)
+        };
+        // Of two loops on one line, a comment is about the outer.
+        let loop_on =
+            |line: u32| subject.flow.loops.iter().position(|the_loop| the_loop.line == Some(line));
+        let trusted = &self
+            .trusted
+            .iter()
+            .filter_map(|(&line, &text)| Some((loop_on(line)?, text.into())))
+            .collect();
+        lower::lower(
+            subject,
+            Request {
+                goal,
+                permit,
+                uses_sentinels,
+                callees: &self.callees,
+                transfers: &transfers,
+                trusted,
+            },
+        )
+    }
+
+    pub fn analyse(&self) -> Finding {
+        let _span = tracing::info_span!(
+            "function",
+            name = self.driver.linked.bodies[self.body].function.name
+        )
+        .entered();
+        describe::guarded(|| self.work_out())
+            .unwrap_or_else(|message| Finding::failed(self.driver, self.body, &message))
+    }
+
+    fn work_out(&self) -> Finding {
+        let subject = self.subject();
+        let mut function = Finding::blank(self.driver, self.body).function;
+        let mut summary =
+            Summary { effects: Arc::new(subject.points_to.effects()), ..Summary::default() };
+        let mut assumptions = BTreeSet::new();
+        let landing = jumps::endless_landing(subject, &self.callees);
+        let obstacle = self.obstacle(landing);
+        let is_wanted = self.driver.is_selected(self.body);
+        let attempt = (landing.is_none() && (is_wanted || obstacle.is_none())).then(|| {
+            let work = if subject.is_plain() { self.backend.work } else { FUNCTION_WORK };
+            let goal = if obstacle.is_some() { Goal::OwnCost } else { Goal::Cost };
+            Search::new(self, goal, backend::Options { work, ..self.backend.clone() })
+                .run(&self.permit())
+        });
+        if let Some(Attempt { lowered, outcome }) = &attempt {
+            let total = outcome.total.as_ref().filter(|_| obstacle.is_none());
+            let shown =
+                backend::Outcome { total: total.cloned(), ..backend::Outcome::clone(outcome) };
+            describe::outcome(&mut function, &lowered.program, &shown, self.driver.options);
+            assumptions.extend(lowered.assumptions.values().flatten().cloned());
+            if let Some(total) = total {
+                assumptions.extend(self.inherited_assumptions());
+                summary.set_cost(&total.simplified(), &lowered.inputs);
+                summary.assumptions = distinct(&assumptions);
+            }
+        }
+        let has_own_reason = attempt.as_ref().is_some_and(|attempt| attempt.outcome.own.is_none());
+        if obstacle.is_some() && !has_own_reason {
+            function.reason = obstacle.clone();
+        }
+        if is_wanted {
+            function.loops = self.loops(attempt.as_ref(), function.status, &mut assumptions);
+            function.calls = self.calls(attempt.as_ref().filter(|_| obstacle.is_none()));
+        }
+        let note = |assumed: Assumed| Note::new(assumed.kind.name(), assumed.message, assumed.line);
+        function.assumptions = distinct(&assumptions).into_iter().map(note).collect();
+        tracing::info!("{}", function.bound.as_deref().unwrap_or("no bound"));
+        Finding { function, summary: Arc::new(summary) }
+    }
+
+    /// Why there can be no bound, whatever the function's own loops do.
+    fn obstacle(&self, landing: Option<ValueId>) -> Option<Note> {
+        let line = |call: ValueId| self.subject().function[call].line;
+        if let Some(landing) = landing {
+            return Some(Note::new(
+                "setjmp",
+                "longjmp may come back to this setjmp any number of times",
+                line(landing),
+            ));
+        }
+        let all = self
+            .callees
+            .iter()
+            .flat_map(|(&call, callees)| callees.iter().map(move |callee| (call, callee)));
+        let unbounded = all.filter(|(_, callee)| callee.summary.costs.is_empty());
+        let (call, callee) =
+            unbounded.min_by_key(|&(call, callee)| (callee.is_recursive, line(call)))?;
+        let Callee { name, body, is_recursive, summary } = callee;
+        let (kind, message) = match body {
+            _ if *is_recursive => {
+                ("recursion", format!("found no limit on the recursion through {name}"))
+            }
+            None if summary.effects.arity == 0 => {
+                ("external-call", format!("calls {name}, whose cost is not known"))
+            }
+            _ => ("callee", format!("calls {name}, which has no bound")),
+        };
+        Some(Note::new(kind, message, line(call)))
+    }
+
+    /// What the costs of the callees rest on.
+    pub fn inherited_assumptions(&self) -> Vec<Assumed> {
+        let mut inherited = Vec::new();
+        for (&call, callees) in &self.callees {
+            let line = self.subject().function[call].line;
+            for callee in callees {
+                inherited.extend(callee.summary.assumptions.iter().map(
+                    |assumed| match callee.body {
+                        Some(_) => assumed.inherited(&callee.name, line),
+                        None => Assumed { line, ..assumed.clone() },
+                    },
+                ));
+            }
+        }
+        inherited
+    }
+
+    fn loops(
+        &self,
+        attempt: Option<&Attempt>,
+        status: Status,
+        assumptions: &mut BTreeSet<Assumed>,
+    ) -> Vec<report::Loop> {
+        let subject = self.subject();
+        // The list of a function with a bound is the list of that bound.
+        let permit = match (status, attempt) {
+            (Status::Unknown, _) | (_, None) => self.permit(),
+            (_, Some(attempt)) => Permit::Only(attempt.assumptions()),
+        };
+        let mut loops = Vec::new();
+        for (index, the_loop) in subject.flow.loops.iter().enumerate() {
+            let total = attempt.and_then(|attempt| {
+                let count = attempt.outcome.sites[attempt.lowered.loops[&index].index()].count.as_ref()?.simplified();
+                let is_current = count.variables().iter().all(|variable| {
+                    matches!(attempt.lowered.inputs[variable.index()].source,
+                        Source::Parameter(parameter) if subject.keeps_parameter(parameter, the_loop.header))
+                });
+                Some((count.display(&attempt.lowered.program), count.class(), is_current))
+            });
+            let inherited =
+                total.clone().filter(|total| total.2).map(|(text, class, _)| (text, class));
+            let is_entered_once = the_loop.parent.is_none() && subject.landings.is_empty();
+            let per_entry = match inherited {
+                Some(inherited) if is_entered_once => Some(inherited),
+                inherited => {
+                    let own = self.per_entry(index, &permit, assumptions);
+                    own.into_iter().chain(inherited).min_by_key(|&(_, class)| class)
+                }
+            };
+            loops.push(report::Loop {
+                line: the_loop.line,
+                per_entry: per_entry.map(|(text, _)| text),
+                class: total.as_ref().map(|total| total.1.to_string()),
+                total: total.map(|total| total.0),
+                parent: the_loop.parent,
+            });
+        }
+        loops
+    }
+
+    fn per_entry(
+        &self,
+        index: usize,
+        permit: &Permit,
+        assumptions: &mut BTreeSet<Assumed>,
+    ) -> Option<(String, Class)> {
+        let flow = &self.subject().flow;
+        let mut options =
+            backend::Options { work: LOOP_WORK, keep_proof: false, ..self.backend.clone() };
+        options.without.insert(Technique::NonTermination);
+        let search = flow
+            .is_natural(&flow.loops[index])
+            .then(|| Search::new(self, Goal::Loop(index), options))?;
+        let Attempt { lowered, outcome } = search.run(permit);
+        let bound = outcome.total.as_ref().map(Bound::simplified)?;
+        assumptions.extend(lowered.assumptions.into_values().flatten());
+        Some((bound.display(&lowered.program), bound.class()))
+    }
+
+    fn calls(&self, attempt: Option<&Attempt>) -> Vec<report::Call> {
+        let (subject, linked) = (self.subject(), self.driver.linked);
+        let mut calls = Vec::new();
+        for (call, callees) in &self.callees {
+            let value = &subject.function[*call];
+            let cost = attempt.and_then(|attempt| {
+                attempt.outcome.sites[attempt.lowered.calls[call].index()].cost.as_ref()
+            });
+            calls.extend(callees.iter().map(|callee| report::Call {
+                line: value.line,
+                callee: Some(callee.name.clone()).filter(|name| !name.contains(' ')),
+                callee_file: callee.body.map(|body| file_name(&linked.bodies[body])),
+                class: cost.map(|cost| cost.class().to_string()),
+                parent: subject.flow.innermost[value.point.block],
+            }));
+        }
+        calls.sort_by_key(|call| call.line);
+        calls
+    }
+}
+
+/// Each assumption once, at its first line, in the order of the lines.
+fn distinct(assumptions: &BTreeSet<Assumed>) -> Vec<Assumed> {
+    let mut list = Vec::from_iter(assumptions.iter().cloned());
+    list.dedup_by(|later, earlier| {
+        (later.kind, &later.message) == (earlier.kind, &earlier.message)
+    });
+    list.sort_by_key(|assumed| assumed.line);
+    list
+}

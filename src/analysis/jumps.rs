@@ -1,0 +1,51 @@
+//! `setjmp`, which makes a loop that the control flow does not show.
+
+use super::callees::Callees;
+use crate::frontend::ir::{BlockId, Operation, Predicate, Terminator, ValueId};
+use crate::frontend::lower::Subject;
+
+/// A call of `setjmp` that may return more than twice. If there is none, a run passes through
+/// the function at most twice, which lowering pays for.
+pub fn endless_landing(subject: &Subject, callees: &Callees) -> Option<ValueId> {
+    let (&landing, others) = subject.landings.split_first()?;
+    let (function, point) = (subject.function, subject.function[landing].point);
+    // Only a function without a model can be, or reach, `longjmp`.
+    let may_jump = |call: &ValueId| {
+        let mut targets = callees.get(call).into_iter().flatten();
+        targets.any(|callee| {
+            callee.summary.effects.arity != usize::MAX
+                || !callee.summary.assumptions.is_empty()
+                || callee.summary.costs.is_empty()
+        })
+    };
+    let mut later = function.blocks[point.block].instructions[point.position + 1..].to_vec();
+    let mut pending = second_successor(subject, landing)
+        .map_or(subject.flow.successors[point.block].clone(), |block| vec![block]);
+    let mut seen = vec![false; function.blocks.len()];
+    while let Some(block) = pending.pop() {
+        if !std::mem::replace(&mut seen[block], true) {
+            later.extend(&function.blocks[block].instructions);
+            pending.extend(&subject.flow.successors[block]);
+        }
+    }
+    (!others.is_empty() || later.iter().any(may_jump)).then_some(landing)
+}
+
+/// Where control goes when `setjmp` returns something other than zero.
+fn second_successor(subject: &Subject, landing: ValueId) -> Option<BlockId> {
+    let function = subject.function;
+    let Terminator::Branch { condition, then, otherwise } =
+        function.blocks[function[landing].point.block].terminator
+    else {
+        return None;
+    };
+    let Operation::Compare { predicate, left, right } = *function.operation(condition) else {
+        return None;
+    };
+    match predicate {
+        _ if left != landing || function.constant(right) != Some(0) => None,
+        Predicate::Equal => Some(otherwise),
+        Predicate::Unequal => Some(then),
+        _ => None,
+    }
+}

@@ -1,0 +1,152 @@
+//! Looks for a proof, and then for the fewest assumptions with which it still goes through.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::function::Task;
+use crate::backend::{self, Outcome, Technique};
+use crate::frontend::lower::{Assumption, Goal, Lowered, Permit};
+use crate::program::Program;
+
+/// How often a program is lowered anew to rule out assumptions. Those that are left are listed.
+const MAX_TRIALS: usize = 16;
+/// A trial gets this many times the work of the proof that it hopes to repeat, and some more.
+const TRIAL_FACTOR: u64 = 3;
+const TRIAL_WORK: u64 = 200_000;
+
+pub struct Attempt {
+    pub lowered: Lowered,
+    pub outcome: Rc<Outcome>,
+}
+
+impl Attempt {
+    /// Whether this one knows all that matters of what `other` knows.
+    fn covers(&self, other: &Attempt) -> bool {
+        let (own, foreign) = (&self.outcome, &other.outcome);
+        let is_counted = |attempt: &Attempt, index| {
+            attempt.outcome.sites[attempt.lowered.loops[index].index()].count.is_some()
+        };
+        own.total.is_some()
+            || foreign.total.is_none()
+                && (own.own.is_some() || foreign.own.is_none())
+                && self
+                    .lowered
+                    .loops
+                    .keys()
+                    .all(|index| is_counted(self, index) || !is_counted(other, index))
+    }
+
+    fn knows_nothing(&self) -> bool {
+        let is_open =
+            |site: &crate::program::SiteId| self.outcome.sites[site.index()].count.is_none();
+        self.outcome.own.is_none() && self.lowered.loops.values().all(is_open)
+    }
+
+    pub fn assumptions(&self) -> BTreeSet<Assumption> {
+        self.lowered.assumptions.keys().cloned().collect()
+    }
+}
+
+pub struct Search<'s, 'a> {
+    task: &'s Task<'s, 'a>,
+    goal: Goal<'s>,
+    options: backend::Options,
+    /// Many assumptions make no difference to the program.
+    known: Vec<(Program, Rc<Outcome>)>,
+}
+
+impl<'s, 'a> Search<'s, 'a> {
+    pub fn new(task: &'s Task<'s, 'a>, goal: Goal<'s>, options: backend::Options) -> Self {
+        Search { task, goal, options, known: Vec::new() }
+    }
+
+    pub fn run(mut self, permit: &Permit) -> Attempt {
+        let mut best = self.attempt(permit, false, u64::MAX);
+        let mut uses_sentinels = false;
+        if best.outcome.total.is_none() && best.lowered.has_elements {
+            let measured = self.attempt(permit, true, u64::MAX);
+            if !best.covers(&measured) {
+                (best, uses_sentinels) = (measured, true);
+            }
+        }
+        if best.lowered.assumptions.is_empty() {
+            return best;
+        }
+        if best.knows_nothing() && !self.may_find_witness() {
+            best.lowered.assumptions.clear();
+            return best;
+        }
+        let work = if self.task.subject().is_plain() {
+            u64::MAX
+        } else {
+            TRIAL_WORK + TRIAL_FACTOR * best.outcome.work
+        };
+        let unaided = self.attempt(&Permit::NONE, uses_sentinels, work);
+        if unaided.covers(&best) {
+            return unaided;
+        }
+        self.minimise(best, uses_sentinels)
+    }
+
+    fn may_find_witness(&self) -> bool {
+        self.options.uses(Technique::NonTermination) && self.task.subject().is_exact_anywhere()
+    }
+
+    /// Leaves out ever smaller groups of assumptions: first by kind, then by halves.
+    fn minimise(&mut self, mut best: Attempt, uses_sentinels: bool) -> Attempt {
+        let work = TRIAL_WORK + TRIAL_FACTOR * best.outcome.work;
+        let all = Vec::from_iter(best.assumptions());
+        let kinds = all.chunk_by(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b));
+        let mut groups: std::collections::VecDeque<&[Assumption]> = kinds.collect();
+        let mut trials = 0;
+        while let Some(group) = groups.pop_front().filter(|_| trials < MAX_TRIALS) {
+            let mut rest = best.assumptions();
+            let count = rest.len();
+            rest.retain(|assumption| !group.contains(assumption));
+            if rest.len() == count {
+                continue;
+            }
+            trials += usize::from(!rest.is_empty());
+            let trial =
+                (!rest.is_empty()).then(|| self.attempt(&Permit::Only(rest), uses_sentinels, work));
+            match trial.filter(|trial| trial.covers(&best)) {
+                Some(trial) => best = trial,
+                None if group.len() > 1 => {
+                    groups.extend(<[_; 2]>::from(group.split_at(group.len() / 2)))
+                }
+                None => {}
+            }
+        }
+        best
+    }
+
+    fn attempt(&mut self, permit: &Permit, uses_sentinels: bool, work: u64) -> Attempt {
+        let lowered = self.task.lower(self.goal, permit, uses_sentinels);
+        // A run that an assumption has shaped is no witness.
+        let seeks_witness = lowered.assumptions.is_empty() && self.may_find_witness();
+        let known = self.known.iter().find(|(program, outcome)| {
+            *program == lowered.program && (outcome.total.is_some() || !seeks_witness)
+        });
+        if let Some((_, outcome)) = known {
+            return Attempt { outcome: Rc::clone(outcome), lowered };
+        }
+        let mut options =
+            backend::Options { work: work.min(self.options.work), ..self.options.clone() };
+        options.without.extend((!seeks_witness).then_some(Technique::NonTermination));
+        tracing::debug!(
+            "{:?} with {} assumptions:\n{}",
+            self.goal,
+            lowered.assumptions.len(),
+            lowered.program
+        );
+        debug_assert_eq!(lowered.program.check(), Ok(()));
+        let outcome = Rc::new(backend::analyze(&lowered.program, &options));
+        tracing::debug!(
+            "{} after {} units of work",
+            if outcome.total.is_some() { "bounded" } else { "open" },
+            outcome.work
+        );
+        self.known.push((lowered.program.clone(), Rc::clone(&outcome)));
+        Attempt { lowered, outcome }
+    }
+}

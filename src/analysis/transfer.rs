@@ -1,0 +1,111 @@
+//! Works out a function's result, or what it leaves in memory, in terms of its inputs.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::function::Task;
+use crate::algebra::{Atom, Poly, Var};
+use crate::backend;
+use crate::frontend::lower::{Goal, Lowered, Permit};
+use crate::frontend::summary::{Case, Output, Source, Transfer};
+use crate::program::Transition;
+
+/// A function without loops that has at most this many paths is described path by path.
+const MAX_CASES: usize = 4;
+/// Nothing is found out about a larger program.
+const MAX_TRANSITIONS: usize = 60;
+const MAX_VARIABLES: usize = 16;
+/// So that a chain of calls does not pile up conditions.
+const MAX_CONDITIONS: usize = 16;
+const WORK: u64 = 5_000_000;
+
+pub fn find(task: &Task, output: &Output, may_assume: bool) -> Option<Transfer> {
+    let permit = if may_assume { Permit::All } else { Permit::NONE };
+    let lowered = task.lower(Goal::Output(output), &permit, false);
+    let cases = cases(task, &lowered)?;
+    let transfer = with_inputs(cases, &lowered);
+    let says_nothing = |case: &Case| {
+        case.value.has_temporaries() && case.guard.is_empty() && case.limits.is_empty()
+    };
+    if transfer.cases.iter().any(says_nothing) {
+        return None;
+    }
+    // An assumption that changes nothing is not made.
+    let unaided = (!transfer.assumptions.is_empty())
+        .then(|| task.driver.transfer(task.body, output, false))
+        .flatten();
+    let unaided = unaided
+        .filter(|unaided| unaided.cases == transfer.cases && unaided.inputs == transfer.inputs);
+    Some(unaided.map_or(transfer, |unaided| Transfer::clone(&unaided)))
+}
+
+/// Over the program's own variables.
+fn cases(task: &Task, lowered: &Lowered) -> Option<Vec<Case>> {
+    let program = &lowered.program;
+    let exit = program.exit.as_ref()?;
+    let is_brief = |path: &Transition| {
+        path.source == program.start
+            && path.target == exit.location
+            && path.polys().count() <= MAX_CONDITIONS
+    };
+    if program.transitions.len() <= MAX_CASES && program.transitions.iter().all(is_brief) {
+        let case = |path: &Transition| Case {
+            guard: path.guard.clone(),
+            machine: path.machine.clone(),
+            limits: Vec::new(),
+            value: path.update.value(exit.outputs[0]),
+        };
+        return Some(program.transitions.iter().map(case).collect());
+    }
+    if program.transitions.len() > MAX_TRANSITIONS || program.variables.len() > MAX_VARIABLES {
+        return None;
+    }
+    let options = backend::Options { work: WORK, keep_proof: false, ..task.backend.clone() };
+    let backend::Postcondition { mut facts, sizes } = backend::postcondition(program, &options);
+    facts.retain(|fact| fact.poly().mentions(exit.outputs[0]));
+    facts.truncate(MAX_CONDITIONS);
+    Some(vec![Case {
+        guard: facts,
+        machine: Vec::new(),
+        limits: sizes,
+        value: exit.outputs[0].into(),
+    }])
+}
+
+/// Numbers the inputs that the cases mention, and makes temporaries of all other variables.
+fn with_inputs(cases: Vec<Case>, lowered: &Lowered) -> Transfer {
+    let polys = cases.iter().flat_map(|case| {
+        let limits =
+            case.limits.iter().flat_map(|(term, bound)| bound.polys().into_iter().chain([term]));
+        case.guard.iter().chain(&case.machine).map(Atom::poly).chain(limits).chain([&case.value])
+    });
+    let mentioned: BTreeSet<_> = polys.flat_map(Poly::variables).collect();
+    let (mut inputs, mut numbers) = (Vec::new(), BTreeMap::new());
+    for variable in mentioned {
+        let input = (!variable.is_temporary()).then(|| &lowered.inputs[variable.index()]);
+        let input = input.filter(|input| input.source != Source::Hidden);
+        numbers.insert(
+            variable,
+            if input.is_some() { Var::new(inputs.len()) } else { Var::unmodelled(numbers.len()) },
+        );
+        inputs.extend(input.cloned());
+    }
+    let rename = |poly: &Poly| poly.rename(|variable| numbers[&variable]);
+    let atoms = |atoms: &[Atom]| atoms.iter().map(|atom| atom.map(rename)).collect();
+    let renamed = |case: &Case| Case {
+        guard: atoms(&case.guard),
+        machine: atoms(&case.machine),
+        limits: case
+            .limits
+            .iter()
+            .map(|(term, bound)| (rename(term), bound.map_polys(&rename)))
+            .collect(),
+        value: rename(&case.value),
+    };
+    let assumptions = lowered.assumptions.values().flatten().cloned().collect();
+    Transfer {
+        inputs,
+        sort: lowered.output_sort,
+        cases: cases.iter().map(renamed).collect(),
+        assumptions,
+    }
+}

@@ -1,0 +1,99 @@
+//! Models that users give for their own functions.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Arguments, Expressions, parameter};
+use crate::frontend::memory::{Effects, Write};
+use crate::frontend::summary::{Assumed, AssumptionKind, Returned, Sort, Summary};
+
+/// What a user says about a function. Expressions are in the syntax of bounds, over `parameters`
+/// and `strlen(parameter)`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Model {
+    /// Names for the parameters, in order; `arg0`, `arg1` and so on always work.
+    pub parameters: Vec<String>,
+    /// The cost beyond the call's own step; nothing if absent.
+    pub cost: Option<String>,
+    /// An integer that the result is never below.
+    pub result_min: Option<String>,
+    /// A bound on the result.
+    pub result_max: Option<String>,
+    /// The parameters through which the function writes. If absent, it may write anything.
+    pub writes: Option<Vec<String>>,
+}
+
+/// Stands for any call at all.
+struct AnyCall;
+
+impl Arguments for AnyCall {
+    fn count(&self) -> usize {
+        usize::MAX
+    }
+    fn width(&self, _: usize) -> Option<u32> {
+        None
+    }
+    fn constant(&self, _: usize) -> Option<i64> {
+        None
+    }
+    fn string(&self, _: usize) -> Option<Vec<u8>> {
+        None
+    }
+    fn result_width(&self) -> Option<u32> {
+        Some(64)
+    }
+}
+
+impl Model {
+    /// Says what is wrong with the model, if anything is.
+    pub fn check(&self) -> Result<(), String> {
+        self.summary("", &AnyCall).map(drop)
+    }
+
+    /// The summary of one call of the function `name`.
+    pub(crate) fn summary(&self, name: &str, arguments: &dyn Arguments) -> Result<Summary, String> {
+        let index = |name: &str| {
+            let listed = self.parameters.iter().position(|parameter| parameter == name);
+            listed.or_else(|| name.strip_prefix("arg")?.parse::<u16>().ok().map(usize::from))
+        };
+        // A declaration does not tell whether a parameter is signed, but its argument does.
+        let sort = |_, _| Sort::Exact;
+        let mut expressions =
+            Expressions { arguments, parameter: &index, sort: &sort, inputs: Vec::new() };
+        let cost = expressions
+            .bound(self.cost.as_deref().unwrap_or("0"))
+            .map_err(|error| format!("`cost`: {error}"))?;
+        let message = format!("{name} behaves as its model says");
+        let assumptions = vec![Assumed { kind: AssumptionKind::Trusted, message, line: None }];
+
+        let least = self.result_min.as_ref().map(|text| text.trim().parse::<i64>()).transpose();
+        let least = least.map_err(|_| "`result-min` must be an integer")?;
+        let limits = Vec::from_iter(self.result_max.as_deref());
+        let mut result = Returned::Unknown;
+        if let Some(width) =
+            arguments.result_width().filter(|_| least.is_some() || !limits.is_empty())
+        {
+            let sort = Sort::Integer { width, is_signed: least.is_none_or(|least| least < 0) };
+            let mut transfer = expressions
+                .between(least, &limits, sort)
+                .map_err(|error| format!("`result-max`: {error}"))?;
+            Arc::make_mut(&mut transfer).assumptions = assumptions.clone();
+            result = Returned::Described(transfer);
+        }
+
+        let mut effects = Effects::unknown();
+        if let Some(written) = &self.writes {
+            let write = |name: &String| match index(name) {
+                Some(index) => Ok(Write::deep(parameter(index))),
+                None => Err(format!("`writes`: `{name}` is not a parameter")),
+            };
+            effects.writes = written.iter().map(write).collect::<Result<_, _>>()?;
+            effects.arity = usize::MAX;
+            effects.captures = (0..arguments.count().min(64) as u32).collect();
+        }
+        let (inputs, effects) = (expressions.inputs, Arc::new(effects));
+        Ok(Summary { inputs, costs: vec![cost], assumptions, effects, result, strings: Vec::new() })
+    }
+}

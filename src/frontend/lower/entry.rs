@@ -1,0 +1,203 @@
+//! The values with which a loop starts, when it is lowered alone, and what is known of them.
+
+use super::graph::{Graph, NodeId, Op};
+use super::interval::Interval;
+use crate::frontend::ir::{
+    BlockId, Operation, Operator, Predicate, SourceVariable, Terminator, ValueId,
+};
+use crate::frontend::summary::{Sort, Source};
+
+/// How many branches on the way to a loop are looked at.
+const MAX_CONTEXT: usize = 10;
+
+impl Graph<'_> {
+    /// The input for a value from before the loop, if a variable holds it there.
+    pub fn import(&mut self, value: ValueId) -> Option<NodeId> {
+        let (function, names) = (self.subject.function, self.subject.names());
+        let is_own_name = matches!(
+            function.operation(value),
+            Operation::Constant(_) | Operation::Symbol(_) | Operation::Allocate
+        );
+        if self.is_inside(value) || is_own_name {
+            return None;
+        }
+        let variable = names.holder_after(value, &self.region.entries(), &self.subject.flow)?;
+        if self.is_sum_of_inputs(value, 3) {
+            let node = self.define(value);
+            if self[node].name.is_none() && !matches!(self[node].op, Op::Input(_)) {
+                self[node].name = Some(variable.name.clone());
+            }
+            return Some(node);
+        }
+        let node = self.named_input(value, variable);
+        self.imported.push((node, value));
+        Some(node)
+    }
+
+    fn named_input(&mut self, value: ValueId, variable: &SourceVariable) -> NodeId {
+        let declared = variable.source_type.and_then(|id| self.subject.module.types.is_signed(id));
+        let sort = match (self.subject.sort(value), declared) {
+            (Sort::Integer { width, .. }, Some(is_signed)) if width > 1 => {
+                Sort::Integer { width, is_signed }
+            }
+            (sort, _) => sort,
+        };
+        self.input(Source::Hidden, sort, Some(variable.name.clone()))
+    }
+
+    /// Whether a value is better written as the sum that it is, which keeps its relations.
+    fn is_sum_of_inputs(&self, value: ValueId, depth: usize) -> bool {
+        let (function, names) = (self.subject.function, self.subject.names());
+        let is_input = |operand: ValueId| match function.operation(operand) {
+            Operation::Constant(_) | Operation::Symbol(_) | Operation::Allocate => true,
+            Operation::Convert { value, .. }
+                if function[*value].value_type < function[operand].value_type =>
+            {
+                names.holder_after(*value, &self.region.entries(), &self.subject.flow).is_some()
+            }
+            _ => {
+                names.holder_after(operand, &self.region.entries(), &self.subject.flow).is_some()
+                    || depth > 0 && self.is_sum_of_inputs(operand, depth - 1)
+            }
+        };
+        match function.operation(value) {
+            // A pointer that is read through is an input of its own, so that it has its own length.
+            Operation::Offset(offset) if offset.indices.iter().any(|index| index.1 != 1) => {
+                function.operation(value).operands().into_iter().all(is_input)
+            }
+            Operation::Binary {
+                operator: Operator::Add | Operator::Subtract,
+                left,
+                right,
+                flags,
+            } => flags.no_signed_wrap && is_input(*left) && is_input(*right),
+            _ => false,
+        }
+    }
+
+    /// What a phi of the loop's header holds on entry.
+    pub fn first_value(&mut self, phi: ValueId, incoming: &[(BlockId, ValueId)]) -> NodeId {
+        let mut outside =
+            incoming.iter().filter(|pair| !self.region.contains(pair.0)).map(|pair| pair.1);
+        let first = outside.next().expect("a loop has an entry");
+        let is_only = outside.all(|other| other == first);
+        let variable = self.subject.names().holder(phi);
+        match variable.filter(|_| !is_only) {
+            Some(variable) => self.named_input(phi, variable),
+            None if is_only => self.value(first),
+            None => self.arbitrary(self.subject.sort(phi), self.region.start),
+        }
+    }
+
+    /// `1 << k` as an input of its own, since no polynomial in `k` bounds it.
+    pub fn power_at_entry(&mut self, shift: NodeId) -> Option<NodeId> {
+        let Op::Binary { left, right, .. } = self[shift].op else { return None };
+        let Sort::Integer { width, .. } = self[shift].sort else { return None };
+        let exponent = self
+            .integer_name(right)
+            .filter(|_| self.region.the_loop.is_some() && self.as_constant(left) == Some(1))?;
+        let name = format!("(2^{exponent})");
+        let known = self.node_ids().find(|&node| {
+            self[node].name.as_ref() == Some(&name)
+                && self[node].sort == Sort::Integer { width, is_signed: false }
+        });
+        Some(known.unwrap_or_else(|| {
+            let node =
+                self.input(Source::Hidden, Sort::Integer { width, is_signed: false }, Some(name));
+            self[node].range = Interval::new(1, 1 << (width - 1));
+            node
+        }))
+    }
+
+    /// The condition that every run has last met on its way into `block` from the dominator.
+    fn condition_of(&self, block: BlockId) -> Option<(ValueId, bool)> {
+        let flow = &self.subject.flow;
+        let above = flow.dominator[block];
+        let mut sources =
+            flow.predecessors[block].iter().filter(|&&source| !flow.dominates(block, source));
+        match self.subject.function.blocks[above].terminator {
+            Terminator::Branch { condition, then, otherwise }
+                if then != otherwise && sources.all(|&s| s == above) =>
+            {
+                Some((condition, block == then))
+            }
+            _ => None,
+        }
+    }
+
+    /// A phi before the loop that merely joins the two arms of a branch.
+    pub fn choice_before(&mut self, phi: ValueId) -> Option<NodeId> {
+        let (function, flow) = (self.subject.function, &self.subject.flow);
+        let block = function[phi].point.block;
+        let Operation::Phi(incoming) = function.operation(phi) else { return None };
+        let Terminator::Branch { condition, then, otherwise } =
+            function.blocks[flow.dominator[block]].terminator
+        else {
+            return None;
+        };
+        let arm = |first: BlockId| {
+            let is_through = |source: BlockId| match first == block {
+                true => source == flow.dominator[block],
+                false => flow.predecessors[first].len() == 1 && flow.dominates(first, source),
+            };
+            incoming.iter().find(|pair| is_through(pair.0)).map(|pair| pair.1)
+        };
+        let (then, otherwise) = arm(then)
+            .zip(arm(otherwise))
+            .filter(|_| incoming.len() == 2 && !flow.is_header(block))?;
+        let [condition, then, otherwise] =
+            [condition, then, otherwise].map(|operand| self.value(operand));
+        Some(self.pure(
+            Op::Select { condition, then, otherwise },
+            self.subject.sort(phi),
+            self.region.start,
+        ))
+    }
+
+    /// The tests that are decided whenever the loop is entered, with their truth values.
+    pub fn conditions_at_entry(&mut self) -> Vec<(NodeId, bool)> {
+        let Some(the_loop) = self.region.the_loop else { return Vec::new() };
+        let flow = &self.subject.flow;
+        let chain =
+            std::iter::successors(Some(the_loop.header), |&block| Some(flow.dominator[block]));
+        let conditions =
+            chain.take_while(|&block| block != 0).filter_map(|block| self.condition_of(block));
+        let conditions: Vec<_> = conditions.take(MAX_CONTEXT).collect();
+        let mut pending: Vec<_> = conditions
+            .into_iter()
+            .map(|(condition, truth)| (self.value(condition), truth))
+            .collect();
+        let mut tests = Vec::new();
+        while let Some((node, truth)) = pending.pop() {
+            let is = |operand: NodeId, value: bool| self.as_constant(operand) == Some(value.into());
+            match self[node].op {
+                Op::Compare { .. } => tests.push((node, truth)),
+                Op::Binary { operator: Operator::Xor, left, right, .. } if is(right, true) => {
+                    pending.push((left, !truth))
+                }
+                Op::Binary { operator, left, right, .. }
+                    if operator == [Operator::Or, Operator::And][usize::from(truth)] =>
+                {
+                    pending.extend([(left, truth), (right, truth)]);
+                }
+                Op::Select { condition, then, otherwise } if is(otherwise, !truth) => {
+                    pending.extend([(condition, true), (then, truth)])
+                }
+                Op::Select { condition, then, otherwise } if is(then, !truth) => {
+                    pending.extend([(condition, false), (otherwise, truth)])
+                }
+                _ => {}
+            }
+        }
+        tests
+    }
+
+    /// A test that holds on entry, since it says how an input was computed.
+    pub fn definition(&mut self, input: NodeId, value: ValueId) -> Option<NodeId> {
+        let definition = self.define(value);
+        self.adopt(definition, value, false);
+        let is_telling =
+            !matches!(self[definition].op, Op::Arbitrary { .. } | Op::Input(Source::Parameter(_)));
+        is_telling.then(|| self.compare(Predicate::Equal, input, definition, self.region.start))
+    }
+}

@@ -1,0 +1,121 @@
+//! Turns a function, or one of its loops, into an integer program.
+//!
+//! 1. `graph`, `values`, `cells`, `measures` and `calls` build, on demand, a graph of integer
+//!    values in which loads have become the values that were stored.
+//! 2. `slice` chooses the tests that are worth keeping, and so the part of the graph that matters.
+//! 3. `execute` walks the paths between loop heads, and `evaluate` and `arithmetic` turn the nodes
+//!    on a path into polynomials, with a case for each way in which a value can wrap.
+//! 4. `coalesce` gives one variable to values that are never alive together.
+
+mod arithmetic;
+mod calls;
+mod cells;
+mod coalesce;
+mod control;
+mod entry;
+mod evaluate;
+mod execute;
+mod graph;
+mod interval;
+mod measures;
+mod names;
+mod path;
+mod ranges;
+mod region;
+mod schedule;
+mod signs;
+mod slice;
+mod spelling;
+mod subject;
+mod values;
+mod variables;
+mod wrap;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+pub use subject::Subject;
+
+use super::ir::ValueId;
+use super::memory::Place;
+use super::summary::{Assumed, Callee, Input, Output, Sort, Transfer};
+use crate::program::{Program, SiteId};
+
+/// What the program is to tell.
+#[derive(Clone, Copy, Debug)]
+pub enum Goal<'a> {
+    /// The cost of a call: every loop and every call is a site.
+    Cost,
+    /// The same, with each call at one step.
+    OwnCost,
+    /// The back edges of one loop, from the values on entering it.
+    Loop(usize),
+    /// A value at the exit, which the program's one output then holds.
+    Output(&'a Output),
+}
+
+/// Something that lowering takes for granted only if it is told that it may.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Assumption {
+    /// The bound that the user gave for a loop.
+    Trusted(usize),
+    /// What the callee's results rest on.
+    Callee(ValueId),
+    NoAlias(Place),
+    Acyclic(Vec<i64>),
+    NoWrap(ValueId),
+}
+
+#[derive(Clone, Debug)]
+pub enum Permit {
+    All,
+    Only(BTreeSet<Assumption>),
+}
+
+impl Permit {
+    pub const NONE: Permit = Permit::Only(BTreeSet::new());
+
+    fn allows(&self, assumption: &Assumption) -> bool {
+        match self {
+            Permit::All => true,
+            Permit::Only(allowed) => allowed.contains(assumption),
+        }
+    }
+}
+
+/// Gives an output of a function with a body, with or without the help of assumptions.
+pub type Transfers<'a> = &'a dyn Fn(usize, &Output, bool) -> Option<Arc<Transfer>>;
+
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub goal: Goal<'a>,
+    pub permit: &'a Permit,
+    /// Whether to relate the elements of arrays to the place of their terminator.
+    pub uses_sentinels: bool,
+    /// The possible targets of each call; none if they are unknown.
+    pub callees: &'a BTreeMap<ValueId, Vec<Callee>>,
+    pub transfers: Transfers<'a>,
+    /// Bounds from comments, by the index of the loop.
+    pub trusted: &'a BTreeMap<usize, String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Lowered {
+    pub program: Program,
+    /// What each variable of the program stands for at the start.
+    pub inputs: Vec<Input>,
+    /// The site of each loop that is counted, by its index.
+    pub loops: BTreeMap<usize, SiteId>,
+    /// A charge of such a site has the inputs of the callees' summaries as its arguments.
+    pub calls: BTreeMap<ValueId, SiteId>,
+    pub assumptions: BTreeMap<Assumption, Vec<Assumed>>,
+    /// Whether sentinels might tell more.
+    pub has_elements: bool,
+    pub output_sort: Sort,
+}
+
+pub fn lower(subject: &Subject, request: Request) -> Lowered {
+    let mut graph = graph::Graph::new(subject, request);
+    let slice = slice::Slice::new(&mut graph);
+    execute::run(graph, slice)
+}

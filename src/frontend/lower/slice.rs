@@ -1,0 +1,463 @@
+//! Chooses the tests to keep, and with them the values that the program must track.
+//!
+//! A test that is left out may go either way, which is sound. Tests that leave a loop are kept.
+//! Any other is kept if it says something of values that are tracked anyway, at the price of few
+//! new ones; in a function that computes on integers alone, all that matter are kept.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::graph::{Graph, NodeId, Op, TRUTH};
+use super::{Goal, control};
+use crate::algebra::Bound;
+use crate::frontend::ir::{BlockId, Operation, Point, Terminator, Type, ValueId};
+use crate::frontend::summary::{Content, Output, Sort, Start};
+use crate::program::{Site, SiteId, SiteKind};
+
+/// With more exits than this, only those that every turn passes are sure to be kept.
+const MAX_EXITS: usize = 8;
+/// How many new variables one test may bring: one that leaves a loop, and any other.
+const MAX_FOR_EXIT: usize = 12;
+const MAX_FOR_OTHER: usize = 2;
+/// How many variables the other tests may bring in all, and how many of them are kept.
+const SPARE_VARIABLES: usize = 4;
+const SPARE_TESTS: usize = 16;
+/// The same for a function on integers alone.
+const PLAIN_SPARE: usize = 200;
+
+pub struct Payment {
+    pub point: Point,
+    pub site: SiteId,
+    pub arguments: Vec<(NodeId, Sort)>,
+}
+
+pub struct Slice {
+    is_relevant: Vec<bool>,
+    /// What decides the terminator of a block, where that matters.
+    pub branches: BTreeMap<BlockId, NodeId>,
+    pub sites: Vec<Site>,
+    pub loops: BTreeMap<usize, SiteId>,
+    pub calls: BTreeMap<ValueId, SiteId>,
+    pub payments: Vec<Payment>,
+    /// The output at each block that returns.
+    pub outputs: BTreeMap<BlockId, NodeId>,
+    pub output_sort: Sort,
+    /// Tests that are decided at the start.
+    pub conditions: Vec<(NodeId, bool)>,
+    /// Whether the branches that are left out make no difference to how a run goes on.
+    pub is_exact: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    /// A test, or the value of the switch that ends `switch`.
+    node: NodeId,
+    switch: Option<BlockId>,
+    is_essential: bool,
+}
+
+/// What keeping a test would add.
+#[derive(Default)]
+struct Reach {
+    variables: usize,
+    touches_tracked: bool,
+    varies: bool,
+}
+
+struct Slicer<'g, 'a> {
+    graph: &'g mut Graph<'a>,
+    slice: Slice,
+    dependences: HashMap<BlockId, Vec<BlockId>>,
+    marked: HashSet<(BlockId, bool)>,
+    decided: HashSet<(BlockId, bool)>,
+    /// Nodes to track, each with whether it is a truth value on which a loop's exit rests.
+    pending: Vec<(NodeId, bool)>,
+    candidates: Vec<Candidate>,
+    is_plain: bool,
+    spare_variables: usize,
+    spare_tests: usize,
+}
+
+impl Slice {
+    pub fn new(graph: &mut Graph) -> Slice {
+        let (subject, blocks) = (graph.subject, graph.region.blocks());
+        let slice = Slice {
+            is_relevant: Vec::new(),
+            branches: BTreeMap::new(),
+            sites: Vec::new(),
+            loops: BTreeMap::new(),
+            calls: BTreeMap::new(),
+            payments: Vec::new(),
+            outputs: BTreeMap::new(),
+            output_sort: Sort::Exact,
+            conditions: Vec::new(),
+            is_exact: blocks.iter().all(|&block| subject.is_exact(block)),
+        };
+        let inside = blocks.iter().filter(|&&block| graph.region.contains(block));
+        let mut instructions =
+            inside.flat_map(|&block| &subject.function.blocks[block].instructions);
+        let is_plain = instructions.all(|&value| match subject.function.operation(value) {
+            Operation::Load { .. } => false,
+            _ => subject.function[value].value_type != Type::Pointer,
+        });
+        let mut slicer = Slicer {
+            dependences: control::dependences(&subject.flow, &graph.region),
+            graph,
+            slice,
+            marked: HashSet::new(),
+            decided: HashSet::new(),
+            pending: Vec::new(),
+            candidates: Vec::new(),
+            is_plain,
+            spare_variables: if is_plain { PLAIN_SPARE } else { SPARE_VARIABLES },
+            spare_tests: if is_plain { PLAIN_SPARE } else { SPARE_TESTS },
+        };
+        slicer.seed();
+        slicer.grow();
+        slicer.finish()
+    }
+
+    pub fn has(&self, node: NodeId) -> bool {
+        self.is_relevant.get(node.index()).is_some_and(|&is_relevant| is_relevant)
+    }
+
+    fn add_site(&mut self, site: Site) -> SiteId {
+        self.sites.push(site);
+        SiteId::new(self.sites.len() - 1)
+    }
+}
+
+impl Slicer<'_, '_> {
+    fn seed(&mut self) {
+        let subject = self.graph.subject;
+        match self.graph.request.goal {
+            Goal::Loop(index) => self.count_loop(index),
+            Goal::Output(output) => self.seed_output(output),
+            Goal::Cost | Goal::OwnCost => {
+                (0..subject.flow.loops.len()).for_each(|index| self.count_loop(index));
+                self.graph.request.callees.keys().for_each(|&call| self.count_call(call));
+            }
+        }
+    }
+
+    fn count_loop(&mut self, index: usize) {
+        let flow = &self.graph.subject.flow;
+        let the_loop = &flow.loops[index];
+        let site = self.slice.add_site(Site::of_loop(the_loop.line));
+        self.slice.loops.insert(index, site);
+        self.spare_variables += 1;
+        self.spare_tests += 4;
+        let latches: Vec<_> =
+            flow.predecessors[the_loop.header].iter().filter(|&&p| p >= the_loop.header).collect();
+        let leaves = |block: &&BlockId| {
+            flow.successors[**block].iter().any(|&next| !the_loop.contains(next))
+        };
+        let exits: Vec<_> = the_loop.blocks.iter().filter(leaves).collect();
+        for &&exit in &exits {
+            let is_always_met = latches.iter().all(|&&latch| flow.dominates(exit, latch));
+            self.decide(exit, is_always_met || exits.len() <= MAX_EXITS);
+        }
+        for &source in &self.graph.region.predecessors(the_loop.header) {
+            self.mark_edges_of(source, false);
+        }
+        self.pending.extend(self.graph.trusted_counter(index).map(|counter| (counter, false)));
+    }
+
+    fn count_call(&mut self, call: ValueId) {
+        let (value, callees) = (&self.graph.subject.function[call], self.graph.callees(call));
+        let (price, arguments) = match self.graph.request.goal {
+            Goal::Cost => {
+                let price = self.graph.price(call);
+                (price.bound, price.arguments)
+            }
+            _ => (Some(Bound::zero()), Vec::new()),
+        };
+        let is_recursive = matches!(self.graph.request.goal, Goal::Cost)
+            && callees.iter().any(|callee| callee.is_recursive);
+        if is_recursive || !arguments.is_empty() || price.is_none() && self.is_plain {
+            self.mark(value.point.block, is_recursive);
+        }
+        self.pending.extend(arguments.iter().map(|argument| (argument.0, false)));
+        let names: Vec<_> = callees.iter().take(3).map(|callee| callee.name.as_str()).collect();
+        let name = names.join(" or ") + if callees.len() > 3 { " or another" } else { "" };
+        let site =
+            self.slice.add_site(Site { kind: SiteKind::Call, name, line: value.line, price });
+        self.slice.calls.insert(call, site);
+        self.slice.payments.push(Payment { point: value.point, site, arguments });
+    }
+
+    fn seed_output(&mut self, output: &Output) {
+        let (subject, graph) = (self.graph.subject, &mut *self.graph);
+        let function = subject.function;
+        for (index, block) in function.blocks.iter().enumerate() {
+            let Terminator::Return(result) = block.terminator else { continue };
+            let end = Point::end_of(index);
+            let node = match output {
+                Output::Result => result.map(|result| graph.value(result)),
+                Output::Memory(route, content) => {
+                    let start = match route.start {
+                        Start::Parameter(index) => Some(ValueId(index as u32)),
+                        Start::Global(_) => None,
+                    };
+                    let sort = match content {
+                        Content::Value { value_type: Type::Integer(width), .. } => {
+                            Sort::Integer { width: *width, is_signed: true }
+                        }
+                        _ => Sort::Exact,
+                    };
+                    let found =
+                        graph.follow_from(start, route, content, ValueId(0), graph.region.start);
+                    found.map(|(pointer, place)| {
+                        let first = graph.content_at(
+                            pointer,
+                            content,
+                            place.clone(),
+                            sort,
+                            ValueId(0),
+                            graph.region.start,
+                        );
+                        self.slice.output_sort = graph[first].sort;
+                        graph.content_at(pointer, content, place, sort, ValueId(0), end)
+                    })
+                }
+            };
+            let node = node.unwrap_or_else(|| graph.arbitrary(self.slice.output_sort, end));
+            if *output == Output::Result {
+                let declared =
+                    function.result_type.and_then(|id| subject.module.types.is_signed(id));
+                self.slice.output_sort = match graph[node].sort {
+                    Sort::Integer { width, is_signed } => Sort::Integer {
+                        width,
+                        is_signed: width > 1 && declared.unwrap_or(is_signed),
+                    },
+                    exact => exact,
+                };
+            }
+            self.slice.outputs.insert(index, node);
+        }
+        for (block, node) in self.slice.outputs.clone() {
+            self.pending.push((node, false));
+            self.mark(block, false);
+        }
+    }
+
+    /// Notes that it matters whether a block runs.
+    fn mark(&mut self, block: BlockId, is_essential: bool) {
+        let mut blocks = vec![block];
+        while let Some(block) = blocks.pop() {
+            if self.marked.insert((block, is_essential)) {
+                for branch in self.dependences.get(&block).cloned().unwrap_or_default() {
+                    self.decide(branch, is_essential);
+                    blocks.push(branch);
+                }
+            }
+        }
+    }
+
+    /// Notes that it matters whether a block runs, and where it goes.
+    fn mark_edges_of(&mut self, block: BlockId, is_essential: bool) {
+        if self.graph.region.contains(block) {
+            self.decide(block, is_essential);
+            self.mark(block, is_essential);
+        }
+    }
+
+    fn decide(&mut self, block: BlockId, is_essential: bool) {
+        let terminator = &self.graph.subject.function.blocks[block].terminator;
+        let Some(condition) =
+            terminator.condition().filter(|_| self.decided.insert((block, is_essential)))
+        else {
+            return;
+        };
+        let node = self.graph.value(condition);
+        if let Terminator::Switch { .. } = terminator {
+            self.candidates.push(Candidate { node, switch: Some(block), is_essential });
+        } else if self.graph[node].op.is_test()
+            || is_essential
+            || self.is_plain
+            || self.is_logic(node)
+        {
+            self.slice.branches.insert(block, node);
+            self.pending.push((node, is_essential));
+        }
+    }
+
+    /// Whether a truth value is made of tests, and so costs no variable of its own.
+    fn is_logic(&self, node: NodeId) -> bool {
+        let node = &self.graph[node];
+        match node.op {
+            Op::Phi(_) => !self.graph.subject.flow.is_header(node.home.block),
+            _ => matches!(node.op, Op::Binary { .. } | Op::Select { .. } | Op::Constant(_)),
+        }
+    }
+
+    fn grow(&mut self) {
+        let conditions = self.graph.conditions_at_entry();
+        self.pending.extend(conditions.iter().map(|condition| (condition.0, false)));
+        self.slice.conditions = conditions;
+        let mut defined = HashSet::new();
+        loop {
+            while let Some((node, is_essential)) = self.pending.pop() {
+                match self.graph[node].op.is_test() {
+                    true => self.candidates.push(Candidate { node, switch: None, is_essential }),
+                    false => self.track(node, is_essential),
+                }
+            }
+            for (input, value) in self.graph.imported.clone() {
+                if self.slice.has(input)
+                    && defined.insert(input)
+                    && let Some(node) = self.graph.definition(input, value)
+                {
+                    self.slice.conditions.push((node, true));
+                    self.candidates.push(Candidate { node, switch: None, is_essential: false });
+                }
+            }
+            self.graph.complete();
+            let mut candidates = std::mem::take(&mut self.candidates);
+            candidates.sort_by_key(|candidate| !candidate.is_essential);
+            let before = candidates.len();
+            candidates.retain(|&candidate| !self.consider(candidate));
+            let is_settled = candidates.len() == before;
+            self.candidates.splice(0..0, candidates);
+            if is_settled {
+                return;
+            }
+        }
+    }
+
+    /// Tracks a node and what it is computed from, up to the tests among that.
+    fn track(&mut self, root: NodeId, is_essential: bool) {
+        self.graph.complete();
+        let mut stack = vec![(root, is_essential)];
+        while let Some((id, is_essential)) = stack.pop() {
+            if id != root && self.graph[id].op.is_test() {
+                self.pending.push((id, is_essential));
+                continue;
+            }
+            self.slice.is_relevant.resize(self.graph.nodes.len(), false);
+            if std::mem::replace(&mut self.slice.is_relevant[id.index()], true) {
+                continue;
+            }
+            let node = &self.graph[id];
+            let operands = node.op.operands();
+            let is_flag_value = |&operand: &NodeId| {
+                matches!(self.graph[operand].op, Op::Constant(_) | Op::Phi(_) | Op::Convert { .. })
+            };
+            let is_flag = node.sort == TRUTH
+                || operands.iter().all(is_flag_value) && matches!(node.op, Op::Phi(_));
+            let passes_on = is_essential
+                && (is_flag || matches!(node.op, Op::Convert { .. } | Op::Select { .. }));
+            stack.extend(operands.into_iter().map(|operand| (operand, passes_on)));
+            if let Op::Phi(incoming) = node.op.clone() {
+                let is_head = self.graph.subject.flow.is_header(node.home.block);
+                incoming.iter().for_each(|pair| self.mark_edges_of(pair.0, passes_on && !is_head));
+                self.graph.complete();
+            }
+        }
+    }
+
+    /// Keeps a test if it is worth it. Says whether the matter is settled.
+    fn consider(&mut self, candidate: Candidate) -> bool {
+        let Candidate { node, switch, is_essential } = candidate;
+        if switch.is_none() && self.slice.has(node) {
+            return true;
+        }
+        if is_essential {
+            self.graph.attach_depth(node);
+        }
+        let operands =
+            if switch.is_some() { [node][..].into() } else { self.graph[node].op.operands() };
+        let has_constant = switch.is_some()
+            || operands.iter().any(|&operand| self.graph.as_constant(operand).is_some());
+        let block = switch.unwrap_or(self.graph[node].home.block);
+        if !matches!(self.graph[node].op, Op::NullTest { .. })
+            && operands.iter().any(|&o| self.is_noise(o, block, has_constant, 6))
+        {
+            return false;
+        }
+        let limit = match (self.is_plain, is_essential) {
+            (true, _) => usize::MAX,
+            (false, true) => MAX_FOR_EXIT,
+            (false, false) => MAX_FOR_OTHER,
+        };
+        let Some(reach) = self.reach(&operands, limit) else { return false };
+        let is_repeated = self.graph.subject.flow.innermost[block].is_some();
+        if !(is_essential && (reach.varies || self.is_plain || !is_repeated)) {
+            let is_context = !self.graph.region.contains(block);
+            let is_wanted = reach.touches_tracked || self.is_plain && !is_context;
+            if !is_wanted || self.spare_tests == 0 || reach.variables > self.spare_variables {
+                return false;
+            }
+            self.spare_tests -= 1;
+            self.spare_variables -= reach.variables;
+        }
+        self.slice.branches.extend(switch.map(|block| (block, node)));
+        self.track(node, is_essential);
+        true
+    }
+
+    /// Whether a value is unknown afresh each time that `block` runs, so that testing it tells
+    /// nothing.
+    fn is_noise(
+        &self,
+        id: NodeId,
+        block: BlockId,
+        is_against_constant: bool,
+        depth: usize,
+    ) -> bool {
+        let (node, flow) = (&self.graph[id], &self.graph.subject.flow);
+        let inner = |operand| self.is_noise(operand, block, is_against_constant, depth - 1);
+        match node.op {
+            _ if depth == 0 || self.slice.has(id) && !matches!(node.op, Op::Witnessed { .. }) => {
+                false
+            }
+            Op::Arbitrary { is_choice } => {
+                let is_fresh = |index: usize| flow.loops[index].contains(node.home.block);
+                !is_choice
+                    && (!self.graph.region.contains(block)
+                        || flow.innermost[block].is_none_or(is_fresh))
+            }
+            Op::Witnessed { value, .. } => !is_against_constant && inner(value),
+            Op::Binary { .. } | Op::Convert { .. } | Op::Index(_) | Op::Linear { .. } => {
+                node.op.operands().into_iter().any(inner)
+            }
+            _ => false,
+        }
+    }
+
+    /// `None` if more than `limit` variables would be added.
+    fn reach(&self, operands: &[NodeId], limit: usize) -> Option<Reach> {
+        let (mut reach, mut seen, mut stack) =
+            (Reach::default(), HashSet::new(), operands.to_vec());
+        while let Some(id) = stack.pop() {
+            let node = &self.graph[id];
+            if matches!(node.op, Op::Constant(_)) || !seen.insert(id) {
+                continue;
+            }
+            let is_counter =
+                matches!(node.op, Op::Phi(_)) && self.graph.subject.flow.is_header(node.home.block);
+            reach.varies |= is_counter || node.op.is_test();
+            if self.slice.has(id) {
+                reach.touches_tracked = true;
+                reach.varies |= self.graph.region.start < node.anchor;
+            } else if !node.op.is_test() {
+                reach.variables +=
+                    usize::from(is_counter || matches!(node.op, Op::Input(_) | Op::Apply { .. }));
+                if reach.variables > limit {
+                    return None;
+                }
+                stack.extend(node.op.operands());
+            }
+        }
+        Some(reach)
+    }
+
+    fn finish(mut self) -> Slice {
+        let mut slice = self.slice;
+        slice.is_exact &=
+            self.decided.drain().all(|(block, _)| slice.branches.contains_key(&block));
+        let conditions = std::mem::take(&mut slice.conditions);
+        slice.conditions =
+            conditions.into_iter().filter(|condition| slice.has(condition.0)).collect();
+        slice
+    }
+}

@@ -1,0 +1,185 @@
+//! What is worked out once for a function, however often it is lowered.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, OnceLock};
+
+use super::interval::Interval;
+use super::names::{Bindings, Names};
+use super::{ranges, signs};
+use crate::frontend::ir::{
+    BlockId, Flow, Function, Module, Operation, Operator, SourceVariable, Type, ValueId,
+};
+use crate::frontend::library;
+use crate::frontend::memory::{Effects, Place, PointsTo, Symbols, Verdict, Write};
+use crate::frontend::summary::Sort;
+
+pub struct Subject<'a> {
+    pub module: &'a Module,
+    pub function: &'a Function,
+    pub symbols: &'a dyn Symbols,
+    pub flow: Flow,
+    pub points_to: PointsTo<'a>,
+    /// The calls of `setjmp` and its kin.
+    pub landings: Vec<ValueId>,
+    /// For each block, the instructions that may write memory.
+    pub(super) writers: Vec<Vec<ValueId>>,
+    writes: HashMap<ValueId, OnceLock<Vec<Write>>>,
+    integers: OnceLock<Integers>,
+}
+
+/// What only a function with a loop or a priced call needs.
+struct Integers {
+    bindings: Bindings,
+    signs: Vec<bool>,
+    ranges: Vec<Interval>,
+}
+
+impl<'a> Subject<'a> {
+    /// `calls` has the effects of every call.
+    pub fn new(
+        module: &'a Module,
+        function: &'a Function,
+        symbols: &'a dyn Symbols,
+        calls: BTreeMap<ValueId, Arc<Effects>>,
+    ) -> Self {
+        let is_landing = |value: &ValueId| {
+            callee_name(function, symbols, *value).is_some_and(library::returns_twice)
+        };
+        let landings: Vec<_> = calls.keys().copied().filter(is_landing).collect();
+        let may_write = |value: &ValueId| match function.operation(*value) {
+            Operation::Call { arguments, .. } => {
+                !calls[value].writes.is_empty()
+                    || calls[value].arity < arguments.len()
+                    || landings.contains(value)
+            }
+            operation => matches!(operation, Operation::Store { .. } | Operation::Clobber(_)),
+        };
+        let writers: Vec<Vec<_>> = function
+            .blocks
+            .iter()
+            .map(|block| block.instructions.iter().copied().filter(may_write).collect())
+            .collect();
+        Subject {
+            module,
+            function,
+            symbols,
+            flow: Flow::new(function),
+            writes: writers.iter().flatten().map(|&writer| (writer, OnceLock::new())).collect(),
+            points_to: PointsTo::new(function, symbols, calls),
+            landings,
+            writers,
+            integers: OnceLock::new(),
+        }
+    }
+
+    fn integers(&self) -> &Integers {
+        self.integers.get_or_init(|| {
+            let bindings = Bindings::new(self.function);
+            let names = Names { function: self.function, bindings: &bindings };
+            let signs = signs::infer(self.function, &names, &self.module.types);
+            Integers { ranges: ranges::infer(self.function, &signs), bindings, signs }
+        })
+    }
+
+    pub(super) fn names(&self) -> Names<'_> {
+        Names { function: self.function, bindings: &self.integers().bindings }
+    }
+
+    pub(super) fn range(&self, value: ValueId) -> Interval {
+        self.integers().ranges[value.index()]
+    }
+
+    pub(super) fn sort(&self, value: ValueId) -> Sort {
+        match self.function[value].value_type {
+            Type::Integer(width) => {
+                Sort::Integer { width, is_signed: self.integers().signs[value.index()] }
+            }
+            Type::Pointer | Type::Other => Sort::Exact,
+        }
+    }
+
+    pub(super) fn callee_name(&self, call: ValueId) -> Option<&'a str> {
+        callee_name(self.function, self.symbols, call)
+    }
+
+    pub(super) fn writes(&self, writer: ValueId) -> &[Write] {
+        self.writes[&writer].get_or_init(|| self.points_to.writes(writer))
+    }
+
+    pub(super) fn verdict(&self, place: &Place, writer: ValueId) -> Verdict {
+        // When `setjmp` returns again, all that comes after it may have happened.
+        if self.landings.contains(&writer) {
+            return Verdict::Connected;
+        }
+        let mut worst = Verdict::Apart;
+        for write in self.writes(writer) {
+            worst = worst.max(self.points_to.verdict(place, write));
+            if worst == Verdict::Connected {
+                break;
+            }
+        }
+        worst
+    }
+
+    /// Whether a parameter's name still stands for its first value whenever a loop is entered.
+    pub fn keeps_parameter(&self, index: usize, header: BlockId) -> bool {
+        let (parameter, names) = (ValueId(index as u32), self.names());
+        let entries: Vec<_> =
+            self.flow.predecessors[header].iter().copied().filter(|&p| p < header).collect();
+        let is_kept =
+            |own: &SourceVariable| names.lookup(&own.name, &entries, &self.flow) == Some(parameter);
+        names.holder(parameter).is_none_or(is_kept)
+    }
+
+    /// Whether a run of the program is a run of the function, which a witness needs.
+    pub fn is_exact_anywhere(&self) -> bool {
+        self.flow.loops.iter().any(|the_loop| self.is_exact(0) && self.is_exact(the_loop.header))
+    }
+
+    /// Whether the function computes on integers alone, without memory.
+    pub fn is_plain(&self) -> bool {
+        self.function.values.iter().all(|value| match value.operation {
+            Operation::Symbol(_) => true,
+            Operation::Load { .. } => false,
+            _ => value.value_type != Type::Pointer,
+        })
+    }
+
+    /// Whether every run that reaches the block gets through it, as far as the model says so.
+    pub(super) fn is_exact(&self, block: BlockId) -> bool {
+        let function = self.function;
+        function.blocks[block].instructions.iter().all(|&value| match function.operation(value) {
+            Operation::Load { .. } | Operation::Store { .. } | Operation::Clobber(_) => false,
+            Operation::Call { .. } => self.is_choice(value),
+            Operation::Binary { operator, right, .. } => match operator {
+                Operator::Divide { .. } | Operator::Remainder { .. } => {
+                    function.constant(*right).is_some_and(|d| d != 0)
+                }
+                Operator::ShiftLeft | Operator::ShiftRight { .. } => {
+                    function.constant(*right).is_some()
+                }
+                _ => true,
+            },
+            _ => true,
+        })
+    }
+
+    fn is_choice(&self, call: ValueId) -> bool {
+        let Operation::Call { callee, .. } = self.function.operation(call) else { return false };
+        let Operation::Symbol(id) = self.function.operation(*callee) else { return false };
+        self.symbols.find(*id).is_some_and(|(_, symbol)| library::is_choice(&symbol.name))
+            && !self.symbols.has_body(*id)
+    }
+}
+
+fn callee_name<'a>(
+    function: &Function,
+    symbols: &'a dyn Symbols,
+    call: ValueId,
+) -> Option<&'a str> {
+    let Operation::Call { callee, .. } = function.operation(call) else { return None };
+    let Operation::Symbol(id) = function.operation(function.base_of(*callee).0) else {
+        return None;
+    };
+    Some(&symbols.find(*id)?.1.name)
+}

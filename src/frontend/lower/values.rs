@@ -1,0 +1,352 @@
+//! Builds the node for a value of the IR.
+
+use std::collections::HashSet;
+
+use super::Goal;
+use super::graph::{Graph, NodeId, Op, Pending, TRUTH, Variable};
+use crate::frontend::ir::{
+    BlockId, Flags, Offset, Operation, Operator, Point, Predicate, Type, ValueId,
+};
+use crate::frontend::summary::{Sort, Source};
+
+/// A value at the end of a longer chain of computations is taken as arbitrary.
+const MAX_NESTING: usize = 2000;
+
+impl Graph<'_> {
+    pub fn value(&mut self, value: ValueId) -> NodeId {
+        if let Some(&node) = self.values.get(&value) {
+            return node;
+        }
+        let first_new = self.nodes.len();
+        self.nesting += 1;
+        let node = match self.nesting > MAX_NESTING {
+            true => self.arbitrary(self.subject.sort(value), self.after(value)),
+            false => self.import(value).unwrap_or_else(|| self.define(value)),
+        };
+        self.nesting -= 1;
+        self.values.insert(value, node);
+        self.adopt(node, value, node.index() >= first_new);
+        node
+    }
+
+    /// Passes on to a node what is known of the value that it stands for.
+    pub fn adopt(&mut self, id: NodeId, value: ValueId, is_new: bool) {
+        let subject = self.subject;
+        let node = &mut self[id];
+        if is_new && node.sort == subject.sort(value) {
+            node.range = node.range.clipped(subject.range(value));
+        }
+        if node.object.is_some() || matches!(node.op, Op::Constant(_)) {
+            return;
+        }
+        if node.name.is_none() && !matches!(node.op, Op::Input(_)) {
+            node.name = subject.names().holder(value).map(|variable| variable.name.clone());
+        }
+        let types = &subject.module.types;
+        let is_telling = |id| types.target(id).is_some_and(|target| types.size(target) > 1);
+        if node.sort == Sort::Exact && !node.source_type.is_some_and(is_telling) {
+            node.source_type = subject.names().pointer_type(value, types).or(node.source_type);
+        }
+    }
+
+    /// The point at which a value is first available.
+    pub fn after(&self, value: ValueId) -> Point {
+        let point = self.subject.function[value].point;
+        match self.region.contains(point.block) {
+            true => Point { position: point.position + 1, ..point },
+            false => self.region.start,
+        }
+    }
+
+    pub fn is_inside(&self, value: ValueId) -> bool {
+        self.region.contains(self.subject.function[value].point.block)
+    }
+
+    /// The node for a value, from its definition.
+    pub fn define(&mut self, value: ValueId) -> NodeId {
+        let subject = self.subject;
+        let (sort, at) = (subject.sort(value), self.after(value));
+        match *subject.function.operation(value) {
+            Operation::Constant(constant) => self.constant(constant, sort),
+            Operation::Parameter { .. } => self.parameter(value),
+            Operation::Symbol(_) | Operation::Allocate => self.address_of(value),
+            Operation::Binary { operator, left, right, flags } => {
+                self.binary(value, operator, [left, right], flags)
+            }
+            Operation::Compare { predicate, left, right } => {
+                let (left, right) = (self.value(left), self.value(right));
+                if let Some(truth) = self.widened_truth(predicate, left, right, at) {
+                    return truth;
+                }
+                let test = self.compare(predicate, left, right, at);
+                self.comparisons.insert(test, value);
+                test
+            }
+            Operation::Overflows { operator, is_signed, left, right } => {
+                let (left, right) = (self.value(left), self.value(right));
+                self.pure(Op::Overflows { operator, is_signed, left, right }, sort, at)
+            }
+            Operation::Convert { value: operand, is_signed } => {
+                self.convert(value, operand, is_signed)
+            }
+            Operation::Select { condition, then, otherwise } => {
+                let [condition, then, otherwise] =
+                    [condition, then, otherwise].map(|operand| self.value(operand));
+                self.pure(Op::Select { condition, then, otherwise }, sort, at)
+            }
+            Operation::Phi(ref incoming) if incoming.len() == 1 => self.value(incoming[0].1),
+            Operation::Phi(_) if self.is_inside(value) => self.join(value),
+            Operation::Phi(_) => {
+                self.choice_before(value).unwrap_or_else(|| self.arbitrary(sort, at))
+            }
+            Operation::Offset(ref offset) => self.offset(offset, at),
+            Operation::Load { address, size, is_volatile: false } => {
+                self.load(value, address, size)
+            }
+            Operation::Call { .. } if self.is_inside(value) => self.result(value),
+            _ => self.arbitrary(sort, at),
+        }
+    }
+
+    /// A truth value that was made an integer only to be compared with zero.
+    fn widened_truth(
+        &mut self,
+        predicate: Predicate,
+        mut left: NodeId,
+        right: NodeId,
+        at: Point,
+    ) -> Option<NodeId> {
+        while let Op::Convert { value, .. } = self[left].op
+            && self[left].floating_depth > 0
+        {
+            left = value;
+        }
+        match predicate {
+            _ if self[left].sort != TRUTH || self.as_constant(right) != Some(0) => None,
+            Predicate::Unequal => Some(left),
+            Predicate::Equal => {
+                let right = self.constant(1, TRUTH);
+                Some(self.pure(
+                    Op::Binary { operator: Operator::Xor, left, right, flags: Flags::default() },
+                    TRUTH,
+                    at,
+                ))
+            }
+            _ => None,
+        }
+    }
+
+    fn parameter(&mut self, value: ValueId) -> NodeId {
+        let subject = self.subject;
+        let (sort, resident) = (subject.sort(value), subject.names().resident(value));
+        // On entering a loop, the parameter's variable may hold something else.
+        let is_current = self.region.the_loop.is_none() || subject.function.variables.is_empty();
+        let is_named = is_current && subject.function[value].value_type != Type::Other;
+        let name = is_named.then(|| subject.names().parameter_name(value, &subject.module.types));
+        let node = self.input(Source::Parameter(value.index()), sort, name);
+        if let Some(variable) = resident.filter(|_| sort == Sort::Exact) {
+            (self[node].name, self[node].source_type) =
+                (Some(variable.name.clone()), variable.source_type);
+            self[node].object = Some(Variable::Local);
+        }
+        node
+    }
+
+    fn address_of(&mut self, value: ValueId) -> NodeId {
+        if let Operation::Symbol(id) = *self.subject.function.operation(value) {
+            return self.global(id);
+        }
+        let variable = self.subject.names().resident(value);
+        let node = match self.subject.function[value].point.block == 0 || !self.is_inside(value) {
+            true => self.input(Source::Hidden, Sort::Exact, None),
+            false => self.arbitrary(Sort::Exact, self.after(value)),
+        };
+        self[node].name = variable.map(|variable| variable.name.clone());
+        self[node].source_type = variable.and_then(|variable| variable.source_type);
+        self[node].object = Some(Variable::Local);
+        node
+    }
+
+    fn binary(
+        &mut self,
+        value: ValueId,
+        operator: Operator,
+        operands: [ValueId; 2],
+        flags: Flags,
+    ) -> NodeId {
+        let (sort, at) = (self.subject.sort(value), self.after(value));
+        if let Some(node) = self.classification(value, operator, operands) {
+            return node;
+        }
+        let [left, right] = operands.map(|operand| self.value(operand));
+        let pointer = |node: NodeId| match self[node].op {
+            Op::Convert { value, is_signed: false } if self[value].sort == Sort::Exact => {
+                Some(value)
+            }
+            _ => None,
+        };
+        let op = match (operator, pointer(left), pointer(right)) {
+            (Operator::Subtract, Some(to), Some(from)) => Op::Convert {
+                value: self.linear(vec![(to, 1), (from, -1)], 0, at),
+                is_signed: true,
+            },
+            _ => Op::Binary { operator, left, right, flags },
+        };
+        let node = self.pure(op, sort, at);
+        let is_wide = matches!(sort, Sort::Integer { width: 32.., .. });
+        let grows = matches!(
+            operator,
+            Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft
+        );
+        if is_wide && grows {
+            let subtracts = operator == Operator::Subtract && self.as_constant(left) != Some(0)
+                || operator == Operator::Add
+                    && self.as_constant(right).is_some_and(|step| step < 0);
+            let is_invariant = subtracts && !flags.no_signed_wrap && self.is_invariant(value, node);
+            self[node].excuse.top.get_or_insert(value);
+            self[node].excuse.bottom = self[node].excuse.bottom.or(is_invariant.then_some(value));
+        }
+        if operator == Operator::ShiftLeft {
+            return self.power_at_entry(node).unwrap_or(node);
+        }
+        node
+    }
+
+    /// Whether a subtraction is no step of a counter: neither a loop nor a recursion repeats it
+    /// on its own result.
+    fn is_invariant(&self, value: ValueId, node: NodeId) -> bool {
+        let (function, flow) = (self.subject.function, &self.subject.flow);
+        let is_recursive =
+            self.request.callees.values().flatten().any(|callee| callee.is_recursive);
+        if is_recursive || matches!(self.request.goal, Goal::Output(_)) {
+            return false;
+        }
+        let around: Vec<_> = flow
+            .loops_around(function[value].point.block)
+            .map(|index| &flow.loops[index])
+            .collect();
+        let Some(outermost) = around.last() else { return true };
+        let varies = self.is_inside(value) && around[0].contains(self[node].anchor.block);
+        // A phi at the head of a later loop only starts that loop's counter.
+        let is_carried = |&user: &ValueId| match function.operation(user) {
+            Operation::Phi(incoming) => incoming.iter().any(|&(source, operand)| {
+                let block = function[user].point.block;
+                operand == value && (source >= block || !flow.is_header(block))
+            }),
+            Operation::Store { value: stored, .. } => *stored == value,
+            _ => false,
+        };
+        !varies
+            && !outermost
+                .blocks
+                .iter()
+                .flat_map(|&block| &function.blocks[block].instructions)
+                .any(is_carried)
+    }
+
+    fn convert(&mut self, value: ValueId, operand: ValueId, is_signed: bool) -> NodeId {
+        let (sort, operand) = (self.subject.sort(value), self.value(operand));
+        let node = self.pure(Op::Convert { value: operand, is_signed }, sort, self.after(value));
+        if let (Sort::Integer { width: to @ 32.., .. }, Sort::Integer { width: from, .. }) =
+            (sort, self[operand].sort)
+            && to < from
+        {
+            self[node].excuse.top.get_or_insert(value);
+        }
+        node
+    }
+
+    fn offset(&mut self, offset: &Offset, at: Point) -> NodeId {
+        let function = self.subject.function;
+        let mut terms = vec![(self.value(offset.base), 1)];
+        // Only C's own types say that a large index is out of bounds, and not negative.
+        let follows_types = !function.is_optimised && function.file.is_some();
+        for &(index, stride) in &offset.indices {
+            let (index, stride) = match *function.operation(index) {
+                Operation::Binary { operator: Operator::Subtract, left, right, .. }
+                    if follows_types && function.constant(left) == Some(0) =>
+                {
+                    (right, -stride)
+                }
+                _ => (index, stride),
+            };
+            let value = self.value(index);
+            let is_full_width =
+                function[index].value_type == Type::Integer(self.subject.module.pointer_width);
+            let op = match is_full_width && (follows_types || offset.is_forward) {
+                true => Op::Index(value),
+                false => Op::Convert { value, is_signed: true },
+            };
+            terms.push((self.pure(op, Sort::Exact, at), stride));
+        }
+        match offset.field.is_some_and(|field| field.is_array) && offset.indices.is_empty() {
+            true => self.pure(
+                Op::Linear { terms, constant: offset.constant, is_member: true },
+                Sort::Exact,
+                at,
+            ),
+            false => self.linear(terms, offset.constant, at),
+        }
+    }
+
+    /// The node for a phi. A pointer that must hit its end exactly is counted in strides.
+    fn join(&mut self, phi: ValueId) -> NodeId {
+        let block = self.subject.function[phi].point.block;
+        let Some(stride) = self.stride(phi) else {
+            return self.phi(self.subject.sort(phi), block, Pending::Value(phi));
+        };
+        let first = self.incoming(phi, self.region.predecessors(block)[0]);
+        let count = self.phi(Sort::Exact, block, Pending::Strides { phi, first, stride });
+        self.linear(vec![(first, 1), (count, stride)], 0, Point { block, position: 0 })
+    }
+
+    /// What divides all of a pointer's moves in a loop that tests it for equality.
+    fn stride(&self, phi: ValueId) -> Option<i64> {
+        let (function, flow) = (self.subject.function, &self.subject.flow);
+        let header = function[phi].point.block;
+        let the_loop = &flow.loops
+            [flow.loop_at(header).filter(|_| function[phi].value_type == Type::Pointer)?];
+        let Operation::Phi(incoming) = function.operation(phi) else { return None };
+        if incoming.iter().filter(|pair| pair.0 < header).count() != 1 || !flow.is_natural(the_loop)
+        {
+            return None;
+        }
+        let mut pending: Vec<_> =
+            incoming.iter().filter(|pair| pair.0 >= header).map(|pair| pair.1).collect();
+        let (mut web, mut stride) = (HashSet::from([phi]), 0_i64);
+        while let Some(value) = pending.pop() {
+            match function.operation(value) {
+                _ if !web.insert(value) => {}
+                _ if !the_loop.contains(function[value].point.block) => return None,
+                Operation::Offset(offset) => {
+                    let steps = offset.indices.iter().map(|index| index.1).chain([offset.constant]);
+                    stride = steps
+                        .fold(stride, |common, step| num_integer::gcd(common, step.max(-i64::MAX)));
+                    pending.push(offset.base);
+                }
+                Operation::Phi(incoming) => pending.extend(incoming.iter().map(|pair| pair.1)),
+                _ => return None,
+            }
+        }
+        let is_exact_test = |&value: &ValueId| {
+            matches!(function.operation(value), Operation::Compare { predicate: Predicate::Equal | Predicate::Unequal, left, right }
+                if web.contains(left) || web.contains(right))
+        };
+        let mut instructions =
+            the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
+        (stride > 1 && instructions.any(is_exact_test)).then_some(stride)
+    }
+
+    /// What a phi becomes when control comes from `source`.
+    pub fn incoming(&mut self, phi: ValueId, source: BlockId) -> NodeId {
+        let Operation::Phi(incoming) = self.subject.function.operation(phi) else {
+            unreachable!("it is a phi")
+        };
+        if !self.region.contains(source) {
+            return self.first_value(phi, incoming);
+        }
+        self.value(
+            incoming.iter().find(|pair| pair.0 == source).expect("the module was verified").1,
+        )
+    }
+}

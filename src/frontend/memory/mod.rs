@@ -1,0 +1,16 @@
+//! Which objects a pointer may point into, and so whether a write may change what a load reads.
+//!
+//! Objects are named by the way that leads to them from a parameter, a global or an allocation.
+//! Two names may denote one object. So different names prove nothing, unless C itself keeps the
+//! objects apart; they only say that the code does not connect the two, which is the case in
+//! which `no-alias` may be assumed.
+
+mod alias;
+mod effects;
+mod object;
+mod points_to;
+
+pub use alias::{Place, Verdict};
+pub use effects::{Effects, Link, Write};
+pub use object::{Object, Position, Root, Span, Target, Targets};
+pub use points_to::{PointsTo, Symbols};

@@ -1,0 +1,217 @@
+//! Names for objects in memory, and positions inside them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::frontend::ir::{SymbolId, ValueId};
+
+/// How many loads a name records. What lies beyond shares the name of the last object.
+const MAX_DEPTH: usize = 4;
+/// A step that loads from an unknown offset.
+const ANY_STEP: i32 = i32::MIN;
+/// A pointer with more targets than this gains only objects that are reached without a load.
+const MAX_TARGETS: usize = 24;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Root {
+    Parameter(u32),
+    Global(SymbolId),
+    /// A variable on the stack.
+    Local(ValueId),
+    /// Memory that this call allocates.
+    Fresh(ValueId),
+    /// What this value points to, of which nothing is known.
+    Opaque(ValueId),
+    /// Whatever unseen code can reach by ways of its own.
+    Elsewhere,
+}
+
+/// The object at the root, or the one that some loads lead to from there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Object {
+    pub root: Root,
+    depth: u8,
+    steps: [i32; MAX_DEPTH],
+}
+
+impl Object {
+    pub const fn at(root: Root) -> Object {
+        Object { root, depth: 0, steps: [0; MAX_DEPTH] }
+    }
+
+    pub fn depth(&self) -> usize {
+        self.depth.into()
+    }
+
+    /// The offset of each load, where it is known.
+    pub fn steps(&self) -> impl Iterator<Item = Option<i64>> + '_ {
+        self.steps[..self.depth()].iter().map(|&step| (step != ANY_STEP).then_some(step.into()))
+    }
+
+    /// What the pointer at `offset` points to. The nodes of a list share one name.
+    pub fn pointee(mut self, offset: Option<i64>) -> Object {
+        let step = offset.and_then(|offset| i32::try_from(offset).ok()).unwrap_or(ANY_STEP);
+        let repeats = self.depth >= 2 && self.steps[self.depth() - 2..self.depth()] == [step; 2];
+        if self.depth() < MAX_DEPTH && !repeats {
+            self.steps[self.depth()] = step;
+            self.depth += 1;
+        }
+        self
+    }
+
+    /// The object on the way here, after at most `depth` loads.
+    pub fn ancestor(mut self, depth: usize) -> Object {
+        self.depth = self.depth.min(depth as u8);
+        let kept = self.depth();
+        self.steps[kept..].fill(0);
+        self
+    }
+
+    /// Whether the way to `other` may lead through this object, or end in it.
+    pub fn leads_to(&self, other: &Object) -> bool {
+        let agree = |(a, b): (Option<i64>, Option<i64>)| a.is_none() || b.is_none() || a == b;
+        self.root == other.root
+            && self.depth <= other.depth
+            && self.steps().zip(other.steps()).all(agree)
+    }
+}
+
+/// The offsets from `start` up to `end`, which is left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Span {
+    pub start: i64,
+    pub end: i64,
+}
+
+impl Span {
+    pub const ALL: Span = Span { start: i64::MIN, end: i64::MAX };
+    pub const ONWARDS: Span = Span { start: 0, end: i64::MAX };
+
+    pub fn of_size(start: i64, size: i64) -> Span {
+        Span { start, end: start.saturating_add(size) }
+    }
+
+    pub fn overlaps(self, other: Span) -> bool {
+        self.start < other.end && other.start < self.end
+    }
+
+    pub fn covers(self, other: Span) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+
+    pub fn shifted(self, by: i64) -> Span {
+        let shift = |edge: i64| {
+            if matches!(edge, i64::MIN | i64::MAX) { edge } else { edge.saturating_add(by) }
+        };
+        Span { start: shift(self.start), end: shift(self.end) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Position {
+    At(i64),
+    /// Somewhere in an array, which accesses through this pointer cannot leave.
+    Within(Span),
+}
+
+impl Position {
+    pub const ANYWHERE: Position = Position::Within(Span::ALL);
+
+    pub fn offset(self) -> Option<i64> {
+        match self {
+            Position::At(offset) => Some(offset),
+            Position::Within(_) => None,
+        }
+    }
+
+    /// The bytes of the object that an access to `span` from here may touch.
+    pub fn span(self, span: Span) -> Span {
+        match self {
+            Position::At(offset) => span.shifted(offset),
+            // Stepping back by a constant is how C finds the struct around a member.
+            Position::Within(_) if span.start < 0 && span.start != i64::MIN => Span::ALL,
+            Position::Within(array) => array,
+        }
+    }
+
+    /// The position that `inner` describes when it is measured from this one.
+    pub fn then(self, inner: Position) -> Position {
+        match (self, inner) {
+            (Position::At(outer), Position::At(inner)) => Position::At(outer.saturating_add(inner)),
+            (_, Position::At(inner)) => Position::Within(self.span(Span::of_size(inner, 1))),
+            (_, Position::Within(span)) => Position::Within(self.span(span)),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Target {
+    pub object: Object,
+    pub position: Position,
+}
+
+impl Target {
+    pub fn start_of(object: Object) -> Target {
+        Target { object, position: Position::At(0) }
+    }
+
+    pub fn anywhere_in(object: Object) -> Target {
+        Target { object, position: Position::ANYWHERE }
+    }
+}
+
+/// Where a pointer may point: one position for each object, in the order of the objects.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Targets(Vec<Target>);
+
+impl Targets {
+    pub fn iter(&self) -> impl Iterator<Item = Target> + '_ {
+        self.0.iter().copied()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Says whether anything changed.
+    pub fn add(&mut self, targets: impl IntoIterator<Item = Target>) -> bool {
+        let mut changed = false;
+        for target in targets {
+            match self.0.binary_search_by(|known| known.object.cmp(&target.object)) {
+                Ok(index) => {
+                    let known = &mut self.0[index].position;
+                    if *known != target.position {
+                        changed |=
+                            std::mem::replace(known, Position::ANYWHERE) != Position::ANYWHERE;
+                    }
+                }
+                Err(index) => {
+                    let is_full = self.0.len() >= MAX_TARGETS && target.object.depth() > 0;
+                    let object = if is_full { Object::at(Root::Elsewhere) } else { target.object };
+                    if object == target.object {
+                        self.0.insert(index, target);
+                        changed = true;
+                    } else {
+                        changed |= self.add([Target::anywhere_in(object)]);
+                    }
+                }
+            }
+        }
+        changed
+    }
+
+    pub fn moved(&self, by: Position) -> Targets {
+        Targets(
+            self.iter()
+                .map(|target| Target { position: target.position.then(by), ..target })
+                .collect(),
+        )
+    }
+}
+
+impl FromIterator<Target> for Targets {
+    fn from_iter<I: IntoIterator<Item = Target>>(targets: I) -> Targets {
+        let mut all = Targets::default();
+        all.add(targets);
+        all
+    }
+}

@@ -1,0 +1,349 @@
+//! Follows pointers through one function, without regard to the order of its instructions.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::{Effects, Link, Object, Position, Root, Span, Target, Targets, Write};
+use crate::frontend::ir::{
+    Function, Module, Offset, Operation, Operator, Symbol, SymbolId, Terminator, Type, ValueId,
+};
+
+/// Finds the definition of a symbol, or else a declaration.
+pub trait Symbols: Sync {
+    fn find(&self, id: SymbolId) -> Option<(&Module, &Symbol)>;
+    fn has_body(&self, id: SymbolId) -> bool;
+}
+
+pub struct PointsTo<'a> {
+    pub(super) function: &'a Function,
+    pub(super) symbols: &'a dyn Symbols,
+    calls: BTreeMap<ValueId, Arc<Effects>>,
+    targets: Vec<Targets>,
+    /// The pointers that the function may store in an object, by offset.
+    contents: BTreeMap<Object, BTreeMap<Option<i64>, Targets>>,
+    /// The roots whose address may come back by a way that we do not follow.
+    pub(super) escaped: BTreeSet<Root>,
+    /// The variables on the stack whose address unseen code may have kept.
+    exposed: BTreeSet<Object>,
+    changed: bool,
+}
+
+impl<'a> PointsTo<'a> {
+    /// `calls` has the effects of every call.
+    pub fn new(
+        function: &'a Function,
+        symbols: &'a dyn Symbols,
+        calls: BTreeMap<ValueId, Arc<Effects>>,
+    ) -> Self {
+        let mut analysis = PointsTo {
+            function,
+            symbols,
+            calls,
+            targets: vec![Targets::default(); function.values.len()],
+            contents: BTreeMap::new(),
+            escaped: BTreeSet::new(),
+            exposed: BTreeSet::new(),
+            changed: true,
+        };
+        while std::mem::take(&mut analysis.changed) {
+            for value in function.value_ids() {
+                let found = analysis.visit(value);
+                analysis.changed |= analysis.targets[value.index()].add(found.iter());
+            }
+        }
+        analysis
+    }
+
+    pub fn targets(&self, value: ValueId) -> &Targets {
+        &self.targets[value.index()]
+    }
+
+    fn union(&self, values: impl IntoIterator<Item = ValueId>) -> Targets {
+        values.into_iter().flat_map(|value| self.targets(value).iter()).collect()
+    }
+
+    fn visit(&mut self, value: ValueId) -> Targets {
+        let function = self.function;
+        let is_pointer = function[value].value_type == Type::Pointer;
+        let only = |root| Targets::from_iter([Target::start_of(Object::at(root))]);
+        match function.operation(value) {
+            Operation::Parameter { .. } if is_pointer => only(Root::Parameter(value.0)),
+            Operation::Symbol(symbol) => only(Root::Global(*symbol)),
+            Operation::Allocate => only(Root::Local(value)),
+            Operation::Offset(offset) => self.targets(offset.base).moved(displacement(offset)),
+            Operation::Phi(incoming) => self.union(incoming.iter().map(|pair| pair.1)),
+            Operation::Select { then, otherwise, .. } => self.union([*then, *otherwise]),
+            Operation::Load { address, .. } if is_pointer => self.loaded(self.targets(*address)),
+            Operation::Load { address, size, .. } if *size >= 4 => {
+                self.stored_at(self.targets(*address))
+            }
+            Operation::Store { address, value, .. } => {
+                self.store(&self.targets(*address).clone(), &self.targets(*value).clone());
+                Targets::default()
+            }
+            Operation::Call { arguments, .. } => self.call(value, arguments),
+            Operation::Binary { operator: Operator::Subtract, right, .. }
+                if !self.targets(*right).is_empty() =>
+            {
+                Targets::default()
+            }
+            operation @ (Operation::Convert { .. }
+            | Operation::Binary { .. }
+            | Operation::Unknown(_)
+            | Operation::Clobber(_)) => {
+                let mut found = self.union(operation.operands()).moved(Position::ANYWHERE);
+                self.escape(&found);
+                if is_pointer {
+                    found.add(only(Root::Opaque(value)).iter());
+                }
+                found
+            }
+            _ => Targets::default(),
+        }
+    }
+
+    fn escape(&mut self, targets: &Targets) {
+        self.escaped
+            .extend(targets.iter().filter(|t| t.object.depth() == 0).map(|t| t.object.root));
+    }
+
+    fn store(&mut self, places: &Targets, pointers: &Targets) {
+        if pointers.is_empty() {
+            return;
+        }
+        self.escape(pointers);
+        for place in places.iter() {
+            let slot =
+                self.contents.entry(place.object).or_default().entry(place.position.offset());
+            self.changed |= slot.or_default().add(pointers.iter());
+        }
+    }
+
+    fn stored_at(&self, places: &Targets) -> Targets {
+        let mut found = Targets::default();
+        for place in places.iter() {
+            let wanted = place.position.offset();
+            for (offset, pointers) in self.contents.get(&place.object).into_iter().flatten() {
+                if offset.is_none() || wanted.is_none() || *offset == wanted {
+                    found.add(pointers.iter());
+                }
+            }
+        }
+        found
+    }
+
+    /// Where a pointer that is loaded from one of these places may point.
+    pub fn loaded(&self, places: &Targets) -> Targets {
+        let mut found = self.stored_at(places);
+        found.add(
+            places
+                .iter()
+                .map(|place| Target::start_of(place.object.pointee(place.position.offset()))),
+        );
+        found
+    }
+
+    fn call(&mut self, call: ValueId, arguments: &[ValueId]) -> Targets {
+        let effects = Arc::clone(&self.calls[&call]);
+        let undescribed = self.union(arguments.iter().skip(effects.arity).copied());
+        let captured = effects.captures.iter().filter_map(|&index| arguments.get(index as usize));
+        self.escape(&self.union(captured.copied()));
+        self.escape(&undescribed);
+        self.exposed.extend(
+            undescribed.iter().map(|t| t.object).filter(|o| matches!(o.root, Root::Local(_))),
+        );
+        for link in &effects.links {
+            let [places, pointers] =
+                [link.place, link.value].map(|target| self.translate(call, target));
+            self.store(&places, &pointers);
+        }
+        if self.function[call].value_type != Type::Pointer {
+            return Targets::default();
+        }
+        let mut found = undescribed.moved(Position::ANYWHERE);
+        for target in effects.result.iter() {
+            found.add(
+                match target.object.root {
+                    Root::Elsewhere => {
+                        Targets::from_iter([Target::start_of(Object::at(Root::Opaque(call)))])
+                    }
+                    _ => self.translate(call, target),
+                }
+                .iter(),
+            );
+        }
+        found
+    }
+
+    fn arguments(&self, call: ValueId) -> &'a [ValueId] {
+        match self.function.operation(call) {
+            Operation::Call { arguments, .. } => arguments,
+            _ => &[],
+        }
+    }
+
+    /// What a callee's name for a place means at one call.
+    fn translate(&self, call: ValueId, target: Target) -> Targets {
+        let only = |root| Targets::from_iter([Target::start_of(Object::at(root))]);
+        let mut found = match target.object.root {
+            Root::Parameter(index) => match self.arguments(call).get(index as usize) {
+                Some(&argument) if self.function[argument].value_type == Type::Pointer => {
+                    self.targets(argument).clone()
+                }
+                _ => only(Root::Elsewhere),
+            },
+            Root::Fresh(_) => only(Root::Fresh(call)),
+            root => only(root),
+        };
+        for step in target.object.steps() {
+            found = self.loaded(&found.moved(step.map_or(Position::ANYWHERE, Position::At)));
+        }
+        found.moved(target.position)
+    }
+
+    /// What an instruction may write.
+    pub fn writes(&self, instruction: ValueId) -> Vec<Write> {
+        let mut writes = Vec::new();
+        match self.function.operation(instruction) {
+            Operation::Store { address, size, .. } => {
+                let place = self.place(*address, Span::of_size(0, *size));
+                let write = |&(object, span): &(Object, Span)| Write {
+                    field: place.field,
+                    ..Write::to(object, span)
+                };
+                writes.extend(place.parts.iter().map(write));
+            }
+            Operation::Clobber(operands) => {
+                self.add_deep(&self.union(operands.iter().copied()), &mut writes);
+                writes.push(Write::ELSEWHERE);
+            }
+            Operation::Call { arguments, .. } => {
+                let effects = &self.calls[&instruction];
+                effects
+                    .writes
+                    .iter()
+                    .for_each(|write| self.add_translated(instruction, write, &mut writes));
+                self.add_deep(
+                    &self.union(arguments.iter().skip(effects.arity).copied()),
+                    &mut writes,
+                );
+                if effects.arity == 0 && effects.writes.contains(&Write::ELSEWHERE) {
+                    writes.extend(self.exposed.iter().map(|&object| Write::to(object, Span::ALL)));
+                }
+                writes.sort_unstable();
+                writes.dedup();
+            }
+            _ => {}
+        }
+        writes
+    }
+
+    /// Adds what one write of a callee means at a call.
+    pub fn add_translated(&self, call: ValueId, write: &Write, writes: &mut Vec<Write>) {
+        let targets = self.translate(call, Target::start_of(write.object));
+        if write.is_deep {
+            return self.add_deep(&targets, writes);
+        }
+        let field = write.field.or_else(|| match write.object.root {
+            Root::Parameter(index) if write.object.depth() == 0 => {
+                self.field(*self.arguments(call).get(index as usize)?, write.span)
+            }
+            _ => None,
+        });
+        let translated =
+            |t: Target| Write { field, ..Write::to(t.object, t.position.span(write.span)) };
+        writes.extend(targets.iter().map(translated));
+    }
+
+    /// Adds writes to everything that can be reached from some targets.
+    fn add_deep(&self, targets: &Targets, writes: &mut Vec<Write>) {
+        let mut seen = BTreeSet::new();
+        let mut pending: Vec<_> = targets.iter().collect();
+        while let Some(target) = pending.pop() {
+            let span = target.position.span(Span::ALL);
+            if seen.insert((target.object, span)) {
+                writes.push(Write { span, ..Write::deep(target.object) });
+                let inside = self.contents.range(target.object..);
+                for (_, slots) in inside
+                    .take_while(|(object, _)| object.root == target.object.root)
+                    .filter(|(object, _)| target.object.leads_to(object))
+                {
+                    pending.extend(
+                        slots.values().flat_map(Targets::iter).filter(|_| span == Span::ALL),
+                    );
+                }
+            }
+        }
+    }
+
+    /// What the function does, as its callers see it.
+    pub fn effects(&self) -> Effects {
+        let function = self.function;
+        let is_copy = |index| {
+            matches!(function.operation(ValueId(index)), Operation::Parameter { is_copy: true, .. })
+        };
+        // `None` for an object that ends with the call.
+        let outward = |object: Object| match object.root {
+            Root::Parameter(index) if object.depth() == 0 && is_copy(index) => None,
+            Root::Parameter(_) | Root::Global(_) => Some(object),
+            Root::Local(_) if object.depth() == 0 => None,
+            Root::Fresh(_) if object.depth() == 0 => Some(Effects::FRESH),
+            _ => Some(Object::at(Root::Elsewhere)),
+        };
+        let outward_target =
+            |target: Target| Some(Target { object: outward(target.object)?, ..target });
+        let mut effects = Effects { arity: function.parameter_count, ..Effects::default() };
+        let mut writes = BTreeSet::new();
+        for write in function.instructions().flat_map(|instruction| self.writes(instruction)) {
+            match outward(write.object).filter(|&object| object != Effects::FRESH) {
+                Some(object) if object.root != Root::Elsewhere => {
+                    writes.insert(Write { object, ..write })
+                }
+                Some(object) => {
+                    writes.insert(Write { field: write.field, ..Write::to(object, Span::ALL) })
+                }
+                None => write.is_deep && writes.insert(Write::ELSEWHERE),
+            };
+        }
+        effects.writes = writes.into_iter().collect();
+        for (&object, slots) in &self.contents {
+            for (offset, pointers) in slots {
+                let position = offset.map_or(Position::ANYWHERE, Position::At);
+                let is_named = |target: &Target| target.object.root != Root::Elsewhere;
+                let place = outward_target(Target { object, position }).filter(is_named);
+                let values = pointers.iter().filter_map(outward_target).filter(is_named);
+                effects
+                    .links
+                    .extend(values.filter_map(|value| Some(Link { place: place?, value })));
+            }
+        }
+        for block in &function.blocks {
+            if let Terminator::Return(Some(result)) = block.terminator {
+                effects.result.add(self.targets(result).iter().filter_map(outward_target));
+            }
+        }
+        if function.result != Type::Pointer {
+            effects.result.add([Target::start_of(Object::at(Root::Elsewhere))]);
+        }
+        for root in &self.escaped {
+            if let Root::Parameter(index) = root {
+                effects.captures.insert(*index);
+            }
+        }
+        effects.compact();
+        effects
+    }
+}
+
+fn displacement(offset: &Offset) -> Position {
+    match (offset.field, offset.extent) {
+        (Some(field), _)
+            if field.is_array && offset.indices.is_empty() && offset.constant == field.start =>
+        {
+            Position::Within(Span { start: field.start, end: field.end.unwrap_or(i64::MAX) })
+        }
+        _ if offset.indices.is_empty() => Position::At(offset.constant),
+        (_, Some(size)) => Position::Within(Span::of_size(0, size)),
+        _ => Position::ANYWHERE,
+    }
+}

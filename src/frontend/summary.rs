@@ -1,0 +1,182 @@
+//! What a caller needs to know about a function: its cost, its result and what it writes.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::ir::{Field, SymbolId, Type};
+use super::memory::Effects;
+use crate::algebra::{Atom, Bound, Poly, Var};
+
+#[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
+pub struct Summary {
+    /// What `Var::new(0)`, `Var::new(1)` and so on stand for in the costs.
+    pub inputs: Vec<Input>,
+    /// Each one bounds the cost of the body. There is none if that cost is unknown.
+    pub costs: Vec<Bound>,
+    /// What the costs rest on.
+    pub assumptions: Vec<Assumed>,
+    pub effects: Arc<Effects>,
+    pub result: Returned,
+    /// The new lengths of the strings that some parameters point to.
+    pub strings: Vec<(usize, Arc<Transfer>)>,
+}
+
+impl Summary {
+    /// Sets the cost, which is over `inputs`, and keeps only the inputs that it mentions.
+    pub fn set_cost(&mut self, cost: &Bound, inputs: &[Input]) {
+        let used: Vec<Var> = cost.variables().into_iter().collect();
+        let renumbered = |variable| Var::new(used.binary_search(&variable).expect("it is in use"));
+        self.costs = vec![cost.map_polys(&|poly| poly.rename(renumbered))];
+        self.inputs = used.iter().map(|variable| inputs[variable.index()].clone()).collect();
+    }
+}
+
+/// How the bits of a value are read as an integer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Sort {
+    Integer {
+        width: u32,
+        is_signed: bool,
+    },
+    /// An address, a distance or a measure. Such arithmetic never wraps.
+    Exact,
+}
+
+/// A value at the start of a call.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Input {
+    pub source: Source,
+    pub sort: Sort,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Source {
+    Parameter(usize),
+    Memory(Route, Content),
+    /// Something that a caller has no way to name.
+    Hidden,
+}
+
+/// The way to an address: from the start, add each step's offset, and load between the steps.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Route {
+    pub start: Start,
+    pub steps: Vec<(i64, Option<Field>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Start {
+    Parameter(usize),
+    Global(SymbolId),
+}
+
+/// What is read at an address.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Content {
+    Value {
+        value_type: Type,
+        size: i64,
+    },
+    /// How many elements of this size come before one that is zero.
+    Terminator {
+        size: i64,
+    },
+    /// At least how many links at these offsets lead from here to null, whichever are taken.
+    Depth {
+        links: Vec<i64>,
+    },
+}
+
+#[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
+pub enum Returned {
+    /// The body says, if there is one.
+    #[default]
+    Unknown,
+    /// Really any value.
+    Choice,
+    Argument(usize),
+    /// Zero if the first argument is zero.
+    ZeroAtZero,
+    Described(Arc<Transfer>),
+    /// A pointer this far after the first argument, or null where the distance is negative.
+    Position(Arc<Transfer>),
+}
+
+/// A value at the end of a call.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Output {
+    Result,
+    Memory(Route, Content),
+}
+
+/// An output in terms of inputs. Whenever the call returns, one of the cases holds.
+#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub struct Transfer {
+    pub inputs: Vec<Input>,
+    pub sort: Sort,
+    pub cases: Vec<Case>,
+    pub assumptions: Vec<Assumed>,
+}
+
+/// Over the inputs as `Var::new(0)`, `Var::new(1)` and so on, and temporaries.
+#[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
+pub struct Case {
+    pub guard: Vec<Atom>,
+    pub machine: Vec<Atom>,
+    /// Each term is at most its bound.
+    pub limits: Vec<(Poly, Bound)>,
+    pub value: Poly,
+}
+
+/// An assumption in words.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Assumed {
+    pub kind: AssumptionKind,
+    pub message: String,
+    pub line: Option<u32>,
+}
+
+impl Assumed {
+    /// The assumption as the caller of `callee` lists it. It names the function that made it.
+    pub fn inherited(&self, callee: &str, line: Option<u32>) -> Assumed {
+        let is_placed =
+            self.kind == AssumptionKind::ExternalCall || self.message.starts_with("in ");
+        let message =
+            if is_placed { self.message.clone() } else { format!("in {callee}, {}", self.message) };
+        Assumed { kind: self.kind, message, line }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum AssumptionKind {
+    ExternalCall,
+    NoWrap,
+    NoAlias,
+    Acyclic,
+    /// The user's word: a model of a function, or a bound on a loop.
+    Trusted,
+}
+
+impl AssumptionKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            AssumptionKind::ExternalCall => "external-call",
+            AssumptionKind::NoWrap => "no-wrap",
+            AssumptionKind::NoAlias => "no-alias",
+            AssumptionKind::Acyclic => "acyclic",
+            AssumptionKind::Trusted => "trusted",
+        }
+    }
+}
+
+/// One function that a call may reach.
+#[derive(Clone, Debug)]
+pub struct Callee {
+    pub name: String,
+    /// The number of its definition, if it has one.
+    pub body: Option<usize>,
+    pub summary: Arc<Summary>,
+    /// Whether it can call the caller again.
+    pub is_recursive: bool,
+}
