@@ -2,13 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::charges::{Amount, Charges};
 use super::lifting::Knowledge;
+use super::options::Options;
 use super::outcome::{Cause, SiteBounds};
-use crate::algebra::{Bound, Poly, Var};
-use crate::program::{Charge, Site, SiteId, TransitionId};
+use super::runtime::Step;
+use crate::algebra::Bound;
+use crate::program::{SiteId, TransitionId};
 
-/// What one use of a transition adds to a sum; `None` where unknown.
-type Weights = BTreeMap<TransitionId, Option<Bound>>;
+/// What each transition adds to a sum; `None` where unknown.
+type Weights = BTreeMap<TransitionId, Option<Amount>>;
 
 pub struct Costs {
     pub total: Option<Bound>,
@@ -18,22 +21,24 @@ pub struct Costs {
     pub unpriced: Option<(TransitionId, SiteId, Cause)>,
 }
 
-pub fn costs(knowledge: &mut Knowledge) -> Costs {
+pub fn costs(knowledge: &mut Knowledge, steps: &mut Vec<Step>, options: &Options) -> Costs {
     let (context, program) = (knowledge.context, knowledge.context.program);
     let (mut total, mut own, mut unpriced) = (Weights::new(), Weights::new(), None);
     let mut sites = vec![(Weights::new(), Weights::new()); program.sites.len()];
+    let mut charges = Charges { knowledge, steps, options, sums: BTreeMap::new() };
     let sources = context.components.iter().flat_map(|component| &component.locations);
     for &id in sources.flat_map(|&location| context.adjacency.outgoing(location)) {
         for charge in &program[id].charges {
-            let cost = amount(knowledge, id, charge, Site::cost);
+            let cost = charges.amount(id, charge, program[charge.site].cost());
             if let (None, Err(cause)) = (&unpriced, &cost) {
                 unpriced = Some((id, charge.site, cause.clone()));
             }
             let (count_weights, cost_weights) = &mut sites[charge.site.index()];
-            add(count_weights, id, Some(Bound::constant(charge.times)));
+            let times = Amount { each: Bound::constant(charge.times), once: Bound::zero() };
+            add(count_weights, id, Some(times));
             add(cost_weights, id, cost.clone().ok());
             add(&mut total, id, cost.ok());
-            add(&mut own, id, amount(knowledge, id, charge, Site::own_cost).ok());
+            add(&mut own, id, charges.amount(id, charge, program[charge.site].own_cost()).ok());
         }
     }
     let site_bounds = |(counts, costs): (Weights, Weights)| {
@@ -48,29 +53,10 @@ pub fn costs(knowledge: &mut Knowledge) -> Costs {
     Costs { own: Bound::better(own, best.clone()), total: best, sites, unpriced }
 }
 
-fn add(weights: &mut Weights, id: TransitionId, amount: Option<Bound>) {
-    let weight = weights.entry(id).or_insert(Some(Bound::zero()));
-    *weight = weight.take().zip(amount).map(|(sum, amount)| sum + amount);
-}
-
-/// The most that one charge can cost, over the inputs.
-fn amount(
-    knowledge: &mut Knowledge,
-    id: TransitionId,
-    charge: &Charge,
-    cost: fn(&Site) -> Option<Bound>,
-) -> Result<Bound, Cause> {
-    let cost = cost(&knowledge.context.program[charge.site]).ok_or(Cause::NoPrice)?;
-    let mut cause = Cause::NoPrice;
-    let size = cost.substitute(&mut |poly| {
-        let term: Poly = poly.substitute(|v: Var| charge.arguments.get(v.index()));
-        let size = knowledge.sizes().before(id, &term).map(|size| size.bound());
-        if size.is_none() {
-            cause = Cause::UnboundedSize(term);
-        }
-        size
-    });
-    Ok(size.ok_or(cause)?.scaled(&charge.times.into()))
+fn add(weights: &mut Weights, id: TransitionId, amount: Option<Amount>) {
+    let weight = weights.entry(id).or_insert(Some(Amount::default()));
+    let sum = |(a, b): (Amount, Amount)| Amount { each: a.each + b.each, once: a.once + b.once };
+    *weight = weight.take().zip(amount).map(sum);
 }
 
 /// The greatest sum of weights on a run: components add up, alternatives between them do not.
@@ -81,7 +67,7 @@ fn heaviest_run(knowledge: &Knowledge, weights: &Weights) -> Option<Bound> {
     let (Some(&first), Some(&last)) = (touched.first(), touched.last()) else {
         return Some(Bound::zero());
     };
-    let weight = |id: TransitionId| weights.get(&id).cloned().unwrap_or(Some(Bound::zero()));
+    let weight = |id: TransitionId| weights.get(&id).cloned().unwrap_or(Some(Amount::default()));
     // For each component from `first` on, the heaviest run up to its end, and whether that is final.
     let mut reached: Vec<(Bound, bool)> = Vec::new();
     for component in &context.components[first..=last] {
@@ -92,10 +78,15 @@ fn heaviest_run(knowledge: &Knowledge, weights: &Weights) -> Option<Bound> {
                 reached[index].1 = false;
                 reached[index].0.clone()
             });
-            entered = entered.max_with(&(before + weight(id)?));
+            entered = entered.max_with(&(before + weight(id)?.each));
         }
-        let inner = component.transitions.iter().map(|&id| Some((id, weight(id)?)));
-        reached.push((entered + knowledge.counts.weighted(inner.collect::<Option<_>>()?)?, true));
+        let mut repeated = BTreeMap::new();
+        for &id in &component.transitions {
+            let Amount { each, once } = weight(id)?;
+            entered = entered + once;
+            repeated.insert(id, each);
+        }
+        reached.push((entered + knowledge.counts.weighted(repeated)?, true));
     }
     let finals = reached.iter().filter(|(_, is_final)| *is_final);
     Some(finals.fold(Bound::zero(), |most, (sum, _)| most.max_with(sum)).floored().simplified())

@@ -37,6 +37,9 @@ pub enum Evidence {
     /// Counted: `f >= 1`, `f' <= f - g`, `g >= 1`, and `g' >= factor*g`, or `g' >= g + 1` if the
     /// factor is 1. Others: `f' <= f` and `g' >= g`. The bound is a logarithm or a root of `f`.
     Accelerating { measure: Measure, stride: Measure, factor: Rational },
+    /// Payer: `f >= amount` and `f' <= f - amount`. All: `f' <= f`. Nothing is counted: the bound,
+    /// `max(0, f)`, is on the sum of `max(0, amount)` over the payer's steps.
+    Paying { measure: Measure, payer: TransitionId, amount: Poly },
     /// No path from an entry through the scope is feasible for more than `steps` transitions.
     Unrolled { steps: usize },
     /// No entry makes the guard true for good, and the bound says when its atoms have settled.

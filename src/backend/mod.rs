@@ -1,5 +1,6 @@
 //! Runtime and size bounds of integer programs. Knows nothing of LLVM or reports.
 
+mod charges;
 mod closed_form;
 mod context;
 mod cost;

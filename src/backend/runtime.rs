@@ -11,7 +11,7 @@ use super::local::LocalBound;
 use super::options::{Options, Technique};
 use super::outcome::Cause;
 use super::ranking::{Pricing, Search};
-use super::size::{guessed_price, price_of_class};
+use super::size::{guessed_prices, price_of_class};
 use super::{closed_form, unrolling};
 use crate::algebra::{Bound, Class, Monomial};
 use crate::budget::Budget;
@@ -254,7 +254,7 @@ impl<'a> Runtime<'_, 'a> {
         find: &dyn Fn(Pricing, &Budget) -> Option<LocalBound>,
     ) -> bool {
         let (context, budget) = (self.knowledge.context, self.budget.portion(WORK_PER_ATTEMPT));
-        let mut guess = |_, m: &Monomial| std::array::from_fn(|_| Some(guessed_price(context, m)));
+        let mut guess = |_, m: &Monomial| guessed_prices(context, m);
         let Some(local) = find(&mut guess, &budget) else { return false };
         if self.record(Some(local)).is_none_or(|class| class > floor.times(Class::LINEAR)) {
             let mut sizes = self.knowledge.sizes();

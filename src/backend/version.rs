@@ -45,8 +45,8 @@ pub fn count(knowledge: &mut Knowledge, options: &Options) -> Counted {
 pub fn solve(prepared: &Prepared, options: &Options, budget: &Budget) -> Version {
     let (context, program) = (Context::new(prepared, budget), &prepared.program);
     let mut knowledge = Knowledge::new(&context, options.uses(Technique::ClosedForms));
-    let Counted { steps, stuck } = count(&mut knowledge, options);
-    let costs = costs(&mut knowledge);
+    let Counted { mut steps, stuck } = count(&mut knowledge, options);
+    let costs = costs(&mut knowledge, &mut steps, options);
     let mut outcome =
         Outcome { total: costs.total, own: costs.own, sites: costs.sites, ..Outcome::default() };
     if outcome.total.is_none() {

@@ -64,7 +64,10 @@ impl Baseline {
                 .at_line(line as u32 + 1)
                 .with_hint(format!("take either side; {REWRITE}")));
         }
-        let invalid = |cause| Error::new(format!("it is not a baseline: {cause}")).with_hint(format!("it must be plain JSON, without comments; {REWRITE}"));
+        let invalid = |cause| {
+            Error::new(format!("it is not a baseline: {cause}"))
+                .with_hint(format!("it must be plain JSON, without comments; {REWRITE}"))
+        };
         match serde_json::from_str::<Versioned>(text).map_err(invalid)?.version {
             VERSION => serde_json::from_str(text).map_err(invalid),
             other => Err(Error::new(format!(

@@ -46,17 +46,16 @@ impl Generator<'_> {
     }
 
     fn call(&mut self, at: LocationId) -> LocationId {
-        let price = Some(Bound::distance(&Var::new(0).into()));
-        let site = self.program.add_site(Site {
-            kind: SiteKind::Call,
-            name: "f".into(),
-            line: None,
-            price,
-        });
-        let next = self.program.add_location("called", None);
-        let charges = vec![Charge::once(site, vec![self.term()])];
+        let (next, argument) = (self.program.add_location("called", None), self.term());
+        let charges = vec![self.linear_call(argument)];
         self.program.transitions.push(Transition { charges, ..Transition::new(at, next) });
         next
+    }
+
+    fn linear_call(&mut self, argument: Poly) -> Charge {
+        let price = Some(Bound::distance(&Var::new(0).into()));
+        let site = Site { kind: SiteKind::Call, name: "f".into(), line: None, price };
+        Charge::once(self.program.add_site(site), vec![argument])
     }
 
     fn branch(&mut self, at: LocationId, depth: usize) -> LocationId {
@@ -85,14 +84,14 @@ impl Generator<'_> {
     fn repeat(&mut self, at: LocationId, depth: usize) -> LocationId {
         let (counter, other) = (self.variable(), self.variable());
         let (x, y, limit) = (Poly::from(counter), Poly::from(other), self.term());
-        let (number, half) = (|value: i64| Poly::constant(value), Poly::from(Var::choice(0)));
-        let (mut first, mut guard) = (Vec::new(), Vec::new());
-        let (condition, progress) = match self.random.usize(..11) {
+        let (number, chosen) = (|value: i64| Poly::constant(value), Poly::from(Var::choice(0)));
+        let (mut first, mut guard, mut chunk) = (Vec::new(), Vec::new(), None);
+        let (condition, progress) = match self.random.usize(..12) {
             0..=2 => (Atom::less(&x, &limit), vec![(counter, &x + number(self.random.i64(1..=3)))]),
             3 | 4 => (Atom::positive(x.clone()), vec![(counter, &x - number(1))]),
             5 => {
                 guard = self.halving(&x);
-                (Atom::positive(x.clone()), vec![(counter, half)])
+                (Atom::positive(x.clone()), vec![(counter, chosen)])
             }
             6 => {
                 first.push((counter, number(1)));
@@ -108,6 +107,11 @@ impl Generator<'_> {
                 first.push((counter, &limit + &stride * number(self.random.i64(0..=5))));
                 (Atom::unequal(&x, &limit), vec![(counter, &x - stride)])
             }
+            10 => {
+                guard = vec![Atom::positive(chosen.clone()), Atom::at_most(&chosen, &x)];
+                chunk = Some(chosen.clone());
+                (Atom::positive(x.clone()), vec![(counter, &x - chosen)])
+            }
             _ => (self.condition(), vec![(counter, self.term())]),
         };
         if first.is_empty() && self.random.bool() {
@@ -119,6 +123,10 @@ impl Generator<'_> {
             end = self.block(end, depth);
         }
         self.back_edge(end, head, guard, progress);
+        if let Some(chunk) = chunk {
+            let charge = self.linear_call(chunk);
+            self.program.transitions.last_mut().expect("the back edge").charges.push(charge);
+        }
         self.step(head, vec![condition.negated()], Vec::new())
     }
 

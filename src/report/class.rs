@@ -157,7 +157,12 @@ mod tests {
     fn anything_else_is_refused() {
         let texts =
             ["", "O()", "2", "n^", "n*", "O(n*m)", "n^-1", "n!", "loglogn", "n^99999999999"];
-        for text in texts.into_iter().chain(["n^(1/0)", "n^40000000*n^40000000", "O(n", "(log^33333 n)^33333"]) {
+        for text in texts.into_iter().chain([
+            "n^(1/0)",
+            "n^40000000*n^40000000",
+            "O(n",
+            "(log^33333 n)^33333",
+        ]) {
             assert!(parse_class(text).is_err(), "{text}");
         }
     }

@@ -23,6 +23,7 @@ pub fn check(prepared: &Prepared, local: &LocalBound, claims: &mut Claims) {
         Evidence::Accelerating { measure, stride, factor } => {
             check.accelerating(measure, stride, factor);
         }
+        Evidence::Paying { measure, payer, amount } => check.paying(measure, *payer, amount),
         Evidence::Unrolled { steps } => {
             check.entries_dominate(|_| Bound::constant(*steps));
             paths::check_length(prepared, local, *steps, claims);
@@ -73,6 +74,17 @@ impl Check<'_> {
             let mut conditions = vec![(f.descent() + refill.sum::<Poly>()).plus_constant(-least)];
             conditions.extend(is_counted.then(|| f.before.plus_constant(-1)));
             conditions
+        });
+        self.entries_dominate(|location| Bound::distance(&at(measure, location)));
+    }
+
+    fn paying(&mut self, measure: &Measure, payer: TransitionId, amount: &Poly) {
+        self.claims.fact(self.local.counted.is_empty(), "a paying function counts no steps");
+        self.transitions("its paying function", &[measure], |id, _, changes| {
+            let f = &changes[0];
+            let paid =
+                [f.descent() - amount, &f.before - amount].into_iter().filter(|_| id == payer);
+            paid.chain([f.descent()]).collect()
         });
         self.entries_dominate(|location| Bound::distance(&at(measure, location)));
     }

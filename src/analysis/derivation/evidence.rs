@@ -43,6 +43,11 @@ pub fn describe(
                 format!("{} is positive and falls by at least {}", shown(measure), shown(stride));
             ("growing stride", vec![falls, format!("which is positive and grows by {growth}")])
         }
+        Evidence::Paying { measure, amount, .. } => {
+            let line =
+                format!("{} pays for each cost of {}", shown(measure), amount.display(program));
+            ("amortised cost", vec![line])
+        }
         Evidence::Unrolled { steps } => {
             ("unrolling", vec![format!("no path through the loop has more than {steps} steps")])
         }

@@ -63,7 +63,7 @@ impl View<'_> {
             };
             let before = covered.len();
             covered.extend(step.local.counted.iter().filter(is_needed));
-            covered.len() > before
+            covered.len() > before || step.local.counted.is_empty()
         });
         ranked.sort_by_key(|(index, _)| *index);
         ranked.into_iter().map(|(_, step)| step).collect()
@@ -71,7 +71,9 @@ impl View<'_> {
 
     fn step(&self, step: &Lifted) -> Step {
         let local = &step.local;
-        let head = self.head(&local.counted);
+        let about =
+            if local.counted.is_empty() { &local.scope.transitions } else { &local.counted };
+        let head = self.head(about);
         let entry = |((id, _), size): (&(TransitionId, Bound), &Option<Bound>)| Entry {
             from: self.place(self.program[*id].source),
             count: self.shown(&self.proof.counts[id.index()]),
@@ -80,8 +82,8 @@ impl View<'_> {
         let largest = local.entries.iter().fold(Bound::zero(), |all, (_, next)| all.max_with(next));
         let (technique, evidence) = evidence::describe(self.program, local, head);
         Step {
-            line: self.line(&local.counted),
-            subject: self.subject(&local.counted),
+            line: self.line(about),
+            subject: self.subject(about),
             invariant: self.invariant(head),
             technique: technique.into(),
             evidence,

@@ -101,6 +101,28 @@ impl Search<'_> {
         Some(local)
     }
 
+    /// A function that falls by `amount` whenever `payer` is taken, and is never smaller before.
+    pub fn paying(
+        &self,
+        payer: TransitionId,
+        amount: &Poly,
+        pricing: Pricing,
+        budget: &Budget,
+    ) -> Option<LocalBound> {
+        let Falling { problem, template, .. } = self.falling(budget);
+        let (mut problem, transition) = (problem.clone(), &self.context.program[payer]);
+        let mut form = Form::known(-amount);
+        template.add_before(&mut form, 1, transition);
+        self.require(&mut problem, payer, form.clone());
+        template.add_after(&mut form, -1, transition);
+        self.require(&mut problem, payer, form);
+        self.minimize(&mut problem, &[template], Objective::default(), pricing, budget)?;
+        let measure = template.solution(&problem);
+        let bound = |location| Bound::distance(&measure[&location]);
+        let evidence = Evidence::Paying { measure: measure.clone(), payer, amount: amount.clone() };
+        Some(self.local_bound(&[], |_| vec![Poly::constant(-1)], bound, evidence))
+    }
+
     fn ranked(&self, target: TransitionId, measure: Measure) -> LocalBound {
         let conditions = |id| {
             let (before, after) = self.values(&measure, id);

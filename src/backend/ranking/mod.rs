@@ -88,10 +88,15 @@ struct Objective {
 
 impl<'a> Search<'a> {
     pub fn new(context: &'a Context<'a>, scope: &Component) -> Search<'a> {
+        Search::about(context, scope, Vec::new())
+    }
+
+    /// A search in which the `pending` variables matter even if no condition reads them.
+    pub fn about(context: &'a Context<'a>, scope: &Component, mut pending: Vec<Var>) -> Search<'a> {
         let transitions = || scope.transitions.iter().map(|&id| &context.program[id]);
         let conditions = || transitions().flat_map(|transition| &transition.guard);
         let mut relevant: BTreeSet<Var> = BTreeSet::new();
-        let mut pending: Vec<Var> = conditions().flat_map(Atom::variables).collect();
+        pending.extend(conditions().flat_map(Atom::variables));
         let assigned: BTreeSet<Var> = transitions().flat_map(|t| t.update.variables()).collect();
         let invariants =
             || scope.locations.iter().flat_map(|l| &context.prepared.invariants[l.index()]);

@@ -204,8 +204,12 @@ pub fn price_of_class(class: Class) -> Rational {
     }
 }
 
+pub fn guessed_prices(context: &Context, monomial: &Monomial) -> Prices {
+    [(); 2].map(|()| Some(guessed_price(context, monomial)))
+}
+
 /// The price of a monomial if every assigned variable turns out linear.
-pub fn guessed_price(context: &Context, monomial: &Monomial) -> Rational {
+fn guessed_price(context: &Context, monomial: &Monomial) -> Rational {
     let surcharge = |variable: Var| match variable {
         _ if context.is_parameter(variable) => 1,
         _ if context.is_arbitrary(variable) => 256,

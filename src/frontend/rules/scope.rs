@@ -94,13 +94,13 @@ impl<'text> Scope<'text> {
             Formula::Name(name) => Ok(self.variable(name).into()),
             Formula::Negation(inner) => Ok(-self.term(inner)?),
             Formula::Sum(summands) => summands.iter().map(|summand| self.term(summand)).sum(),
-            Formula::Product(factors) => factors
-                .iter()
-                .try_fold(Poly::constant(1), |all, factor| {
+            Formula::Product(factors) => {
+                factors.iter().try_fold(Poly::constant(1), |all, factor| {
                     let factor = self.term(factor)?;
                     self.grow(all.terms().len() * factor.terms().len())?;
                     product(&all, &factor)
-                }),
+                })
+            }
             Formula::Apply(function, arguments) => self.apply(function, arguments),
             _ => Err(Error::new("expected a number, found a condition")),
         }
