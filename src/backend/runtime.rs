@@ -19,6 +19,8 @@ use crate::program::{Component, SiteKind, TransitionId};
 
 /// In a scope up to this size every transition gets a search of its own.
 const SMALL_SCOPE: usize = 16;
+/// A larger scope gets no linear programs, only guesses.
+const LARGE_SCOPE: usize = 240;
 const MAX_PHASES: usize = 5;
 /// Where a bound is known already, only this many phases are tried for a better one.
 const PHASES_TO_IMPROVE: usize = 2;
@@ -94,6 +96,7 @@ impl<'a> Runtime<'_, 'a> {
         let program = self.knowledge.context.program;
         let mut open = self.component.transitions.clone();
         loop {
+            self.budget.spend(100 * self.component.transitions.len() as u64);
             self.knowledge.propagate(self.component, &open);
             self.lift_again();
             let revision = self.knowledge.counts.revision;
@@ -140,10 +143,13 @@ impl<'a> Runtime<'_, 'a> {
                 && self.exceeds(target, floor)
                 && self.is_new(Attempt::Linear, scope, &[target])
             {
-                self.rank(&search, target, floor);
+                self.rank(&search, target, floor, targets.len());
             }
         }
         let is_stuck = scope.transitions.iter().all(|&id| self.knowledge.counts.of(id).is_none());
+        if targets.len() > LARGE_SCOPE {
+            return;
+        }
         if is_stuck || pass == Pass::Thorough {
             self.try_dear_techniques(&search, scope, goal, is_stuck);
         }
@@ -164,9 +170,20 @@ impl<'a> Runtime<'_, 'a> {
     }
 
     /// Looks for a linear ranking function, and then for one that falls faster.
-    fn rank(&mut self, search: &Search, target: TransitionId, floor: Class) {
-        let whole = self.budget;
-        let found = self.attempt(floor, &|pricing, _| search.linear(target, pricing, whole));
+    fn rank(&mut self, search: &Search, target: TransitionId, floor: Class, size: usize) {
+        if size > SMALL_SCOPE {
+            for local in search.guesses(target, self.budget) {
+                self.record(Some(local));
+            }
+        }
+        let is_settled = size > SMALL_SCOPE && !self.exceeds(target, floor.times(Class::LINEAR));
+        if size > LARGE_SCOPE || is_settled && size > 2 * SMALL_SCOPE {
+            return;
+        }
+        let whole = self.budget.portion(8 * WORK_PER_ATTEMPT);
+        let found = is_settled
+            || search.can_decrease(target, &whole)
+                && self.attempt(floor, &|pricing, budget| search.linear(target, pricing, budget));
         let may_be_faster =
             found && self.options.uses(Technique::Sublinear) && search.has_varying_steps();
         if may_be_faster && self.exceeds(target, floor) {
@@ -267,6 +284,7 @@ impl<'a> Runtime<'_, 'a> {
     /// Lifts a local bound, draws the consequences, and returns its class.
     fn record(&mut self, local: Option<LocalBound>) -> Option<Class> {
         let local = local?;
+        self.budget.spend(100 * self.component.transitions.len() as u64);
         self.knowledge.refresh(self.component);
         let lifted = self.knowledge.lift(&local);
         let class = lifted.as_ref().ok().map(Bound::class);

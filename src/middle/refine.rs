@@ -21,6 +21,7 @@ pub enum Detail {
     Effects,
 }
 
+const MAX_CANDIDATES: usize = 120;
 const MAX_PROPERTIES: usize = 28;
 /// A component may grow to this many transitions.
 const MAX_TRANSITIONS: usize = 160;
@@ -37,6 +38,9 @@ pub fn refine(
     let (adjacency, live) = (program.adjacency(), program.live_variables());
     let mut changed = false;
     for component in components {
+        if !budget.spend(100 * program.transitions.len() as u64) {
+            break;
+        }
         let candidates = properties(&prepared.program, component, detail);
         let properties_at = |location: &LocationId| {
             let is_live =
@@ -73,7 +77,8 @@ fn properties(program: &Program, component: &Component, detail: Detail) -> Vec<A
     let mut found: Vec<Atom> = Vec::new();
     let mut add = |atom: Atom| {
         let is_plain = atom.poly().is_linear() && !atom.poly().has_temporaries();
-        if is_plain && atom.truth().is_none() && !found.contains(&atom) {
+        let has_room = found.len() < MAX_CANDIDATES;
+        if is_plain && has_room && atom.truth().is_none() && !found.contains(&atom) {
             found.push(atom);
         }
     };

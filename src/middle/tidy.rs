@@ -7,11 +7,15 @@ use crate::budget::Budget;
 use crate::program::{Program, Transition};
 use crate::solver::Theory;
 
+/// Each temporary takes a pass over the guard.
+const MAX_ELIMINATION_STEPS: usize = 20_000;
+
 /// An equivalent transition with few atoms and temporaries, or `None` if it is plainly disabled.
 pub fn tidy(mut transition: Transition) -> Option<Transition> {
     normalize_conditions(&mut transition)?;
     let mut temporaries = transition.temporaries();
-    while !temporaries.is_empty() {
+    let is_affordable = temporaries.len() * transition.guard.len() <= MAX_ELIMINATION_STEPS;
+    while is_affordable && !temporaries.is_empty() {
         let before = temporaries.len();
         for temporary in std::mem::take(&mut temporaries) {
             if solve_for(&mut transition, temporary) || project_out(&mut transition, temporary) {

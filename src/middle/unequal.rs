@@ -1,6 +1,6 @@
 //! Turns the `!=` tests that a loop works towards into `<` and `>`, which linear reasoning can use.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::tidy::tidy;
 use crate::algebra::{Atom, Poly, Rational, Relation};
@@ -16,10 +16,14 @@ pub fn split_unequal(program: &mut Program) {
     let mut cases: Vec<Vec<Transition>> =
         program.transitions.iter().map(|t| vec![t.clone()]).collect();
     for component in program.components() {
+        let mut strides = BTreeMap::new();
         for &id in &component.transitions {
             let tests =
                 program[id].guard.iter().filter(|atom| atom.relation() == Relation::NonZero);
-            let moving = tests.map(|atom| (atom, stride(program, &component, atom.poly())));
+            let moving = tests.map(|atom| {
+                let known = strides.entry(atom.poly().without_constant());
+                (atom, known.or_insert_with(|| stride(program, &component, atom.poly())).clone())
+            });
             let moving =
                 moving.filter(|(atom, stride)| !stride.is_zero() || atom.poly().has_temporaries());
             for (atom, stride) in moving.take(MAX_SPLITS) {

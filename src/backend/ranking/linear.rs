@@ -123,7 +123,7 @@ impl Search<'_> {
         Some(self.local_bound(&[], |_| vec![Poly::constant(-1)], bound, evidence))
     }
 
-    fn ranked(&self, target: TransitionId, measure: Measure) -> LocalBound {
+    pub(super) fn ranked(&self, target: TransitionId, measure: Measure) -> LocalBound {
         let conditions = |id| {
             let (before, after) = self.values(&measure, id);
             vec![(&before - after).plus_constant(-1), before.plus_constant(-1)]

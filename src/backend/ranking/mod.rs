@@ -1,10 +1,11 @@
 //! Ranking functions of several kinds, each found by one linear program (Farkas' lemma).
 
+mod guess;
 mod linear;
 mod multiphase;
 mod sublinear;
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::context::Context;
@@ -35,6 +36,8 @@ pub struct Search<'a> {
     /// The variables that can affect the scope's conditions and that it changes.
     changing: BTreeSet<Var>,
     falling: OnceCell<linear::Falling>,
+    /// For the terms tried so far, whether no transition increases them.
+    never_rising: RefCell<BTreeMap<Poly, bool>>,
 }
 
 /// A function with unknown coefficients.
@@ -140,6 +143,7 @@ impl<'a> Search<'a> {
             scope: scope.clone(),
             entries,
             falling: OnceCell::new(),
+            never_rising: RefCell::default(),
         }
     }
 

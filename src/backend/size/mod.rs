@@ -27,6 +27,8 @@ const MAX_MONOMIALS: usize = 12;
 
 /// Longer products of sizes are given up.
 const MAX_PRODUCT_WEIGHT: usize = 4000;
+/// So are sizes of a higher degree.
+const MAX_DEGREE: u32 = 48;
 
 /// What earlier questions have found out.
 #[derive(Default)]
@@ -115,6 +117,7 @@ impl Sizes<'_> {
                     known.len() < MAX_TERMS_PER_LOCATION && term.terms().len() <= MAX_MONOMIALS;
                 let size = with_stack(|| self.find(location, &term, is_affordable));
                 let size = size.and_then(Size::if_short);
+                context.budget.spend(size.as_ref().map_or(0, Size::handling_cost));
                 self.cache.sizes[location.index()].insert(term, size.clone());
                 size
             }
@@ -234,6 +237,9 @@ fn product_bound(
     monomial: &Monomial,
     size: &mut dyn FnMut(&Poly) -> Option<Bound>,
 ) -> Option<Bound> {
+    if monomial.degree() > MAX_DEGREE {
+        return None;
+    }
     let times = |a: &Option<Bound>, b: &Option<Bound>| match (a, b) {
         (Some(zero), _) | (_, Some(zero)) if zero.is_zero() => Some(Bound::zero()),
         _ => {

@@ -75,7 +75,8 @@ impl Size {
     pub fn if_short(self) -> Option<Size> {
         let extra = self.extra.simplified();
         let limit = if extra.class() == Class::Exponential { MAX_WEIGHT / 16 } else { MAX_WEIGHT };
-        (extra.weight() <= limit).then_some(Size { extra, ..self })
+        let is_low = extra.class().whole_degree().is_none_or(|degree| degree <= super::MAX_DEGREE);
+        (is_low && extra.weight() <= limit).then_some(Size { extra, ..self })
     }
 
     fn new(polys: impl Iterator<Item = Poly>, extra: Bound) -> Size {

@@ -22,7 +22,8 @@ const MAX_RESTART_HEIGHT: usize = 3;
 /// After this many changes at a head, its constraints can only be dropped.
 const MAX_CHANGES: usize = 10;
 /// The work for a careful pass over one loop nest.
-const WORK_PER_NEST: u64 = 12_000_000;
+const WORK_PER_NEST: u64 = 8_000_000;
+const WORK_PER_LOCATION: u64 = 100_000;
 
 /// For each location an inductive invariant, and for each transition whether it can be taken.
 pub fn invariants(program: &Program, budget: &Budget) -> (Vec<Vec<Atom>>, Vec<bool>) {
@@ -33,9 +34,10 @@ pub fn invariants(program: &Program, budget: &Budget) -> (Vec<Vec<Atom>>, Vec<bo
             Some(_) => &[Effort::Continuing, Effort::Hasty],
             None => &[],
         };
+        let work = WORK_PER_NEST + WORK_PER_LOCATION * element.locations().len() as u64;
         let done = efforts.iter().any(|&effort| {
             analysis.begin(&element, effort);
-            analysis.visit(&element, true, &budget.portion(WORK_PER_NEST))
+            analysis.visit(&element, true, &budget.portion(work))
         });
         if !done {
             for location in element.locations() {
@@ -224,6 +226,8 @@ impl<'a> Analysis<'a> {
                 all.include(self.image(id, budget));
             }
         }
+        budget.spend(16 * (all.rays.len() + all.lines.len()) as u64);
+        all.remove_duplicates();
         all
     }
 

@@ -68,10 +68,14 @@ impl Generators {
     }
 
     pub fn include(&mut self, other: &Generators) {
-        for (own, more) in [(&mut self.lines, &other.lines), (&mut self.rays, &other.rays)] {
-            own.extend_from_slice(more);
-            own.sort_unstable();
-            own.dedup();
+        self.lines.extend_from_slice(&other.lines);
+        self.rays.extend_from_slice(&other.rays);
+    }
+
+    pub fn remove_duplicates(&mut self) {
+        for vectors in [&mut self.lines, &mut self.rays] {
+            vectors.sort_unstable();
+            vectors.dedup();
         }
     }
 
