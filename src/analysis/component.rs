@@ -26,7 +26,7 @@ pub fn analyse(driver: &Driver, members: &[usize]) -> Vec<Finding> {
     members
         .iter()
         .for_each(|&body| driver.set_callees(body, callees(driver, body, members, &effects)));
-    members.par_iter().map(|&body| driver.task(body).analyse()).collect()
+    super::recursion::analyse(driver, members)
 }
 
 /// The callees of a body, where the members have the given effects and no bound.

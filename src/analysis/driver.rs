@@ -176,6 +176,11 @@ impl<'a> Driver<'a> {
         self.states[body].finding.get().expect("callees come first")
     }
 
+    /// The bodies that `body` can call and be called by, and itself, in order.
+    pub fn component(&self, body: usize) -> &[usize] {
+        &self.components[self.states[body].component]
+    }
+
     pub fn calls(&self, body: usize) -> &Calls {
         &self.states[body].calls
     }

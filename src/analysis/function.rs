@@ -10,7 +10,7 @@ use super::{describe, jumps};
 use crate::algebra::{Bound, Class};
 use crate::backend::{self, Technique};
 use crate::frontend::ir::ValueId;
-use crate::frontend::lower::{self, Goal, Lowered, Permit, Request, Subject};
+use crate::frontend::lower::{self, Goal, Lowered, Permit, Request, Subject, Transfers};
 use crate::frontend::summary::{Assumed, Callee, Output, Source, Summary};
 use crate::report::{self, Linkage, Note, Status};
 
@@ -84,10 +84,21 @@ impl<'t, 'a> Task<'t, 'a> {
     }
 
     pub fn lower(&self, goal: Goal, permit: &Permit, uses_sentinels: bool) -> Lowered {
-        let subject = self.subject();
         let transfers = |body: usize, output: &Output, may_assume: bool| {
             self.driver.transfer(body, output, may_assume)
         };
+        self.lower_with(goal, permit, uses_sentinels, &transfers)
+    }
+
+    /// The same, with other outputs of the callees than those that the driver finds.
+    pub fn lower_with(
+        &self,
+        goal: Goal,
+        permit: &Permit,
+        uses_sentinels: bool,
+        transfers: Transfers,
+    ) -> Lowered {
+        let subject = self.subject();
         // Of two loops on one line, a comment is about the outer.
         let loop_on =
             |line: u32| subject.flow.loops.iter().position(|the_loop| the_loop.line == Some(line));
@@ -103,23 +114,28 @@ impl<'t, 'a> Task<'t, 'a> {
                 permit,
                 uses_sentinels,
                 callees: &self.callees,
-                transfers: &transfers,
+                transfers,
                 trusted,
             },
         )
     }
 
     pub fn analyse(&self) -> Finding {
+        self.conclude(None)
+    }
+
+    /// The finding that follows from an attempt on the cost, which is made unless it is given.
+    pub fn conclude(&self, given: Option<Attempt>) -> Finding {
         let _span = tracing::info_span!(
             "function",
             name = self.driver.linked.bodies[self.body].function.name
         )
         .entered();
-        describe::guarded(|| self.work_out())
+        describe::guarded(|| self.work_out(given))
             .unwrap_or_else(|message| Finding::failed(self.driver, self.body, &message))
     }
 
-    fn work_out(&self) -> Finding {
+    fn work_out(&self, given: Option<Attempt>) -> Finding {
         let subject = self.subject();
         let mut function = Finding::blank(self.driver, self.body).function;
         let mut summary =
@@ -131,8 +147,8 @@ impl<'t, 'a> Task<'t, 'a> {
         let attempt = (landing.is_none() && (is_wanted || obstacle.is_none())).then(|| {
             let work = if subject.is_plain() { self.backend.work } else { FUNCTION_WORK };
             let goal = if obstacle.is_some() { Goal::OwnCost } else { Goal::Cost };
-            Search::new(self, goal, backend::Options { work, ..self.backend.clone() })
-                .run(&self.permit())
+            let options = backend::Options { work, ..self.backend.clone() };
+            given.unwrap_or_else(|| Search::new(self, goal, options).run(&self.permit()))
         });
         if let Some(Attempt { lowered, outcome }) = &attempt {
             let total = outcome.total.as_ref().filter(|_| obstacle.is_none());
@@ -231,7 +247,9 @@ impl<'t, 'a> Task<'t, 'a> {
             });
             let inherited =
                 total.clone().filter(|total| total.2).map(|(text, class, _)| (text, class));
-            let is_entered_once = the_loop.parent.is_none() && subject.landings.is_empty();
+            let is_entered_once = the_loop.parent.is_none()
+                && subject.landings.is_empty()
+                && !self.callees.values().flatten().any(|callee| callee.is_recursive);
             let per_entry = match inherited {
                 Some(inherited) if is_entered_once => Some(inherited),
                 inherited => {

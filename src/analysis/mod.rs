@@ -12,6 +12,7 @@ mod instructions;
 mod jumps;
 mod options;
 mod project;
+mod recursion;
 mod search;
 mod transfer;
 

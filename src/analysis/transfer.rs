@@ -20,9 +20,10 @@ const WORK: u64 = 5_000_000;
 
 pub fn find(task: &Task, output: &Output, may_assume: bool) -> Option<Transfer> {
     let permit = if may_assume { Permit::All } else { Permit::NONE };
-    let lowered = task.lower(Goal::Output(output), &permit, false);
-    let cases = cases(task, &lowered)?;
-    let transfer = with_inputs(cases, &lowered);
+    let transfer = match task.callees.values().flatten().any(|callee| callee.is_recursive) {
+        true => super::recursion::transfer(task, output, &permit)?,
+        false => of_program(task, &task.lower(Goal::Output(output), &permit, false))?,
+    };
     let says_nothing = |case: &Case| {
         case.value.has_temporaries() && case.guard.is_empty() && case.limits.is_empty()
     };
@@ -36,6 +37,10 @@ pub fn find(task: &Task, output: &Output, may_assume: bool) -> Option<Transfer> 
     let unaided = unaided
         .filter(|unaided| unaided.cases == transfer.cases && unaided.inputs == transfer.inputs);
     Some(unaided.map_or(transfer, |unaided| Transfer::clone(&unaided)))
+}
+
+pub fn of_program(task: &Task, lowered: &Lowered) -> Option<Transfer> {
+    Some(with_inputs(cases(task, lowered)?, lowered))
 }
 
 /// Over the program's own variables.

@@ -1,6 +1,7 @@
 //! Puts a proof into the source's names: the derivation, the sizes, the graph and the recheck.
 
 mod evidence;
+mod recursion;
 
 use std::collections::BTreeSet;
 
@@ -10,6 +11,7 @@ use crate::backend::{Cause, Lifted, Outcome, Proof, Technique};
 use crate::program::{Component, LocationId, Program, SiteKind, TransitionId};
 use crate::report::{self, Derivation, Edge, Entry, Graph, Node, OpenLoop, SizeBound, Step};
 use crate::verify;
+pub use recursion::attach_recursion;
 
 /// Fills in the details that `options` asks for.
 pub fn attach(function: &mut report::Function, outcome: &Outcome, options: &Options) {

@@ -27,15 +27,18 @@ impl Recursion {
         let leaves = branching.as_ref().map(|b| b.max_with(&Bound::constant(2)).power(depth));
         let by_potential =
             self.potential.as_ref().map(|p| self.by_potential(p, entry, amounts, depth));
+        let by_depth =
+            leaves.zip(largest.clone()).map(|(all, each)| (all * each).scaled(&2.into()));
         let candidates = [
-            leaves.zip(largest.clone()).map(|(leaves, each)| (leaves * each).scaled(&2.into())),
             self.potential.as_ref().zip(largest).map(|(p, each)| p.activations(entry) * each),
             by_potential.flatten(),
             self.shrinkage.as_ref().and_then(|shrinkage| {
                 self.by_shrinkage(shrinkage, &branching?.as_constant()?, entry, amounts)
             }),
         ];
-        candidates.into_iter().fold(None, Bound::better).map(|total| total.floored().simplified())
+        // A power of a logarithm is hard to read, so it has to win by its class.
+        let best = candidates.into_iter().fold(None, Bound::better).into_iter().chain(by_depth);
+        best.min_by_key(Bound::class).map(|total| total.floored().simplified())
     }
 
     fn largest(&self, entry: usize, amounts: &[Bound]) -> Option<Bound> {

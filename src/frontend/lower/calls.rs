@@ -272,7 +272,7 @@ impl<'a> Graph<'a> {
         let assumption = Assumption::Callee(call);
         let may_assume = may_assume && self.request.permit.allows(&assumption);
         let transfer = (self.request.transfers)(
-            callee.body.filter(|_| !callee.is_recursive)?,
+            callee.body?,
             output,
             may_assume,
         )?;

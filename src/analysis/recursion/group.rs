@@ -1,0 +1,163 @@
+//! One try at bounding a group of recursive functions, under given permits.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::algebra::{Bound, Var};
+use crate::analysis::driver::Driver;
+use crate::analysis::function::Task;
+use crate::backend::recursion::{Procedure, Recursion, Target};
+use crate::backend::{self, Outcome, Technique};
+use crate::frontend::lower::{Goal, Lowered, Permit};
+use crate::frontend::summary::{Assumed, Input, Source, Summary};
+
+/// Passing an input on can make a further one matter, as `p->next->len` does for `p->len`. This
+/// often the parameters are extended; later inputs count as arbitrary.
+const MAX_ROUNDS: usize = 3;
+const MAX_PARAMETERS: usize = 12;
+/// The work for each analysis.
+const WORK: u64 = 20_000_000;
+
+pub struct Group<'t, 'a> {
+    pub members: Vec<Member<'t, 'a>>,
+    pub recursion: Recursion,
+}
+
+pub struct Member<'t, 'a> {
+    pub task: Task<'t, 'a>,
+    pub lowered: Lowered,
+    pub procedure: Procedure,
+    /// What its own lowering and its callees outside the group take for granted.
+    pub assumptions: Vec<Assumed>,
+    /// The analysis of one activation.
+    pub outcome: Outcome,
+    /// The cost of one activation and of the whole tree, over the procedure's parameters.
+    pub activation: Bound,
+    pub total: Bound,
+}
+
+impl Member<'_, '_> {
+    /// A bound over the parameters as one over the lowered program's inputs.
+    pub fn over_inputs(&self, bound: &Bound) -> Option<Bound> {
+        let variable = |parameter: Var| self.procedure.parameters[parameter.index()];
+        bound.variables().into_iter().all(|parameter| variable(parameter).is_some()).then(|| {
+            bound.map_polys(&|poly| {
+                poly.rename(|parameter| variable(parameter).unwrap_or(parameter))
+            })
+        })
+    }
+}
+
+impl<'t, 'a> Group<'t, 'a> {
+    pub fn solve(
+        driver: &'t Driver<'a>,
+        bodies: &[usize],
+        permits: &[Permit],
+        uses_sentinels: bool,
+    ) -> Option<Self> {
+        let (parameters, lowerings) = lower_all(driver, bodies, permits, uses_sentinels);
+        if uses_sentinels && !lowerings.iter().any(|(_, lowered)| lowered.has_elements) {
+            return None;
+        }
+        let mut options = backend::Options { work: WORK, ..lowerings[0].0.backend.clone() };
+        options.without.insert(Technique::NonTermination);
+        let procedures = lowerings.iter().zip(&parameters);
+        let procedures: Vec<Procedure> = procedures
+            .map(|((task, lowered), own)| procedure(task, lowered, own, bodies))
+            .collect();
+        let recursion = Recursion::new(&procedures, &options);
+        recursion.depths[0].total.as_ref()?;
+        let outcomes: Vec<_> =
+            procedures.iter().map(|p| backend::analyze(&p.program, &options)).collect();
+        let amounts =
+            procedures.iter().zip(&outcomes).map(|(p, o)| p.over_parameters(o.total.as_ref()?));
+        let amounts: Vec<Bound> = amounts.collect::<Option<_>>()?;
+        let parts = lowerings.into_iter().zip(procedures).zip(outcomes).enumerate();
+        let members = parts.map(|(entry, (((task, lowered), procedure), outcome))| {
+            let (activation, total) = (amounts[entry].clone(), recursion.total(entry, &amounts)?);
+            let assumptions = assumptions(driver, task.body, &lowered);
+            Some(Member { task, lowered, procedure, assumptions, outcome, activation, total })
+        });
+        Some(Group { members: members.collect::<Option<_>>()?, recursion })
+    }
+}
+
+/// The inputs that serve as each body's parameters, and each body lowered so that its recursive
+/// calls are free and have those as arguments.
+fn lower_all<'t, 'a>(
+    driver: &'t Driver<'a>,
+    bodies: &[usize],
+    permits: &[Permit],
+    uses_sentinels: bool,
+) -> (Vec<Vec<Input>>, Vec<(Task<'t, 'a>, Lowered)>) {
+    let mut parameters: Vec<Vec<Input>> = vec![Vec::new(); bodies.len()];
+    let mut assumed: Vec<Assumed> = Vec::new();
+    for round in 0.. {
+        let lower = |(&body, permit): (&usize, &Permit)| {
+            let mut task = driver.task(body);
+            for callee in task.callees.values_mut().flatten() {
+                let Some(index) = position(bodies, callee.body) else { continue };
+                // With the assumptions in the summary, a call that itself breaks one has no price.
+                callee.summary = Arc::new(Summary {
+                    inputs: parameters[index].clone(),
+                    costs: vec![Bound::zero()],
+                    assumptions: assumed.clone(),
+                    ..Summary::clone(&callee.summary)
+                });
+            }
+            let lowered = task.lower(Goal::Cost, permit, uses_sentinels);
+            (task, lowered)
+        };
+        let lowerings: Vec<_> = bodies.iter().zip(permits).map(lower).collect();
+        let mut extended = parameters.clone();
+        for (known, (_, lowered)) in extended.iter_mut().zip(&lowerings) {
+            for input in lowered.inputs.iter().filter(|input| input.source != Source::Hidden) {
+                if known.len() < MAX_PARAMETERS && !known.contains(input) {
+                    known.push(input.clone());
+                }
+            }
+        }
+        if round == MAX_ROUNDS || round > 0 && extended == parameters {
+            return (parameters, lowerings);
+        }
+        parameters = extended;
+        assumed = lowerings
+            .iter()
+            .flat_map(|(t, lowered)| assumptions(driver, t.body, lowered))
+            .collect();
+    }
+    unreachable!("the last round returns")
+}
+
+fn position(bodies: &[usize], body: Option<usize>) -> Option<usize> {
+    bodies.binary_search(&body?).ok()
+}
+
+fn assumptions(driver: &Driver, body: usize, lowered: &Lowered) -> Vec<Assumed> {
+    let own = lowered.assumptions.values().flatten().cloned();
+    own.chain(driver.task(body).inherited_assumptions()).collect()
+}
+
+fn procedure(task: &Task, lowered: &Lowered, parameters: &[Input], bodies: &[usize]) -> Procedure {
+    let variable =
+        |input: &Input| lowered.inputs.iter().position(|other| other == input).map(Var::new);
+    let parameters: Vec<Option<Var>> = parameters.iter().map(variable).collect();
+    let mut program = lowered.program.clone();
+    for (index, variable) in program.variables.iter_mut().enumerate() {
+        variable.is_input &= parameters.contains(&Some(Var::new(index)));
+    }
+    let mut calls: BTreeMap<_, Vec<Target>> = BTreeMap::new();
+    for (call, callees) in &task.callees {
+        let mut first_argument = 0;
+        for callee in callees {
+            if let Some(procedure) = position(bodies, callee.body) {
+                calls
+                    .entry(lowered.calls[call])
+                    .or_default()
+                    .push(Target { procedure, first_argument });
+            }
+            first_argument += callee.summary.inputs.len();
+        }
+    }
+    Procedure { program, parameters, calls }
+}
