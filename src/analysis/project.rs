@@ -130,7 +130,9 @@ impl Project {
 
     /// The integer program of each selected function, with its name.
     pub fn programs(&self, options: &Options) -> Result<Vec<(String, Program)>> {
-        let mut programs = super::programs(&self.modules, &self.with_trusted_loops(options)?);
+        let options = &self.with_trusted_loops(options)?;
+        let mut programs =
+            in_pool(options, usize::MAX, || super::programs(&self.modules, options))?;
         for (unit, program) in self.units.iter().zip(&self.programs) {
             let name = program_name(unit);
             programs

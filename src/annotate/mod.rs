@@ -52,7 +52,8 @@ pub fn annotate(report: &Report, foreign: impl Fn(&Path) -> Option<&'static str>
 /// Takes the comments out of whole files.
 pub fn remove_all(paths: impl IntoIterator<Item = PathBuf>) -> Result<Plan> {
     let mut plan = Plan::default();
-    for path in paths {
+    let mut seen = BTreeSet::new();
+    for path in paths.into_iter().filter(|path| seen.insert(link_target(path))) {
         let file = SourceFile::read(&path)?;
         plan.add(path, &file, file.without_annotations(), Vec::new());
     }
@@ -84,6 +85,10 @@ impl Change {
 }
 
 /// Two links to one file are one file.
+fn link_target(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
 fn by_file(report: &Report) -> Result<BTreeMap<PathBuf, Vec<&Function>>> {
     let mut files: BTreeMap<PathBuf, Vec<&Function>> = BTreeMap::new();
     let mut names = BTreeMap::new();
@@ -95,8 +100,8 @@ fn by_file(report: &Report) -> Result<BTreeMap<PathBuf, Vec<&Function>>> {
                 .with_hint("give boundc the C file, or bitcode that was compiled with -g"));
         }
         let path = function.path();
-        let real = path.canonicalize().unwrap_or_else(|_| path.clone());
-        let list = files.entry(names.entry(real).or_insert(path).clone()).or_default();
+        let list =
+            files.entry(names.entry(link_target(&path)).or_insert(path).clone()).or_default();
         if !list.iter().any(|known| known.line == function.line && known.name == function.name) {
             list.push(function);
         }

@@ -90,6 +90,8 @@ fn options(common: Common, config: &Config) -> Result<Options> {
     let cache = cache.map(|root| cache::Directory::open(&root)).transpose()?;
     let mut models = std::collections::BTreeMap::new();
     for (name, model) in &settings.models {
+        let faulty = |cause| Error::new(format!("in the model of `{name}`: {cause}"));
+        model.get_ref().check().map_err(|cause| config.blame(model, faulty(cause)))?;
         models.insert(name.clone(), model.get_ref().clone());
     }
     Ok(Options {

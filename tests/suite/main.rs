@@ -1,3 +1,11 @@
 //! The integration tests, in one binary so that they are linked once.
 
+mod annotate;
+mod check;
+mod command;
+mod examples;
+mod html;
 mod layers;
+mod manual;
+mod project;
+mod sandbox;

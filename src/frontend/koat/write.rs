@@ -116,6 +116,7 @@ impl Names {
         used.extend(read.filter(|variable| !variable.is_temporary()));
         let mut taken: BTreeSet<String> =
             ["stop", "TRUE", "FALSE", "true", "false"].map(String::from).into();
+        let mut namesakes = BTreeMap::new();
         let mut distinct = |name: &str| {
             let words = name.split(|character: char| !character.is_ascii_alphanumeric());
             let mut base = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_");
@@ -124,9 +125,11 @@ impl Names {
             {
                 base.insert(0, 'v');
             }
-            let mut name = base;
+            let mut name = base.clone();
+            let namesakes = namesakes.entry(base.clone()).or_insert(0);
             while !taken.insert(name.clone()) {
-                name = format!("{}_{}", name, taken.len());
+                *namesakes += 1;
+                name = format!("{base}_{namesakes}");
             }
             name
         };

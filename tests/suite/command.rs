@@ -1,0 +1,179 @@
+//! The plain command, `explain` and `emit`: their output, their errors and their exit status.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+use insta::assert_snapshot;
+
+use crate::sandbox::{GRID, Run, Sandbox, WAIT};
+
+const COUNTDOWN: &str = "\
+(GOAL COMPLEXITY)
+(STARTTERM (FUNCTIONSYMBOLS start))
+(VAR x)
+(RULES
+  start(x) -> Com_1(loop(x))
+  loop(x) -{2}> Com_1(loop(x - 1)) :|: x > 0
+)
+";
+
+fn sandbox() -> Sandbox {
+    Sandbox::with(&[("grid.c", GRID), ("wait.c", WAIT), ("countdown.koat", COUNTDOWN)])
+}
+
+#[test]
+fn text() {
+    assert_snapshot!(sandbox().run("grid.c wait.c countdown.koat"));
+}
+
+#[test]
+fn json() {
+    assert_snapshot!(sandbox().run("grid.c --format json --function grid"));
+}
+
+#[test]
+fn markdown() {
+    assert_snapshot!(sandbox().run("grid.c --format markdown"));
+}
+
+#[test]
+fn termcomp() {
+    assert_snapshot!(sandbox().run("countdown.koat --format termcomp"));
+}
+
+#[test]
+fn explain() {
+    let text = sandbox().run("explain grid.c --function line").expect(0).says("invariant").stdout;
+    let (steps, sizes) = text.split_once("\nsizes\n").unwrap();
+    let steps: Vec<_> = steps.lines().filter(|line| !line.contains("invariant")).collect();
+    assert_snapshot!(steps.join("\n"));
+    assert!(sizes.contains("abs(i) <= max(0, n)"), "{sizes}");
+    sandbox().run("explain wait.c").expect(0).says("the derivation stops");
+}
+
+#[test]
+fn emit() {
+    assert_snapshot!(sandbox().run("emit countdown.koat --stage frontend"));
+    assert_snapshot!(sandbox().run("emit countdown.koat --stage frontend --format dot"));
+    sandbox().run("emit grid.c").expect(2).says("--function line");
+}
+
+#[test]
+fn emitted_programs_read_back_to_the_same_class() {
+    let sandbox = sandbox();
+    let unsigned = "void walk(unsigned long n) { for (unsigned long i = 0; i < n; i++); }
+                    void find(int n) { while (n > 1) n /= 2; }
+                    void many(int n, int m) { for (int i = 0; i < n; i++) find(m); }";
+    sandbox.write("more.c", unsigned);
+    for function in sandbox.classes("grid.c wait.c more.c") {
+        let [file, name, class] = function.splitn(3, ' ').collect::<Vec<_>>()[..] else { panic!() };
+        for stage in ["frontend", "middle"] {
+            let emitted = sandbox.run(&format!("emit {file} -f {name} --stage {stage}")).expect(0);
+            sandbox.write("p.koat", &emitted.stdout);
+            let again = sandbox.classes("p.koat --without non-termination");
+            assert_eq!(again, [format!("p.koat p {class}")], "{}", emitted.stdout);
+        }
+    }
+}
+
+#[test]
+fn an_ari_file_gets_the_bound_of_its_koat_twin() {
+    let sandbox = sandbox();
+    let twin = "(format LCTRS) (theory Ints) (entrypoint start)
+                (rule (start x) (loop x)) (rule (loop x) (loop (- x 1)) :guard (> x 0) :cost 2)";
+    sandbox.write("twin.ari", twin);
+    let report = sandbox.run("countdown.koat twin.ari --format json").json();
+    assert_eq!(report["functions"][0]["bound"], "2*max(0, x) + 1");
+    assert_eq!(report["functions"][1]["bound"], "2*max(0, x) + 1");
+}
+
+#[test]
+fn details_come_on_request() {
+    let sandbox = sandbox();
+    let function = |options: &str| {
+        let run = sandbox.run(&format!("grid.c -f line --format json {options}"));
+        run.expect(0).json()["functions"][0].take()
+    };
+    assert!(function("")["sizes"].is_null() && function("")["verification"].is_null());
+    assert!(!function("--sizes")["sizes"].as_array().unwrap().is_empty());
+    assert!(function("--verify")["verification"]["confirmed"].as_u64().unwrap() > 0);
+    sandbox.run("grid.c -v").says("reading grid.c");
+    sandbox.run("grid.c --color always").says("\x1b[32mO(n)");
+}
+
+#[test]
+fn bitcode_without_debug_information_gets_one_hint() {
+    let sandbox = sandbox();
+    sandbox.clang("-c -emit-llvm grid.c wait.c");
+    let run = sandbox.run("grid.bc wait.bc").expect(0).says("max(0, arg0)");
+    assert_eq!(run.stderr.matches("compile with -g").count(), 1, "{run}");
+}
+
+#[test]
+fn bad_input() {
+    let sandbox = sandbox();
+    sandbox.clang("-c grid.c");
+    sandbox.write("empty.bc", "");
+    sandbox.write("notes.txt", "hello");
+    sandbox.write("typo.koat", COUNTDOWN.replace("x - 1", "x -"));
+    let lines = [
+        "",
+        "missing.c",
+        "grid.o",
+        "empty.bc",
+        "notes.txt",
+        "typo.koat",
+        "grid.c --function gird",
+        "grid.c --clang no-such-clang",
+        "chekc grid.c",
+    ];
+    let errors =
+        lines.map(|line| format!("$ boundc {line}\n{}", sandbox.run(line).expect(2).stderr));
+    assert_snapshot!(errors.concat());
+}
+
+#[test]
+fn a_file_that_does_not_compile_shows_why() {
+    let sandbox = Sandbox::with(&[("bad.c", "#include \"gone.h\"\n")]);
+    sandbox.run("bad.c").expect(2).says("bad.c: Clang could not").says("'gone.h' file not found");
+    Run::of(sandbox.command("bad.c").env("PATH", "")).expect(2).says("apt-get install clang-");
+}
+
+#[test]
+fn damaged_bitcode_is_an_error_or_an_answer() {
+    let sandbox = sandbox();
+    sandbox.clang("-g -c -emit-llvm grid.c");
+    let whole = sandbox.bytes("grid.bc");
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..20 {
+        let mut damaged = whole.clone();
+        damaged[random.usize(4..whole.len())] ^= random.u8(1..);
+        sandbox.write("damaged.bc", damaged);
+        let run = sandbox.run("damaged.bc");
+        assert!(run.status == 0 || run.status == 2 && run.stderr.contains("damaged.bc: "), "{run}");
+    }
+    sandbox.write("cut.bc", &whole[..whole.len() / 2]);
+    sandbox.run("cut.bc").expect(2).says("cut.bc: ");
+}
+
+#[test]
+fn odd_file_names_are_read_and_shown_harmlessly() {
+    let sandbox = Sandbox::with(&[]);
+    for name in [&b"a b'$(c).c"[..], b"@args.c", b"./-o.c", b"\xFF\xFE.c", b"new\nline\x1b[2J.c"] {
+        let name = OsStr::from_bytes(name);
+        sandbox.write(name, GRID);
+        let run = Run::of(sandbox.command("").arg(name)).expect(0).says("O(n^2)");
+        assert!(!run.stdout.contains('\x1b') && run.stdout.lines().count() == 5, "{run}");
+        Run::of(sandbox.command("annotate").arg(name)).expect(0).says("1 file changed");
+    }
+}
+
+#[test]
+fn completions_and_the_manual_know_the_commands() {
+    let sandbox = Sandbox::with(&[]);
+    for shell in ["bash", "zsh", "fish"] {
+        sandbox.run(&format!("completions {shell}")).expect(0).says("update-baseline");
+    }
+    sandbox.run("man").expect(0).says(".TH boundc 1").says("annotate");
+    sandbox.run("man check").expect(0).says("allow\\-unknown");
+}

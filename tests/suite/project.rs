@@ -1,0 +1,188 @@
+//! Whole projects: many files, `compile_commands.json`, `boundc.toml`, the cache and interruption.
+
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::ExitStatusExt;
+use std::time::Duration;
+
+use insta::assert_snapshot;
+use serde_json::json;
+
+use crate::sandbox::{CLANG, GRID, Sandbox, WAIT};
+
+const SHARED_H: &str = "static inline void spin(int n) { for (int i = 0; i < n; i++); }\n";
+const A_C: &str = "#include \"shared.h\"
+static void helper(int n) { spin(n); }
+void from_a(int n) { helper(n); }
+";
+const B_C: &str = "#include \"shared.h\"
+void from_a(int n);
+static void helper(int n) { spin(SIZE); }
+void from_b(int n) { for (int i = 0; i < n; i++) { helper(n); from_a(n); } }
+";
+const CLASSES: [&str; 5] = [
+    "include/shared.h spin O(n)",
+    "src/a.c from_a O(n)",
+    "src/a.c helper O(n)",
+    "src/b.c from_b O(n^2)",
+    "src/b.c helper O(1)",
+];
+
+fn project() -> Sandbox {
+    Sandbox::with(&[("include/shared.h", SHARED_H), ("src/a.c", A_C), ("src/b.c", B_C)])
+}
+
+fn sorted(mut classes: Vec<String>) -> Vec<String> {
+    classes.sort();
+    classes
+}
+
+/// A Clang that first runs `script`.
+fn wrap_clang(sandbox: &Sandbox, script: &str) {
+    sandbox.write("clang.tmp", format!("#!/bin/sh\n{script}\nexec {CLANG} \"$@\"\n"));
+    // A file that this process has written may be busy in another test's child, but not a copy.
+    let mut copy = std::process::Command::new("cp");
+    assert!(
+        copy.arg(sandbox.path("clang.tmp")).arg(sandbox.path("clang")).status().unwrap().success()
+    );
+    std::fs::set_permissions(sandbox.path("clang"), PermissionsExt::from_mode(0o755)).unwrap();
+}
+
+#[test]
+fn calls_resolve_across_files_and_static_namesakes_stay_apart() {
+    let sandbox = project();
+    for inputs in ["src/a.c src/b.c ./src/a.c", "src", ". --jobs 1"] {
+        assert_eq!(sorted(sandbox.classes(&format!("{inputs} -- -Iinclude -DSIZE=4"))), CLASSES);
+    }
+}
+
+#[test]
+fn a_compilation_database_made_for_gcc_is_understood() {
+    let sandbox = project();
+    let database = json!([
+        { "directory": sandbox.path("build"), "file": "../src/a.c",
+          "command": "ccache gcc -I '../include' -O3 -Werror -Wlogical-op -fno-tree-vrp \
+                      -mno-fancy-gcc-thing -MD -MF a.d -o a.o -c ../src/a.c" },
+        { "directory": "../src", "file": "b.c", "arguments": ["cc", "@flags", "-c", "b.c"] },
+        { "directory": ".", "file": "../src/gui.cpp", "command": "g++ -c ../src/gui.cpp" },
+    ]);
+    sandbox.write("build/compile_commands.json", database.to_string());
+    sandbox.write("src/flags", "-I../include\n-DSIZE=4");
+    let run = sandbox.run("build/compile_commands.json --format json").expect(0);
+    assert_eq!(sorted(run.classes()), CLASSES);
+    assert_eq!(run.stderr, "note: skipped 1 file not compiled as C: src/gui.cpp\n");
+    assert_eq!(sandbox.path("build").read_dir().unwrap().count(), 1);
+    assert_eq!(sorted(sandbox.classes("build")), CLASSES);
+}
+
+#[test]
+fn the_configuration_is_found_upwards_and_its_paths_start_at_it() {
+    let sandbox = project();
+    sandbox.write("src/vendor/broken.c", "this is not C");
+    sandbox.write(
+        "boundc.toml",
+        "inputs = ['src']\nclang-args = ['-I', 'include', '-DSIZE=4']\nexclude = ['vendor', '*.h']",
+    );
+    assert_eq!(sorted(sandbox.classes("")), CLASSES[1..]);
+    let below = sandbox.run_in("src", "--format json -f from_b").expect(0);
+    assert_eq!(below.classes(), ["b.c from_b O(n^2)"]);
+    sandbox.run("src --no-config").expect(2);
+}
+
+#[test]
+fn mistakes_in_the_configuration() {
+    let sandbox = Sandbox::with(&[("grid.c", GRID)]);
+    let mistakes = [
+        "strict = true\nexclued = []",
+        "strict = 'yes'",
+        "[check]\nmax = 'O(n*m)'",
+        "[check]\nmax = 'n'\n\n[[limits]]\nmax = 'n'",
+        "[models.f]\nparameters = ['n']\ncost = 'm'",
+    ];
+    let errors = mistakes.map(|text| {
+        sandbox.write("boundc.toml", text);
+        sandbox.run("check grid.c").expect(2).stderr
+    });
+    assert_snapshot!(errors.concat());
+}
+
+#[test]
+fn models_and_trusted_loops_are_listed_as_assumptions() {
+    let source = "void sort(int *values, int count);
+                  void sort_often(int *values, int n) { for (int i = 0; i < n; i++) sort(values, n); }
+                  void poll(volatile float *level, int tries) {
+                      /* boundc-loop: tries */
+                      while (*level < 1);
+                  }";
+    let model = "[models.sort]\nparameters = ['values', 'count']\ncost = 'count*log2(count)'";
+    let sandbox = Sandbox::with(&[("a.c", source), ("boundc.toml", model)]);
+    let run = sandbox.run("a.c --format json").expect(0);
+    assert_eq!(run.classes(), ["a.c sort_often O(n^2 log n)", "a.c poll O(n)"]);
+    for function in run.json()["functions"].as_array().unwrap() {
+        assert_eq!(function["assumptions"].as_array().unwrap().len(), 1, "{function}");
+    }
+    assert_eq!(sandbox.classes("a.c --strict"), ["a.c sort_often unknown", "a.c poll unknown"]);
+    sandbox.write("a.c", source.replace(": tries", ": tries +"));
+    sandbox.run("a.c").expect(2).says("a.c:4: `tries +` is not a bound");
+}
+
+#[test]
+fn the_cache_changes_no_result_and_spares_unchanged_files() {
+    let sandbox = project();
+    wrap_clang(&sandbox, "echo >> compiled");
+    let line = |cache: &str| format!("src --format json {cache} -- -Iinclude -DSIZE=4");
+    let compilations = || {
+        sandbox.write("compiled", "");
+        let cached = sandbox.run(&line("--cache cache --clang ./clang")).expect(0);
+        assert_eq!(cached.stdout, sandbox.run(&line("")).stdout);
+        sandbox.text("compiled").len()
+    };
+    assert_eq!([compilations(), compilations()], [2, 0]);
+
+    sandbox.write("src/a.c", format!("\n\n{}", A_C.replace("spin(n)", "spin(3)")));
+    assert_eq!(compilations(), 1, "a callee in another file has become cheaper");
+    sandbox.write("include/shared.h", SHARED_H.replace("i < n", "i < n * n"));
+    assert_eq!(compilations(), 2, "a header has changed");
+    sandbox.write("src/shared.h", SHARED_H);
+    assert_eq!(compilations(), 2, "a new header hides the old one");
+
+    for entry in sandbox.path("cache").read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        let mut bytes = std::fs::read(&path).unwrap();
+        *bytes.last_mut().unwrap() ^= 1;
+        std::fs::write(path, bytes).unwrap();
+    }
+    assert_eq!(compilations(), 2, "every entry is damaged");
+}
+
+#[test]
+fn concurrent_runs_can_share_a_cache() {
+    let sandbox = Sandbox::with(&[("grid.c", GRID), ("wait.c", WAIT)]);
+    let expected = sandbox.run(".").stdout;
+    std::thread::scope(|scope| {
+        for _ in 0..4 {
+            scope.spawn(|| assert_eq!(sandbox.run(". --cache cache").expect(0).stdout, expected));
+        }
+    });
+}
+
+#[test]
+fn an_interruption_ends_clang_too_and_leaves_the_source_alone() {
+    let sandbox = Sandbox::with(&[("grid.c", GRID)]);
+    wrap_clang(&sandbox, "echo $$ > pid.tmp; mv pid.tmp pid; exec sleep 600");
+    let mut boundc =
+        sandbox.command("annotate grid.c --clang ./clang --cache cache").spawn().unwrap();
+    let eventually = |condition: &dyn Fn() -> bool| {
+        (0..6000).any(|_| {
+            std::thread::sleep(Duration::from_millis(10));
+            condition()
+        })
+    };
+    assert!(eventually(&|| sandbox.path("pid").exists()));
+    let interrupt = format!("kill -TERM {}", boundc.id());
+    assert!(std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
+    assert_eq!(boundc.wait().unwrap().signal(), Some(15));
+
+    let state = format!("/proc/{}/stat", sandbox.text("pid").trim());
+    assert!(eventually(&|| std::fs::read_to_string(&state).map_or(true, |s| s.contains(") Z"))));
+    assert_eq!(sandbox.text("grid.c"), GRID);
+}
