@@ -69,6 +69,7 @@ struct Slicer<'g, 'a> {
     dependences: HashMap<BlockId, Vec<BlockId>>,
     marked: HashSet<(BlockId, bool)>,
     decided: HashSet<(BlockId, bool)>,
+    essential: HashSet<NodeId>,
     /// Nodes to track, each with whether it is a truth value on which a loop's exit rests.
     pending: Vec<(NodeId, bool)>,
     candidates: Vec<Candidate>,
@@ -105,6 +106,7 @@ impl Slice {
             slice,
             marked: HashSet::new(),
             decided: HashSet::new(),
+ essential: HashSet::new(),
             pending: Vec::new(),
             candidates: Vec::new(),
             is_plain,
@@ -334,7 +336,8 @@ impl Slicer<'_, '_> {
                 continue;
             }
             self.slice.is_relevant.resize(self.graph.nodes.len(), false);
-            if std::mem::replace(&mut self.slice.is_relevant[id.index()], true) {
+            let is_known = std::mem::replace(&mut self.slice.is_relevant[id.index()], true);
+            if !(is_essential && self.essential.insert(id)) && is_known {
                 continue;
             }
             let node = &self.graph[id];
