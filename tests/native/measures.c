@@ -1,0 +1,47 @@
+// The functions that a bound may use. Infinity stands for a value that does not exist.
+#include <math.h>
+
+#include "runner.h"
+
+// More links than this mean a ring.
+enum { MAX_LINKS = 1000 };
+
+probe_number probe_max(probe_number a, probe_number b) { return isnan(a) || a > b ? a : b; }
+probe_number probe_min(probe_number a, probe_number b) { return isnan(a) || a < b ? a : b; }
+probe_number probe_abs(probe_number x) { return fabsl(x); }
+probe_number probe_pow(probe_number base, probe_number exponent) { return powl(base, ceill(exponent)); }
+probe_number probe_log2(probe_number x) { return x <= 1 ? 0 : ceill(log2l(x)); }
+probe_number probe_sqrt(probe_number x) { return x <= 0 ? 0 : ceill(sqrtl(x)); }
+
+probe_number probe_count(const void *elements, long size) {
+  static const char zero[16];
+  if (size == 1) return strlen(elements);
+  long count = 0;
+  while (memcmp((const char *)elements + count * size, zero, size)) count++;
+  return count;
+}
+
+probe_number probe_length(const void *node, long link) {
+  for (int length = 0; length < MAX_LINKS; length++) {
+    if (!node) return length;
+    node = *(void *const *)((const char *)node + link);
+  }
+  return INFINITY;
+}
+
+// Both kinds of node start with two links. Each round keeps the nodes one link further down.
+probe_number probe_depth(const void *node) {
+  const void *level[MAX_LINKS] = {node}, *next[MAX_LINKS];
+  int width = node != NULL, depth = 0;
+  for (; width > 0 && depth < MAX_LINKS / 10; depth++) {
+    int found = 0;
+    for (int i = 0; i < 2 * width; i++) {
+      const void *child = ((void *const *)level[i / 2])[i % 2];
+      int place = 0;
+      while (place < found && next[place] != child) place++;
+      if (child && place == found && found < MAX_LINKS) next[found++] = child;
+    }
+    memcpy(level, next, (width = found) * sizeof *next);
+  }
+  return width > 0 ? INFINITY : depth;
+}

@@ -1,0 +1,29 @@
+// The probes that hold a running program against the claims that boundc made about it.
+// Everything is named probe_*, so that the counters leave it out.
+
+// A long double holds every 64-bit integer exactly.
+typedef long double probe_number;
+
+extern long probe_cost, probe_own_edges;
+
+int probe_enter(void);
+void probe_leave(int *mark);
+// From now until the function returns, *counter may grow by at most `limit`.
+void probe_watch(int claim, const long *counter, probe_number limit);
+void probe_check(int claim, long count, probe_number limit);
+
+probe_number probe_max(probe_number, probe_number), probe_min(probe_number, probe_number);
+probe_number probe_pow(probe_number, probe_number);
+probe_number probe_abs(probe_number), probe_log2(probe_number), probe_sqrt(probe_number);
+probe_number probe_count(const void *elements, long size);
+probe_number probe_length(const void *node, long link);
+probe_number probe_depth(const void *node);
+
+// A signal between these two ends the evaluation of a bound, and not the run.
+void *probe_begin(void);
+probe_number probe_end(probe_number);
+int probe_setjmp(void *) __asm__("_setjmp") __attribute__((returns_twice));
+
+#define PROBE_INPUT(name) ((probe_number)(__int128)(name))
+#define PROBE_LENGTH(node, link) probe_length(node, __builtin_offsetof(__typeof__(*(node)), link))
+#define PROBE_FRAME int probe_mark __attribute__((cleanup(probe_leave))) = probe_enter();

@@ -1,0 +1,25 @@
+// What the programs under trial may use. runner.c defines it, and makes arguments of these types.
+#include <ctype.h>
+#include <stddef.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct vec { int *data; size_t len; int cells[4]; int cap; unsigned char tag; struct vec *peer; };
+struct reader { char *text; int pos, end; };
+struct node { struct node *next, *other; int key; };
+struct tree { struct tree *left, *right; int key; };
+union word { int whole; unsigned bits; short halves[2]; unsigned char bytes[4]; };
+
+extern int limit;
+extern unsigned quota;
+extern int table[8];
+extern int *shared;
+
+int nondet(void);
+// Writes to *place.
+void touch(int *place);
+// Remembers the address, to which each later poke() writes.
+void keep(int *place);
+void poke(void);
+// Writes to the globals, but only in a run that is marked as aliased.
+void show(int value);

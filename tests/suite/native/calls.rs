@@ -1,0 +1,87 @@
+//! Finds the functions of a program that can be called, and chooses arguments for them.
+
+use std::collections::BTreeMap;
+
+use fastrand::Rng;
+
+pub struct Signature<'a> {
+    pub name: &'a str,
+    parameters: Vec<(&'a str, Kind)>,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Integer { least: i128, most: i128 },
+    /// The letter that `inputs.c` knows it by.
+    Pointer(char),
+}
+
+/// Every line that starts with `void NAME(`.
+pub fn signatures(source: &str) -> Vec<Signature<'_>> {
+    let heads = source.lines().filter_map(|line| line.strip_prefix("void ")?.split_once(')'));
+    heads
+        .filter_map(|(head, rest)| head.split_once('(').filter(|_| !rest.starts_with(';')))
+        .map(|(name, list)| Signature {
+            name,
+            parameters: list.split(", ").filter(|text| *text != "void").map(parameter).collect(),
+        })
+        .collect()
+}
+
+fn parameter(text: &str) -> (&str, Kind) {
+    let (type_name, name) = text.split_at(text.rfind([' ', '*']).expect("a type and a name") + 1);
+    let signed = |width: u32| Kind::Integer { least: -(1 << (width - 1)), most: (1 << (width - 1)) - 1 };
+    let unsigned = |width: u32| Kind::Integer { least: 0, most: (1 << width) - 1 };
+    let kind = match type_name.trim_start_matches("const ").trim_end().trim_end_matches("restrict") {
+        "_Bool" => unsigned(1),
+        "signed char" => signed(8),
+        "unsigned char" => unsigned(8),
+        "short" => signed(16),
+        "unsigned short" => unsigned(16),
+        "int" => signed(32),
+        "unsigned" => unsigned(32),
+        "long" => signed(64),
+        "size_t" => unsigned(64),
+        // The end of the array before it.
+        _ if name == "end" => Kind::Pointer('e'),
+        "int *" => Kind::Pointer('i'),
+        "char *" | "unsigned char *" => Kind::Pointer('s'),
+        "char **" => Kind::Pointer('w'),
+        "struct node *" => Kind::Pointer('n'),
+        "struct tree *" => Kind::Pointer('t'),
+        "struct vec *" => Kind::Pointer('v'),
+        "struct reader *" => Kind::Pointer('r'),
+        other => panic!("cannot make an argument of type `{other}`"),
+    };
+    (name, kind)
+}
+
+impl Signature<'_> {
+    /// A line for the runner. Integers are mostly small, and otherwise near an end of their type.
+    pub fn call(&self, given: &BTreeMap<String, String>, random: &mut Rng) -> String {
+        let size = random.choice([1, 2, 4, 10, 30, 300]).expect("a size");
+        let is_extreme = random.u8(..4) == 0;
+        let mut line = format!("{} {}", self.name, random.u64(..));
+        for &(name, kind) in &self.parameters {
+            let argument = match (given.get(name), kind) {
+                (_, Kind::Pointer(letter)) => letter.to_string(),
+                (Some(value), _) => value.clone(),
+                (None, Kind::Integer { least, most }) => {
+                    let near = random.i128(0..=size);
+                    let value = match random.u8(..if is_extreme { 12 } else { 6 }) {
+                        0 => -near,
+                        1 => random.i128(-2..=2),
+                        2 => size,
+                        3..=5 => near,
+                        6 => least + near,
+                        7 => most / 2 + near - size / 2,
+                        _ => most - near,
+                    };
+                    if least == 0 { value.abs().min(most) } else { value.clamp(least, most) }.to_string()
+                }
+            };
+            line += &format!(" {argument}");
+        }
+        line
+    }
+}

@@ -1,0 +1,104 @@
+//! What a report claims, in a form that a run can refute.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::Deserialize;
+
+/// The part of the JSON report that is checked here.
+#[derive(Deserialize)]
+pub struct Report {
+    pub functions: Vec<Function>,
+}
+
+#[derive(Deserialize)]
+pub struct Function {
+    pub name: String,
+    pub file: String,
+    pub line: Option<usize>,
+    pub bound: Option<String>,
+    pub assumptions: Vec<Note>,
+    pub reason: Option<Note>,
+    pub loops: Vec<Loop>,
+    pub witness: Option<Witness>,
+}
+
+#[derive(Deserialize)]
+pub struct Note {
+    pub kind: String,
+    pub message: String,
+}
+
+#[derive(Deserialize)]
+pub struct Loop {
+    pub line: Option<usize>,
+    pub per_entry: Option<String>,
+    pub total: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct Witness {
+    pub inputs: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Quantity {
+    Cost,
+    /// The back edges of the loop on this line, over one call.
+    Total(usize),
+    PerEntry(usize),
+    /// The back edges of all the function's loops, over one call.
+    AllLoops,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Claim {
+    pub function: String,
+    pub file: String,
+    pub line: usize,
+    pub quantity: Quantity,
+    pub bound: String,
+    /// The kinds of the assumptions.
+    pub assumptions: Vec<String>,
+}
+
+impl Claim {
+    pub fn assumes(&self, kind: &str) -> bool {
+        self.assumptions.iter().any(|own| own == kind)
+    }
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Claim { function, quantity, bound, assumptions, .. } = self;
+        write!(f, "{function}: {quantity:?} <= {bound} assuming {assumptions:?}")
+    }
+}
+
+/// The distinct claims of some reports. The loops of optimised code are not those of the source,
+/// so they are checked only in their sum.
+pub fn claims(reports: &[Report], is_optimised: bool) -> Vec<Claim> {
+    let mut claims = Vec::new();
+    for function in reports.iter().flat_map(|report| &report.functions) {
+        let mut bounds = vec![(Quantity::Cost, function.bound.clone())];
+        let totals: Option<Vec<_>> = function.loops.iter().map(|l| l.total.as_deref()).collect();
+        bounds.push((Quantity::AllLoops, totals.filter(|t| !t.is_empty()).map(|t| t.join(" + "))));
+        for the_loop in function.loops.iter().filter(|_| !is_optimised) {
+            let is_alone = function.loops.iter().filter(|l| l.line == the_loop.line).count() == 1;
+            if let Some(line) = the_loop.line.filter(|_| is_alone) {
+                bounds.push((Quantity::Total(line), the_loop.total.clone()));
+                bounds.push((Quantity::PerEntry(line), the_loop.per_entry.clone()));
+            }
+        }
+        for (quantity, bound) in bounds {
+            let Some((bound, line)) = bound.zip(function.line) else { continue };
+            let assumptions = function.assumptions.iter().map(|note| note.kind.clone()).collect();
+            let (function, file) = (function.name.clone(), function.file.clone());
+            let claim = Claim { function, file, line, quantity, bound, assumptions };
+            if !claims.contains(&claim) {
+                claims.push(claim);
+            }
+        }
+    }
+    claims
+}

@@ -1,0 +1,104 @@
+//! Adds counters for the cost of a run to LLVM IR in text form. It shares no code with boundc.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+
+/// The functions of which `library.c` has a version with counters.
+const COUNTED: &str = "strlen strnlen strspn strcspn strchr strrchr strpbrk strstr memchr strcmp \
+                       strncmp strcpy strncpy strcat strncat";
+/// Calls that the program under trial does not make, or that cost nothing.
+const FREE: [&str; 5] = ["@llvm.", "@probe_", "@__ubsan_", "@_setjmp(", " asm "];
+const DECLARATIONS: &str = "declare void @probe_edge(i64)\ndeclare void @probe_bytes(i64)\n\
+                            declare void @probe_call()\ndeclare void @probe_return()\n";
+
+/// The IR must have been made with `-fno-discard-value-names`, so that entry blocks have labels.
+pub fn instrument(ir: &str) -> String {
+    let (mut output, mut lines) = (String::new(), ir.lines());
+    while let Some(line) = lines.next() {
+        writeln!(output, "{line}").unwrap();
+        if line.starts_with("define ") {
+            let body: Vec<_> = lines.by_ref().take_while(|line| *line != "}").collect();
+            instrument_function(&blocks(&body), &mut output);
+            output += "}\n";
+        }
+    }
+    for name in COUNTED.split_whitespace() {
+        output = output.replace(&format!("@{name}("), &format!("@counted_{name}("));
+    }
+    output + DECLARATIONS
+}
+
+struct Block<'a> {
+    label: &'a str,
+    lines: Vec<&'a str>,
+    /// One for each edge.
+    targets: Vec<&'a str>,
+}
+
+fn blocks<'a>(body: &[&'a str]) -> Vec<Block<'a>> {
+    let mut blocks: Vec<Block> = Vec::new();
+    for line in body.iter().filter(|line| !line.is_empty()) {
+        if line.starts_with(' ') {
+            let block = blocks.last_mut().expect("a label");
+            let label = |rest: &'a str| rest.split([',', ' ', ']']).next().expect("a label");
+            block.targets.extend(line.split("label %").skip(1).map(label));
+            block.lines.push(line);
+        } else {
+            let label = line.split(':').next().expect("a label");
+            blocks.push(Block { label, lines: Vec::new(), targets: Vec::new() });
+        }
+    }
+    blocks
+}
+
+/// The edges that lead to a block on the current path of a depth-first search.
+fn back_edges<'a>(blocks: &[Block<'a>]) -> BTreeSet<(&'a str, &'a str)> {
+    let mut unseen: BTreeMap<_, _> = blocks[1..].iter().map(|block| (block.label, block)).collect();
+    let mut path = vec![(blocks[0].label, blocks[0].targets.iter())];
+    let mut found = BTreeSet::new();
+    while let Some((source, targets)) = path.last_mut() {
+        let (source, Some(&target)) = (*source, targets.next()) else {
+            path.pop();
+            continue;
+        };
+        if let Some(block) = unseen.remove(target) {
+            path.push((target, block.targets.iter()));
+        } else if path.iter().any(|step| step.0 == target) {
+            found.insert((source, target));
+        }
+    }
+    found
+}
+
+fn instrument_function(blocks: &[Block], output: &mut String) {
+    let back_edges = back_edges(blocks);
+    for (index, block) in blocks.iter().enumerate() {
+        writeln!(output, "{}:", block.label).unwrap();
+        let phi_count = block.lines.iter().take_while(|line| line.contains(" = phi ")).count();
+        let (phis, rest) = block.lines.split_at(phi_count);
+        phis.iter().for_each(|line| writeln!(output, "{line}").unwrap());
+        if back_edges.iter().any(|edge| edge.1 == block.label) {
+            let edges = blocks.iter().flat_map(|from| from.targets.iter().map(|to| (from.label, *to)));
+            let incoming: Vec<_> = edges
+                .filter(|edge| edge.1 == block.label)
+                .map(|edge| format!("[{}, %{}]", u8::from(back_edges.contains(&edge)), edge.0))
+                .collect();
+            writeln!(output, "  %probe.back{index} = phi i64 {}", incoming.join(", ")).unwrap();
+            writeln!(output, "  call void @probe_edge(i64 %probe.back{index})").unwrap();
+        }
+        rest.iter().for_each(|line| instrument_instruction(line, output));
+    }
+}
+
+fn instrument_instruction(line: &str, output: &mut String) {
+    let is_call = line.contains(" call ");
+    if is_call && ["memcpy", "memmove", "memset"].iter().any(|f| line.contains(&format!("@llvm.{f}."))) {
+        let length = line.rsplit_once(", i1 ").and_then(|(start, _)| start.rsplit(' ').next());
+        writeln!(output, "  call void @probe_bytes(i64 {})", length.expect("a length")).unwrap();
+    }
+    if is_call && !FREE.iter().any(|callee| line.contains(callee)) {
+        writeln!(output, "  call void @probe_call()\n{line}\n  call void @probe_return()").unwrap();
+    } else {
+        writeln!(output, "{line}").unwrap();
+    }
+}
