@@ -124,7 +124,7 @@ impl Workshop {
             self.write(&name, &counters::instrument(ir));
             link.arg(name);
         }
-        succeed(link.args(["-w", "-shared", "-fPIC", "-nostdlib", "-o", "program.so"]));
+        succeed(link.args(["-w", "-shared", "-fPIC", "-o", "program.so"]));
         self.write("calls", calls);
         let input = fs::File::open(self.directory.path().join("calls")).expect("the calls");
         let mut runner = self.command(self.directory.path().join("runner"));
