@@ -154,8 +154,7 @@ fn external(name: &str, subject: &str, options: &Options) -> Target {
     if !options.strict {
         let message = format!("{subject} takes one step");
         summary.costs = vec![Bound::zero()];
-        summary.assumptions =
-            vec![Assumed { kind: AssumptionKind::ExternalCall, message, line: None }];
+        summary.assumptions = vec![Assumed::new(AssumptionKind::ExternalCall, message, None)];
     }
     Target::Described(name.into(), Arc::new(summary))
 }

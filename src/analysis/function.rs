@@ -19,6 +19,9 @@ use crate::report::{self, Linkage, Note, Status};
 const FUNCTION_WORK: u64 = 10_000_000;
 const LOOP_WORK: u64 = 3_000_000;
 
+/// How many places one `no-alias` assumption passes on for callers to check.
+const MAX_PLACES: usize = 16;
+
 #[derive(Clone)]
 pub struct Finding {
     pub function: report::Function,
@@ -214,8 +217,8 @@ impl<'t, 'a> Task<'t, 'a> {
             for callee in callees {
                 inherited.extend(callee.summary.assumptions.iter().map(
                     |assumed| match callee.body {
-                        Some(_) => assumed.inherited(&callee.name, line),
-                        None => Assumed { line, ..assumed.clone() },
+                        Some(_) => self.subject().inherit(call, &callee.name, assumed),
+                        None => Assumed::new(assumed.kind, assumed.message.clone(), line),
                     },
                 ));
             }
@@ -312,7 +315,13 @@ impl<'t, 'a> Task<'t, 'a> {
 fn distinct(assumptions: &BTreeSet<Assumed>) -> Vec<Assumed> {
     let mut list = Vec::from_iter(assumptions.iter().cloned());
     list.dedup_by(|later, earlier| {
-        (later.kind, &later.message) == (earlier.kind, &earlier.message)
+        let is_same = (later.kind, &later.message) == (earlier.kind, &earlier.message);
+        for place in later.places.iter().filter(|_| is_same) {
+            if earlier.places.len() < MAX_PLACES && !earlier.places.contains(place) {
+                earlier.places.push(place.clone());
+            }
+        }
+        is_same
     });
     list.sort_by_key(|assumed| assumed.line);
     list

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::ir::{Field, SymbolId, Type};
-use super::memory::Effects;
+use super::memory::{Effects, Place};
 use crate::algebra::{Atom, Bound, Poly, Var};
 
 #[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
@@ -135,16 +135,22 @@ pub struct Assumed {
     pub kind: AssumptionKind,
     pub message: String,
     pub line: Option<u32>,
+    /// What `no-alias` takes to be left alone. A caller must not connect these with a write.
+    pub places: Vec<Place>,
 }
 
 impl Assumed {
+    pub fn new(kind: AssumptionKind, message: String, line: Option<u32>) -> Assumed {
+        Assumed { kind, message, line, places: Vec::new() }
+    }
+
     /// The assumption as the caller of `callee` lists it. It names the function that made it.
     pub fn inherited(&self, callee: &str, line: Option<u32>) -> Assumed {
         let is_placed =
             self.kind == AssumptionKind::ExternalCall || self.message.starts_with("in ");
         let message =
             if is_placed { self.message.clone() } else { format!("in {callee}, {}", self.message) };
-        Assumed { kind: self.kind, message, line }
+        Assumed::new(self.kind, message, line)
     }
 }
 

@@ -33,6 +33,11 @@ pub fn is_choice(name: &str) -> bool {
     matches!(name, "nondet" | "random" | "rand") || name.starts_with("__VERIFIER_nondet_")
 }
 
+/// Functions that give the address of `errno`, which any function of the library may write.
+pub fn is_errno(name: &str) -> bool {
+    matches!(name, "__errno_location" | "__error")
+}
+
 /// Functions that may return a second time.
 pub fn returns_twice(name: &str) -> bool {
     let names = ["setjmp", "sigsetjmp", "llvm.eh.sjlj.setjmp", "getcontext", "savectx", "vfork"];
@@ -205,6 +210,10 @@ fn from_entry(entry: &Entry, arguments: &dyn Arguments) -> Option<Summary> {
         Writes::String(length) => {
             effects.writes.push(Write::to(parameter(0), Span::ONWARDS));
             strings.push((0, expressions.between(Some(0), &[length], Sort::Exact).ok()?));
+        }
+        Writes::Moved => {
+            let value = Target::start_of(parameter(0).pointee(None));
+            effects.links.push(Link { place: Target::anywhere_in(Effects::FRESH), value });
         }
         Writes::End => {
             effects.writes.push(Write::to(parameter(1), Span::of_size(0, 8)));

@@ -46,6 +46,8 @@ pub enum Writes {
     String(&'static str),
     /// Stores at the second argument a pointer into the first.
     End,
+    /// Moves what the first argument points to into the result.
+    Moved,
 }
 
 const fn entry(
@@ -95,7 +97,8 @@ const TABLE: &[Entry] = &[
            isxdigit tolower toupper", FREE, ZeroAtZero, Nothing),
     entry("iscntrl isascii __ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc", FREE, Anything, Nothing),
     // stdlib.h
-    entry("malloc calloc realloc aligned_alloc", FREE, Fresh, Nothing),
+    entry("malloc calloc aligned_alloc", FREE, Fresh, Nothing),
+    entry("realloc", FREE, Fresh, Moved),
     entry("free srand srandom abort _Exit _exit __assert_fail __stack_chk_fail", FREE, Anything, Nothing),
     entry("abs labs llabs imaxabs", FREE, Magnitude, Nothing),
     entry("atoi atol atoll atof getenv", FIRST_STRING, Anything, Nothing),

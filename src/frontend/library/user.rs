@@ -66,7 +66,7 @@ impl Model {
             .bound(self.cost.as_deref().unwrap_or("0"))
             .map_err(|error| format!("`cost`: {error}"))?;
         let message = format!("{name} behaves as its model says");
-        let assumptions = vec![Assumed { kind: AssumptionKind::Trusted, message, line: None }];
+        let assumptions = vec![Assumed::new(AssumptionKind::Trusted, message, None)];
 
         let least = self.result_min.as_ref().map(|text| text.trim().parse::<i64>()).transpose();
         let least = least.map_err(|_| "`result-min` must be an integer")?;

@@ -56,8 +56,11 @@ impl<'a> Graph<'a> {
             let doubt = |cost: &&Bound| {
                 cost.variables().iter().map(|v| self.doubt(arguments[v.index()].0, 4)).max()
             };
-            let cost =
-                summary.costs.iter().min_by_key(doubt).filter(|_| self.keeps_apart(call, callee));
+            let cost = summary
+                .costs
+                .iter()
+                .min_by_key(doubt)
+                .filter(|_| self.keeps_apart(call, callee, &summary.assumptions));
             if let Some(used) = cost.map(Bound::variables).filter(|_| summary.costs.len() > 1) {
                 for (_, argument) in arguments
                     .iter_mut()
@@ -90,42 +93,10 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// Whether the call does not itself connect what the callee's cost assumes to be apart.
-    fn keeps_apart(&mut self, call: ValueId, callee: &Callee) -> bool {
-        let summary = &callee.summary;
-        !summary.assumptions.iter().any(|assumed| assumed.kind == AssumptionKind::NoAlias)
-            || summary.inputs.iter().all(|input| match &input.source {
-                Source::Memory(route, content) => {
-                    self.is_written_only_as(call, callee, route, content)
-                }
-                _ => true,
-            })
-    }
-
-    /// Whether the callee's writes reach a place by no other name than `route`.
-    fn is_written_only_as(
-        &mut self,
-        call: ValueId,
-        callee: &Callee,
-        route: &Route,
-        content: &Content,
-    ) -> bool {
-        let Some((_, place)) = self.follow(call, route, content) else { return false };
-        let root = match route.start {
-            Start::Parameter(index) => Root::Parameter(index as u32),
-            Start::Global(id) => Root::Global(id),
-        };
-        let mut writes = Vec::new();
-        for write in callee.summary.effects.writes.iter().filter(|write| write.object.root != root)
-        {
-            self.subject.points_to.add_translated(call, write, &mut writes);
-        }
-        // Distinct members of one object are often passed side by side, and a walk over one
-        // of them is recorded as a write to the whole.
-        writes.iter().all(|write| {
-            write.span == Span::ALL
-                || self.subject.points_to.verdict(&place, write) != Verdict::Connected
-        })
+    /// Whether the call does not itself connect what the callee assumes to be apart.
+    fn keeps_apart(&self, call: ValueId, callee: &Callee, assumptions: &[Assumed]) -> bool {
+        let mut places = assumptions.iter().flat_map(|assumed| &assumed.places);
+        !places.any(|place| self.subject.points_to.connects(call, &callee.summary.effects, place))
     }
 
     /// The value that a callee's input has at a call.
@@ -276,9 +247,12 @@ impl<'a> Graph<'a> {
             output,
             may_assume,
         )?;
-        let line = self.subject.function[call].line;
+        if !self.keeps_apart(call, callee, &transfer.assumptions) {
+            return self.output(call, callee, output, false);
+        }
+        let subject = self.subject;
         let inherited =
-            transfer.assumptions.iter().map(|assumed| assumed.inherited(&callee.name, line));
+            transfer.assumptions.iter().map(|assumed| subject.inherit(call, &callee.name, assumed));
         if !transfer.assumptions.is_empty() {
             self.assumptions.entry(assumption).or_default().extend(inherited);
         }
@@ -374,12 +348,11 @@ impl<'a> Graph<'a> {
                 .follow(call, &route, &cell.content)
                 .is_some_and(|(pointer, _)| self.address(pointer, 0) == cell.address)
             {
-                let may_assume = self.is_written_only_as(call, callee, &route, &cell.content);
                 return self.output(
                     call,
                     callee,
                     &Output::Memory(route, cell.content.clone()),
-                    may_assume,
+                    true,
                 );
             }
         }

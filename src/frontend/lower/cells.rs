@@ -7,6 +7,7 @@ use super::Assumption;
 use super::graph::{Graph, NodeId, Op, Pending, Variable};
 use super::interval::Interval;
 use crate::frontend::ir::{BlockId, Operation, Point, SymbolId, Type, ValueId};
+use crate::frontend::library;
 use crate::frontend::memory::{Place, Span, Verdict};
 use crate::frontend::summary::{AssumptionKind, Content, Route, Sort, Source, Start};
 
@@ -105,6 +106,9 @@ impl Graph<'_> {
     pub fn load(&mut self, load: ValueId, address: ValueId, size: i64) -> NodeId {
         let subject = self.subject;
         let value = &subject.function[load];
+        if subject.callee_name(address).is_some_and(library::is_errno) {
+            return self.arbitrary(subject.sort(load), self.after(load));
+        }
         let pointer = self.value(address);
         self.note_member_pointer(address, pointer);
         let cell = Cell {

@@ -64,11 +64,8 @@ pub fn run(graph: Graph, slice: Slice) -> Lowered {
     for (value, is_top) in excused {
         let limit = if is_top { "the top of its range" } else { "below zero" };
         let message = format!("{} does not pass {limit}", graph.describe(value));
-        let assumed = Assumed {
-            kind: AssumptionKind::NoWrap,
-            message,
-            line: graph.subject.function[value].line,
-        };
+        let assumed =
+            Assumed::new(AssumptionKind::NoWrap, message, graph.subject.function[value].line);
         assumptions.entry(Assumption::NoWrap(value)).or_default().push(assumed);
     }
     let Slice { loops, calls, output_sort, .. } = slice;

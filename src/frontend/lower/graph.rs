@@ -247,7 +247,11 @@ impl<'a> Graph<'a> {
         let is_allowed = self.request.permit.allows(&assumption);
         if is_allowed && !self.assumptions.contains_key(&assumption) {
             let message = message(self);
-            self.assumptions.insert(assumption, vec![Assumed { kind, message, line }]);
+            let places = match &assumption {
+                Assumption::NoAlias(place) => vec![place.clone()],
+                _ => Vec::new(),
+            };
+            self.assumptions.insert(assumption, vec![Assumed { kind, message, line, places }]);
         }
         is_allowed
     }

@@ -162,7 +162,9 @@ impl Graph<'_> {
         let Content::Terminator { size: element } = cell.content else {
             // Null only shortens a list, and a node is not among its own successors.
             let parent = cell.address.base().and_then(|base| self[base].loaded_from.as_ref());
-            let is_harmless = stores_zero || parent.is_some_and(|from| from.terms == target.terms);
+            let is_link = |offset| matches!(&cell.content, Content::Depth { links } if links.contains(&offset));
+            let is_harmless = stores_zero
+                || parent.is_some_and(|from| from.terms == target.terms && is_link(from.offset));
             return is_harmless.then(|| self.read(id, before));
         };
         let start = self.linear(cell.address.terms.clone(), cell.address.offset, before);

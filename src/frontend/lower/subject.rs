@@ -11,7 +11,7 @@ use crate::frontend::ir::{
 };
 use crate::frontend::library;
 use crate::frontend::memory::{Effects, Place, PointsTo, Symbols, Verdict, Write};
-use crate::frontend::summary::Sort;
+use crate::frontend::summary::{Assumed, Sort};
 
 pub struct Subject<'a> {
     pub module: &'a Module,
@@ -98,6 +98,13 @@ impl<'a> Subject<'a> {
         }
     }
 
+    /// An assumption of a callee, as this function lists it at a call.
+    pub fn inherit(&self, call: ValueId, callee: &str, assumed: &Assumed) -> Assumed {
+        let places = assumed.places.iter().map(|place| self.points_to.translate_place(call, place));
+        let places = places.filter(|place| !place.parts.is_empty()).collect();
+        Assumed { places, ..assumed.inherited(callee, self.function[call].line) }
+    }
+
     pub(super) fn callee_name(&self, call: ValueId) -> Option<&'a str> {
         callee_name(self.function, self.symbols, call)
     }
@@ -150,6 +157,8 @@ impl<'a> Subject<'a> {
         let function = self.function;
         function.blocks[block].instructions.iter().all(|&value| match function.operation(value) {
             Operation::Load { .. } | Operation::Store { .. } | Operation::Clobber(_) => false,
+            // A pointer that leaves its object is undefined.
+            Operation::Offset(_) => false,
             Operation::Call { .. } => self.is_choice(value),
             Operation::Binary { operator, right, .. } => match operator {
                 Operator::Divide { .. } | Operator::Remainder { .. } => {

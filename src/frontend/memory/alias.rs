@@ -1,10 +1,12 @@
 //! Decides whether a write may change a place.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Object, PointsTo, Root, Span, Targets, Write};
 use crate::frontend::ir::{Field, Operation, ValueId};
 
 /// Some bytes that are read.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Place {
     pub parts: Vec<(Object, Span)>,
     /// The member of a struct that holds them, if the access shows it.
@@ -64,9 +66,14 @@ impl PointsTo<'_> {
             // A union can still lay two such structs over each other.
             let is_overlaid =
                 is_same && is_narrow(span) && is_narrow(write.span) && span.overlaps(write.span);
+            // From an element of one member, C can step back to the struct and so to another.
+            let is_same_member = place.field.is_some_and(|field| !field.is_array)
+                && place.field == write.field
+                && write.span.end.saturating_sub(write.span.start)
+                    > span.end.saturating_sub(span.start);
             if self.is_constant(object) || members_differ && !is_overlaid {
                 Verdict::Apart
-            } else if is_same && span.overlaps(write.span)
+            } else if is_same && (span.overlaps(write.span) || is_same_member)
                 || is_inside && !is_same && reaches(write, object)
             {
                 Verdict::Connected

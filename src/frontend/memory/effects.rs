@@ -20,6 +20,8 @@ pub struct Effects {
     pub result: Targets,
     /// The parameters whose value may be kept somewhere.
     pub captures: BTreeSet<u32>,
+    /// Whether the same holds for the memory that the call allocates.
+    pub captures_fresh: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -72,6 +74,7 @@ impl Effects {
         self.links.extend(&other.links);
         self.result.add(other.result.iter());
         self.captures.extend(&other.captures);
+        self.captures_fresh |= other.captures_fresh;
         self.compact();
     }
 

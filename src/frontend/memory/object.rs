@@ -129,6 +129,9 @@ impl Position {
             Position::At(offset) => span.shifted(offset),
             // Stepping back by a constant is how C finds the struct around a member.
             Position::Within(_) if span.start < 0 && span.start != i64::MIN => Span::ALL,
+            Position::Within(array) if span.start >= array.end.saturating_sub(array.start) => {
+                Span::ALL
+            }
             Position::Within(array) => array,
         }
     }

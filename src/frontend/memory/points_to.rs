@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::{Effects, Link, Object, Position, Root, Span, Target, Targets, Write};
+use super::{Effects, Link, Object, Place, Position, Root, Span, Target, Targets, Verdict, Write};
 use crate::frontend::ir::{
     Function, Module, Offset, Operation, Operator, Symbol, SymbolId, Terminator, Type, ValueId,
 };
@@ -25,6 +25,8 @@ pub struct PointsTo<'a> {
     pub(super) escaped: BTreeSet<Root>,
     /// The variables on the stack whose address unseen code may have kept.
     exposed: BTreeSet<Object>,
+    /// The addresses that each function without a body is given.
+    given: BTreeMap<SymbolId, Targets>,
     changed: bool,
 }
 
@@ -43,6 +45,7 @@ impl<'a> PointsTo<'a> {
             contents: BTreeMap::new(),
             escaped: BTreeSet::new(),
             exposed: BTreeSet::new(),
+            given: BTreeMap::new(),
             changed: true,
         };
         while std::mem::take(&mut analysis.changed) {
@@ -74,14 +77,12 @@ impl<'a> PointsTo<'a> {
             Operation::Phi(incoming) => self.union(incoming.iter().map(|pair| pair.1)),
             Operation::Select { then, otherwise, .. } => self.union([*then, *otherwise]),
             Operation::Load { address, .. } if is_pointer => self.loaded(self.targets(*address)),
-            Operation::Load { address, size, .. } if *size >= 4 => {
-                self.stored_at(self.targets(*address))
-            }
+            Operation::Load { address, .. } => self.stored_at(&self.slots(*address, value)),
             Operation::Store { address, value, .. } => {
-                self.store(&self.targets(*address).clone(), &self.targets(*value).clone());
+                self.store(&self.slots(*address, *value), &self.targets(*value).clone());
                 Targets::default()
             }
-            Operation::Call { arguments, .. } => self.call(value, arguments),
+            Operation::Call { callee, arguments } => self.call(value, *callee, arguments),
             Operation::Binary { operator: Operator::Subtract, right, .. }
                 if !self.targets(*right).is_empty() =>
             {
@@ -100,6 +101,12 @@ impl<'a> PointsTo<'a> {
             }
             _ => Targets::default(),
         }
+    }
+
+    /// Where an access to `value` finds pointers. A vector or a struct may hold several.
+    fn slots(&self, address: ValueId, value: ValueId) -> Targets {
+        let is_whole = self.function[value].value_type == Type::Other;
+        self.targets(address).moved(if is_whole { Position::ANYWHERE } else { Position::At(0) })
     }
 
     fn escape(&mut self, targets: &Targets) {
@@ -143,7 +150,12 @@ impl<'a> PointsTo<'a> {
         found
     }
 
-    fn call(&mut self, call: ValueId, arguments: &[ValueId]) -> Targets {
+    fn symbol(&self, value: ValueId) -> Option<SymbolId> {
+        let Operation::Symbol(id) = self.function.operation(value) else { return None };
+        Some(*id)
+    }
+
+    fn call(&mut self, call: ValueId, callee: ValueId, arguments: &[ValueId]) -> Targets {
         let effects = Arc::clone(&self.calls[&call]);
         let undescribed = self.union(arguments.iter().skip(effects.arity).copied());
         let captured = effects.captures.iter().filter_map(|&index| arguments.get(index as usize));
@@ -152,13 +164,22 @@ impl<'a> PointsTo<'a> {
         self.exposed.extend(
             undescribed.iter().map(|t| t.object).filter(|o| matches!(o.root, Root::Local(_))),
         );
+        if let Some(id) = self.symbol(callee).filter(|&id| !self.symbols.has_body(id)) {
+            self.given.entry(id).or_default().add(undescribed.iter());
+        }
         for link in &effects.links {
             let [places, pointers] =
                 [link.place, link.value].map(|target| self.translate(call, target));
             self.store(&places, &pointers);
         }
+        if effects.captures_fresh {
+            self.escaped.insert(Root::Fresh(call));
+        }
         if self.function[call].value_type != Type::Pointer {
-            return Targets::default();
+            // An integer or a small struct can carry a pointer, too.
+            let is_named = |target: &Target| target.object.root != Root::Elsewhere;
+            let carried = effects.result.iter().filter(is_named).map(|t| self.translate(call, t));
+            return carried.flat_map(|targets| Vec::from_iter(targets.iter())).collect();
         }
         let mut found = undescribed.moved(Position::ANYWHERE);
         for target in effects.result.iter() {
@@ -201,6 +222,46 @@ impl<'a> PointsTo<'a> {
         found.moved(target.position)
     }
 
+    /// What a callee's place is at one call, as far as it is not the callee's own.
+    pub fn translate_place(&self, call: ValueId, place: &Place) -> Place {
+        let mut parts = Vec::new();
+        for &(object, span) in &place.parts {
+            if matches!(object.root, Root::Parameter(_) | Root::Global(_)) {
+                let targets = self.translate(call, Target::start_of(object));
+                parts.extend(Place::new(&targets, span, None).parts);
+            }
+        }
+        parts.sort_unstable();
+        parts.dedup();
+        Place { parts, field: place.field }
+    }
+
+    /// Whether a call gives one of the callee's writes a way to a place that it has none to in
+    /// the callee.
+    pub fn connects(&self, call: ValueId, effects: &Effects, place: &Place) -> bool {
+        let actual = self.translate_place(call, place);
+        let is_known = |write: &Write| {
+            place.parts.iter().any(|(object, _)| {
+                write.object.leads_to(object)
+                    && (write.is_deep || write.object.depth() == object.depth())
+            })
+        };
+        // Members of one struct are often passed side by side. A walk stays in its own member.
+        let is_member = actual.field.is_some() || place.parts.iter().any(|&(object, span)| {
+            matches!(object.root, Root::Parameter(index) if object.depth() == 0
+                && self.arguments(call).get(index as usize).is_some_and(|&argument| self.field(argument, span).is_some()))
+        });
+        let mut writes = Vec::new();
+        for write in
+            effects.writes.iter().filter(|write| !actual.parts.is_empty() && !is_known(write))
+        {
+            let span =
+                if is_member && write.span == Span::ALL { Span::of_size(0, 1) } else { write.span };
+            self.add_translated(call, &Write { span, ..*write }, &mut writes);
+        }
+        writes.iter().any(|write| self.verdict(&actual, write) == Verdict::Connected)
+    }
+
     /// What an instruction may write.
     pub fn writes(&self, instruction: ValueId) -> Vec<Write> {
         let mut writes = Vec::new();
@@ -217,7 +278,7 @@ impl<'a> PointsTo<'a> {
                 self.add_deep(&self.union(operands.iter().copied()), &mut writes);
                 writes.push(Write::ELSEWHERE);
             }
-            Operation::Call { arguments, .. } => {
+            Operation::Call { callee, arguments } => {
                 let effects = &self.calls[&instruction];
                 effects
                     .writes
@@ -229,6 +290,19 @@ impl<'a> PointsTo<'a> {
                 );
                 if effects.arity == 0 && effects.writes.contains(&Write::ELSEWHERE) {
                     writes.extend(self.exposed.iter().map(|&object| Write::to(object, Span::ALL)));
+                    // Like `strtok`, it may use what another call gave it.
+                    if let Some(given) = self.symbol(*callee).and_then(|id| self.given.get(&id)) {
+                        self.add_deep(given, &mut writes);
+                    }
+                }
+                // A write that the callee cannot name may be through an address in an integer.
+                if effects.writes.iter().any(|write| write.object.root == Root::Elsewhere) {
+                    let is_disguised =
+                        |value: &ValueId| self.function[*value].value_type != Type::Pointer;
+                    self.add_deep(
+                        &self.union(arguments.iter().copied().filter(is_disguised)),
+                        &mut writes,
+                    );
                 }
                 writes.sort_unstable();
                 writes.dedup();
@@ -325,6 +399,7 @@ impl<'a> PointsTo<'a> {
         if function.result != Type::Pointer {
             effects.result.add([Target::start_of(Object::at(Root::Elsewhere))]);
         }
+        effects.captures_fresh = self.escaped.iter().any(|root| matches!(root, Root::Fresh(_)));
         for root in &self.escaped {
             if let Root::Parameter(index) = root {
                 effects.captures.insert(*index);
