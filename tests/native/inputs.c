@@ -14,7 +14,7 @@ unsigned quota;
 int is_aliased, has_chosen;
 
 static unsigned long state;
-static int scale, zero_percent, object_count, *kept;
+static int scale, zero_percent, object_count, *kept, *resumed;
 static long page_size;
 static char *pages;
 // The latest object of each kind, by its letter, and the latest array of any kind.
@@ -60,7 +60,7 @@ static char **make_words(void) {
 static struct node *make_list(void) {
   struct node *nodes = new_page();
   int count = below(scale < MAX_NODES ? scale + 1 : MAX_NODES);
-  int is_cyclic = below(8) == 0, links_back = below(3) == 0;
+  int is_cyclic = below(8) == 0, links_back = is_aliased && below(2);
   for (int i = 0; i < count; i++) {
     int other = links_back ? i - 1 : i + 1 + below(3);
     nodes[i].next = i + 1 < count ? &nodes[i + 1] : is_cyclic ? &nodes[below(count)] : NULL;
@@ -139,7 +139,7 @@ void reset_inputs(unsigned long seed) {
   zero_percent = (int[]){0, 5, 50, 95}[below(4)];
   is_aliased = below(4) == 0;
   has_chosen = object_count = 0;
-  kept = NULL;
+  kept = resumed = NULL;
   memset(latest, 0, sizeof latest);
   limit = small_integer();
   quota = below(scale + 1);
@@ -155,7 +155,18 @@ int nondet(void) {
 
 void touch(int *place) { *place = nondet(); }
 void keep(int *place) { kept = place; }
-void poke(void) { if (kept) touch(kept); }
+
+void poke(void) {
+  if (!kept) return;
+  // Nothing in the program connects this function with the address, so `no-alias` covers it.
+  is_aliased = 1;
+  touch(kept);
+}
+
+void resume(int *place) {
+  if (place) resumed = place;
+  if (resumed) touch(resumed);
+}
 
 void show(int value) {
   (void)value;

@@ -21,5 +21,7 @@ void touch(int *place);
 // Remembers the address, to which each later poke() writes.
 void keep(int *place);
 void poke(void);
+// Like strtok: writes to *place, or for null to the last place that it was given.
+void resume(int *place);
 // Writes to the globals, but only in a run that is marked as aliased.
 void show(int value);

@@ -7,5 +7,6 @@ mod examples;
 mod html;
 mod layers;
 mod manual;
+mod native;
 mod project;
 mod sandbox;

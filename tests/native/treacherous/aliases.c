@@ -23,6 +23,15 @@ static void fill(struct vec *v) {
 static int set_then_read(int *first, int *second) { *first = 1; *second = 50; return *first; }
 static void set_both(int *first, int *second) { *first = 1; *second = 50; }
 
+static void fill_up_to(const int *count, int *out) {
+  for (int i = 0; i < *count; i++) out[i & 1] = i + 2;
+}
+static void spend_first(int *first, int *second) { *first = 1; *second = 50; SPEND(*first); }
+static void spend_first_later(int *first, int *second) { spend_first(first, second); }
+
+void array_starts_with_its_count(int *p) { fill_up_to(p, p); }
+void member_is_its_own_count(struct vec *v) { fill_up_to(&v->cap, &v->cap); }
+void cost_rests_on_no_alias(int *p) { spend_first_later(p, p); }
 void same_pointer_twice(int *p) { raise_while_counting(p, p); }
 void same_local_twice(int n) { pass_on(&n, &n); }
 void global_as_argument(void) { raise_the_global(&limit); }
@@ -41,6 +50,10 @@ static void hand_out(int *p) { keep(p); }
 static void poke_later(void) { poke(); }
 void handed_out_by_a_helper(int n) { hand_out(&n); n = 1; poke_later(); SPEND(n); }
 void handed_out_before_the_call(int n) { keep(&n); n = 1; touch(&limit); poke(); SPEND(n); }
+
+void same_function_was_given_it(int *p) { resume(p); *p = 1; resume(NULL); SPEND(*p); }
+static int *make_and_hand_out(void) { int *p = malloc(sizeof *p); keep(p); return p; }
+void new_memory_was_handed_out(void) { int *p = make_and_hand_out(); *p = 1; poke(); SPEND(*p); free(p); }
 
 static int *remembered;
 static void remember(int *p) { remembered = p; }

@@ -11,7 +11,10 @@ pub struct Signature<'a> {
 
 #[derive(Clone, Copy)]
 enum Kind {
-    Integer { least: i128, most: i128 },
+    Integer {
+        least: i128,
+        most: i128,
+    },
     /// The letter that `inputs.c` knows it by.
     Pointer(char),
 }
@@ -30,9 +33,11 @@ pub fn signatures(source: &str) -> Vec<Signature<'_>> {
 
 fn parameter(text: &str) -> (&str, Kind) {
     let (type_name, name) = text.split_at(text.rfind([' ', '*']).expect("a type and a name") + 1);
-    let signed = |width: u32| Kind::Integer { least: -(1 << (width - 1)), most: (1 << (width - 1)) - 1 };
+    let signed =
+        |width: u32| Kind::Integer { least: -(1 << (width - 1)), most: (1 << (width - 1)) - 1 };
     let unsigned = |width: u32| Kind::Integer { least: 0, most: (1 << width) - 1 };
-    let kind = match type_name.trim_start_matches("const ").trim_end().trim_end_matches("restrict") {
+    let kind = match type_name.trim_start_matches("const ").trim_end().trim_end_matches("restrict")
+    {
         "_Bool" => unsigned(1),
         "signed char" => signed(8),
         "unsigned char" => unsigned(8),
@@ -62,8 +67,8 @@ impl Signature<'_> {
         let size = random.choice([1, 2, 4, 10, 30, 300]).expect("a size");
         let is_extreme = random.u8(..4) == 0;
         let mut line = format!("{} {}", self.name, random.u64(..));
-        for &(name, kind) in &self.parameters {
-            let argument = match (given.get(name), kind) {
+        for (index, &(name, kind)) in self.parameters.iter().enumerate() {
+            let argument = match (given.get(name).or(given.get(&format!("arg{index}"))), kind) {
                 (_, Kind::Pointer(letter)) => letter.to_string(),
                 (Some(value), _) => value.clone(),
                 (None, Kind::Integer { least, most }) => {
@@ -77,7 +82,8 @@ impl Signature<'_> {
                         7 => most / 2 + near - size / 2,
                         _ => most - near,
                     };
-                    if least == 0 { value.abs().min(most) } else { value.clamp(least, most) }.to_string()
+                    if least == 0 { value.abs().min(most) } else { value.clamp(least, most) }
+                        .to_string()
                 }
             };
             line += &format!(" {argument}");

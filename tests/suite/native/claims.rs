@@ -1,6 +1,6 @@
 //! What a report claims, in a form that a run can refute.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use serde::Deserialize;
@@ -27,6 +27,17 @@ pub struct Function {
 pub struct Note {
     pub kind: String,
     pub message: String,
+}
+
+impl Note {
+    /// The external functions of the trials do take one step, but the target of a pointer may not.
+    fn narrow_kind(&self) -> String {
+        if self.message.contains("function pointer") {
+            "indirect-call".into()
+        } else {
+            self.kind.clone()
+        }
+    }
 }
 
 #[derive(Deserialize)]
@@ -59,13 +70,7 @@ pub struct Claim {
     pub quantity: Quantity,
     pub bound: String,
     /// The kinds of the assumptions.
-    pub assumptions: Vec<String>,
-}
-
-impl Claim {
-    pub fn assumes(&self, kind: &str) -> bool {
-        self.assumptions.iter().any(|own| own == kind)
-    }
+    pub assumptions: BTreeSet<String>,
 }
 
 impl fmt::Display for Claim {
@@ -92,7 +97,7 @@ pub fn claims(reports: &[Report], is_optimised: bool) -> Vec<Claim> {
         }
         for (quantity, bound) in bounds {
             let Some((bound, line)) = bound.zip(function.line) else { continue };
-            let assumptions = function.assumptions.iter().map(|note| note.kind.clone()).collect();
+            let assumptions = function.assumptions.iter().map(Note::narrow_kind).collect();
             let (function, file) = (function.name.clone(), function.file.clone());
             let claim = Claim { function, file, line, quantity, bound, assumptions };
             if !claims.contains(&claim) {

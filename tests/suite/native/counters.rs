@@ -78,7 +78,8 @@ fn instrument_function(blocks: &[Block], output: &mut String) {
         let (phis, rest) = block.lines.split_at(phi_count);
         phis.iter().for_each(|line| writeln!(output, "{line}").unwrap());
         if back_edges.iter().any(|edge| edge.1 == block.label) {
-            let edges = blocks.iter().flat_map(|from| from.targets.iter().map(|to| (from.label, *to)));
+            let edges =
+                blocks.iter().flat_map(|from| from.targets.iter().map(|to| (from.label, *to)));
             let incoming: Vec<_> = edges
                 .filter(|edge| edge.1 == block.label)
                 .map(|edge| format!("[{}, %{}]", u8::from(back_edges.contains(&edge)), edge.0))
@@ -92,9 +93,14 @@ fn instrument_function(blocks: &[Block], output: &mut String) {
 
 fn instrument_instruction(line: &str, output: &mut String) {
     let is_call = line.contains(" call ");
-    if is_call && ["memcpy", "memmove", "memset"].iter().any(|f| line.contains(&format!("@llvm.{f}."))) {
+    if is_call
+        && ["memcpy", "memmove", "memset"].iter().any(|f| line.contains(&format!("@llvm.{f}.")))
+    {
         let length = line.rsplit_once(", i1 ").and_then(|(start, _)| start.rsplit(' ').next());
-        writeln!(output, "  call void @probe_bytes(i64 {})", length.expect("a length")).unwrap();
+        // A copy of a fixed size may vanish when the variables are promoted to registers.
+        if let Some(length) = length.filter(|length| length.starts_with('%')) {
+            writeln!(output, "  call void @probe_bytes(i64 {length})").unwrap();
+        }
     }
     if is_call && !FREE.iter().any(|callee| line.contains(callee)) {
         writeln!(output, "  call void @probe_call()\n{line}\n  call void @probe_return()").unwrap();

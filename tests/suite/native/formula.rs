@@ -50,7 +50,11 @@ impl<'a> Parser<'a> {
             text = format!("probe_{word}({text}, {})", self.expression());
         }
         assert!(self.eat(")"), "a parenthesis is missing before `{}`", self.rest);
-        if ["", "max", "min"].contains(&word) { format!("({text})") } else { format!("probe_{word}({text})") }
+        if ["", "max", "min"].contains(&word) {
+            format!("({text})")
+        } else {
+            format!("probe_{word}({text})")
+        }
     }
 
     /// Such as `n`, `*count`, `(*list)->cells[2]`.

@@ -39,10 +39,12 @@ impl Grammar {
             } else {
                 let alternatives = self.rules.entry(current.clone()).or_default();
                 if line.starts_with("    ") {
-                    alternatives.last_mut().expect("an alternative").1 += &format!("\n{}", line.trim());
+                    alternatives.last_mut().expect("an alternative").1 +=
+                        &format!("\n{}", line.trim());
                 } else {
                     let (weight, text) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
-                    alternatives.push((weight.parse().expect("a weight"), text.replace("\\n", "\n")));
+                    alternatives
+                        .push((weight.parse().expect("a weight"), text.replace("\\n", "\n")));
                 }
             }
         }
@@ -116,7 +118,9 @@ impl<'a> Expansion<'a> {
 
 fn pieces(mut text: &str) -> Vec<Piece<'_>> {
     fn word(text: &str) -> (&str, &str) {
-        text.split_at(text.find(|c: char| !c.is_ascii_lowercase() && c != '_').unwrap_or(text.len()))
+        text.split_at(
+            text.find(|c: char| !c.is_ascii_lowercase() && c != '_').unwrap_or(text.len()),
+        )
     }
     let mut found = Vec::new();
     while let Some(start) = text.find(['$', '@']) {

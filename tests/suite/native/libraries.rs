@@ -16,7 +16,8 @@ const RUNS: usize = 100;
 
 /// The paths of a library's C files, which cargo fetches.
 fn sources(library: &str) -> Vec<String> {
-    let script = format!("from c_libraries import *; print(*LIBRARIES['{library}'].sources(), sep='\\n')");
+    let script =
+        format!("from c_libraries import *; print(*LIBRARIES['{library}'].sources(), sep='\\n')");
     let scripts = Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts");
     let paths = succeed(Command::new("python3").args(["-B", "-c", &script]).current_dir(scripts));
     paths.lines().map(str::to_owned).collect()
@@ -31,15 +32,20 @@ fn hold(library: &str, flags: &[&str]) {
     for (index, text) in texts.iter().enumerate() {
         let named = format!("#line 1 \"file{index}.c\"\n{text}");
         files.push(format!("file{index}.ll"));
-        workshop.write(&files[index], &workshop.compile(&named, &[&flags[..], &["-g"]].concat()).unwrap());
+        workshop.write(
+            &files[index],
+            &workshop.compile(&named, &[&flags[..], &["-g"]].concat()).unwrap(),
+        );
     }
     let claims = claims(&workshop.analyse(&files).unwrap(), false);
 
     let workloads = material("workloads");
     let workload_flags = [&flags[..], &["-I", workloads.to_str().expect("a path")]].concat();
-    let mut modules = vec![workshop.compile(&read(&format!("workloads/{library}.c")), &workload_flags).unwrap()];
+    let mut modules =
+        vec![workshop.compile(&read(&format!("workloads/{library}.c")), &workload_flags).unwrap()];
     for (index, text) in texts.iter().enumerate() {
-        let own = claims.iter().enumerate().filter(|(_, claim)| claim.file == format!("file{index}.c"));
+        let own =
+            claims.iter().enumerate().filter(|(_, claim)| claim.file == format!("file{index}.c"));
         let (ir, unreadable) = workshop.probe(text, own.collect(), &flags);
         unreadable.iter().for_each(|&number| println!("cannot evaluate {}", claims[number]));
         modules.push(ir);
@@ -52,7 +58,12 @@ fn hold(library: &str, flags: &[&str]) {
     for Excess { claim, count, limit, .. } in faults.values() {
         println!("{}, but a run counts {count} against {limit}", claims[*claim]);
     }
-    let checked: BTreeSet<_> = runs.iter().flat_map(|run| &run.checked).map(|&n| &claims[n]).map(|claim| (&claim.function, claim.quantity)).collect();
+    let checked: BTreeSet<_> = runs
+        .iter()
+        .flat_map(|run| &run.checked)
+        .map(|&n| &claims[n])
+        .map(|claim| (&claim.function, claim.quantity))
+        .collect();
     let functions = checked.iter().filter(|claim| claim.1 == Quantity::Cost).count();
     let loops = checked.iter().filter(|claim| matches!(claim.1, Quantity::PerEntry(_))).count();
     let cost: u64 = runs.iter().map(|run| run.cost).sum();

@@ -33,7 +33,10 @@ fn random_program(seed: u64) -> (String, &'static str) {
     for name in &GRAMMARS[..=[0, 1, 1, 2, 0][seed as usize % 5]] {
         grammar.add(&read(&format!("{name}.grammar")));
     }
-    (grammar.generate("program", &mut Rng::with_seed(seed)), LEVELS[[0, 1, 0, 2][seed as usize % 4]])
+    (
+        grammar.generate("program", &mut Rng::with_seed(seed)),
+        LEVELS[[0, 1, 0, 2][seed as usize % 4]],
+    )
 }
 
 /// Prints the new faults of a trial at once, and keeps its source for a closer look.
@@ -73,7 +76,10 @@ fn no_run_of_a_random_program_exceeds_a_bound() {
 fn no_run_of_a_treacherous_program_exceeds_a_bound() {
     let mut paths: Vec<_> = match std::env::var_os("BOUNDC_PROGRAM") {
         Some(path) => vec![path.into()],
-        None => fs::read_dir(material("treacherous")).unwrap().map(|file| file.unwrap().path()).collect(),
+        None => fs::read_dir(material("treacherous"))
+            .unwrap()
+            .map(|file| file.unwrap().path())
+            .collect(),
     };
     paths.sort();
     let (workshop, mut tally) = (Workshop::new(), Tally::default());
@@ -93,7 +99,9 @@ fn claims_that_are_one_too_small_are_refuted() {
     let source = "#include \"trial.h\"\nvoid f(unsigned char n, char *s) {\n\
                   for (int i = 0; i < n; i++)\nshow(i);\nshow(strlen(s));\n}\n";
     let workshop = Workshop::new();
-    let faults = |level, [bound, total, per_entry]: [&str; 3], witness: Option<serde_json::Value>| {
+    let faults = |level,
+                  [bound, total, per_entry]: [&str; 3],
+                  witness: Option<serde_json::Value>| {
         let report = serde_json::json!({ "functions": [{
             "name": "f", "file": "program.c", "line": 2, "bound": bound, "assumptions": [],
             "loops": [{ "line": 3, "total": total, "per_entry": per_entry }], "witness": witness,

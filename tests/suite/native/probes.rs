@@ -28,11 +28,14 @@ pub fn insert(source: &str, claims: &[(usize, &Claim)]) -> String {
             continue;
         }
         let body = from + source[from..].find('{').expect("a body") + 1;
-        let bound = format!("\n#line 1 \"claim-{number}\"\n{}\n#line 1 \"source\"\n", to_c(&claim.bound));
+        let bound =
+            format!("\n#line 1 \"claim-{number}\"\n{}\n#line 1 \"source\"\n", to_c(&claim.bound));
         let (line, counter) = match claim.quantity {
             Quantity::Cost => (None, "probe_cost".to_owned()),
             Quantity::AllLoops => (None, "probe_own_edges".to_owned()),
-            Quantity::Total(line) | Quantity::PerEntry(line) => (Some(line), format!("probe_total_{line}")),
+            Quantity::Total(line) | Quantity::PerEntry(line) => {
+                (Some(line), format!("probe_total_{line}"))
+            }
         };
         let mut frame = String::new();
         if let Some(line) = line {
@@ -54,7 +57,8 @@ pub fn insert(source: &str, claims: &[(usize, &Claim)]) -> String {
         *frames.entry(body).or_insert_with(|| "PROBE_FRAME ".to_owned()) += &frame;
     }
     for (site, probes) in heads.into_values() {
-        *insertions.entry(site.head).or_default() += &format!("{}{probes}{}", site.around.0, site.around.1);
+        *insertions.entry(site.head).or_default() +=
+            &format!("{}{probes}{}", site.around.0, site.around.1);
     }
     for (body, frame) in frames {
         insertions.entry(body).or_default().insert_str(0, &frame);
@@ -72,7 +76,10 @@ fn value(bound: &str) -> String {
 /// Evaluates the bound on entering the loop, and checks it after each back edge.
 fn turn(number: usize, turns: &str, bound: &str) -> String {
     let limit = format!("probe_limit_{number}");
-    format!("{turns} ? probe_check({number}, {turns}, {limit}) : (void)({limit} = {})", value(bound))
+    format!(
+        "{turns} ? probe_check({number}, {turns}, {limit}) : (void)({limit} = {})",
+        value(bound)
+    )
 }
 
 /// The first loop statement in the rest of the line.
@@ -84,9 +91,13 @@ fn loop_site(source: &str, mut start: usize) -> Option<LoopSite> {
         let (head, around) = match word {
             "do" => (start + 2, (" if (", ", 0); else")),
             "while" => (past('(')?, ("", ", ")),
-            "for" if source[past(';')?..].trim_start().starts_with(';') => (past(';')?, ("", ", 1")),
+            "for" if source[past(';')?..].trim_start().starts_with(';') => {
+                (past(';')?, ("", ", 1"))
+            }
             "for" => (past(';')?, ("", ", ")),
-            "" if after.starts_with('\n') || after.starts_with("/*") || after.starts_with("//") => return None,
+            "" if after.starts_with('\n') || after.starts_with("/*") || after.starts_with("//") => {
+                return None;
+            }
             _ => {
                 start += word.len().max(after.chars().next()?.len_utf8());
                 continue;

@@ -97,7 +97,8 @@ impl Workshop {
                 Ok(ir) => return (ir, left_out),
                 Err(complaint) => complaint,
             };
-            let is_named = |claim: &mut (usize, _)| complaint.contains(&format!("claim-{}:", claim.0));
+            let is_named =
+                |claim: &mut (usize, _)| complaint.contains(&format!("claim-{}:", claim.0));
             let before = left_out.len();
             left_out.extend(claims.extract_if(.., is_named).map(|claim| claim.0));
             assert!(left_out.len() > before, "{complaint}");
@@ -129,7 +130,8 @@ impl Workshop {
         let input = fs::File::open(self.directory.path().join("calls")).expect("the calls");
         let mut runner = self.command(self.directory.path().join("runner"));
         let lines = succeed(runner.arg("./program.so").arg(max_cost.to_string()).stdin(input));
-        let runs: Vec<Run> = lines.lines().map(|line| serde_json::from_str(line).expect(line)).collect();
+        let runs: Vec<Run> =
+            lines.lines().map(|line| serde_json::from_str(line).expect(line)).collect();
         assert_eq!(runs.len(), calls.lines().count());
         runs
     }
@@ -139,7 +141,11 @@ fn output(command: &mut Command) -> Result<String, String> {
     let output = command.output().map_err(|error| format!("{command:?}: {error}"))?;
     match output.status.success() {
         true => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
-        false => Err(format!("{command:?}: {}\n{}", output.status, String::from_utf8_lossy(&output.stderr))),
+        false => Err(format!(
+            "{command:?}: {}\n{}",
+            output.status,
+            String::from_utf8_lossy(&output.stderr)
+        )),
     }
 }
 

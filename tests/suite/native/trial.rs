@@ -100,7 +100,12 @@ impl Trial<'_> {
     }
 
     /// The calls to make, and the indices of those that must not return.
-    fn calls(&self, reports: &[Report], random: &mut Rng, tally: &mut Tally) -> (Vec<String>, Vec<usize>) {
+    fn calls(
+        &self,
+        reports: &[Report],
+        random: &mut Rng,
+        tally: &mut Tally,
+    ) -> (Vec<String>, Vec<usize>) {
         let (mut calls, mut endless) = (Vec::new(), Vec::new());
         for signature in signatures(self.source) {
             let results = reports.iter().flat_map(|report| &report.functions);
@@ -141,8 +146,7 @@ fn keeps_assumptions(run: &Run, excess: &Excess, claim: &Claim) -> bool {
     let broken = [
         ("no-wrap", run.has_wrapped),
         ("no-alias", run.is_aliased || excess.is_nested),
-        // An unresolved indirect call may reach a function that takes more than one step.
-        ("external-call", excess.is_nested && claim.quantity == Quantity::Cost),
+        ("indirect-call", claim.quantity == Quantity::Cost),
     ];
-    !broken.iter().any(|&(kind, is_broken)| is_broken && claim.assumes(kind))
+    !broken.iter().any(|&(kind, is_broken)| is_broken && claim.assumptions.contains(kind))
 }
