@@ -43,6 +43,16 @@ impl Rational {
         }
     }
 
+    /// The parts of a number such as the top of a 64-bit range, if two of these add up in `i128`.
+    fn medium(&self) -> Option<(i128, i128)> {
+        let (numerator, denominator) = match &self.0 {
+            Repr::Small(top, bottom) => (i128::from(*top), i128::from(bottom.get())),
+            Repr::Big(big) => (big.numer().to_i128()?, big.denom().to_i128()?),
+        };
+        (numerator.unsigned_abs() < 1 << 94 && denominator < 1 << 30)
+            .then_some((numerator, denominator))
+    }
+
     /// `denominator` must be positive.
     fn reduced(numerator: i128, denominator: i128) -> Rational {
         if let (Ok(top), Ok(bottom)) = (i64::try_from(numerator), i64::try_from(denominator))
@@ -56,7 +66,8 @@ impl Rational {
                 return Rational(Repr::Small(top, bottom));
             }
         }
-        BigRational::new(numerator.into(), denominator.into()).into()
+        let common = (numerator % denominator).gcd(&denominator);
+        BigRational::new_raw((numerator / common).into(), (denominator / common).into()).into()
     }
 
     pub fn to_big(&self) -> BigRational {
@@ -126,6 +137,7 @@ impl Rational {
     pub fn floor(&self) -> Rational {
         match self.small() {
             Some((top, bottom)) => top.div_euclid(bottom).into(),
+            None if self.is_integer() => self.clone(),
             None => self.to_big().floor().into(),
         }
     }
@@ -149,6 +161,9 @@ impl Rational {
     pub fn gcd(&self, other: &Rational) -> Rational {
         if let (Some(left), Some(right)) = (self.to_i64(), other.to_i64()) {
             return left.gcd(&right).into();
+        }
+        if let (Some((a, c)), Some((b, d))) = (self.medium(), other.medium()) {
+            return Self::reduced(a.gcd(&b), c.lcm(&d));
         }
         let (left, right) = (self.to_big(), other.to_big());
         BigRational::new(left.numer().gcd(right.numer()), left.denom().lcm(right.denom())).into()
@@ -181,11 +196,16 @@ impl Rational {
         match (self.small(), other.small()) {
             (Some((a, 1)), Some((b, 1))) => (i128::from(a) + i128::from(b)).into(),
             (Some((a, c)), Some((b, d))) => Self::reduced(wide(a, d) + wide(b, c), wide(c, d)),
-            // Reducing a big fraction is slow, even if its denominator is 1.
-            _ if self.is_integer() && other.is_integer() => {
-                (self.to_big().numer() + other.to_big().numer()).into()
-            }
-            _ => (self.to_big() + other.to_big()).into(),
+            (Some((0, _)), _) => other.clone(),
+            (_, Some((0, _))) => self.clone(),
+            _ => match (self.medium(), other.medium()) {
+                (Some((a, c)), Some((b, d))) => Self::reduced(a * d + b * c, c * d),
+                // Reducing a big fraction is slow, even if its denominator is 1.
+                _ if self.is_integer() && other.is_integer() => {
+                    (self.to_big().numer() + other.to_big().numer()).into()
+                }
+                _ => (self.to_big() + other.to_big()).into(),
+            },
         }
     }
 
@@ -199,10 +219,19 @@ impl Rational {
         match (self.small(), other.small()) {
             (Some((a, 1)), Some((b, 1))) => wide(a, b).into(),
             (Some((a, c)), Some((b, d))) => Self::reduced(wide(a, b), wide(c, d)),
-            _ if self.is_integer() && other.is_integer() => {
-                (self.to_big().numer() * other.to_big().numer()).into()
-            }
-            _ => (self.to_big() * other.to_big()).into(),
+            (Some((1, 1)), _) => other.clone(),
+            (_, Some((1, 1))) => self.clone(),
+            _ => match self
+                .medium()
+                .zip(other.medium())
+                .and_then(|((a, c), (b, d))| Some((a.checked_mul(b)?, c * d)))
+            {
+                Some((numerator, denominator)) => Self::reduced(numerator, denominator),
+                None if self.is_integer() && other.is_integer() => {
+                    (self.to_big().numer() * other.to_big().numer()).into()
+                }
+                None => (self.to_big() * other.to_big()).into(),
+            },
         }
     }
 
@@ -211,6 +240,7 @@ impl Rational {
             (Some((a, c)), Some((b, d))) if b != 0 => {
                 Self::reduced(wide(a, d * b.signum()), wide(c, b.abs()))
             }
+            (None, Some((b, _))) if b != 0 => self.times(&Rational::ONE.over(other)),
             _ => (self.to_big() / other.to_big()).into(),
         }
     }
@@ -327,7 +357,10 @@ impl Ord for Rational {
     fn cmp(&self, other: &Rational) -> Ordering {
         match (self.small(), other.small()) {
             (Some((a, c)), Some((b, d))) => wide(a, d).cmp(&wide(b, c)),
-            _ => self.to_big().cmp(&other.to_big()),
+            _ => match (self.medium(), other.medium()) {
+                (Some((a, c)), Some((b, d))) => (a * d).cmp(&(b * c)),
+                _ => self.to_big().cmp(&other.to_big()),
+            },
         }
     }
 }

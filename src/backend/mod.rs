@@ -5,6 +5,7 @@ mod closed_form;
 mod context;
 mod cost;
 mod counts;
+mod idling;
 mod lifting;
 mod local;
 mod nontermination;

@@ -3,15 +3,31 @@
 use super::nontermination;
 use super::options::{Options, Technique};
 use super::outcome::{Outcome, Witness};
-use super::version::{Version, solve};
+use super::version::{Trouble, Version, solve};
 use crate::algebra::{Bound, Class};
 use crate::budget::Budget;
 use crate::middle::{Detail, Prepared, prepare, refine};
 use crate::program::{Component, Program};
 
-/// Components with more transitions are not refined.
-const MAX_TRANSITIONS: usize = 40;
-const MAX_TRANSITIONS_TO_REPEAT: usize = 8;
+/// One try at refinement.
+#[derive(Clone, Copy)]
+struct Round {
+    detail: Detail,
+    /// Whether it starts from the first refined version, and so sees that one's invariants.
+    is_repeat: bool,
+    max_transitions: usize,
+}
+
+const ROUNDS: [Round; 4] = [
+    Round { detail: Detail::Conditions, is_repeat: false, max_transitions: 40 },
+    Round { detail: Detail::Effects, is_repeat: false, max_transitions: 40 },
+    Round { detail: Detail::Choices, is_repeat: false, max_transitions: 8 },
+    Round { detail: Detail::Effects, is_repeat: true, max_transitions: 8 },
+];
+/// Components that the frontend could only approximate are refined up to this size.
+const MAX_APPROXIMATE_TRANSITIONS: usize = 16;
+/// Among more costly components than this, not all will turn out cheaper.
+const MAX_STEEP_COMPONENTS: usize = 6;
 /// A refined version may take this multiple of the original's work, plus a fixed allowance.
 const WORK_FACTOR: u64 = 4;
 const WORK_TO_BOUND: u64 = 40_000_000;
@@ -28,24 +44,20 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
     let mut best = original.outcome.clone();
     let allowance = WORK_FACTOR * budget.spent();
     best.witness = witness(&prepared, &original, options, &budget);
-    // The last round refines the first refinement again, which sees that version's invariants.
     let mut refined_once = None;
-    for (detail, is_repeat) in
-        [(Detail::Conditions, false), (Detail::Effects, false), (Detail::Effects, true)]
-    {
+    for round in ROUNDS {
         if best.witness.is_some() || !options.uses(Technique::Refinement) || is_linear(&best) {
             break;
         }
         let fixed = if has_counts(&best) { WORK_TO_IMPROVE } else { WORK_TO_BOUND };
         let budget = budget.portion(allowance + fixed);
-        let (from, costly) = match &refined_once {
-            _ if !is_repeat => (&prepared, worth_refining(&original, MAX_TRANSITIONS)),
-            Some((prepared, version)) => {
-                (prepared, worth_refining(version, MAX_TRANSITIONS_TO_REPEAT))
-            }
+        let (from, version) = match &refined_once {
+            _ if !round.is_repeat => (&prepared, &original),
+            Some((prepared, version)) => (prepared, version),
             None => break,
         };
-        let Some(refined) = refine(from, &costly, detail, &budget) else { continue };
+        let costly = worth_refining(&from.program, version, round);
+        let Some(refined) = refine(from, &costly, round.detail, &budget) else { continue };
         let prepared = prepare(&refined, &budget);
         tracing::trace!("after refinement:\n{}", prepared.strengthened());
         let mut version = solve(&prepared, options, &budget);
@@ -58,9 +70,21 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
     Outcome { work: budget.spent(), ..best }
 }
 
-fn worth_refining(version: &Version, max_transitions: usize) -> Vec<Component> {
-    let components = version.costly.iter().map(|(component, _)| component);
-    components.filter(|component| component.transitions.len() <= max_transitions).cloned().collect()
+/// Refinement multiplies the work, and seldom helps where unknown values are the trouble.
+fn worth_refining(program: &Program, version: &Version, round: Round) -> Vec<Component> {
+    let is_promising = |(component, trouble): &&(Component, Trouble)| {
+        let (size, is_first) = (component.transitions.len(), round.detail == Detail::Conditions);
+        let is_exact = component.transitions.iter().all(|&id| program[id].is_exact());
+        size <= round.max_transitions
+            && match trouble {
+                Trouble::Steep if version.costly.len() > MAX_STEEP_COMPONENTS => false,
+                _ if is_exact => true,
+                Trouble::Idle | Trouble::Unsized => false,
+                Trouble::Steep => is_first && size <= MAX_APPROXIMATE_TRANSITIONS,
+                Trouble::Stuck => !round.is_repeat && size <= MAX_APPROXIMATE_TRANSITIONS,
+            }
+    };
+    version.costly.iter().filter(is_promising).map(|(component, _)| component.clone()).collect()
 }
 
 fn has_counts(outcome: &Outcome) -> bool {

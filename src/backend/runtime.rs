@@ -12,7 +12,7 @@ use super::options::{Options, Technique};
 use super::outcome::Cause;
 use super::ranking::{Pricing, Search};
 use super::size::{guessed_prices, price_of_class};
-use super::{closed_form, unrolling};
+use super::{closed_form, idling, unrolling};
 use crate::algebra::{Bound, Class, Monomial};
 use crate::budget::Budget;
 use crate::program::{Component, SiteKind, TransitionId};
@@ -38,11 +38,15 @@ pub struct Findings {
     pub steps: Vec<Step>,
     /// The first scope that is entered boundedly often but has no bound.
     pub stuck: Option<(Component, Cause)>,
+    /// Whether it has a cycle that nothing can bound under the present invariants.
+    pub idles: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Attempt {
+    Idling,
     Linear,
+    Sublinear,
     Amortised,
     Multiphase(usize),
     ClosedForm,
@@ -66,6 +70,8 @@ struct Runtime<'k, 'a> {
     searches: BTreeMap<Component, Rc<Search<'a>>>,
     tried: BTreeSet<(Attempt, Vec<TransitionId>, Vec<TransitionId>)>,
     limit: Option<String>,
+    /// Transitions that nothing can bound.
+    idle: BTreeSet<TransitionId>,
 }
 
 /// Bounds the transitions of `component`, whose entries must have their counts.
@@ -75,9 +81,18 @@ pub fn bound_component<'a>(
     options: &Options,
     budget: &Budget,
 ) -> Findings {
-    let (steps, searches, tried) = Default::default();
-    let mut runtime =
-        Runtime { knowledge, component, options, budget, steps, searches, tried, limit: None };
+    let (steps, searches, tried, idle) = Default::default();
+    let mut runtime = Runtime {
+        knowledge,
+        component,
+        options,
+        budget,
+        steps,
+        searches,
+        tried,
+        idle,
+        limit: None,
+    };
     let mut stuck = runtime.run(Pass::Quick);
     if component.transitions.iter().any(|&id| runtime.exceeds(id, Class::LINEAR)) {
         stuck = runtime.run(Pass::Thorough);
@@ -87,7 +102,7 @@ pub fn bound_component<'a>(
         let cause = runtime.cause(&scope);
         (scope, cause)
     });
-    Findings { steps: runtime.steps, stuck }
+    Findings { steps: runtime.steps, stuck, idles: !runtime.idle.is_empty() }
 }
 
 impl<'a> Runtime<'_, 'a> {
@@ -121,33 +136,55 @@ impl<'a> Runtime<'_, 'a> {
         if self.budget.is_spent() || !scope.transitions.iter().any(|&id| self.exceeds(id, goal)) {
             return;
         }
+        // A single transition is ranked about as fast as it is tested for idling.
+        if scope.transitions.len() > 1 {
+            self.find_idle(scope);
+        }
+        if scope.transitions.iter().all(|id| self.idle.contains(id)) {
+            return;
+        }
         let search = self
             .searches
             .entry(scope.clone())
-            .or_insert_with(|| Rc::new(Search::new(context, scope)))
-            .clone();
+            .or_insert_with(|| Rc::new(Search::new(context, scope)));
+        let search = search.clone();
         let mut targets = scope.transitions.clone();
         targets.sort_by_key(|&id| !self.is_back_edge(id));
         for &target in &targets {
             let is_counted = |step: &Step| {
                 step.lifted.is_ok()
-                    && step.local.scope == *scope
                     && step.local.counted.contains(&target)
+                    && step.local.scope == *scope
             };
             let is_content = self.steps.iter().any(is_counted)
                 || targets.len() > SMALL_SCOPE
                     && !self.is_back_edge(target)
                     && !self.exceeds(target, floor.times(Class::LINEAR));
-            let may_help = pass == Pass::Thorough && targets.len() <= SMALL_SCOPE || !is_content;
+            // Next to a path that is taken rarely, a merely linear one deserves a second look.
+            let classes = scope
+                .transitions
+                .iter()
+                .take(SMALL_SCOPE)
+                .filter_map(|&id| self.knowledge.counts.class(id));
+            let lags = classes
+                .filter(|&class| class > floor)
+                .min()
+                .is_some_and(|best| self.exceeds(target, best));
+            let may_help =
+                (lags || pass == Pass::Thorough) && targets.len() <= SMALL_SCOPE || !is_content;
             if may_help
                 && self.exceeds(target, floor)
                 && self.is_new(Attempt::Linear, scope, &[target])
             {
-                self.rank(&search, target, floor, targets.len());
+                self.rank(&search, scope, target, floor);
             }
         }
         let is_stuck = scope.transitions.iter().all(|&id| self.knowledge.counts.of(id).is_none());
-        if targets.len() > LARGE_SCOPE {
+        if is_stuck {
+            self.find_idle(scope);
+        }
+        if targets.len() > LARGE_SCOPE || scope.transitions.iter().any(|id| self.idle.contains(id))
+        {
             return;
         }
         if is_stuck || pass == Pass::Thorough {
@@ -170,7 +207,8 @@ impl<'a> Runtime<'_, 'a> {
     }
 
     /// Looks for a linear ranking function, and then for one that falls faster.
-    fn rank(&mut self, search: &Search, target: TransitionId, floor: Class, size: usize) {
+    fn rank(&mut self, search: &Search, scope: &Component, target: TransitionId, floor: Class) {
+        let size = scope.transitions.len();
         if size > SMALL_SCOPE {
             for local in search.guesses(target, self.budget) {
                 self.record(Some(local));
@@ -187,7 +225,35 @@ impl<'a> Runtime<'_, 'a> {
         let may_be_faster =
             found && self.options.uses(Technique::Sublinear) && search.has_varying_steps();
         if may_be_faster && self.exceeds(target, floor) {
-            self.attempt(floor, &|pricing, budget| search.sublinear(target, pricing, budget));
+            // One function for all paths of a loop, as in bisection, bounds them together.
+            let program = self.knowledge.context.program;
+            let ends = |id: TransitionId| (program[id].source, program[id].target);
+            let parallel = scope.transitions.iter().copied().filter(|&id| ends(id) == ends(target));
+            for targets in [parallel.collect(), vec![target]] {
+                if self.is_new(Attempt::Sublinear, scope, &targets)
+                    && self.attempt(floor, &|pricing, budget| {
+                        search.sublinear(&targets, pricing, budget)
+                    })
+                {
+                    break;
+                }
+            }
+        }
+    }
+
+    fn find_idle(&mut self, scope: &Component) {
+        let is_open = scope.transitions.iter().all(|&id| self.knowledge.counts.of(id).is_none());
+        // Unrolling and closed forms know more of the entries than the invariants do, so a small,
+        // exact loop is always worth trying.
+        let program = self.knowledge.context.program;
+        let is_rough = scope.transitions.len() > SMALL_SCOPE
+            || !scope.transitions.iter().all(|&id| program[id].is_exact());
+        if scope == self.component
+            && is_open
+            && is_rough
+            && self.is_new(Attempt::Idling, scope, &[])
+        {
+            self.idle = idling::idle_transitions(self.knowledge.context, scope, self.budget);
         }
     }
 
@@ -324,8 +390,9 @@ impl<'a> Runtime<'_, 'a> {
             && self.tried.insert((attempt, scope.transitions.clone(), targets.to_vec()))
     }
 
+    /// Whether the transition is worse than `class`, and might not be.
     fn exceeds(&self, id: TransitionId, class: Class) -> bool {
-        self.knowledge.counts.class(id).is_none_or(|own| own > class)
+        !self.idle.contains(&id) && self.knowledge.counts.class(id).is_none_or(|own| own > class)
     }
 
     fn is_back_edge(&self, id: TransitionId) -> bool {

@@ -9,6 +9,8 @@ use crate::solver::Theory;
 
 const MAX_STEPS: usize = 256;
 const MAX_PATHS: usize = 600;
+/// Longer coefficients make the linear programs slow, and come from hashing rather than counting.
+const MAX_BITS: u64 = 24;
 
 struct Path {
     /// The composition of its transitions, without their conditions.
@@ -58,6 +60,12 @@ pub fn unroll(
                 program[id]
                     .polys()
                     .all(|poly| path.effect.update.keeps_small(poly))
+                    .then_some(())?;
+                let values =
+                    path.effect.update.iter().flat_map(|(_, value)| value.variable_terms());
+                values
+                    .map(|(_, coefficient)| coefficient.bits())
+                    .all(|bits| bits <= MAX_BITS)
                     .then_some(())?;
                 pending.extend(path.extended(&program[id], budget));
             }

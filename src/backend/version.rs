@@ -15,14 +15,26 @@ pub struct Version {
     pub outcome: Outcome,
     /// The transitions without a count.
     pub open: Vec<TransitionId>,
-    /// In topological order, the components that are worse than linear, with their class.
-    pub costly: Vec<(Component, Option<Class>)>,
+    /// In topological order, the components that are worse than linear.
+    pub costly: Vec<(Component, Trouble)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Trouble {
+    /// It has a bound, but above linear.
+    Steep,
+    /// Its length depends on a value without a size.
+    Unsized,
+    Stuck,
+    /// It can go on for ever as far as the invariants tell.
+    Idle,
 }
 
 /// What counting the transitions leaves besides the counts.
 pub struct Counted {
     steps: Vec<Step>,
     stuck: Vec<(Component, Cause)>,
+    costly: Vec<(Component, Trouble)>,
 }
 
 /// Counts the transitions, component by component.
@@ -30,11 +42,20 @@ pub fn count(knowledge: &mut Knowledge, options: &Options) -> Counted {
     let context = knowledge.context;
     // The rest of the budget is kept for adding up what was found.
     let budget = context.budget.portion(context.budget.left() / 4 * 3);
-    let mut counted = Counted { steps: Vec::new(), stuck: Vec::new() };
+    let mut counted = Counted { steps: Vec::new(), stuck: Vec::new(), costly: Vec::new() };
     for component in &context.components {
         knowledge.counts.add(&component.entries(&context.adjacency), Bound::one());
         if !component.transitions.is_empty() {
             let findings = bound_component(knowledge, component, options, &budget);
+            let is_steep =
+                |&id: &TransitionId| knowledge.counts.class(id).is_none_or(|c| c > Class::LINEAR);
+            let trouble = match &findings.stuck {
+                _ if findings.idles => Some(Trouble::Idle),
+                Some((_, Cause::UnboundedSize(_))) => Some(Trouble::Unsized),
+                Some(_) => Some(Trouble::Stuck),
+                None => component.transitions.iter().any(is_steep).then_some(Trouble::Steep),
+            };
+            counted.costly.extend(trouble.map(|trouble| (component.clone(), trouble)));
             counted.steps.extend(findings.steps);
             counted.stuck.extend(findings.stuck);
         }
@@ -45,7 +66,7 @@ pub fn count(knowledge: &mut Knowledge, options: &Options) -> Counted {
 pub fn solve(prepared: &Prepared, options: &Options, budget: &Budget) -> Version {
     let (context, program) = (Context::new(prepared, budget), &prepared.program);
     let mut knowledge = Knowledge::new(&context, options.uses(Technique::ClosedForms));
-    let Counted { mut steps, stuck } = count(&mut knowledge, options);
+    let Counted { mut steps, stuck, costly } = count(&mut knowledge, options);
     let costs = costs(&mut knowledge, &mut steps, options);
     let mut outcome =
         Outcome { total: costs.total, own: costs.own, sites: costs.sites, ..Outcome::default() };
@@ -70,15 +91,6 @@ pub fn solve(prepared: &Prepared, options: &Options, budget: &Budget) -> Version
     }
     let counts = &knowledge.counts;
     let open = program.transition_ids().filter(|&id| counts.of(id).is_none()).collect();
-    let worst = |component: &Component| {
-        component
-            .transitions
-            .iter()
-            .try_fold(Class::CONSTANT, |most, &id| Some(most.max(counts.class(id)?)))
-    };
-    let classes = context.components.iter().map(|component| (component, worst(component)));
-    let costly = classes.filter(|(_, class)| class.is_none_or(|class| class > Class::LINEAR));
-    let costly = costly.map(|(component, class)| (component.clone(), class)).collect();
     if options.keep_proof {
         outcome.proofs.push(proof(&mut knowledge, steps, stuck));
     }

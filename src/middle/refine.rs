@@ -19,9 +19,13 @@ pub enum Detail {
     Conditions,
     /// Also the constants that it assigns, and the signs of what it adds to variables.
     Effects,
+    /// None: there is one copy for each transition that a run may take next. A ranking function
+    /// can then differ by case, as `min(x, y)` does.
+    Choices,
 }
 
 const MAX_CANDIDATES: usize = 120;
+const MAX_CHOICES: usize = 8;
 const MAX_PROPERTIES: usize = 28;
 /// A component may grow to this many transitions.
 const MAX_TRANSITIONS: usize = 160;
@@ -34,7 +38,21 @@ pub fn refine(
     detail: Detail,
     budget: &Budget,
 ) -> Option<Program> {
+    if components.is_empty() {
+        return None;
+    }
     let mut program = prepared.program.clone();
+    if detail == Detail::Choices {
+        let locations = components.iter().flat_map(|c| c.locations.iter().map(move |&l| (l, c)));
+        let splits: Vec<bool> = locations
+            .map(|(l, c)| {
+                split_by_choice(&mut program, l, &|l| {
+                    c.has_location(l) || l.index() >= prepared.invariants.len()
+                })
+            })
+            .collect();
+        return splits.contains(&true).then_some(program);
+    }
     let (adjacency, live) = (program.adjacency(), program.live_variables());
     let mut changed = false;
     for component in components {
@@ -69,6 +87,40 @@ pub fn refine(
         }
     }
     changed.then_some(program)
+}
+
+/// Gives each transition from `location` into `inside` a source of its own, which is entered only
+/// if its conditions hold. The original keeps the exits, and the runs that end there.
+fn split_by_choice(
+    program: &mut Program,
+    location: LocationId,
+    inside: &dyn Fn(LocationId) -> bool,
+) -> bool {
+    let first_copy = program.locations.len();
+    let stays = |t: &Transition| t.source == location && inside(t.target);
+    let choices: Vec<usize> =
+        (0..program.transitions.len()).filter(|&i| stays(&program.transitions[i])).collect();
+    if !(2..=MAX_CHOICES).contains(&choices.len()) {
+        return false;
+    }
+    for (copy, &choice) in (first_copy..).zip(&choices) {
+        program.locations.push(program[location].clone());
+        program.transitions[choice].source = LocationId::new(copy);
+    }
+    let mut entries = Vec::new();
+    for next in choices.iter().map(|&choice| &program.transitions[choice]) {
+        let mut test = Transition::new(location, next.source);
+        test.guard.extend(next.guard.iter().filter(|atom| !atom.poly().has_temporaries()).cloned());
+        let arriving = program.transitions.iter().filter(|t| t.target == location);
+        entries.extend(arriving.map(
+            |t| match test.polys().all(|poly| t.update.keeps_small(poly)) {
+                true => t.then(&test),
+                false => Transition { target: next.source, ..t.clone() },
+            },
+        ));
+    }
+    program.transitions.extend(entries.into_iter().filter_map(tidy));
+    true
 }
 
 /// The atoms worth tracking, the most promising first.

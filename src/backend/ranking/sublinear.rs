@@ -19,49 +19,59 @@ const FACTORS: [((i64, i64), (i64, i64)); 7] = [
     ((128, 1), (1, 7)),
 ];
 
+/// The position of the factor 2.
+const HALVING: usize = 3;
+
 impl Search<'_> {
-    /// The best bound below the linear ones that counts `target`.
+    /// The best bound below the linear ones that counts all `targets`.
     pub fn sublinear(
         &self,
-        target: TransitionId,
+        targets: &[TransitionId],
         pricing: Pricing,
         budget: &Budget,
     ) -> Option<LocalBound> {
-        if !self.can_decrease(target, budget) {
+        if !targets.iter().all(|&id| self.can_decrease(id, budget)) {
             return None;
         }
         let factors =
             FACTORS.map(|((a, b), (c, d))| (Rational::ratio(a, b), Rational::ratio(c, d)));
-        let shrinking = factors
-            .iter()
-            .map_while(|(factor, scale)| self.shrinking(target, factor, scale, pricing, budget));
-        if let Some(best) = shrinking.last() {
-            return Some(best);
-        }
-        // A stride that grows by a factor also grows by a constant, after scaling.
-        let root = self.accelerating(target, &Rational::ONE, &Rational::ONE, pricing, budget)?;
-        let logarithmic = factors
-            .iter()
-            .map_while(|(factor, scale)| self.accelerating(target, factor, scale, pricing, budget));
-        logarithmic.last().or(Some(root))
+        let fastest = |find: &mut dyn FnMut(&Rational, &Rational) -> Option<LocalBound>| {
+            // Halving is by far the most common, so the search starts there.
+            let (slower, faster) = factors.split_at(HALVING);
+            let best = faster.iter().map_while(|(factor, scale)| find(factor, scale)).last();
+            best.or_else(|| slower.iter().map_while(|(factor, scale)| find(factor, scale)).last())
+        };
+        fastest(&mut |factor, scale| self.shrinking(targets, factor, scale, pricing, budget))
+            .or_else(|| {
+                // A stride that grows by a factor also grows by a constant, after scaling.
+                let root =
+                    self.accelerating(targets, &Rational::ONE, &Rational::ONE, pricing, budget)?;
+                fastest(&mut |factor, scale| {
+                    self.accelerating(targets, factor, scale, pricing, budget)
+                })
+                .or(Some(root))
+            })
     }
 
     /// k counted steps need `f >= factor^(k - 1)` at the start.
     fn shrinking(
         &self,
-        target: TransitionId,
+        targets: &[TransitionId],
         factor: &Rational,
         scale: &Rational,
         pricing: Pricing,
         budget: &Budget,
     ) -> Option<LocalBound> {
         let Falling { problem, template, .. } = self.falling(budget);
-        let (mut problem, transition) = (problem.clone(), &self.context.program[target]);
+        let mut problem = problem.clone();
         budget.spend(problem.size());
-        let mut shrinks = template.excess(transition, 0);
-        template.add_after(&mut shrinks, -factor, transition);
-        self.require(&mut problem, target, shrinks);
-        self.require(&mut problem, target, template.excess(transition, 1));
+        for &target in targets {
+            let transition = &self.context.program[target];
+            let mut shrinks = template.excess(transition, 0);
+            template.add_after(&mut shrinks, -factor, transition);
+            self.require(&mut problem, target, shrinks);
+            self.require(&mut problem, target, template.excess(transition, 1));
+        }
         self.minimize(&mut problem, &[template], Objective::default(), pricing, budget)?;
         let measure = template.solution(&problem);
         let conditions = |id| {
@@ -70,13 +80,13 @@ impl Search<'_> {
         };
         let bound = |location| logarithm(&measure[&location], scale, 1);
         let evidence = Evidence::Shrinking { measure: measure.clone(), factor: factor.clone() };
-        Some(self.local_bound(&[target], conditions, bound, evidence))
+        Some(self.local_bound(targets, conditions, bound, evidence))
     }
 
     /// k counted steps need `f - 1` to be at least the sum of the first k - 1 strides.
     fn accelerating(
         &self,
-        target: TransitionId,
+        targets: &[TransitionId],
         factor: &Rational,
         scale: &Rational,
         pricing: Pricing,
@@ -87,21 +97,23 @@ impl Search<'_> {
         budget.spend(problem.size());
         let (stride, gain) = (self.template(&mut problem), i64::from(factor.is_one()));
         for &id in &self.scope.transitions {
-            let mut grows = Form::known(Poly::constant(if id == target { -gain } else { 0 }));
+            let mut grows =
+                Form::known(Poly::constant(if targets.contains(&id) { -gain } else { 0 }));
             stride.add_after(&mut grows, 1, &program[id]);
             stride.add_before(
                 &mut grows,
-                if id == target { -factor } else { -Rational::ONE },
+                if targets.contains(&id) { -factor } else { -Rational::ONE },
                 &program[id],
             );
             self.require(&mut problem, id, grows);
         }
-        let mut falls = template.descent(&program[target], 0);
-        stride.add_before(&mut falls, -1, &program[target]);
-        for form in
-            [falls, stride.excess(&program[target], 1), template.excess(&program[target], 1)]
-        {
-            self.require(&mut problem, target, form);
+        for &target in targets {
+            let transition = &program[target];
+            let mut falls = template.descent(transition, 0);
+            stride.add_before(&mut falls, -1, transition);
+            for form in [falls, stride.excess(transition, 1), template.excess(transition, 1)] {
+                self.require(&mut problem, target, form);
+            }
         }
         self.minimize(&mut problem, &[template], Objective::default(), pricing, budget)?;
         let (measure, stride) = (template.solution(&problem), stride.solution(&problem));
@@ -120,7 +132,7 @@ impl Search<'_> {
             stride: stride.clone(),
             factor: factor.clone(),
         };
-        Some(self.local_bound(&[target], conditions, bound, evidence))
+        Some(self.local_bound(targets, conditions, bound, evidence))
     }
 }
 
