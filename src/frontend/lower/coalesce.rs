@@ -27,12 +27,13 @@ pub fn finish(program: &mut Program, mut slots: Vec<Slot>) -> Vec<Input> {
     };
     let mut seen = HashSet::new();
     for transition in std::mem::take(&mut program.transitions) {
-        let mut transition = transition.map_polys(|poly| poly.rename(renamed));
-        transition.update = transition
-            .update
-            .iter()
-            .map(|(variable, value)| (renamed(variable), value.clone()))
-            .collect();
+        // Both sides are renamed at once, since an update drops what looks like `x := x`.
+        let assignments =
+            transition.update.iter().map(|(to, value)| (renamed(to), value.rename(renamed)));
+        let transition = Transition {
+            update: assignments.collect(),
+            ..transition.map_polys(|poly| poly.rename(renamed))
+        };
         let is_idle = transition.source == transition.target
             && transition.charges.is_empty()
             && transition.update.iter().next().is_none();

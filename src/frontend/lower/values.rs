@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::Goal;
 use super::graph::{Graph, NodeId, Op, Pending, TRUTH, Variable};
+use super::interval::WIDE;
 use crate::frontend::ir::{
     BlockId, Flags, Offset, Operation, Operator, Point, Predicate, Type, ValueId,
 };
@@ -198,7 +199,7 @@ impl Graph<'_> {
             operator,
             Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft
         );
-        if is_wide && grows {
+        if is_wide && grows && !self.is_meant_to_wrap(value, operator, right) {
             let subtracts = operator == Operator::Subtract && self.as_constant(left) != Some(0)
                 || operator == Operator::Add
                     && self.as_constant(right).is_some_and(|step| step < 0);
@@ -210,6 +211,23 @@ impl Graph<'_> {
             return self.power_at_entry(node).unwrap_or(node);
         }
         node
+    }
+
+    /// Whether an optimiser may have made this sum in order to wrap: it tests `a <= x && x < b`
+    /// as `x - a < b - a`, and flips top bits by adding a large number.
+    fn is_meant_to_wrap(&self, value: ValueId, operator: Operator, right: NodeId) -> bool {
+        let function = self.subject.function;
+        let Some(step) =
+            self.as_constant(right).filter(|_| function.is_optimised && operator == Operator::Add)
+        else {
+            return false;
+        };
+        let is_range_test = |&user: &ValueId| {
+            matches!(*function.operation(user), Operation::Compare { predicate: Predicate::Less { is_signed: false }, left, right }
+                if [left, right].contains(&value) && function.constant(left).or(function.constant(right)).is_some())
+        };
+        i128::from(step).abs() >= WIDE
+            || function.blocks[function[value].point.block].instructions.iter().any(is_range_test)
     }
 
     /// Whether a subtraction is no step of a counter: neither a loop nor a recursion repeats it

@@ -110,3 +110,16 @@ void argument_below_zero(unsigned n) {
 }
 static int stops_for_large(int n) { if (n > 5) for (;;); return n; }
 void callee_may_not_return(int n) { SPEND(stops_for_large(n)); }
+void limit_is_replaced_in_a_loop(int a, int b, int *p) {
+  int row[4] = {30, b}, count = b, j = 0;
+  *p = a;
+  for (int i = 0; i < 1; i++) count = row[j & 3];
+  SPEND(count);
+}
+void lowest_bits_are_cleared(long n) {
+  for (int i = -n; i > 0; i &= i - 1) show(0);
+}
+void range_test(int n) {
+  if (n < 5 || n > 15) for (unsigned i = 0; i < 50; i++) show(0);
+  for (unsigned i = n; (n < 5 || n > 15) && i != 1u << 30; i++) show(0);
+}
