@@ -43,7 +43,7 @@ fn callees(driver: &Driver, body: usize, members: &[usize], effects: &[Arc<Effec
 /// What the members do if their calls of one another have the given effects.
 fn next_effects(driver: &Driver, members: &[usize], effects: &[Arc<Effects>]) -> Vec<Effects> {
     let of_body = |&body: &usize| {
-        driver.new_subject(body, &callees(driver, body, members, effects)).points_to.effects()
+        driver.new_subject(body, &callees(driver, body, members, effects)).effects()
     };
     members.par_iter().map(of_body).collect()
 }

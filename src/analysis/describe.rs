@@ -66,7 +66,7 @@ fn endless(function: &mut report::Function, program: &Program, witness: &Witness
     });
 }
 
-fn reason(program: &Program, failure: &Failure) -> Note {
+pub fn reason(program: &Program, failure: &Failure) -> Note {
     let site = &program[failure.site];
     let line = site.line.or(failure.line);
     let subject = match site.kind {

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::callees::{self, Callees, Calls};
 use super::function::{Finding, Task};
+use super::reuse::{self, Key};
 use super::{Options, component, describe, transfer};
 use crate::frontend::ir::Module;
 use crate::frontend::link::Linked;
@@ -56,6 +57,7 @@ struct State<'a> {
     subject: OnceLock<Subject<'a>>,
     finding: OnceLock<Finding>,
     transfers: Mutex<Transfers>,
+    deep_key: OnceLock<Key>,
 }
 
 pub struct Driver<'a> {
@@ -64,6 +66,8 @@ pub struct Driver<'a> {
     states: Vec<State<'a>>,
     /// The strongly connected components of the call graph, callees first.
     components: Vec<Vec<usize>>,
+    /// A digest of each module's types, by the module's address.
+    types_keys: HashMap<usize, Key>,
 }
 
 /// Which components can start once others are done.
@@ -83,6 +87,7 @@ impl<'a> Driver<'a> {
             subject: OnceLock::new(),
             finding: OnceLock::new(),
             transfers: Mutex::default(),
+            deep_key: OnceLock::new(),
         };
         let mut states: Vec<_> = (0..linked.bodies.len()).into_par_iter().map(state).collect();
         let mut graph = DiGraph::<(), ()>::new();
@@ -100,7 +105,11 @@ impl<'a> Driver<'a> {
         for (component, members) in components.iter().enumerate() {
             members.iter().for_each(|&member| states[member].component = component);
         }
-        Driver { linked, options, states, components }
+        let mut types_keys = HashMap::new();
+        for module in linked.modules.iter().filter(|_| options.cache.is_some()) {
+            types_keys.insert(std::ptr::from_ref(module).addr(), reuse::digest(&module.types));
+        }
+        Driver { linked, options, states, components, types_keys }
     }
 
     pub fn is_selected(&self, body: usize) -> bool {
@@ -170,6 +179,22 @@ impl<'a> Driver<'a> {
                 }
             }
         });
+    }
+
+    pub fn types_key(&self, module: &Module) -> Key {
+        self.types_keys[&std::ptr::from_ref(module).addr()]
+    }
+
+    /// A digest of a body that is done, and of everything that it can call.
+    pub fn deep_key(&self, body: usize) -> Key {
+        let component = self.states[body].component;
+        let members = &self.components[component];
+        *self.states[members[0]].deep_key.get_or_init(|| {
+            let below = members.iter().flat_map(|&member| self.calls(member).bodies());
+            let below = below.filter(|&callee| self.states[callee].component != component);
+            let own = members.iter().map(|&member| reuse::key(&self.task(member)));
+            reuse::digest(Vec::from_iter(own.chain(below.map(|callee| self.deep_key(callee)))))
+        })
     }
 
     pub fn finding(&self, body: usize) -> &Finding {

@@ -1,23 +1,25 @@
 //! Analyses one function, given the summaries of its callees.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::callees::{self, Callees};
 use super::driver::Driver;
+use super::loops::Loops;
 use super::search::{Attempt, Search};
-use super::{describe, jumps};
-use crate::algebra::{Bound, Class};
-use crate::backend::{self, Technique};
+use super::{describe, jumps, reuse};
+use crate::backend;
 use crate::frontend::ir::ValueId;
 use crate::frontend::lower::{self, Goal, Lowered, Permit, Request, Subject, Transfers};
-use crate::frontend::summary::{Assumed, Callee, Output, Source, Summary};
-use crate::report::{self, Linkage, Note, Status};
+use crate::frontend::summary::{Assumed, Callee, Output, Summary};
+use crate::report::{self, Linkage, Note};
 
-/// The work for a function that uses memory, and for one loop alone. A function on integers
-/// alone gets the backend's whole allowance, since its program is all that there is to know.
-const FUNCTION_WORK: u64 = 10_000_000;
-const LOOP_WORK: u64 = 3_000_000;
+/// The work for a function that uses memory. One on integers alone gets the backend's whole
+/// allowance, since its program is all that there is to know.
+const FUNCTION_WORK: u64 = 5_000_000;
+/// A larger program that uses memory is tried only once each of its loops has a bound alone.
+const MAX_HOPEFUL_TRANSITIONS: usize = 40;
 
 /// How many places one `no-alias` assumption passes on for callers to check.
 const MAX_PLACES: usize = 16;
@@ -30,12 +32,12 @@ pub struct Finding {
 
 impl Finding {
     /// A finding that says which function it is about, and nothing else.
-    fn blank(driver: &Driver, body: usize) -> Finding {
+    pub fn blank(driver: &Driver, body: usize) -> Finding {
         let body = driver.linked.bodies[body];
         let file = body.function.file.map(|file| &body.module.files[file]);
         let function = report::Function {
             name: body.function.name.clone(),
-            file: file_name(&body),
+            file: body.file_name(),
             line: body.function.line,
             linkage: if body.function.is_static { Linkage::Static } else { Linkage::External },
             source: file.map(|file| report::Source { path: file.path(), md5: file.md5.clone() }),
@@ -51,11 +53,6 @@ impl Finding {
     }
 }
 
-fn file_name(body: &crate::frontend::link::Body) -> String {
-    let file = body.function.file.map(|file| &body.module.files[file]);
-    file.map_or_else(|| body.module.name.clone(), |file| String::from_utf8_lossy(&file.name).into())
-}
-
 /// One function, with a summary for each of its callees.
 pub struct Task<'t, 'a> {
     pub driver: &'t Driver<'a>,
@@ -63,7 +60,10 @@ pub struct Task<'t, 'a> {
     /// The costs and results here may be replaced by tentative ones, but not the effects.
     pub callees: Callees,
     pub backend: backend::Options,
-    trusted: BTreeMap<u32, &'a str>,
+    /// The bounds from comments, by line.
+    pub trusted: BTreeMap<u32, &'a str>,
+    /// The callees whose outputs lowering has asked for.
+    pub consulted: RefCell<BTreeSet<usize>>,
 }
 
 impl<'t, 'a> Task<'t, 'a> {
@@ -74,6 +74,7 @@ impl<'t, 'a> Task<'t, 'a> {
             callees,
             backend: driver.options.for_backend(),
             trusted: driver.trusted_loops(body),
+            consulted: RefCell::default(),
         }
     }
 
@@ -88,6 +89,7 @@ impl<'t, 'a> Task<'t, 'a> {
 
     pub fn lower(&self, goal: Goal, permit: &Permit, uses_sentinels: bool) -> Lowered {
         let transfers = |body: usize, output: &Output, may_assume: bool| {
+            self.consulted.borrow_mut().insert(body);
             self.driver.transfer(body, output, may_assume)
         };
         self.lower_with(goal, permit, uses_sentinels, &transfers)
@@ -112,19 +114,12 @@ impl<'t, 'a> Task<'t, 'a> {
             .collect();
         lower::lower(
             subject,
-            Request {
-                goal,
-                permit,
-                uses_sentinels,
-                callees: &self.callees,
-                transfers,
-                trusted,
-            },
+            Request { goal, permit, uses_sentinels, callees: &self.callees, transfers, trusted },
         )
     }
 
     pub fn analyse(&self) -> Finding {
-        self.conclude(None)
+        reuse::finding(self, || self.conclude(None))
     }
 
     /// The finding that follows from an attempt on the cost, which is made unless it is given.
@@ -134,6 +129,7 @@ impl<'t, 'a> Task<'t, 'a> {
             name = self.driver.linked.bodies[self.body].function.name
         )
         .entered();
+        tracing::info!("starting");
         describe::guarded(|| self.work_out(given))
             .unwrap_or_else(|message| Finding::failed(self.driver, self.body, &message))
     }
@@ -141,18 +137,24 @@ impl<'t, 'a> Task<'t, 'a> {
     fn work_out(&self, given: Option<Attempt>) -> Finding {
         let subject = self.subject();
         let mut function = Finding::blank(self.driver, self.body).function;
-        let mut summary =
-            Summary { effects: Arc::new(subject.points_to.effects()), ..Summary::default() };
+        let mut summary = Summary { effects: Arc::new(subject.effects()), ..Summary::default() };
         let mut assumptions = BTreeSet::new();
         let landing = jumps::endless_landing(subject, &self.callees);
         let obstacle = self.obstacle(landing);
         let is_wanted = self.driver.is_selected(self.body);
-        let attempt = (landing.is_none() && (is_wanted || obstacle.is_none())).then(|| {
+        let goal = if obstacle.is_some() { Goal::OwnCost } else { Goal::Cost };
+        let mut loops = Loops::new(self);
+        let mut attempt = given;
+        if attempt.is_none() && landing.is_none() && (is_wanted || obstacle.is_none()) {
             let work = if subject.is_plain() { self.backend.work } else { FUNCTION_WORK };
-            let goal = if obstacle.is_some() { Goal::OwnCost } else { Goal::Cost };
-            let options = backend::Options { work, ..self.backend.clone() };
-            given.unwrap_or_else(|| Search::new(self, goal, options).run(&self.permit()))
-        });
+            let first = self.lower(goal, &self.permit(), false);
+            let is_large = first.program.transitions.len() > MAX_HOPEFUL_TRANSITIONS;
+            function.reason =
+                (is_large && !subject.is_plain()).then(|| loops.first_failure()).flatten();
+            let search = Search::new(self, goal, backend::Options { work, ..self.backend.clone() });
+            attempt =
+                function.reason.is_none().then(|| search.continue_from(first, &self.permit()));
+        }
         if let Some(Attempt { lowered, outcome }) = &attempt {
             let total = outcome.total.as_ref().filter(|_| obstacle.is_none());
             let shown =
@@ -165,18 +167,39 @@ impl<'t, 'a> Task<'t, 'a> {
                 summary.assumptions = distinct(&assumptions);
             }
         }
-        let has_own_reason = attempt.as_ref().is_some_and(|attempt| attempt.outcome.own.is_none());
+        let has_own_reason = attempt
+            .as_ref()
+            .map_or(function.reason.is_some(), |attempt| attempt.outcome.own.is_none());
         if obstacle.is_some() && !has_own_reason {
             function.reason = obstacle.clone();
         }
         if is_wanted {
-            function.loops = self.loops(attempt.as_ref(), function.status, &mut assumptions);
+            if let Some(Attempt { lowered, outcome }) =
+                attempt.as_ref().and_then(|attempt| self.own_class(attempt))
+            {
+                function.own_class = outcome.own.as_ref().map(|own| own.class().to_string());
+                assumptions.extend(lowered.assumptions.into_values().flatten());
+            }
+            function.loops = loops.report(attempt.as_ref(), function.status, &mut assumptions);
             function.calls = self.calls(attempt.as_ref().filter(|_| obstacle.is_none()));
         }
         let note = |assumed: Assumed| Note::new(assumed.kind.name(), assumed.message, assumed.line);
         function.assumptions = distinct(&assumptions).into_iter().map(note).collect();
         tracing::info!("{}", function.bound.as_deref().unwrap_or("no bound"));
         Finding { function, summary: Arc::new(summary) }
+    }
+
+    /// Another try for a function whose loops end, but at values that are no inputs with a name.
+    fn own_class(&self, failed: &Attempt) -> Option<Attempt> {
+        let cause =
+            &failed.outcome.failure.as_ref().filter(|_| failed.outcome.own.is_none())?.cause;
+        if !matches!(cause, backend::Cause::UnboundedSize(_)) || self.subject().is_plain() {
+            return None;
+        }
+        let options =
+            backend::Options { work: FUNCTION_WORK, keep_proof: false, ..self.backend.clone() };
+        Some(Search::new(self, Goal::OwnClass, options).run(&self.permit()))
+            .filter(|attempt| attempt.outcome.own.is_some())
     }
 
     /// Why there can be no bound, whatever the function's own loops do.
@@ -226,70 +249,6 @@ impl<'t, 'a> Task<'t, 'a> {
         inherited
     }
 
-    fn loops(
-        &self,
-        attempt: Option<&Attempt>,
-        status: Status,
-        assumptions: &mut BTreeSet<Assumed>,
-    ) -> Vec<report::Loop> {
-        let subject = self.subject();
-        // The list of a function with a bound is the list of that bound.
-        let permit = match (status, attempt) {
-            (Status::Unknown, _) | (_, None) => self.permit(),
-            (_, Some(attempt)) => Permit::Only(attempt.assumptions()),
-        };
-        let mut loops = Vec::new();
-        for (index, the_loop) in subject.flow.loops.iter().enumerate() {
-            let total = attempt.and_then(|attempt| {
-                let count = attempt.outcome.sites[attempt.lowered.loops[&index].index()].count.as_ref()?.simplified();
-                let is_current = count.variables().iter().all(|variable| {
-                    matches!(attempt.lowered.inputs[variable.index()].source,
-                        Source::Parameter(parameter) if subject.keeps_parameter(parameter, the_loop.header))
-                });
-                Some((count.display(&attempt.lowered.program), count.class(), is_current))
-            });
-            let inherited =
-                total.clone().filter(|total| total.2).map(|(text, class, _)| (text, class));
-            let is_entered_once = the_loop.parent.is_none()
-                && subject.landings.is_empty()
-                && !self.callees.values().flatten().any(|callee| callee.is_recursive);
-            let per_entry = match inherited {
-                Some(inherited) if is_entered_once => Some(inherited),
-                inherited => {
-                    let own = self.per_entry(index, &permit, assumptions);
-                    own.into_iter().chain(inherited).min_by_key(|&(_, class)| class)
-                }
-            };
-            loops.push(report::Loop {
-                line: the_loop.line,
-                per_entry: per_entry.map(|(text, _)| text),
-                class: total.as_ref().map(|total| total.1.to_string()),
-                total: total.map(|total| total.0),
-                parent: the_loop.parent,
-            });
-        }
-        loops
-    }
-
-    fn per_entry(
-        &self,
-        index: usize,
-        permit: &Permit,
-        assumptions: &mut BTreeSet<Assumed>,
-    ) -> Option<(String, Class)> {
-        let flow = &self.subject().flow;
-        let mut options =
-            backend::Options { work: LOOP_WORK, keep_proof: false, ..self.backend.clone() };
-        options.without.insert(Technique::NonTermination);
-        let search = flow
-            .is_natural(&flow.loops[index])
-            .then(|| Search::new(self, Goal::Loop(index), options))?;
-        let Attempt { lowered, outcome } = search.run(permit);
-        let bound = outcome.total.as_ref().map(Bound::simplified)?;
-        assumptions.extend(lowered.assumptions.into_values().flatten());
-        Some((bound.display(&lowered.program), bound.class()))
-    }
-
     fn calls(&self, attempt: Option<&Attempt>) -> Vec<report::Call> {
         let (subject, linked) = (self.subject(), self.driver.linked);
         let mut calls = Vec::new();
@@ -301,7 +260,7 @@ impl<'t, 'a> Task<'t, 'a> {
             calls.extend(callees.iter().map(|callee| report::Call {
                 line: value.line,
                 callee: Some(callee.name.clone()).filter(|name| !name.contains(' ')),
-                callee_file: callee.body.map(|body| file_name(&linked.bodies[body])),
+                callee_file: callee.body.map(|body| linked.bodies[body].file_name()),
                 class: cost.map(|cost| cost.class().to_string()),
                 parent: subject.flow.innermost[value.point.block],
             }));

@@ -10,9 +10,11 @@ mod function;
 mod inputs;
 mod instructions;
 mod jumps;
+mod loops;
 mod options;
 mod project;
 mod recursion;
+mod reuse;
 mod search;
 mod transfer;
 

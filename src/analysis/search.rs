@@ -60,10 +60,19 @@ impl<'s, 'a> Search<'s, 'a> {
         Search { task, goal, options, known: Vec::new() }
     }
 
-    pub fn run(mut self, permit: &Permit) -> Attempt {
-        let mut best = self.attempt(permit, false, u64::MAX);
+    pub fn run(self, permit: &Permit) -> Attempt {
+        let first = self.task.lower(self.goal, permit, false);
+        self.continue_from(first, permit)
+    }
+
+    /// Starts with the program that `permit` gives without sentinels.
+    pub fn continue_from(mut self, first: Lowered, permit: &Permit) -> Attempt {
+        let mut best = self.solve(first, u64::MAX);
         let mut uses_sentinels = false;
-        if best.outcome.total.is_none() && best.lowered.has_elements {
+        if best.outcome.total.is_none()
+            && best.lowered.has_elements
+            && best.outcome.work < self.options.work
+        {
             let measured = self.attempt(permit, true, u64::MAX);
             if !best.covers(&measured) {
                 (best, uses_sentinels) = (measured, true);
@@ -121,9 +130,13 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn attempt(&mut self, permit: &Permit, uses_sentinels: bool, work: u64) -> Attempt {
-        let lowered = self.task.lower(self.goal, permit, uses_sentinels);
+        self.solve(self.task.lower(self.goal, permit, uses_sentinels), work)
+    }
+
+    fn solve(&mut self, lowered: Lowered, work: u64) -> Attempt {
         // A run that an assumption has shaped is no witness.
-        let seeks_witness = lowered.assumptions.is_empty() && self.may_find_witness();
+        let seeks_witness =
+            lowered.assumptions.is_empty() && lowered.powers.is_empty() && self.may_find_witness();
         let known = self.known.iter().find(|(program, outcome)| {
             *program == lowered.program && (outcome.total.is_some() || !seeks_witness)
         });
@@ -140,7 +153,14 @@ impl<'s, 'a> Search<'s, 'a> {
             lowered.program
         );
         debug_assert_eq!(lowered.program.check(), Ok(()));
-        let outcome = Rc::new(backend::analyze(&lowered.program, &options));
+        let mut outcome = backend::analyze(&lowered.program, &options);
+        if !lowered.powers.is_empty() {
+            let of_sites =
+                outcome.sites.iter_mut().flat_map(|site| [&mut site.count, &mut site.cost]);
+            let bounds = of_sites.chain([&mut outcome.total, &mut outcome.own]).flatten();
+            bounds.for_each(|bound| *bound = lowered.with_powers(bound));
+        }
+        let outcome = Rc::new(outcome);
         tracing::debug!(
             "{} after {} units of work",
             if outcome.total.is_some() { "bounded" } else { "open" },

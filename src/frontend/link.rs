@@ -17,7 +17,19 @@ pub struct Body<'a> {
     pub function: &'a Function,
 }
 
+impl Body<'_> {
+    /// The source file; without debug information, the input.
+    pub fn file_name(&self) -> String {
+        let file = self.function.file.map(|file| &self.module.files[file]);
+        file.map_or_else(
+            || self.module.name.clone(),
+            |file| String::from_utf8_lossy(&file.name).into(),
+        )
+    }
+}
+
 pub struct Linked<'a> {
+    pub modules: &'a [Module],
     pub bodies: Vec<Body<'a>>,
     symbols: HashMap<SymbolId, (&'a Module, &'a Symbol)>,
     definitions: HashMap<SymbolId, Vec<usize>>,
@@ -38,6 +50,7 @@ impl Symbols for Linked<'_> {
 impl<'a> Linked<'a> {
     pub fn new(modules: &'a [Module]) -> Self {
         let mut linked = Linked {
+            modules,
             bodies: Vec::new(),
             symbols: HashMap::new(),
             definitions: HashMap::new(),

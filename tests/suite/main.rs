@@ -1,6 +1,8 @@
 //! The integration tests, in one binary so that they are linked once.
 
 mod annotate;
+mod bitcode;
+mod cases;
 mod check;
 mod command;
 mod examples;

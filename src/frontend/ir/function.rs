@@ -233,6 +233,18 @@ pub enum Operator {
     Xor,
 }
 
+impl Operator {
+    /// How the operands are read, if that makes a difference.
+    pub fn reads_as_signed(self) -> Option<bool> {
+        match self {
+            Operator::Divide { is_signed }
+            | Operator::Remainder { is_signed }
+            | Operator::ShiftRight { is_signed } => Some(is_signed),
+            _ => None,
+        }
+    }
+}
+
 /// What would be undefined behaviour, and so does not happen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Flags {

@@ -2,6 +2,7 @@
 
 mod flow;
 mod function;
+mod prune;
 mod types;
 
 use std::path::PathBuf;

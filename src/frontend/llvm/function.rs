@@ -66,6 +66,7 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value) -> Function {
         reader.values.insert(parameter, id);
     }
     order.into_iter().for_each(|block| reader.block(block, subprogram));
+    reader.function.prune();
     reader.function
 }
 
@@ -187,7 +188,6 @@ impl FunctionReader<'_, '_> {
 
     fn terminator(&mut self, source: handle::Value) -> Terminator {
         let targets: Vec<_> = source.successors().iter().map(|block| self.blocks[block]).collect();
-        let is_modelled = |value: handle::Value| value_type(value.value_type()) != Type::Other;
         match (source.opcode(), &targets[..]) {
             (LLVMRet, _) => {
                 Terminator::Return(source.operands().next().map(|result| self.value(result)))
@@ -195,7 +195,9 @@ impl FunctionReader<'_, '_> {
             (LLVMBr, &[then, otherwise]) => {
                 Terminator::Branch { condition: self.value(source.operand(0)), then, otherwise }
             }
-            (LLVMSwitch, &[default, ..]) if is_modelled(source.operand(0)) => {
+            (LLVMSwitch, &[default, ..])
+                if matches!(value_type(source.operand(0).value_type()), Type::Integer(2..)) =>
+            {
                 let case =
                     |index: usize| (source.case_value(index as u32).integer(), targets[index]);
                 let cases = (1..targets.len()).map(case).collect();

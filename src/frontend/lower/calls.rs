@@ -242,11 +242,7 @@ impl<'a> Graph<'a> {
     ) -> Option<NodeId> {
         let assumption = Assumption::Callee(call);
         let may_assume = may_assume && self.request.permit.allows(&assumption);
-        let transfer = (self.request.transfers)(
-            callee.body?,
-            output,
-            may_assume,
-        )?;
+        let transfer = (self.request.transfers)(callee.body?, output, may_assume)?;
         if !self.keeps_apart(call, callee, &transfer.assumptions) {
             return self.output(call, callee, output, false);
         }

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::Assumption;
 use super::graph::{Graph, NodeId, Op, Pending, Variable};
 use super::interval::Interval;
+use super::{Assumption, Goal};
 use crate::frontend::ir::{BlockId, Operation, Point, SymbolId, Type, ValueId};
 use crate::frontend::library;
-use crate::frontend::memory::{Place, Span, Verdict};
+use crate::frontend::memory::{Place, Root, Span, Verdict};
 use crate::frontend::summary::{AssumptionKind, Content, Route, Sort, Source, Start};
 
 /// A sum of nodes and an offset. The first term is the base pointer.
@@ -56,8 +56,9 @@ pub struct Cells {
     /// The writers between a block's dominator and the block.
     approaches: HashMap<BlockId, Rc<[ValueId]>>,
     globals: HashMap<SymbolId, NodeId>,
-    /// The pointers that step from one member to the like member of another struct.
-    member_pointers: Vec<NodeId>,
+    largest: Option<NodeId>,
+    /// The phis whose content is that of the pointer that they take over.
+    moving: Vec<NodeId>,
 }
 
 impl Cells {
@@ -111,6 +112,9 @@ impl Graph<'_> {
         }
         let pointer = self.value(address);
         self.note_member_pointer(address, pointer);
+        if self.is_carried_element(address, size) && matches!(self[pointer].op, Op::Phi(_)) {
+            self.cells.moving.push(pointer);
+        }
         let cell = Cell {
             address: self.address(pointer, 0),
             content: Content::Value { value_type: value.value_type, size },
@@ -151,7 +155,7 @@ impl Graph<'_> {
         if incoming.iter().all(is_step)
             && self.subject.flow.is_header(function[address].point.block)
         {
-            self.cells.member_pointers.push(pointer);
+            self.cells.moving.push(pointer);
         }
     }
 
@@ -304,7 +308,10 @@ impl Graph<'_> {
     fn first_content(&mut self, id: CellId, at: Point) -> NodeId {
         let (cell, reader) = self.cells.get(id);
         let key = (cell.address.clone(), cell.content.clone());
-        let moves = cell.address.base().filter(|base| self.cells.member_pointers.contains(base));
+        let moves = cell
+            .address
+            .base()
+            .filter(|base| cell.address.offset == 0 && self.cells.moving.contains(base));
         if let Some(&node) = self.cells.first.get(&key).or(self
             .cells
             .known
@@ -325,6 +332,9 @@ impl Graph<'_> {
             _ => self.first_measure(id, at),
         };
         let node = derived.unwrap_or_else(|| self.free_content(&cell, reader, at));
+        if derived.is_none() && matches!(self.request.goal, Goal::OwnClass) {
+            self.limit_by_largest(node, id, at);
+        }
         if self[node].name.is_none() && matches!(self[node].op, Op::Phi(_) | Op::Arbitrary { .. }) {
             self.label_as(node, &cell);
         }
@@ -353,6 +363,35 @@ impl Graph<'_> {
             self[node].name = spelling.map(|spelling| spelling.text);
         }
         node
+    }
+
+    /// Makes a content count as an input without a name, if it is still as the caller left it.
+    fn limit_by_largest(&mut self, node: NodeId, id: CellId, at: Point) {
+        let (subject, (cell, _)) = (self.subject, self.cells.get(id));
+        let outermost = subject.flow.loops_around(at.block).last();
+        let last = outermost
+            .and_then(|index| subject.flow.loops[index].blocks.last())
+            .unwrap_or(&at.block);
+        let is_given = cell
+            .place
+            .parts
+            .iter()
+            .all(|part| matches!(part.0.root, Root::Parameter(_) | Root::Global(_)));
+        let is_address =
+            matches!(cell.content, Content::Value { value_type: Type::Pointer | Type::Other, .. });
+        if let Op::Input(_) = self[node].op {
+            self[node].name.get_or_insert_with(|| "memory".into());
+        } else if is_given
+            && !is_address
+            && !subject.writers[..=*last].iter().flatten().any(|&writer| self.disturbs(id, writer))
+        {
+            let largest = self
+                .cells
+                .largest
+                .unwrap_or_else(|| self.input(Source::Hidden, Sort::Exact, Some("largest".into())));
+            self[largest].range = Interval::NATURAL;
+            (self.cells.largest, self[node].limit) = (Some(largest), Some(largest));
+        }
     }
 
     fn route(&self, cell: &Cell) -> Option<Route> {

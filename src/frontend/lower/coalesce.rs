@@ -7,15 +7,24 @@ use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::summary::Input;
 use crate::program::{Program, Transition};
 
-/// Declares the variables, and returns what each stands for at the start.
-pub fn finish(program: &mut Program, mut slots: Vec<Slot>) -> Vec<Input> {
+/// Declares the variables, and returns what each stands for at the start. Those in `powers` are
+/// kept in any case, and get their new numbers.
+pub fn finish(
+    program: &mut Program,
+    mut slots: Vec<Slot>,
+    powers: &mut [(Var, Var)],
+) -> Vec<Input> {
     program.variables = slots.iter().map(|slot| slot.declaration(String::new())).collect();
     let live = program.live_variables();
     for transition in &mut program.transitions {
         transition.update.retain(|variable| live[transition.target.index()].contains(&variable));
         add_facts(transition, &slots);
     }
-    let leaders = leaders(program, &live, &mut slots);
+    let mut leaders = leaders(program, &live, &mut slots);
+    powers
+        .iter()
+        .flat_map(|pair| [pair.0.index(), pair.1.index()])
+        .for_each(|index| leaders[index] = Some(index));
     let kept: Vec<_> = (0..slots.len()).filter(|&index| leaders[index] == Some(index)).collect();
     let renamed = |variable: Var| match variable.is_temporary() {
         true => variable,
@@ -25,6 +34,7 @@ pub fn finish(program: &mut Program, mut slots: Vec<Slot>) -> Vec<Input> {
                 .expect("it is alive"),
         ),
     };
+    powers.iter_mut().for_each(|pair| *pair = (renamed(pair.0), renamed(pair.1)));
     let mut seen = HashSet::new();
     for transition in std::mem::take(&mut program.transitions) {
         // Both sides are renamed at once, since an update drops what looks like `x := x`.

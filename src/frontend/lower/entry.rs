@@ -1,7 +1,6 @@
 //! The values with which a loop starts, when it is lowered alone, and what is known of them.
 
 use super::graph::{Graph, NodeId, Op};
-use super::interval::Interval;
 use crate::frontend::ir::{
     BlockId, Operation, Operator, Predicate, SourceVariable, Terminator, ValueId,
 };
@@ -87,26 +86,6 @@ impl Graph<'_> {
             None if is_only => self.value(first),
             None => self.arbitrary(self.subject.sort(phi), self.region.start),
         }
-    }
-
-    /// `1 << k` as an input of its own, since no polynomial in `k` bounds it.
-    pub fn power_at_entry(&mut self, shift: NodeId) -> Option<NodeId> {
-        let Op::Binary { left, right, .. } = self[shift].op else { return None };
-        let Sort::Integer { width, .. } = self[shift].sort else { return None };
-        let exponent = self
-            .integer_name(right)
-            .filter(|_| self.region.the_loop.is_some() && self.as_constant(left) == Some(1))?;
-        let name = format!("(2^{exponent})");
-        let known = self.node_ids().find(|&node| {
-            self[node].name.as_ref() == Some(&name)
-                && self[node].sort == Sort::Integer { width, is_signed: false }
-        });
-        Some(known.unwrap_or_else(|| {
-            let node =
-                self.input(Source::Hidden, Sort::Integer { width, is_signed: false }, Some(name));
-            self[node].range = Interval::new(1, 1 << (width - 1));
-            node
-        }))
     }
 
     /// The condition that every run has last met on its way into `block` from the dominator.

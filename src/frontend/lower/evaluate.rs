@@ -183,7 +183,14 @@ impl Evaluator<'_, '_> {
         match node.op {
             _ if !self.slice.has(id) => of_truth(self.guess()),
             Op::Constant(_) | Op::Input(_) | Op::Phi(_) => self.term(id),
-            Op::Arbitrary { is_choice } => self.path.temporary(node.range, is_choice),
+            Op::Arbitrary { is_choice } => {
+                let value = self.path.temporary(node.range, is_choice);
+                if let Some(limit) = node.limit.map(|limit| self.term(limit)) {
+                    self.path.require(Atom::at_most(&value.poly, &limit.poly), false);
+                    self.path.require(Atom::at_most(&-&value.poly, &limit.poly), false);
+                }
+                value
+            }
             Op::Linear { ref terms, constant, .. } => {
                 terms.iter().fold(Term::constant(constant.into()), |sum, &(operand, factor)| {
                     sum.plus(&self.term(operand).times(&Term::constant(factor.into())))
@@ -262,6 +269,9 @@ impl Evaluator<'_, '_> {
         let is_repeated =
             self.graph.region.contains(block) && self.graph.subject.flow.innermost[block].is_some();
         let is_machine = size >= if is_repeated { (1 << 31) - (1 << 16) } else { WIDE };
+        // A signed counter may have left its range, and a witness would have to say so.
+        self.path.is_approximate |=
+            is_machine && (difference.range.low >= 0 || difference.range.high <= 0);
         match predicate {
             Predicate::Equal => self.is_zero(&difference, is_machine),
             Predicate::Unequal => !self.is_zero(&difference, is_machine),

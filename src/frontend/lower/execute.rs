@@ -55,10 +55,14 @@ pub fn run(graph: Graph, slice: Slice) -> Lowered {
         exit: None,
     };
     executor.follow_all();
-    let Executor { mut program, variables, excused, exit, .. } = executor;
+    let Executor { mut program, mut variables, excused, exit, .. } = executor;
+    let powers = graph.powers.iter().filter(|pair| slice.has(pair.0));
+    let mut powers: Vec<_> = powers
+        .map(|&(power, exponent)| (variables.of(&graph, power), variables.of(&graph, exponent)))
+        .collect();
     program.exit = exit.map(|(location, output)| Exit { location, outputs: vec![output] });
     program.sites = slice.sites;
-    let inputs = coalesce::finish(&mut program, variables.slots);
+    let inputs = coalesce::finish(&mut program, variables.slots, &mut powers);
 
     let mut assumptions = graph.assumptions.clone();
     for (value, is_top) in excused {
@@ -77,6 +81,7 @@ pub fn run(graph: Graph, slice: Slice) -> Lowered {
         assumptions,
         has_elements: graph.has_elements,
         output_sort,
+        powers,
     }
 }
 
@@ -301,7 +306,7 @@ impl Executor<'_, '_> {
 
     /// Ends a path after which nothing more is paid.
     fn stop(&mut self, mut path: Path) {
-        if matches!(self.graph.request.goal, Goal::Cost | Goal::OwnCost) {
+        if matches!(self.graph.request.goal, Goal::Cost | Goal::OwnCost | Goal::OwnClass) {
             let end = *self.end.get_or_insert_with(|| self.program.add_location("return", None));
             path.keep(|_| false);
             self.emit(path, end, Vec::new());

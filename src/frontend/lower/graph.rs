@@ -142,6 +142,8 @@ pub struct Node {
     /// Set if the node is the address of a variable, which the name and the type then describe.
     pub object: Option<Variable>,
     pub loaded_from: Option<Address>,
+    /// For an arbitrary value: an input that its magnitude does not exceed.
+    pub limit: Option<NodeId>,
     pub excuse: Excuse,
 }
 
@@ -190,6 +192,8 @@ pub struct Graph<'a> {
     pub comparisons: HashMap<NodeId, ValueId>,
     /// The values from before the loop that have become its inputs.
     pub imported: Vec<(NodeId, ValueId)>,
+    /// The inputs that are powers of two, each with its exponent.
+    pub powers: Vec<(NodeId, NodeId)>,
     /// How many values are being built, one inside the other.
     pub nesting: usize,
     shared: HashMap<(Op, Sort), SmallVec<[NodeId; 1]>>,
@@ -227,6 +231,7 @@ impl<'a> Graph<'a> {
             pending: VecDeque::new(),
             comparisons: HashMap::new(),
             imported: Vec::new(),
+            powers: Vec::new(),
             nesting: 0,
             shared: HashMap::new(),
         }
@@ -269,6 +274,7 @@ impl<'a> Graph<'a> {
             source_type: None,
             object: None,
             loaded_from: None,
+            limit: None,
             excuse: Excuse::default(),
         });
         NodeId(self.nodes.len() as u32 - 1)

@@ -212,7 +212,8 @@ impl Graph<'_> {
         let subject = self.subject;
         let field = subject.points_to.field(address, Span::of_size(0, size));
         let is_repeated = subject.flow.innermost[subject.function[load].point.block].is_some();
-        let is_data = matches!(self[value].op, Op::Arbitrary { .. } | Op::Input(_));
+        let is_data = matches!(self[value].op, Op::Arbitrary { .. } | Op::Input(_))
+            || self.is_carried_element(address, size);
         let is_element = size == 1
             || is_repeated
                 && matches!(self[value].op, Op::Arbitrary { .. })
@@ -227,6 +228,19 @@ impl Graph<'_> {
         let (pointer, load_value) = (self.value(address), &subject.function[load]);
         let witness = self.measure(pointer, &content, &place, load_value.line, load_value.point);
         Some(self.pure(Op::Witnessed { value, witness }, self[value].sort, self.after(load)))
+    }
+
+    /// Whether a character is read at a pointer that an inner loop takes over, so that the outer
+    /// loop may have tested it already.
+    pub fn is_carried_element(&self, address: ValueId, size: i64) -> bool {
+        let (function, flow) = (self.subject.function, &self.subject.flow);
+        let inner =
+            flow.loop_at(function[address].point.block).and_then(|index| flow.loops[index].parent);
+        let is_nested = inner.is_some_and(|outer| self.region.contains(flow.loops[outer].header));
+        self.request.uses_sentinels
+            && size == 1
+            && is_nested
+            && matches!(function.operation(address), Operation::Phi(_))
     }
 
     fn is_tested_for_zero(&self, load: ValueId) -> bool {
@@ -324,22 +338,39 @@ impl Graph<'_> {
         {
             return;
         }
+        if let Some(depth) = self.depth_of(pointer, source, instruction) {
+            self[test].op = Op::NullTest { holds_for_null: predicate == Predicate::Equal, depth };
+        }
+    }
+
+    /// The depth before `instruction` of the structure that a loop walks with a pointer.
+    pub fn depth_of(
+        &mut self,
+        pointer: NodeId,
+        source: ValueId,
+        instruction: ValueId,
+    ) -> Option<NodeId> {
         let (links, names) = self.links_followed(pointer);
         let is_backward =
             |name: &String| BACKWARD_LINKS.iter().any(|word| name.to_lowercase().contains(word));
         if links.is_empty() || links.len() > 1 && names.iter().any(is_backward) {
-            return;
+            return None;
         }
-        let line = function[instruction].line;
+        let instruction = &self.subject.function[instruction];
         let followed = if names.is_empty() { "the links".to_owned() } else { names.join(" and ") };
         let message = |_: &Self| format!("following {followed} reaches null");
-        if self.assume(Assumption::Acyclic(links.clone()), AssumptionKind::Acyclic, line, message) {
-            let content = Content::Depth { links };
-            let place = self.measured_place(self.subject.points_to.targets(source), &content);
-            let depth = self.measure(pointer, &content, &place, line, function[instruction].point);
-            self[test].op = Op::NullTest { holds_for_null: predicate == Predicate::Equal, depth };
-            self.complete();
-        }
+        self.assume(
+            Assumption::Acyclic(links.clone()),
+            AssumptionKind::Acyclic,
+            instruction.line,
+            message,
+        )
+        .then_some(())?;
+        let content = Content::Depth { links };
+        let place = self.measured_place(self.subject.points_to.targets(source), &content);
+        let depth = self.measure(pointer, &content, &place, instruction.line, instruction.point);
+        self.complete();
+        Some(depth)
     }
 
     /// The offsets and names of the members through which a pointer comes from its own old value.

@@ -7,6 +7,7 @@
 //!    on a path into polynomials, with a case for each way in which a value can wrap.
 //! 4. `coalesce` gives one variable to values that are never alive together.
 
+mod accesses;
 mod arithmetic;
 mod calls;
 mod cells;
@@ -20,6 +21,7 @@ mod interval;
 mod measures;
 mod names;
 mod path;
+mod powers;
 mod ranges;
 mod region;
 mod schedule;
@@ -39,6 +41,7 @@ pub use subject::Subject;
 use super::ir::ValueId;
 use super::memory::Place;
 use super::summary::{Assumed, Callee, Input, Output, Sort, Transfer};
+use crate::algebra::Var;
 use crate::program::{Program, SiteId};
 
 /// What the program is to tell.
@@ -48,6 +51,9 @@ pub enum Goal<'a> {
     Cost,
     /// The same, with each call at one step.
     OwnCost,
+    /// The same again, with one more input: the largest magnitude of anything in memory at the
+    /// start. That gives a class for loops up to `rows[i].length`, though no bound.
+    OwnClass,
     /// The back edges of one loop, from the values on entering it.
     Loop(usize),
     /// A value at the exit, which the program's one output then holds.
@@ -75,7 +81,7 @@ pub enum Permit {
 impl Permit {
     pub const NONE: Permit = Permit::Only(BTreeSet::new());
 
-    fn allows(&self, assumption: &Assumption) -> bool {
+    pub fn allows(&self, assumption: &Assumption) -> bool {
         match self {
             Permit::All => true,
             Permit::Only(allowed) => allowed.contains(assumption),
@@ -90,7 +96,8 @@ pub type Transfers<'a> = &'a dyn Fn(usize, &Output, bool) -> Option<Arc<Transfer
 pub struct Request<'a> {
     pub goal: Goal<'a>,
     pub permit: &'a Permit,
-    /// Whether to relate the elements of arrays to the place of their terminator.
+    /// Whether to use what accesses to memory show: where a terminator is, that an index is
+    /// inside its array, and that a list goes on.
     pub uses_sentinels: bool,
     /// The possible targets of each call; none if they are unknown.
     pub callees: &'a BTreeMap<ValueId, Vec<Callee>>,
@@ -112,6 +119,8 @@ pub struct Lowered {
     /// Whether sentinels might tell more.
     pub has_elements: bool,
     pub output_sort: Sort,
+    /// The inputs that are powers of two, each with its exponent.
+    pub powers: Vec<(Var, Var)>,
 }
 
 pub fn lower(subject: &Subject, request: Request) -> Lowered {

@@ -1,16 +1,28 @@
-//! An interval for each integer, which holds wherever the value is used.
+//! An interval for each integer, which holds from its definition on.
+
+use std::collections::HashMap;
 
 use super::interval::{Interval, WIDE};
-use crate::frontend::ir::{Flags, Function, Operation, Operator, Type, ValueId};
+use crate::frontend::ir::{
+    BlockId, Flags, Flow, Function, Operation, Operator, Predicate, Terminator, Type, ValueId,
+};
 
 /// After this many rounds, an end that still moves jumps to zero or to the end of its type.
 const PATIENT_ROUNDS: usize = 2;
 /// After this many, a value that still changes gets the whole range of its type.
 const MAX_ROUNDS: usize = 12;
+/// How many tests of one value are looked at.
+const MAX_TESTS: usize = 16;
 
 /// Each interval is for the reading that `signs` gives.
-pub fn infer(function: &Function, signs: &[bool]) -> Vec<Interval> {
-    let mut ranges = Ranges { function, signs, known: vec![None; function.values.len()] };
+pub fn infer(function: &Function, flow: &Flow, signs: &[bool]) -> Vec<Interval> {
+    let mut ranges = Ranges {
+        function,
+        flow,
+        signs,
+        tests: tests(function),
+        known: vec![None; function.values.len()],
+    };
     for value in function.value_ids() {
         if function.operation(value).operands().is_empty()
             || function[value].point == Default::default()
@@ -52,8 +64,65 @@ pub fn infer(function: &Function, signs: &[bool]) -> Vec<Interval> {
         .collect()
 }
 
+/// A branch that compares a value with a constant: along the edge, it lies in `range`.
+struct Test {
+    edge: (BlockId, BlockId),
+    range: Interval,
+    /// How the test reads the value; either way if it only excludes zero.
+    is_signed: Option<bool>,
+}
+
+/// The tests of each value.
+fn tests(function: &Function) -> HashMap<ValueId, Vec<Test>> {
+    let mut tests: HashMap<ValueId, Vec<Test>> = HashMap::new();
+    for (from, block) in function.blocks.iter().enumerate() {
+        let Terminator::Branch { condition, then, otherwise } = block.terminator else { continue };
+        let Operation::Compare { predicate, left, right } = *function.operation(condition) else {
+            continue;
+        };
+        let (value, constant, is_left) = match (function.constant(left), function.constant(right)) {
+            (None, Some(constant)) => (left, constant, true),
+            (Some(constant), None) => (right, constant, false),
+            _ => continue,
+        };
+        let Type::Integer(width) = function[value].value_type else { continue };
+        let known = tests.entry(value).or_default();
+        match predicate {
+            _ if then == otherwise => {}
+            Predicate::Less { is_signed } | Predicate::AtMost { is_signed } => {
+                let constant = Interval::point(constant.into()).wrapped(width, is_signed).low;
+                let last_low =
+                    constant - i128::from(matches!(predicate, Predicate::Less { .. }) == is_left);
+                let (low, high) = if is_left { (then, otherwise) } else { (otherwise, then) };
+                let sides = [
+                    (low, Interval { high: last_low, ..Interval::ALL }),
+                    (high, Interval { low: last_low + 1, ..Interval::ALL }),
+                ];
+                let modest = sides.into_iter().filter(|_| constant.abs() < WIDE);
+                known.extend(modest.map(|(to, range)| Test {
+                    edge: (from, to),
+                    range,
+                    is_signed: Some(is_signed),
+                }));
+            }
+            _ if constant != 0 => {}
+            _ => {
+                let to = if predicate == Predicate::Unequal { then } else { otherwise };
+                known.push(Test {
+                    edge: (from, to),
+                    range: Interval { low: 1, ..Interval::ALL },
+                    is_signed: None,
+                });
+            }
+        }
+    }
+    tests
+}
+
 struct Ranges<'a> {
     function: &'a Function,
+    flow: &'a Flow,
+    tests: HashMap<ValueId, Vec<Test>>,
     signs: &'a [bool],
     /// `None` until the value is first reached.
     known: Vec<Option<Interval>>,
@@ -71,8 +140,28 @@ impl Ranges<'_> {
         self.fitted(value, Interval::ALL, self.signs[value.index()])
     }
 
-    fn read(&self, value: ValueId, is_signed: bool) -> Option<Interval> {
-        Some(self.fitted(value, self.known[value.index()]?, is_signed))
+    /// The value in block `at`, or on the edge from there to `next`.
+    fn read(
+        &self,
+        value: ValueId,
+        is_signed: bool,
+        at: BlockId,
+        next: Option<BlockId>,
+    ) -> Option<Interval> {
+        let mut range = self.known[value.index()]?;
+        for test in self.tests.get(&value).into_iter().flatten().take(MAX_TESTS) {
+            let (from, to) = test.edge;
+            if self.flow.predecessors[to].len() == 1 && self.flow.dominates(to, at)
+                || (at, next) == (from, Some(to))
+            {
+                let seen = self.fitted(value, range, test.is_signed.unwrap_or(false));
+                // Reading a number with another sign may lose more than the test gains.
+                if test.is_signed.is_some() || range.low >= 0 {
+                    range = seen.clipped(test.range);
+                }
+            }
+        }
+        Some(self.fitted(value, range, is_signed))
     }
 
     fn evaluate(&self, value: ValueId) -> Option<Interval> {
@@ -80,31 +169,31 @@ impl Ranges<'_> {
         let Type::Integer(width) = self.function[value].value_type else {
             return Some(Interval::ALL);
         };
+        let at = self.function[value].point.block;
+        let read = |operand: &ValueId, is_signed: bool| self.read(*operand, is_signed, at, None);
         let result = match self.function.operation(value) {
             Operation::Constant(constant) => Interval::point((*constant).into()),
             Operation::BitCount => Interval::new(0, width.into()),
-            Operation::Convert { value, is_signed } => self.read(*value, *is_signed)?,
+            Operation::Convert { value, is_signed } => read(value, *is_signed)?,
             Operation::Select { then, otherwise, .. } => {
-                self.read(*then, is_signed)?.hull(self.read(*otherwise, is_signed)?)
+                read(then, is_signed)?.hull(read(otherwise, is_signed)?)
             }
             Operation::Phi(incoming) => incoming
                 .iter()
-                .filter_map(|(_, operand)| self.read(*operand, is_signed))
+                .filter_map(|&(source, operand)| self.read(operand, is_signed, source, Some(at)))
                 .reduce(Interval::hull)?,
             Operation::Binary { operator, left, right, flags } => {
-                let is_signed = match operator {
-                    Operator::Divide { is_signed }
-                    | Operator::Remainder { is_signed }
-                    | Operator::ShiftRight { is_signed } => *is_signed,
-                    _ => {
+                let is_signed = match operator.reads_as_signed() {
+                    Some(is_signed) => is_signed,
+                    None => {
                         flags.no_signed_wrap && (is_signed || !flags.no_unsigned_wrap)
                             || is_signed && !flags.no_unsigned_wrap
                     }
                 };
                 binary(
                     *operator,
-                    self.read(*left, is_signed)?,
-                    self.read(*right, is_signed)?,
+                    read(left, is_signed)?,
+                    read(right, is_signed)?,
                     *flags,
                     width,
                     is_signed,
@@ -116,7 +205,7 @@ impl Ranges<'_> {
     }
 }
 
-fn binary(
+pub fn binary(
     operator: Operator,
     left: Interval,
     right: Interval,

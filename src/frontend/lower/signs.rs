@@ -48,10 +48,9 @@ pub fn infer(function: &Function, names: &Names, types: &Types) -> Vec<bool> {
                 (vec![*operand], if widens { weight(*is_signed) } else { 0 })
             }
             Operation::Offset(offset) => {
-                offset
-                    .indices
-                    .iter()
-                    .for_each(|(index, _)| votes[index.index()] += i64::from(!offset.is_forward));
+                offset.indices.iter().for_each(|(index, _)| {
+                    votes[index.index()] += if offset.is_forward { -1 } else { 1 }
+                });
                 continue;
             }
             Operation::Select { then, otherwise, .. } => (vec![value, *then, *otherwise], 0),

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use super::graph::{Graph, NodeId, Op, TRUTH};
 use super::{Goal, control};
 use crate::algebra::Bound;
-use crate::frontend::ir::{BlockId, Operation, Point, Terminator, Type, ValueId};
+use crate::frontend::ir::{BlockId, Operation, Point, Predicate, Terminator, Type, ValueId};
 use crate::frontend::summary::{Content, Output, Sort, Start};
 use crate::program::{Site, SiteId, SiteKind};
 
@@ -70,6 +70,8 @@ struct Slicer<'g, 'a> {
     marked: HashSet<(BlockId, bool)>,
     decided: HashSet<(BlockId, bool)>,
     essential: HashSet<NodeId>,
+    /// The inputs whose definition has been put forward as a test.
+    defined: HashSet<NodeId>,
     /// Nodes to track, each with whether it is a truth value on which a loop's exit rests.
     pending: Vec<(NodeId, bool)>,
     candidates: Vec<Candidate>,
@@ -106,7 +108,8 @@ impl Slice {
             slice,
             marked: HashSet::new(),
             decided: HashSet::new(),
- essential: HashSet::new(),
+            essential: HashSet::new(),
+            defined: HashSet::new(),
             pending: Vec::new(),
             candidates: Vec::new(),
             is_plain,
@@ -114,7 +117,10 @@ impl Slice {
             spare_tests: if is_plain { PLAIN_SPARE } else { SPARE_TESTS },
         };
         slicer.seed();
+        slicer.slice.conditions = slicer.graph.conditions_at_entry();
+        slicer.pending.extend(slicer.slice.conditions.iter().map(|condition| (condition.0, false)));
         slicer.grow();
+        slicer.use_accesses();
         slicer.finish()
     }
 
@@ -134,7 +140,7 @@ impl Slicer<'_, '_> {
         match self.graph.request.goal {
             Goal::Loop(index) => self.count_loop(index),
             Goal::Output(output) => self.seed_output(output),
-            Goal::Cost | Goal::OwnCost => {
+            Goal::Cost | Goal::OwnCost | Goal::OwnClass => {
                 (0..subject.flow.loops.len()).for_each(|index| self.count_loop(index));
                 self.graph.request.callees.keys().for_each(|&call| self.count_call(call));
             }
@@ -292,11 +298,37 @@ impl Slicer<'_, '_> {
         }
     }
 
+    /// A loop that no kept test leaves at a limit may end with its array or its list.
+    fn use_accesses(&mut self) {
+        for index in Vec::from_iter(self.slice.loops.keys().copied()) {
+            let is_limit = |&id: &NodeId| {
+                let is_order = matches!(
+                    self.graph[id].op,
+                    Op::NullTest { .. }
+                        | Op::Compare {
+                            predicate: Predicate::Less { .. } | Predicate::AtMost { .. },
+                            ..
+                        }
+                );
+                is_order
+                    && self.slice.has(id)
+                    && self.graph.subject.flow.innermost[self.graph[id].home.block] == Some(index)
+            };
+            if !self.essential.iter().any(is_limit) && !self.graph.accesses(index).is_empty() {
+                self.graph.has_elements = true;
+                if self.graph.request.uses_sentinels {
+                    self.pending.extend(
+                        self.graph.facts_of_accesses(index).into_iter().map(|fact| (fact, false)),
+                    );
+                }
+            }
+        }
+        if !self.pending.is_empty() {
+            self.grow();
+        }
+    }
+
     fn grow(&mut self) {
-        let conditions = self.graph.conditions_at_entry();
-        self.pending.extend(conditions.iter().map(|condition| (condition.0, false)));
-        self.slice.conditions = conditions;
-        let mut defined = HashSet::new();
         loop {
             while let Some((node, is_essential)) = self.pending.pop() {
                 match self.graph[node].op.is_test() {
@@ -306,7 +338,7 @@ impl Slicer<'_, '_> {
             }
             for (input, value) in self.graph.imported.clone() {
                 if self.slice.has(input)
-                    && defined.insert(input)
+                    && self.defined.insert(input)
                     && let Some(node) = self.graph.definition(input, value)
                 {
                     self.slice.conditions.push((node, true));

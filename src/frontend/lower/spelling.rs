@@ -14,14 +14,14 @@ pub struct Spelling {
 }
 
 impl Graph<'_> {
-    /// The name of an input, seen through conversions that keep its value.
-    pub fn integer_name(&self, node: NodeId) -> Option<&str> {
+    /// The input with a name that a node is, seen through conversions that keep its value.
+    pub fn named_integer(&self, node: NodeId) -> Option<NodeId> {
         match self[node].op {
-            Op::Input(_) => self[node].name.as_deref(),
-            Op::Index(value) => self.integer_name(value),
+            Op::Input(_) => self[node].name.as_ref().map(|_| node),
+            Op::Index(value) => self.named_integer(value),
             Op::Convert { value, is_signed } if self[node].floating_depth > 0 => {
                 let keeps_value = matches!(self[value].sort, Sort::Integer { is_signed: own, .. } if own == is_signed);
-                self.integer_name(value).filter(|_| keeps_value)
+                self.named_integer(value).filter(|_| keeps_value)
             }
             _ => None,
         }
@@ -61,7 +61,7 @@ impl Graph<'_> {
             ([], None) if element == 0 && selector.is_empty() => format!("*{name}"),
             ([], _) => format!("{name}[{element}]{selector}"),
             (&[(index, scale)], member) => {
-                let index = self.integer_name(index)?;
+                let index = self[self.named_integer(index)?].name.as_ref()?;
                 let array = selector.replace("[0]", &format!("[{index}]"));
                 let is_one_array = selector.matches('[').count() == 1 && array != selector;
                 match member {

@@ -7,7 +7,7 @@ use super::interval::Interval;
 use super::names::{Bindings, Names};
 use super::{ranges, signs};
 use crate::frontend::ir::{
-    BlockId, Flow, Function, Module, Operation, Operator, SourceVariable, Type, ValueId,
+    BlockId, Flow, Function, Module, Operation, Operator, SourceVariable, Terminator, Type, ValueId,
 };
 use crate::frontend::library;
 use crate::frontend::memory::{Effects, Place, PointsTo, Symbols, Verdict, Write};
@@ -72,12 +72,33 @@ impl<'a> Subject<'a> {
         }
     }
 
+    /// What a call that returns may have done. The way to an error that ends the run, or that
+    /// `longjmp` reports, does not count, so a function that calls `setjmp` may have done anything.
+    pub fn effects(&self) -> Effects {
+        let blocks = &self.function.blocks;
+        let mut returns = vec![!self.landings.is_empty(); blocks.len()];
+        let is_last = |&block: &BlockId| matches!(blocks[block].terminator, Terminator::Return(_));
+        let mut pending: Vec<_> = (0..blocks.len()).filter(is_last).collect();
+        while let Some(block) = pending.pop() {
+            if !std::mem::replace(&mut returns[block], true) {
+                pending.extend(&self.flow.predecessors[block]);
+            }
+        }
+        let writers =
+            self.writers.iter().zip(returns).filter(|pair| pair.1).flat_map(|pair| pair.0);
+        let mut effects = self.points_to.effects(writers.copied());
+        if !self.landings.is_empty() {
+            effects.absorb(&Effects::unknown());
+        }
+        effects
+    }
+
     fn integers(&self) -> &Integers {
         self.integers.get_or_init(|| {
             let bindings = Bindings::new(self.function);
             let names = Names { function: self.function, bindings: &bindings };
             let signs = signs::infer(self.function, &names, &self.module.types);
-            Integers { ranges: ranges::infer(self.function, &signs), bindings, signs }
+            Integers { ranges: ranges::infer(self.function, &self.flow, &signs), bindings, signs }
         })
     }
 

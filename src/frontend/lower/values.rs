@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::Goal;
 use super::graph::{Graph, NodeId, Op, Pending, TRUTH, Variable};
-use super::interval::WIDE;
+use super::interval::{Interval, WIDE};
+use super::{Goal, ranges};
 use crate::frontend::ir::{
     BlockId, Flags, Offset, Operation, Operator, Point, Predicate, Type, ValueId,
 };
@@ -33,8 +33,14 @@ impl Graph<'_> {
     /// Passes on to a node what is known of the value that it stands for.
     pub fn adopt(&mut self, id: NodeId, value: ValueId, is_new: bool) {
         let subject = self.subject;
+        // The range may rest on the tests that lead to the value, so it is for no other place.
+        let block = subject.function[value].point.block;
+        let is_in_place = match self.is_inside(value) {
+            true => self[id].home.block == block,
+            false => self.imported.last() == Some(&(id, value)),
+        };
         let node = &mut self[id];
-        if is_new && node.sort == subject.sort(value) {
+        if is_new && is_in_place && node.sort == subject.sort(value) {
             node.range = node.range.clipped(subject.range(value));
         }
         if node.object.is_some() || matches!(node.op, Op::Constant(_)) {
@@ -194,6 +200,9 @@ impl Graph<'_> {
             _ => Op::Binary { operator, left, right, flags },
         };
         let node = self.pure(op, sort, at);
+        if self[node].home != at && self[node].floating_depth == 0 {
+            self[node].range = self.range_of_operation(node);
+        }
         let is_wide = matches!(sort, Sort::Integer { width: 32.., .. });
         let grows = matches!(
             operator,
@@ -208,7 +217,7 @@ impl Graph<'_> {
             self[node].excuse.bottom = self[node].excuse.bottom.or(is_invariant.then_some(value));
         }
         if operator == Operator::ShiftLeft {
-            return self.power_at_entry(node).unwrap_or(node);
+            return self.power(node).unwrap_or(node);
         }
         node
     }
@@ -228,6 +237,30 @@ impl Graph<'_> {
         };
         i128::from(step).abs() >= WIDE
             || function.blocks[function[value].point.block].instructions.iter().any(is_range_test)
+    }
+
+    /// What the operands of a node that was moved out of a loop say of it, wherever it is.
+    fn range_of_operation(&self, node: NodeId) -> Interval {
+        let (Op::Binary { operator, left, right, .. }, Sort::Integer { width, is_signed: own }) =
+            (&self[node].op, self[node].sort)
+        else {
+            return self[node].range;
+        };
+        let is_signed = operator.reads_as_signed().unwrap_or(own);
+        let read = |operand: NodeId| {
+            let constant =
+                self.as_constant(operand).map(|constant| Interval::point(constant.into()));
+            constant.unwrap_or(self[operand].range).wrapped(width, is_signed)
+        };
+        let range = ranges::binary(
+            *operator,
+            read(*left),
+            read(*right),
+            Flags::default(),
+            width,
+            is_signed,
+        );
+        self[node].range.clipped(range.wrapped(width, own))
     }
 
     /// Whether a subtraction is no step of a counter: neither a loop nor a recursion repeats it

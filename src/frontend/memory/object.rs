@@ -10,6 +10,8 @@ const MAX_DEPTH: usize = 4;
 const ANY_STEP: i32 = i32::MIN;
 /// A pointer with more targets than this gains only objects that are reached without a load.
 const MAX_TARGETS: usize = 24;
+/// A pointer with more positions than this in one object may be anywhere in it.
+const MAX_POSITIONS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Root {
@@ -162,7 +164,7 @@ impl Target {
     }
 }
 
-/// Where a pointer may point: one position for each object, in the order of the objects.
+/// Where a pointer may point: a few positions for each object, in order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Targets(Vec<Target>);
 
@@ -177,37 +179,37 @@ impl Targets {
 
     /// Says whether anything changed.
     pub fn add(&mut self, targets: impl IntoIterator<Item = Target>) -> bool {
-        let mut changed = false;
-        for target in targets {
-            match self.0.binary_search_by(|known| known.object.cmp(&target.object)) {
-                Ok(index) => {
-                    let known = &mut self.0[index].position;
-                    if *known != target.position {
-                        changed |=
-                            std::mem::replace(known, Position::ANYWHERE) != Position::ANYWHERE;
-                    }
-                }
-                Err(index) => {
-                    let is_full = self.0.len() >= MAX_TARGETS && target.object.depth() > 0;
-                    let object = if is_full { Object::at(Root::Elsewhere) } else { target.object };
-                    if object == target.object {
-                        self.0.insert(index, target);
-                        changed = true;
-                    } else {
-                        changed |= self.add([Target::anywhere_in(object)]);
-                    }
-                }
-            }
+        targets.into_iter().fold(false, |changed, target| self.insert(target) | changed)
+    }
+
+    fn insert(&mut self, target: Target) -> bool {
+        let first = self.0.partition_point(|known| known.object < target.object);
+        let count =
+            self.0[first..].iter().take_while(|known| known.object == target.object).count();
+        let known = &self.0[first..first + count];
+        if known.iter().any(|known| [target.position, Position::ANYWHERE].contains(&known.position))
+        {
+            return false;
         }
-        changed
+        if count == 0 && self.0.len() >= MAX_TARGETS && target.object.depth() > 0 {
+            return self.insert(Target::anywhere_in(Object::at(Root::Elsewhere)));
+        }
+        if count == MAX_POSITIONS || target.position == Position::ANYWHERE {
+            self.0.splice(first..first + count, [Target::anywhere_in(target.object)]);
+        } else {
+            self.0.insert(first + known.partition_point(|known| *known < target), target);
+        }
+        true
     }
 
     pub fn moved(&self, by: Position) -> Targets {
-        Targets(
-            self.iter()
+        match by {
+            Position::At(0) => self.clone(),
+            _ => self
+                .iter()
                 .map(|target| Target { position: target.position.then(by), ..target })
                 .collect(),
-        )
+        }
     }
 }
 

@@ -19,8 +19,8 @@ pub struct PointsTo<'a> {
     pub(super) symbols: &'a dyn Symbols,
     calls: BTreeMap<ValueId, Arc<Effects>>,
     targets: Vec<Targets>,
-    /// The pointers that the function may store in an object, by offset.
-    contents: BTreeMap<Object, BTreeMap<Option<i64>, Targets>>,
+    /// The pointers that the function may store in an object, by position.
+    contents: BTreeMap<Object, BTreeMap<Position, Targets>>,
     /// The roots whose address may come back by a way that we do not follow.
     pub(super) escaped: BTreeSet<Root>,
     /// The variables on the stack whose address unseen code may have kept.
@@ -74,7 +74,18 @@ impl<'a> PointsTo<'a> {
             Operation::Symbol(symbol) => only(Root::Global(*symbol)),
             Operation::Allocate => only(Root::Local(value)),
             Operation::Offset(offset) => self.targets(offset.base).moved(displacement(offset)),
-            Operation::Phi(incoming) => self.union(incoming.iter().map(|pair| pair.1)),
+            Operation::Phi(incoming) => {
+                let block = function[value].point.block;
+                let mut found = self.union(incoming.iter().map(|pair| pair.1));
+                // A pointer that a loop moves would pass through every position in turn.
+                for &(_, next) in incoming.iter().filter(|pair| pair.0 >= block) {
+                    if matches!(function.base_of(next), (base, step) if base == value && step != Some(0))
+                    {
+                        found = found.moved(Position::ANYWHERE);
+                    }
+                }
+                found
+            }
             Operation::Select { then, otherwise, .. } => self.union([*then, *otherwise]),
             Operation::Load { address, .. } if is_pointer => self.loaded(self.targets(*address)),
             Operation::Load { address, .. } => self.stored_at(&self.slots(*address, value)),
@@ -120,8 +131,7 @@ impl<'a> PointsTo<'a> {
         }
         self.escape(pointers);
         for place in places.iter() {
-            let slot =
-                self.contents.entry(place.object).or_default().entry(place.position.offset());
+            let slot = self.contents.entry(place.object).or_default().entry(place.position);
             self.changed |= slot.or_default().add(pointers.iter());
         }
     }
@@ -129,9 +139,9 @@ impl<'a> PointsTo<'a> {
     fn stored_at(&self, places: &Targets) -> Targets {
         let mut found = Targets::default();
         for place in places.iter() {
-            let wanted = place.position.offset();
-            for (offset, pointers) in self.contents.get(&place.object).into_iter().flatten() {
-                if offset.is_none() || wanted.is_none() || *offset == wanted {
+            let wanted = place.position.span(Span::of_size(0, 1));
+            for (position, pointers) in self.contents.get(&place.object).into_iter().flatten() {
+                if position.span(Span::of_size(0, 1)).overlaps(wanted) {
                     found.add(pointers.iter());
                 }
             }
@@ -280,10 +290,12 @@ impl<'a> PointsTo<'a> {
             }
             Operation::Call { callee, arguments } => {
                 let effects = &self.calls[&instruction];
-                effects
-                    .writes
-                    .iter()
-                    .for_each(|write| self.add_translated(instruction, write, &mut writes));
+                for group in effects.writes.chunk_by(|a, b| a.object == b.object) {
+                    let targets = self.translate(instruction, Target::start_of(group[0].object));
+                    group
+                        .iter()
+                        .for_each(|write| self.add_at(instruction, write, &targets, &mut writes));
+                }
                 self.add_deep(
                     &self.union(arguments.iter().skip(effects.arity).copied()),
                     &mut writes,
@@ -314,9 +326,13 @@ impl<'a> PointsTo<'a> {
 
     /// Adds what one write of a callee means at a call.
     pub fn add_translated(&self, call: ValueId, write: &Write, writes: &mut Vec<Write>) {
-        let targets = self.translate(call, Target::start_of(write.object));
+        self.add_at(call, write, &self.translate(call, Target::start_of(write.object)), writes);
+    }
+
+    /// The same, given what the write's object is at the call.
+    fn add_at(&self, call: ValueId, write: &Write, targets: &Targets, writes: &mut Vec<Write>) {
         if write.is_deep {
-            return self.add_deep(&targets, writes);
+            return self.add_deep(targets, writes);
         }
         let field = write.field.or_else(|| match write.object.root {
             Root::Parameter(index) if write.object.depth() == 0 => {
@@ -350,8 +366,8 @@ impl<'a> PointsTo<'a> {
         }
     }
 
-    /// What the function does, as its callers see it.
-    pub fn effects(&self) -> Effects {
+    /// What the function does with these instructions, as its callers see it.
+    pub fn effects(&self, writers: impl Iterator<Item = ValueId>) -> Effects {
         let function = self.function;
         let is_copy = |index| {
             matches!(function.operation(ValueId(index)), Operation::Parameter { is_copy: true, .. })
@@ -368,7 +384,7 @@ impl<'a> PointsTo<'a> {
             |target: Target| Some(Target { object: outward(target.object)?, ..target });
         let mut effects = Effects { arity: function.parameter_count, ..Effects::default() };
         let mut writes = BTreeSet::new();
-        for write in function.instructions().flat_map(|instruction| self.writes(instruction)) {
+        for write in writers.flat_map(|writer| self.writes(writer)) {
             match outward(write.object).filter(|&object| object != Effects::FRESH) {
                 Some(object) if object.root != Root::Elsewhere => {
                     writes.insert(Write { object, ..write })
@@ -381,8 +397,7 @@ impl<'a> PointsTo<'a> {
         }
         effects.writes = writes.into_iter().collect();
         for (&object, slots) in &self.contents {
-            for (offset, pointers) in slots {
-                let position = offset.map_or(Position::ANYWHERE, Position::At);
+            for (&position, pointers) in slots {
                 let is_named = |target: &Target| target.object.root != Root::Elsewhere;
                 let place = outward_target(Target { object, position }).filter(is_named);
                 let values = pointers.iter().filter_map(outward_target).filter(is_named);

@@ -1,0 +1,100 @@
+//! The C files in `tests/cases` say what they expect in comments:
+//!
+//! `// expect NAME: ANSWER`, where the answer is a class, `<= CLASS` or `none`, and a class may be
+//! followed by `assuming KIND`. The answers are model-labelled.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::sandbox::Sandbox;
+
+const CLASSES: [&str; 6] = ["O(1)", "O(log n)", "O(n^0.5)", "O(n)", "O(n log n)", "O(n^2)"];
+
+fn source(name: &str) -> String {
+    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(name))
+        .unwrap()
+}
+
+fn meets(function: &Value, answer: &str) -> bool {
+    let Some(class) = function["class"].as_str() else {
+        return answer == "none" && function["reason"]["kind"] != "internal-error";
+    };
+    let (wanted, kind) = answer.split_once(" assuming ").unwrap_or((answer, ""));
+    let is_listed =
+        function["assumptions"].as_array().unwrap().iter().any(|note| note["kind"] == kind);
+    let rank = |class: &str| CLASSES.iter().position(|known| *known == class);
+    let fits = match wanted.strip_prefix("<= ") {
+        Some(limit) => rank(class).is_some() && rank(class) <= rank(limit),
+        None => class == wanted,
+    };
+    fits && (kind.is_empty() || is_listed)
+}
+
+/// Compiles a file with `flags`, and checks the expectations that `judge` is asked about.
+fn check(name: &str, flags: &str, options: &str, judge: impl Fn(&Value, &str) -> bool) {
+    let text = source(name);
+    let sandbox = Sandbox::with(&[(name, &text)]);
+    sandbox.clang(&format!("-w -c -emit-llvm {flags} {name} -o case.bc"));
+    let report = sandbox.run(&format!("--format json {options} case.bc")).expect(0).json();
+    let functions = report["functions"].as_array().unwrap();
+    let expectations =
+        text.lines().filter_map(|line| line.strip_prefix("// expect ")?.split_once(": "));
+    let expectations: Vec<_> = expectations.collect();
+    assert!(!expectations.is_empty());
+    let miss = |&(name, answer): &(&str, &str)| {
+        let function = functions.iter().find(|function| function["name"] == name).unwrap();
+        (!judge(function, answer)).then(|| format!("expected {answer}: {function}"))
+    };
+    let misses: Vec<_> = expectations.iter().filter_map(miss).collect();
+    assert!(misses.is_empty(), "{name} with {flags}:\n{}", misses.join("\n"));
+}
+
+#[test]
+fn every_case_gets_its_answer_and_passes_the_recheck() {
+    for name in ["basics", "traps", "refinement", "closed_forms", "memory", "library", "recursion"]
+    {
+        check(&format!("{name}.c"), "-g", "--verify", meets);
+    }
+}
+
+#[test]
+fn integer_cases_need_no_debug_information() {
+    check("basics.c", "-O0", "", meets);
+    check("traps.c", "-O0", "", meets);
+}
+
+#[test]
+fn other_targets_get_the_same_answers() {
+    for target in ["i686-linux-gnu", "powerpc64-linux-gnu"] {
+        check("basics.c", &format!("-g -ffreestanding --target={target}"), "", meets);
+    }
+}
+
+#[test]
+fn optimised_loops_keep_a_bound() {
+    for level in ["-O1", "-O2"] {
+        check("basics.c", &format!("-g {level}"), "", |function, _| {
+            function["status"] == "bounded"
+        });
+    }
+}
+
+#[test]
+fn strict_results_assume_nothing() {
+    for name in ["traps.c", "memory.c"] {
+        check(name, "-g", "--strict", |function, answer| {
+            let needs_assumption = answer == "none" || answer.contains("assuming");
+            function["assumptions"] == Value::Array(Vec::new())
+                && !(needs_assumption && function["status"] == "bounded")
+        });
+    }
+}
+
+#[test]
+fn a_proof_that_needs_no_assumption_lists_none() {
+    check("basics.c", "-g", "", |function, answer| {
+        answer.contains("assuming") == (function["assumptions"] != Value::Array(Vec::new()))
+    });
+}
