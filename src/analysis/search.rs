@@ -10,6 +10,7 @@ use crate::program::Program;
 
 /// How often a program is lowered anew to rule out assumptions. Those that are left are listed.
 const MAX_TRIALS: usize = 16;
+const WORK_FOR_TRIALS: u64 = 4_000_000;
 /// A trial gets this many times the work of the proof that it hopes to repeat, and some more.
 const TRIAL_FACTOR: u64 = 3;
 const TRIAL_WORK: u64 = 200_000;
@@ -107,8 +108,10 @@ impl<'s, 'a> Search<'s, 'a> {
         let all = Vec::from_iter(best.assumptions());
         let kinds = all.chunk_by(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b));
         let mut groups: std::collections::VecDeque<&[Assumption]> = kinds.collect();
-        let mut trials = 0;
-        while let Some(group) = groups.pop_front().filter(|_| trials < MAX_TRIALS) {
+        let (mut trials, mut spent) = (0, 0);
+        while let Some(group) =
+            groups.pop_front().filter(|_| trials < MAX_TRIALS && spent < WORK_FOR_TRIALS)
+        {
             let mut rest = best.assumptions();
             let count = rest.len();
             rest.retain(|assumption| !group.contains(assumption));
@@ -118,6 +121,7 @@ impl<'s, 'a> Search<'s, 'a> {
             trials += usize::from(!rest.is_empty());
             let trial =
                 (!rest.is_empty()).then(|| self.attempt(&Permit::Only(rest), uses_sentinels, work));
+            spent += trial.as_ref().map_or(0, |trial| trial.outcome.work);
             match trial.filter(|trial| trial.covers(&best)) {
                 Some(trial) => best = trial,
                 None if group.len() > 1 => {

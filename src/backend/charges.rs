@@ -9,7 +9,7 @@ use super::ranking::Search;
 use super::runtime::Step;
 use super::size::guessed_prices;
 use crate::algebra::{Bound, Class, Factor, Poly, Var};
-use crate::program::{Charge, Component, TransitionId};
+use crate::program::{Charge, Component, SiteKind, TransitionId};
 
 /// Larger components are not searched for a function that pays.
 const MAX_TRANSITIONS: usize = 24;
@@ -67,6 +67,12 @@ impl Charges<'_, '_> {
                 Some(once) => amount.once = amount.once + once,
                 None => amount.each = amount.each + each?,
             }
+        }
+        // A callee takes a whole number of steps.
+        if self.knowledge.context.program[charge.site].kind == SiteKind::Call
+            && amount.once.is_zero()
+        {
+            amount.each = amount.each.floored();
         }
         Ok(amount)
     }

@@ -9,6 +9,9 @@ use crate::middle::Prepared;
 use crate::program::{Adjacency, Component, LocationId, Program, TransitionId};
 use crate::solver::Theory;
 
+/// Conditions with longer coefficients come from hashing, and only slow the linear programs down.
+const MAX_BITS: u64 = 40;
+
 pub struct Context<'a> {
     pub prepared: &'a Prepared,
     pub program: &'a Program,
@@ -77,6 +80,9 @@ impl<'a> Context<'a> {
             let transition = &self.program[id];
             let invariant = &self.prepared.invariants[transition.source.index()];
             let mut atoms: Vec<Atom> = invariant.iter().chain(&transition.guard).cloned().collect();
+            atoms.retain(|atom| {
+                atom.poly().variable_terms().iter().all(|(_, c)| c.bits() <= MAX_BITS)
+            });
             let mut theory = Theory::new(&atoms);
             atoms.extend(theory.learn_products(transition.polys(), self.budget));
             for hole in transition.guard.iter().filter(|a| a.relation() == Relation::NonZero) {

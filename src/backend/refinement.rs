@@ -1,5 +1,7 @@
 //! The whole analysis: the program as it is, then refined versions where those may do better.
 
+use std::collections::BTreeSet;
+
 use super::nontermination;
 use super::options::{Options, Technique};
 use super::outcome::{Outcome, Witness};
@@ -78,6 +80,7 @@ fn worth_refining(program: &Program, version: &Version, round: Round) -> Vec<Com
         size <= round.max_transitions
             && match trouble {
                 Trouble::Steep if version.costly.len() > MAX_STEEP_COMPONENTS => false,
+                Trouble::Steep if is_plain_nest(program, component) => false,
                 _ if is_exact => true,
                 Trouble::Idle | Trouble::Unsized => false,
                 Trouble::Steep => is_first && size <= MAX_APPROXIMATE_TRANSITIONS,
@@ -85,6 +88,15 @@ fn worth_refining(program: &Program, version: &Version, round: Round) -> Vec<Com
             }
     };
     version.costly.iter().filter(is_promising).map(|(component, _)| component.clone()).collect()
+}
+
+/// Whether the component is loops within loops without a branch, and so has no phases to find.
+fn is_plain_nest(program: &Program, component: &Component) -> bool {
+    let ends = component.transitions.iter().map(|&id| (program[id].source, program[id].target));
+    let ends: BTreeSet<_> = ends.collect();
+    let (locations, transitions) = (component.locations.len(), component.transitions.len());
+    let is_paired = ends.iter().all(|&(source, target)| ends.contains(&(target, source)));
+    locations > 1 && transitions < 2 * locations && ends.len() == transitions && is_paired
 }
 
 fn has_counts(outcome: &Outcome) -> bool {

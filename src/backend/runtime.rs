@@ -215,7 +215,8 @@ impl<'a> Runtime<'_, 'a> {
             }
         }
         let is_settled = size > SMALL_SCOPE && !self.exceeds(target, floor.times(Class::LINEAR));
-        if size > LARGE_SCOPE || is_settled && size > 2 * SMALL_SCOPE {
+        let is_in_vain = is_settled || scope.transitions.iter().any(|id| self.idle.contains(id));
+        if size > LARGE_SCOPE || is_in_vain && size > 2 * SMALL_SCOPE {
             return;
         }
         let whole = self.budget.portion(8 * WORK_PER_ATTEMPT);

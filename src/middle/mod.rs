@@ -8,7 +8,7 @@ mod slice;
 mod tidy;
 mod unequal;
 
-use crate::algebra::Atom;
+use crate::algebra::{Atom, Naming};
 use crate::budget::Budget;
 use crate::program::Program;
 pub use refine::{Detail, refine};
@@ -40,6 +40,7 @@ impl Prepared {
 pub fn prepare(program: &Program, budget: &Budget) -> Prepared {
     let mut program = program.clone();
     simplify(&mut program, budget);
+    assume_signs(&mut program);
     unequal::split_unequal(&mut program);
     let (invariants, enabled) = invariants::invariants(&program, budget);
     let mut enabled = enabled.into_iter();
@@ -47,6 +48,18 @@ pub fn prepare(program: &Program, budget: &Budget) -> Prepared {
     slice::remove_unreachable(&mut program);
     debug_assert_eq!(program.check(), Ok(()));
     Prepared { program, invariants }
+}
+
+/// Tells the invariants which inputs are unsigned. Unlike the top of a range, 0 limits no loop.
+fn assume_signs(program: &mut Program) {
+    let live = program.live_variables().swap_remove(program.start.index());
+    let unsigned = live.into_iter().filter(|&v| program.is_input(v) && program.is_nonnegative(v));
+    let signs: Vec<Atom> = unsigned.map(|variable| Atom::nonnegative(variable.into())).collect();
+    for transition in program.transitions.iter_mut().filter(|t| t.source == program.start) {
+        let is_new = |sign: &&Atom| !transition.guard.contains(sign);
+        let new: Vec<Atom> = signs.iter().filter(is_new).cloned().collect();
+        transition.guard.extend(new);
+    }
 }
 
 fn simplify(program: &mut Program, budget: &Budget) {

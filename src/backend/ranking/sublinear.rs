@@ -138,8 +138,12 @@ impl Search<'_> {
 
 /// `scale*log2(value) + offset`. With the factor 2, both arguments give `2^(k - 1) <= value`.
 fn logarithm(value: &Poly, scale: &Rational, offset: i64) -> Bound {
-    let denominators = value.terms().iter().map(|(_, coefficient)| coefficient.denominator());
-    let whole = value.scaled(&denominators.fold(Rational::ONE, |all, d| &all * &d / all.gcd(&d)));
+    // Where `value` is at least 1, so is this integer term, and it rises no slower.
+    let excess = value.plus_constant(-1);
+    let slope = excess.without_constant().content();
+    let steeper = if slope.is_zero() { excess } else { excess.scaled(&(slope.ceil() / &slope)) };
+    let constant = steeper.constant_term().ceil() + Rational::ONE;
+    let whole = steeper.without_constant().plus_constant(constant);
     match scale.is_one() {
         true => Bound::distance(&whole.plus_constant(1)).log2(),
         false => Bound::distance(&whole).log2().scaled(scale) + Bound::constant(offset),

@@ -69,6 +69,8 @@ struct Analysis<'a> {
     steps: Vec<Option<Step>>,
     /// The image of the source's current state, once needed.
     images: Vec<Option<Generators>>,
+    /// Whether the machine conditions were once found satisfiable. States seldom shrink.
+    is_possible: Vec<bool>,
     effort: Effort,
     /// Conditions of the current nest that widening tries to keep.
     thresholds: BTreeSet<Poly>,
@@ -85,6 +87,7 @@ impl<'a> Analysis<'a> {
             changes: vec![0; program.locations.len()],
             steps: program.transitions.iter().map(|_| None).collect(),
             images: vec![None; program.transitions.len()],
+            is_possible: vec![false; program.transitions.len()],
             effort: Effort::Restarting,
             thresholds: BTreeSet::new(),
         }
@@ -254,18 +257,22 @@ impl<'a> Analysis<'a> {
             let lemmas = theory.learn_products(transition.polys(), budget);
             state.image(&source.step(transition, &lemmas, target), budget)
         };
-        let is_doubtful = !image.is_empty() && !transition.machine.is_empty();
-        match is_doubtful
-            && is_refuted(self.program, transition, &self.atoms(transition.source), budget)
-        {
-            true => Generators::default(),
-            false => image,
+        if image.is_empty() || self.is_possible[id.index()] || !self.is_refuted(id, budget) {
+            self.is_possible[id.index()] |= !image.is_empty();
+            return image;
         }
+        Generators::default()
+    }
+
+    fn is_refuted(&self, id: TransitionId, budget: &Budget) -> bool {
+        let transition = &self.program[id];
+        !transition.machine.is_empty()
+            && is_refuted(self.program, transition, &self.atoms(transition.source), budget)
     }
 
     fn is_enabled(&mut self, id: TransitionId, budget: &Budget) -> bool {
-        let transition = &self.program[id];
-        !self.image(id, budget).is_empty() && self.states[transition.target.index()].is_some()
+        let is_reached = self.states[self.program[id].target.index()].is_some();
+        is_reached && !self.image(id, budget).is_empty() && !self.is_refuted(id, budget)
     }
 
     fn atoms(&self, location: LocationId) -> Vec<Atom> {

@@ -8,8 +8,9 @@ use num_integer::Integer;
 use crate::budget::Budget;
 use crate::solver::{Added, Cone, Vector, dot, shortened, unit};
 
-const MAX_GENERATORS: usize = 128;
-const MAX_FACETS: usize = 96;
+const MAX_GENERATORS: usize = 80;
+const FEW_GENERATORS: usize = 20;
+const MAX_FACETS: usize = 64;
 /// Constraints with larger coefficients are artefacts of a hull rather than facts of a program.
 const MAX_COEFFICIENT: u64 = 1 << 16;
 
@@ -221,6 +222,11 @@ impl Polyhedron {
         for constraint in &step.guard {
             cone.add(&constraint.vector, constraint.is_equation, budget);
         }
+        for constraint in &step.ranges {
+            if cone.rays().len() <= FEW_GENERATORS {
+                cone.add(&constraint.vector, false, budget);
+            }
+        }
         for side in step.nonzero.iter().flat_map(Constraint::halves) {
             if satisfies(cone.lines(), cone.rays(), &side) {
                 let mut strict = side.vector;
@@ -265,6 +271,8 @@ impl Polyhedron {
 pub struct Step {
     pub extra: usize,
     pub guard: Vec<Constraint>,
+    /// Wide limits on temporaries. Each doubles the vertices, and few matter.
+    pub ranges: Vec<Constraint>,
     /// Equations that do not hold.
     pub nonzero: Vec<Constraint>,
     /// Each coordinate of the target as a sparse combination; `None` if it can be anything.

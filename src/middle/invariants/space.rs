@@ -4,6 +4,9 @@ use super::polyhedron::{Constraint, Step};
 use crate::algebra::{Atom, Monomial, Poly, Relation, Var};
 use crate::program::Transition;
 
+/// The top of the narrowest type.
+const WIDE_LIMIT: i64 = 127;
+
 /// The monomial of each coordinate; the first is 1.
 #[derive(Clone)]
 pub struct Space(Vec<Monomial>);
@@ -55,8 +58,14 @@ impl Space {
         step.guard.extend(squares.filter_map(|m| wide.constraint(&m.clone().into(), false)));
         for atom in atoms() {
             let constraint = wide.constraint(atom.poly(), atom.relation() != Relation::NonNegative);
-            let is_hole = atom.relation() == Relation::NonZero;
-            (if is_hole { &mut step.nonzero } else { &mut step.guard }).extend(constraint);
+            let is_range = matches!(atom.poly().variable_terms(), [(m, _)] if m.variables().all(Var::is_temporary))
+                && atom.poly().constant_term() >= WIDE_LIMIT.into();
+            let list = match atom.relation() {
+                Relation::NonZero => &mut step.nonzero,
+                Relation::NonNegative if is_range => &mut step.ranges,
+                _ => &mut step.guard,
+            };
+            list.extend(constraint);
         }
         step
     }
