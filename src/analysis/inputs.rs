@@ -93,7 +93,8 @@ impl Inputs {
             "c" | "h" | "i" => units.push(self.compilation(path)),
             "json" => self.database(path, units, notes)?,
             "C" | "cc" | "cpp" | "cxx" | "hpp" | "m" | "rs" => {
-                return Err(Error::new("it is not a C file").in_file(path).with_hint(KINDS));
+                let message = format!("`.{extension}` marks a language other than C");
+                return Err(Error::new(message).in_file(path).with_hint(KINDS));
             }
             _ if extension.eq_ignore_ascii_case("koat") => units.push(Unit::Koat(path.into())),
             _ if extension.eq_ignore_ascii_case("ari") => units.push(Unit::Ari(path.into())),

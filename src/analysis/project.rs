@@ -157,7 +157,10 @@ fn read(unit: &Unit, clang: Option<&Clang>, options: &Options) -> Result<Content
             None => clang.compile(job, None)?,
         },
         _ => {
-            let bytes = text::read_bytes(unit.path())?;
+            let mut bytes = text::read_bytes(unit.path())?;
+            if bytes.starts_with(text::UTF8_MARK) {
+                bytes.drain(..text::UTF8_MARK.len());
+            }
             check_is_llvm(unit.path(), &bytes)?;
             bytes
         }

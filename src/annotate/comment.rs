@@ -3,16 +3,17 @@
 use crate::frontend::source::ANNOTATION_MARK;
 use crate::report::{Function, Status};
 
-/// A longer bound would bury the code; the comment then gives the growth alone.
-const MAX_BOUND_LENGTH: usize = 100;
+/// A longer result would bury the code; the comment then gives the growth, or just the class.
+const MAX_LENGTH: usize = 100;
 
 /// One line of ASCII, without line numbers, so that unrelated edits leave it alone.
 pub fn comment(function: &Function) -> String {
     let mut text = match (&function.big_o, &function.bound) {
-        (Some(growth), Some(bound)) if bound.len() <= MAX_BOUND_LENGTH => {
+        (Some(growth), Some(bound)) if growth.len() + bound.len() <= MAX_LENGTH => {
             format!("{growth}, at most {bound} {}", if bound == "1" { "step" } else { "steps" })
         }
-        (Some(growth), _) => growth.clone(),
+        (Some(growth), _) if growth.len() <= MAX_LENGTH => growth.clone(),
+        (Some(_), _) => function.verdict().to_owned(),
         _ if function.status == Status::Nonterminating => "can run for ever".to_owned(),
         _ => "no bound found".to_owned(),
     };
@@ -77,6 +78,16 @@ mod tests {
             comment(&function),
             "/* boundc: no bound found; O(n) if each call is one step; assumes no-wrap */"
         );
+    }
+
+    #[test]
+    fn a_long_result_is_shortened() {
+        let with = |growth: &str| {
+            let (big_o, bound) = (Some(growth.into()), Some("b".repeat(MAX_LENGTH)));
+            comment(&Function { class: Some("O(n)".into()), big_o, bound, ..Function::default() })
+        };
+        assert_eq!(with("O(b)"), "/* boundc: O(b) */");
+        assert_eq!(with(&"g".repeat(MAX_LENGTH + 1)), "/* boundc: O(n) */");
     }
 
     #[test]

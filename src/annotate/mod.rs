@@ -112,6 +112,7 @@ fn by_file(report: &Report) -> Result<BTreeMap<PathBuf, Vec<&Function>>> {
 /// The line that each function has in the file as it is now.
 fn current_lines(file: &SourceFile, functions: &[&Function]) -> Result<Vec<u32>> {
     let mut has_moved = BTreeMap::new();
+    let moved = file.unannotated_lines();
     let mut lines = Vec::new();
     for function in functions {
         let md5 = function.source.as_ref().and_then(|source| source.md5.as_deref());
@@ -124,7 +125,8 @@ fn current_lines(file: &SourceFile, functions: &[&Function]) -> Result<Vec<u32>>
             has_moved.insert(md5, file.clone().as_compiled(Some(md5))?.bytes() != file.bytes());
         }
         let line = function.line.unwrap_or(0);
-        lines.push(if has_moved[md5] { file.line_after_annotating(line) } else { line });
+        let new_line = moved.get((line as usize).wrapping_sub(1)).filter(|_| has_moved[md5]);
+        lines.push(new_line.copied().unwrap_or(line));
     }
     Ok(lines)
 }

@@ -110,6 +110,22 @@ fn bitcode_without_debug_information_gets_one_hint() {
 }
 
 #[test]
+fn other_targets_and_forms_of_input_give_the_same_classes() {
+    let sandbox = sandbox();
+    sandbox.clang("-g -S -emit-llvm grid.c");
+    sandbox.write("grid.ll", format!("\u{FEFF}{}", sandbox.text("grid.ll").replace('\n', "\r\n")));
+    let lines = [
+        "grid.ll",
+        "grid.c --clang clang-14",
+        "grid.c -- --target=i386-linux-gnu",
+        "grid.c -- --target=powerpc64-linux-gnu",
+    ];
+    for line in lines {
+        assert_eq!(sandbox.classes(line), ["grid.c line O(n)", "grid.c grid O(n^2)"], "{line}");
+    }
+}
+
+#[test]
 fn bad_input() {
     let sandbox = sandbox();
     sandbox.clang("-c grid.c");

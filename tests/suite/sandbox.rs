@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-pub const CLANG: &str = "clang-22";
+pub const CLANG: &str = if cfg!(feature = "llvm-19") { "clang-19" } else { "clang-22" };
 
 /// The simplest loops, whose bounds no better analysis will change.
 pub const GRID: &str = "\

@@ -58,13 +58,14 @@ impl SourceFile {
         (0..self.tokens.len()).filter_map(|index| self.annotation_at(index))
     }
 
-    /// The number that `line` has here, given its number in the text without annotations.
-    pub fn line_after_annotating(&self, line: u32) -> u32 {
-        let number = |offset| self.line_starts.partition_point(|&start| start <= offset) as u32;
-        self.annotations().fold(line, |line, lines| match number(lines.start) {
-            first if first <= line => line + number(lines.end) - first,
-            _ => line,
-        })
+    /// The number that each line of the text without annotations has here, from the first on.
+    pub fn unannotated_lines(&self) -> Vec<u32> {
+        let mut annotations = self.annotations().peekable();
+        let lines = (1..).zip(&self.line_starts).filter(|(_, start)| {
+            while annotations.next_if(|lines| lines.end <= **start).is_some() {}
+            annotations.peek().is_none_or(|lines| !lines.contains(start))
+        });
+        lines.map(|(number, _)| number).collect()
     }
 
     pub(super) fn annotation_at(&self, index: usize) -> Option<Range<usize>> {
@@ -168,6 +169,6 @@ mod tests {
     #[test]
     fn lines_move_down_past_annotations() {
         let file = SourceFile::new(b"/* boundc: a */\nA\nB\n/* boundc: b\n */\nC\n".into());
-        assert_eq!([1, 2, 3].map(|line| file.line_after_annotating(line)), [2, 3, 6]);
+        assert_eq!(file.unannotated_lines(), [2, 3, 6, 7]);
     }
 }
