@@ -91,12 +91,14 @@ impl<'a> Linked<'a> {
         self.symbols.get(&id).map_or("?", |found| &found.1.name)
     }
 
-    /// The bodies that a symbol may stand for in `caller`: its module's own, or else any.
+    /// The bodies that a symbol may stand for in `caller`: its module's own, or else any. A weak
+    /// one gives way to every other.
     pub fn definitions(&self, id: SymbolId, caller: usize) -> Vec<usize> {
         let all = self.definitions.get(&id).map_or(&[][..], Vec::as_slice);
         let rank = |&index: &usize| {
             let body = &self.bodies[index];
-            (body.function.is_copy, body.module_index != self.bodies[caller].module_index)
+            let is_own = body.module_index == self.bodies[caller].module_index;
+            (body.function.is_copy, body.function.is_weak, body.function.is_weak || !is_own)
         };
         let best = all.iter().map(rank).min();
         all.iter().filter(|index| Some(rank(index)) == best).copied().collect()

@@ -186,3 +186,12 @@ fn an_interruption_ends_clang_too_and_leaves_the_source_alone() {
     assert!(eventually(&|| std::fs::read_to_string(&state).map_or(true, |s| s.contains(") Z"))));
     assert_eq!(sandbox.text("grid.c"), GRID);
 }
+
+#[test]
+fn a_weak_definition_gives_way_to_another_file() {
+    let weak = "__attribute__((weak)) void hook(int n) {}\nvoid run(int n) { hook(n); }\n";
+    let sandbox =
+        Sandbox::with(&[("a.c", weak), ("b.c", "void hook(int n) { while (n > 0) n--; }\n")]);
+    assert_eq!(sandbox.classes("--function run a.c"), ["a.c run O(1)"]);
+    assert_eq!(sandbox.classes("--function run a.c b.c"), ["a.c run O(n)"]);
+}

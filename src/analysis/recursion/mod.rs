@@ -103,7 +103,12 @@ fn finding(group: &Group, entry: usize, attempt: Attempt) -> Finding {
     let others = group.members.iter().enumerate().filter(|(index, _)| *index != entry);
     let foreign = others.flat_map(|(_, other)| {
         let name = &other.task.driver.linked.bodies[other.task.body].function.name;
-        other.assumptions.iter().map(move |assumed| assumed.inherited(name, None))
+        // Functions that call each other mostly pass on the same pointers in the same order.
+        let inherited = move |assumed: &Assumed| Assumed {
+            places: assumed.places.clone(),
+            ..assumed.inherited(name, None)
+        };
+        other.assumptions.iter().map(inherited)
     });
     let assumptions: Vec<Assumed> = foreign.collect();
     let mut task = member.task.driver.task(member.task.body);

@@ -41,6 +41,8 @@ pub struct Function {
     pub is_static: bool,
     /// Whether this is a copy for inlining, of a function that is defined elsewhere.
     pub is_copy: bool,
+    /// Whether the linker may put another definition in its place.
+    pub is_weak: bool,
     /// Whether an optimiser has run, so that the operations no longer follow C's types.
     pub is_optimised: bool,
     /// An index into the module's files.

@@ -211,7 +211,8 @@ fn from_entry(entry: &Entry, arguments: &dyn Arguments) -> Option<Summary> {
             effects.writes.push(Write::to(parameter(0), Span::ONWARDS));
             strings.push((0, expressions.between(Some(0), &[length], Sort::Exact).ok()?));
         }
-        Writes::Moved => {
+        Writes::Stream => effects.writes.push(Write::ELSEWHERE),
+ Writes::Moved => {
             let value = Target::start_of(parameter(0).pointee(None));
             effects.links.push(Link { place: Target::anywhere_in(Effects::FRESH), value });
         }

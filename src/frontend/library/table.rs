@@ -48,6 +48,8 @@ pub enum Writes {
     End,
     /// Moves what the first argument points to into the result.
     Moved,
+    /// What a stream was opened on, as by `open_memstream`.
+    Stream,
 }
 
 const fn entry(
@@ -107,8 +109,9 @@ const TABLE: &[Entry] = &[
     entry("bsearch", &["log2(c + 1)"], Inside(1), Nothing),
     // stdio.h
     entry("getchar getc fgetc getc_unlocked", FREE, Between(-1, &["255"]), Nothing),
-    entry("putchar putc fputc putc_unlocked ungetc feof ferror clearerr fflush fclose fileno \
+    entry("putchar putc fputc putc_unlocked ungetc feof ferror clearerr fileno \
            fseek fseeko ftell ftello rewind flockfile funlockfile", FREE, Anything, Nothing),
+    entry("fflush fclose", FREE, Anything, Stream),
     entry("puts fputs perror fopen fopen64 remove", FIRST_STRING, Anything, Nothing),
     entry("fgets", &["b"], Inside(0), Through(0)),
     entry("fread", &["b*c"], Between(0, &["c"]), Through(0)),

@@ -32,6 +32,7 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value) -> Function {
         name: subprogram.and_then(|s| module.debug.function_name(s)).unwrap_or(symbol_name),
         is_static: is_static(source),
         is_copy: source.linkage() == LLVMLinkage::LLVMAvailableExternallyLinkage,
+        is_weak: source.linkage() == LLVMLinkage::LLVMWeakAnyLinkage,
         is_optimised: !module.unit.is_unoptimised,
         file: subprogram.and_then(|s| module.debug.file(s)),
         line: subprogram.map(Metadata::subprogram_line).filter(|&line| line > 0),

@@ -81,12 +81,28 @@ impl Graph<'_> {
             return node;
         }
         let symbol = self.subject.symbols.find(id).map(|found| found.1);
-        let node =
-            self.input(Source::Hidden, Sort::Exact, symbol.map(|symbol| symbol.name.clone()));
+        let name = symbol.map(|symbol| self.unused_name(&symbol.name));
+        let node = self.input(Source::Hidden, Sort::Exact, name);
         self[node].source_type = symbol.and_then(|symbol| symbol.source_type);
         self[node].object = Some(Variable::Global(id));
         self.cells.globals.insert(id, node);
         node
+    }
+
+    /// A callee may read a global whose name means something else here. It becomes `global.NAME`.
+    fn unused_name(&self, name: &str) -> String {
+        let is_taken = |name: &String| {
+            self.subject
+                .function
+                .variables
+                .iter()
+                .any(|variable| variable.is_parameter && variable.name == *name)
+                || self.cells.globals.values().any(|&node| self[node].name.as_ref() == Some(name))
+        };
+        let numbered = (2..).map(|number| format!("global{number}.{name}"));
+        let mut candidates =
+            [name.to_owned(), format!("global.{name}")].into_iter().chain(numbered);
+        candidates.find(|name| !is_taken(name)).expect("the numbers do not run out")
     }
 
     /// The address `offset` bytes after a pointer.

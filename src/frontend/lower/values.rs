@@ -222,21 +222,31 @@ impl Graph<'_> {
         node
     }
 
-    /// Whether an optimiser may have made this sum in order to wrap: it tests `a <= x && x < b`
-    /// as `x - a < b - a`, and flips top bits by adding a large number.
+    /// Whether an optimiser may have made this operation in order to wrap. It tests
+    /// `a <= x && x < b` as `x - a < b - a`, flips top bits by adding a large number, and keeps a
+    /// narrow counter in the top bits of a wide one.
     fn is_meant_to_wrap(&self, value: ValueId, operator: Operator, right: NodeId) -> bool {
         let function = self.subject.function;
-        let Some(step) =
-            self.as_constant(right).filter(|_| function.is_optimised && operator == Operator::Add)
-        else {
-            return false;
+        let constant = self.as_constant(right);
+        let is_telling = |&user: &ValueId| match *function.operation(user) {
+            Operation::Compare { predicate: Predicate::Less { is_signed: false }, left, right } => {
+                operator == Operator::Add
+                    && constant.is_some()
+                    && [left, right].contains(&value)
+                    && function.constant(left).or(function.constant(right)).is_some()
+            }
+            Operation::Binary { operator: Operator::ShiftRight { .. }, left, right, .. } => {
+                left == value && function.constant(right).is_some_and(|amount| amount >= 16)
+            }
+            _ => false,
         };
-        let is_range_test = |&user: &ValueId| {
-            matches!(*function.operation(user), Operation::Compare { predicate: Predicate::Less { is_signed: false }, left, right }
-                if [left, right].contains(&value) && function.constant(left).or(function.constant(right)).is_some())
+        let reaches_top = |number: i64| match operator {
+            Operator::ShiftLeft => number >= 16,
+            _ => i128::from(number).abs() >= WIDE || number % (1 << 16) == 0,
         };
-        i128::from(step).abs() >= WIDE
-            || function.blocks[function[value].point.block].instructions.iter().any(is_range_test)
+        let neighbours = &function.blocks[function[value].point.block].instructions;
+        function.is_optimised
+            && (constant.is_some_and(reaches_top) || neighbours.iter().any(is_telling))
     }
 
     /// What the operands of a node that was moved out of a loop say of it, wherever it is.

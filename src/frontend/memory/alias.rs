@@ -41,7 +41,12 @@ impl PointsTo<'_> {
                 let member =
                     Span { start: 0, end: field.end.map_or(i64::MAX, |end| end - field.start) };
                 let is_start = offset.constant == field.start || span.start == 0 && span.end <= 8;
-                return (field.is_array || is_start && member.covers(span)).then_some(field);
+                let is_inside = if field.is_array {
+                    !span.overruns(member)
+                } else {
+                    is_start && member.covers(span)
+                };
+                return is_inside.then_some(field);
             }
             if offset.constant < 0 {
                 return None;

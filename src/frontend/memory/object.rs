@@ -100,6 +100,12 @@ impl Span {
         self.start <= other.start && other.end <= self.end
     }
 
+    /// Whether an access to this span must leave an array, wherever in that it is measured from.
+    pub fn overruns(self, array: Span) -> bool {
+        let size = array.end.saturating_sub(array.start);
+        self.start >= size || self.end > size && self.end != i64::MAX
+    }
+
     pub fn shifted(self, by: i64) -> Span {
         let shift = |edge: i64| {
             if matches!(edge, i64::MIN | i64::MAX) { edge } else { edge.saturating_add(by) }
@@ -131,9 +137,7 @@ impl Position {
             Position::At(offset) => span.shifted(offset),
             // Stepping back by a constant is how C finds the struct around a member.
             Position::Within(_) if span.start < 0 && span.start != i64::MIN => Span::ALL,
-            Position::Within(array) if span.start >= array.end.saturating_sub(array.start) => {
-                Span::ALL
-            }
+            Position::Within(array) if span.overruns(array) => Span::ALL,
             Position::Within(array) => array,
         }
     }

@@ -300,7 +300,7 @@ impl<'a> PointsTo<'a> {
                     &self.union(arguments.iter().skip(effects.arity).copied()),
                     &mut writes,
                 );
-                if effects.arity == 0 && effects.writes.contains(&Write::ELSEWHERE) {
+                if effects.writes.contains(&Write::ELSEWHERE) {
                     writes.extend(self.exposed.iter().map(|&object| Write::to(object, Span::ALL)));
                     // Like `strtok`, it may use what another call gave it.
                     if let Some(given) = self.symbol(*callee).and_then(|id| self.given.get(&id)) {

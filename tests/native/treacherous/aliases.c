@@ -100,6 +100,15 @@ void whole_struct_through_its_first_member(void) {
   clear(&s, 5);
   SPEND(s.count);
 }
+void clears_on_past_an_array(struct vec *v) { v->cap = 1; memset(v->cells, 2, 17); SPEND(v->cap); }
+void stream_writes_its_size(void) {
+  char *text; size_t size;
+  FILE *stream = open_memstream(&text, &size);
+  size = 0; fputs("a long enough text", stream); fclose(stream); free(text);
+  SPEND(size);
+}
+static void spend_the_limit(void) { SPEND(limit); }
+void parameter_hides_a_global(int limit) { spend_the_limit(); SPEND(limit); }
 struct pair { int first, second; };
 void overlaid_structs(int n) {
   static union { struct pair early; struct { int gap; struct pair late; }; } u;

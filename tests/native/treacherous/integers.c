@@ -123,3 +123,8 @@ void range_test(int n) {
   if (n < 5 || n > 15) for (unsigned i = 0; i < 50; i++) show(0);
   for (unsigned i = n; (n < 5 || n > 15) && i != 1u << 30; i++) show(0);
 }
+void narrow_counter_in_a_wide_register(int n) {
+  signed char i = 3;
+again:
+  if (i < n) { i += 1; goto again; }
+}

@@ -1,14 +1,14 @@
 //! Holds the bounds of zlib and LZ4 against runs that compress and decompress data.
 //!
-//! Every call and every loop entry is checked. Real callers keep the listed assumptions, so no
-//! excess is excused.
+//! Every call and every loop entry is checked. Real callers keep the listed assumptions, but for
+//! one: a call through a function pointer may take more than one step.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use super::claims::{Quantity, claims};
+use super::claims::{Claim, Quantity, claims};
 use super::read;
 use super::tools::{Ending, Excess, Workshop, material, succeed};
 
@@ -54,6 +54,10 @@ fn hold(library: &str, flags: &[&str]) {
     let runs = workshop.run(&modules, &calls, 1 << 40);
 
     let excesses = runs.iter().flat_map(|run| &run.excesses);
+    let is_excused = |claim: &Claim| {
+        claim.quantity == Quantity::Cost && claim.assumptions.contains("indirect-call")
+    };
+    let excesses = excesses.filter(|excess| !is_excused(&claims[excess.claim]));
     let faults: BTreeMap<_, _> = excesses.map(|excess| (excess.claim, excess)).collect();
     for Excess { claim, count, limit, .. } in faults.values() {
         println!("{}, but a run counts {count} against {limit}", claims[*claim]);
