@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
+use super::formula::word_length;
+
 pub struct Signature<'a> {
     pub name: &'a str,
     parameters: Vec<(&'a str, Kind)>,
@@ -19,16 +21,19 @@ enum Kind {
     Pointer(char),
 }
 
-/// Every line that starts with `void NAME(`.
+/// The definitions that are not `static`, and have their head on one line up to the `{`.
 pub fn signatures(source: &str) -> Vec<Signature<'_>> {
-    let heads = source.lines().filter_map(|line| line.strip_prefix("void ")?.split_once(')'));
-    heads
-        .filter_map(|(head, rest)| head.split_once('(').filter(|_| !rest.starts_with(';')))
-        .map(|(name, list)| Signature {
-            name,
-            parameters: list.split(", ").filter(|text| *text != "void").map(parameter).collect(),
-        })
-        .collect()
+    source.lines().filter(|line| !line.starts_with("static")).filter_map(signature).collect()
+}
+
+fn signature(line: &str) -> Option<Signature<'_>> {
+    let (start, list) = line.split_once(") {")?.0.split_once('(')?;
+    let (_, name) = start.rsplit_once(' ')?;
+    let is_word = |word: &str| !word.is_empty() && word_length(word) == word.len();
+    start.split(' ').all(is_word).then(|| Signature {
+        name,
+        parameters: list.split(", ").filter(|text| *text != "void").map(parameter).collect(),
+    })
 }
 
 fn parameter(text: &str) -> (&str, Kind) {
@@ -46,7 +51,7 @@ fn parameter(text: &str) -> (&str, Kind) {
         "int" => signed(32),
         "unsigned" => unsigned(32),
         "long" => signed(64),
-        "size_t" => unsigned(64),
+        "size_t" | "unsigned long" => unsigned(64),
         // The end of the array before it.
         _ if name == "end" => Kind::Pointer('e'),
         "int *" => Kind::Pointer('i'),
@@ -62,6 +67,19 @@ fn parameter(text: &str) -> (&str, Kind) {
 }
 
 impl Signature<'_> {
+    /// A line for the runner, with integers of at most this magnitude, often just that.
+    pub fn call_within(&self, size: i128, random: &mut Rng) -> String {
+        let mut given = BTreeMap::new();
+        for &(name, kind) in &self.parameters {
+            let Kind::Integer { least, .. } = kind else { continue };
+            let least = least.max(-size);
+            let value =
+                [least, size, random.i128(least..=size), random.i128(0..=1)][random.usize(..4)];
+            given.insert(name.to_owned(), value.to_string());
+        }
+        self.call(&given, random)
+    }
+
     /// A line for the runner. Integers are mostly small, and otherwise near an end of their type.
     pub fn call(&self, given: &BTreeMap<String, String>, random: &mut Rng) -> String {
         let size = random.choice([1, 2, 4, 10, 30, 300]).expect("a size");

@@ -7,6 +7,7 @@ mod formula;
 mod grammar;
 mod libraries;
 mod probes;
+mod tightness;
 mod tools;
 mod trial;
 
