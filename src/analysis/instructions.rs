@@ -56,6 +56,6 @@ fn in_file(file: SourceFile, md5: Option<&str>, purpose: Purpose) -> Result<Vec<
     };
     match wanted(&file)?.is_empty() {
         true => Ok(Vec::new()),
-        false => wanted(&file.as_compiled(md5)?),
+        false => wanted(&file.into_compiled(md5)?),
     }
 }

@@ -48,7 +48,7 @@ impl Options {
 /// A bound on a loop's back edges for each entry, taken from a comment on trust.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct TrustedLoop {
-    /// As in [`crate::frontend::ir::Module::source_paths`].
+    /// The source file, resolved.
     pub path: PathBuf,
     /// The line on which the loop starts.
     pub line: u32,

@@ -122,7 +122,7 @@ fn current_lines(file: &SourceFile, functions: &[&Function]) -> Result<Vec<u32>>
             )
         })?;
         if !has_moved.contains_key(md5) {
-            has_moved.insert(md5, file.clone().as_compiled(Some(md5))?.bytes() != file.bytes());
+            has_moved.insert(md5, file.clone().into_compiled(Some(md5))?.bytes() != file.bytes());
         }
         let line = function.line.unwrap_or(0);
         let new_line = moved.get((line as usize).wrapping_sub(1)).filter(|_| has_moved[md5]);

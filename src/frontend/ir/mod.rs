@@ -29,13 +29,6 @@ pub struct Module {
     pub types: Types,
 }
 
-impl Module {
-    /// The source files that hold the module's definitions.
-    pub fn source_paths(&self) -> Vec<PathBuf> {
-        self.files.iter().map(SourceFile::path).collect()
-    }
-}
-
 /// A file as the debug information describes it. Names are bytes: they need not be UTF-8.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SourceFile {

@@ -53,7 +53,7 @@ impl SourceFile {
 
     /// The text that was compiled, if the digest of that is known: this one, or this one before
     /// it was annotated.
-    pub fn as_compiled(self, md5: Option<&str>) -> Result<SourceFile> {
+    pub fn into_compiled(self, md5: Option<&str>) -> Result<SourceFile> {
         let Some(md5) = md5.filter(|md5| !self.has_digest(md5)) else { return Ok(self) };
         let plain = SourceFile::new(self.without_annotations());
         match plain.has_digest(md5) {
@@ -109,7 +109,7 @@ pub struct Sources(BTreeMap<PathBuf, Option<SourceFile>>);
 
 impl Sources {
     pub fn get(&mut self, path: &Path, md5: Option<&str>) -> Option<&SourceFile> {
-        let read = || SourceFile::read(path).and_then(|file| file.as_compiled(md5)).ok();
+        let read = || SourceFile::read(path).and_then(|file| file.into_compiled(md5)).ok();
         self.0.entry(path.to_owned()).or_insert_with(read).as_ref()
     }
 }
