@@ -9,7 +9,8 @@ const COUNTED: &str = "strlen strnlen strspn strcspn strchr strrchr strpbrk strs
 /// Calls that the program under trial does not make, or that cost nothing.
 const FREE: [&str; 5] = ["@llvm.", "@probe_", "@__ubsan_", "@_setjmp(", " asm "];
 const DECLARATIONS: &str = "declare void @probe_edge(i64)\ndeclare void @probe_bytes(i64)\n\
-                            declare void @probe_call()\ndeclare void @probe_return()\n";
+                            declare void @probe_call()\ndeclare void @probe_return()\n\
+                            declare void @undefined()\n";
 
 /// The IR must have been made with `-fno-discard-value-names`, so that entry blocks have labels.
 pub fn instrument(ir: &str) -> String {
@@ -92,6 +93,9 @@ fn instrument_function(blocks: &[Block], output: &mut String) {
 }
 
 fn instrument_instruction(line: &str, output: &mut String) {
+    if line.starts_with("  unreachable") {
+        *output += "  call void @undefined()\n";
+    }
     let is_call = line.contains(" call ");
     if is_call
         && ["memcpy", "memmove", "memset"].iter().any(|f| line.contains(&format!("@llvm.{f}.")))

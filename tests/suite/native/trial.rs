@@ -13,11 +13,12 @@ const RUNS_PER_FUNCTION: usize = 120;
 const MAX_COST: u64 = 20_000;
 
 /// Undefined behaviour traps or is reported to the runner, and so is wrap-around.
-pub const SANITIZERS: [&str; 3] = [
+pub const SANITIZERS: [&str; 4] = [
     "-fsanitize=signed-integer-overflow,integer-divide-by-zero,shift,array-bounds,null,alignment,\
      pointer-overflow,bool,builtin,unreachable,vla-bound,float-cast-overflow,\
      unsigned-integer-overflow,implicit-integer-conversion",
     "-fsanitize-trap=undefined",
+    "-fstrict-flex-arrays=3",
     "-fsanitize-undefined-ignore-overflow-pattern=none",
 ];
 
