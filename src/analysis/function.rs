@@ -82,6 +82,10 @@ impl<'t, 'a> Task<'t, 'a> {
         self.driver.subject(self.body)
     }
 
+    pub fn is_recursive(&self) -> bool {
+        self.callees.values().flatten().any(|callee| callee.is_recursive)
+    }
+
     /// All that the options allow to be assumed.
     pub fn permit(&self) -> Permit {
         if self.driver.options.strict { Permit::NONE } else { Permit::All }

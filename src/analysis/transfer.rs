@@ -7,7 +7,7 @@ use crate::algebra::{Atom, Poly, Var};
 use crate::backend;
 use crate::frontend::lower::{Goal, Lowered, Permit};
 use crate::frontend::summary::{Case, Output, Source, Transfer};
-use crate::program::Transition;
+use crate::program::{Component, Exit, LocationId, Program, Transition};
 
 /// A function without loops that has at most this many paths is described path by path.
 const MAX_CASES: usize = 4;
@@ -20,7 +20,7 @@ const WORK: u64 = 5_000_000;
 
 pub fn find(task: &Task, output: &Output, may_assume: bool) -> Option<Transfer> {
     let permit = if may_assume { Permit::All } else { Permit::NONE };
-    let transfer = match task.callees.values().flatten().any(|callee| callee.is_recursive) {
+    let transfer = match task.is_recursive() {
         true => super::recursion::transfer(task, output, &permit)?,
         false => of_program(task, &task.lower(Goal::Output(output), &permit, false))?,
     };
@@ -47,33 +47,76 @@ pub fn of_program(task: &Task, lowered: &Lowered) -> Option<Transfer> {
 fn cases(task: &Task, lowered: &Lowered) -> Option<Vec<Case>> {
     let program = &lowered.program;
     let exit = program.exit.as_ref()?;
-    let is_brief = |path: &Transition| {
-        path.source == program.start
-            && path.target == exit.location
-            && path.polys().count() <= MAX_CONDITIONS
-    };
-    if program.transitions.len() <= MAX_CASES && program.transitions.iter().all(is_brief) {
-        let case = |path: &Transition| Case {
-            guard: path.guard.clone(),
-            machine: path.machine.clone(),
-            limits: Vec::new(),
-            value: path.update.value(exit.outputs[0]),
-        };
-        return Some(program.transitions.iter().map(case).collect());
+    let is_direct =
+        |path: &Transition| path.source == program.start && path.target == exit.location;
+    if program.transitions.iter().all(is_direct)
+        && let Some(cases) = path_by_path(&program.transitions, exit)
+    {
+        return Some(cases);
     }
     if program.transitions.len() > MAX_TRANSITIONS || program.variables.len() > MAX_VARIABLES {
         return None;
     }
+    let whole = convex_case(task, program)?;
+    // A result such as `max(lo, hi)` is linear once the runs that skip every loop are set apart.
+    let parted = (!whole.limits.is_empty() || task.is_recursive()).then(|| {
+        let (straight, turning) = part_at_first_turn(program, exit)?;
+        let turning = convex_case(task, &turning).filter(|case| case.limits.is_empty())?;
+        Some([path_by_path(&straight, exit)?, vec![turning]].concat())
+    });
+    Some(parted.flatten().unwrap_or(vec![whole]))
+}
+
+fn path_by_path(paths: &[Transition], exit: &Exit) -> Option<Vec<Case>> {
+    let case = |path: &Transition| Case {
+        guard: path.guard.clone(),
+        machine: path.machine.clone(),
+        limits: Vec::new(),
+        value: path.update.value(exit.outputs[0]),
+    };
+    let is_brief = |path: &Transition| path.polys().count() <= MAX_CONDITIONS;
+    (paths.len() <= MAX_CASES && paths.iter().all(is_brief))
+        .then(|| paths.iter().map(case).collect())
+}
+
+fn convex_case(task: &Task, program: &Program) -> Option<Case> {
+    let output = program.exit.as_ref()?.outputs[0];
     let options = backend::Options { work: WORK, keep_proof: false, ..task.backend.clone() };
     let backend::Postcondition { mut facts, sizes } = backend::postcondition(program, &options);
-    facts.retain(|fact| fact.poly().mentions(exit.outputs[0]));
+    facts.retain(|fact| fact.poly().mentions(output) || fact.truth() == Some(false));
     facts.truncate(MAX_CONDITIONS);
-    Some(vec![Case {
-        guard: facts,
-        machine: Vec::new(),
-        limits: sizes,
-        value: exit.outputs[0].into(),
-    }])
+    Some(Case { guard: facts, machine: Vec::new(), limits: sizes, value: output.into() })
+}
+
+/// The few paths to the exit that close no cycle, and a program for all other runs to the exit.
+fn part_at_first_turn(program: &Program, exit: &Exit) -> Option<(Vec<Transition>, Program)> {
+    let cycles = program.cycles_of(&program.transition_ids().collect::<Vec<_>>());
+    let turns = |step: &Transition| {
+        let is_inside = |c: &Component| c.has_location(step.source) && c.has_location(step.target);
+        step.target <= step.source && cycles.iter().any(is_inside)
+    };
+    let (mut straight, mut open) =
+        (Vec::new(), vec![Transition::new(program.start, program.start)]);
+    while let Some(path) = open.pop() {
+        for next in program.transitions.iter().filter(|t| t.source == path.target && !turns(t)) {
+            next.polys().all(|poly| path.update.keeps_small(poly)).then_some(())?;
+            if next.target == exit.location { &mut straight } else { &mut open }
+                .push(path.then(next));
+        }
+        (straight.len() + open.len() <= MAX_CASES).then_some(())?;
+    }
+    // A second copy of the program, which the first turn leads into, holds the exit.
+    let later = |location: LocationId| LocationId::new(location.index() + program.locations.len());
+    let mut turning = program.clone();
+    turning.locations.extend_from_slice(&program.locations);
+    turning.exit = Some(Exit { location: later(exit.location), ..exit.clone() });
+    turning.transitions.iter_mut().filter(|t| turns(t)).for_each(|t| t.target = later(t.target));
+    turning.transitions.extend(program.transitions.iter().map(|step| Transition {
+        source: later(step.source),
+        target: later(step.target),
+        ..step.clone()
+    }));
+    Some((straight, turning))
 }
 
 /// Numbers the inputs that the cases mention, and makes temporaries of all other variables.

@@ -3,8 +3,6 @@
 mod evidence;
 mod recursion;
 
-use std::collections::BTreeSet;
-
 use super::Options;
 use crate::algebra::{Bound, Naming};
 use crate::backend::{Cause, Lifted, Outcome, Proof, Technique};
@@ -50,22 +48,26 @@ impl View<'_> {
         }
     }
 
-    /// The steps that no better one replaces, in the order in which they were found.
+    /// The best steps that together cut every cycle, in the order in which they were found.
     fn decisive_steps(&self) -> Vec<&Lifted> {
         let mut ranked: Vec<(usize, &Lifted)> = self.proof.steps.iter().enumerate().collect();
         ranked.sort_by_cached_key(|(_, step)| {
+            let counted = || step.local.counted.iter();
             let is_best = |id: &TransitionId| self.proof.counts[id.index()] == step.total;
             let class = step.total.as_ref().map(Bound::class);
-            (class.is_none(), class, !step.local.counted.iter().any(is_best))
+            let is_back_edge = self.loop_line(&step.local.counted).is_some();
+            (class.is_none(), class, !is_back_edge, !counted().any(is_best))
         });
-        let mut covered: BTreeSet<TransitionId> = BTreeSet::new();
+        let mut open: Vec<TransitionId> = self.program.transition_ids().collect();
         ranked.retain(|(_, step)| {
-            let is_needed = |id: &&TransitionId| {
-                step.total.is_some() || self.proof.counts[id.index()].is_none()
-            };
-            let before = covered.len();
-            covered.extend(step.local.counted.iter().filter(is_needed));
-            covered.len() > before || step.local.counted.is_empty()
+            let cycles = self.program.cycles_of(&open);
+            open = cycles.into_iter().flat_map(|cycle| cycle.transitions).collect();
+            let before = open.len();
+            open.retain(|id| {
+                let is_needed = step.total.is_some() || self.proof.counts[id.index()].is_none();
+                !(is_needed && step.local.counted.contains(id))
+            });
+            open.len() < before || step.local.counted.is_empty()
         });
         ranked.sort_by_key(|(index, _)| *index);
         ranked.into_iter().map(|(_, step)| step).collect()
@@ -140,7 +142,11 @@ impl View<'_> {
     fn sizes(&self) -> Vec<SizeBound> {
         // Refinement makes several locations of one line, so their sizes are joined.
         let mut joined: Vec<(LocationId, String, Option<Bound>)> = Vec::new();
+        let assigned = self.program.assigned_variables();
         for (location, variable, bound) in &self.proof.sizes {
+            if !assigned.contains(variable) && self.program.is_input(*variable) {
+                continue;
+            }
             let term = format!("abs({})", self.program.name(*variable));
             let place = self.place(*location);
             match joined.iter_mut().find(|(l, other, _)| *other == term && self.place(*l) == place)
@@ -194,12 +200,16 @@ impl View<'_> {
         transitions.first().map_or(self.program.start, |&id| self.program[id].source)
     }
 
-    /// The line of the outermost loop that the transitions go round.
     fn line(&self, transitions: &[TransitionId]) -> Option<u32> {
+        self.loop_line(transitions).or(self.program[self.head(transitions)].line)
+    }
+
+    /// The line of the outermost loop that the transitions go round.
+    fn loop_line(&self, transitions: &[TransitionId]) -> Option<u32> {
         let charges = transitions.iter().flat_map(|&id| &self.program[id].charges);
         let sites = charges.map(|charge| &self.program[charge.site]);
         let loops = sites.filter(|site| site.kind == SiteKind::Loop).filter_map(|site| site.line);
-        loops.min().or(self.program[self.head(transitions)].line)
+        loops.min()
     }
 
     fn subject(&self, transitions: &[TransitionId]) -> String {

@@ -6,13 +6,13 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::Assumption;
 use super::cells::{Cell, CellId, Reader};
 use super::graph::{Graph, NodeId, Op, Pending};
 use super::spelling::Spelling;
+use super::{Assumption, Goal};
 use crate::frontend::ir::{Operation, Operator, Point, Predicate, Type, ValueId};
 use crate::frontend::memory::{Place, Span, Targets, Verdict};
-use crate::frontend::summary::{AssumptionKind, Content, Sort};
+use crate::frontend::summary::{AssumptionKind, Content, Sort, Source};
 
 /// A walk that takes one of these links as well as another may well go round in circles.
 const BACKWARD_LINKS: [&str; 4] = ["prev", "parent", "back", "up"];
@@ -132,7 +132,9 @@ impl Graph<'_> {
                 let [then, otherwise] = [then, otherwise].map(|arm| self.read_like(id, arm, at));
                 Some(self.pure(Op::Select { condition, then, otherwise }, Sort::Exact, at))
             }
-            (Op::Arbitrary { .. }, Content::Depth { links }) => {
+            (op @ (Op::Arbitrary { .. } | Op::Input(_)), Content::Depth { links })
+                if !matches!(op, Op::Input(_)) || !self.recursive_calls().is_empty() =>
+            {
                 let from = self[pointer]
                     .loaded_from
                     .clone()
@@ -350,7 +352,10 @@ impl Graph<'_> {
         source: ValueId,
         instruction: ValueId,
     ) -> Option<NodeId> {
-        let (links, names) = self.links_followed(pointer);
+        let (links, names) = match self.links_followed(pointer) {
+            (links, _) if links.is_empty() => self.links_passed_on(pointer),
+            found => found,
+        };
         let is_backward =
             |name: &String| BACKWARD_LINKS.iter().any(|word| name.to_lowercase().contains(word));
         if links.is_empty() || links.len() > 1 && names.iter().any(is_backward) {
@@ -371,6 +376,43 @@ impl Graph<'_> {
         let depth = self.measure(pointer, &content, &place, instruction.line, instruction.point);
         self.complete();
         Some(depth)
+    }
+
+    fn recursive_calls(&self) -> Vec<ValueId> {
+        let calls = self.request.callees.iter().filter(|_| matches!(self.request.goal, Goal::Cost));
+        let calls = calls.filter(|(_, callees)| callees.iter().any(|callee| callee.is_recursive));
+        calls.map(|(&call, _)| call).collect()
+    }
+
+    /// The offsets and names of the members of a parameter that recursive calls get as arguments,
+    /// if `pointer` is that parameter or such a member.
+    fn links_passed_on(&mut self, pointer: NodeId) -> (Vec<i64>, Vec<String>) {
+        let function = self.subject.function;
+        let operands = self.recursive_calls().into_iter();
+        let operands = operands.flat_map(|call| function.operation(call).operands());
+        let pointers = operands.filter(|&operand| function[operand].value_type == Type::Pointer);
+        let mut pending: Vec<NodeId> = pointers.map(|operand| self.value(operand)).collect();
+        self.complete();
+        let parameter = self[pointer].loaded_from.as_ref().and_then(|from| from.base());
+        let parameter = parameter.unwrap_or(pointer);
+        pending.retain(|_| matches!(self[parameter].op, Op::Input(Source::Parameter(_))));
+        let (mut seen, mut links, mut names) = (HashSet::new(), BTreeSet::new(), BTreeSet::new());
+        while let Some(node) = pending.pop() {
+            match (&self[node].op, &self[node].loaded_from) {
+                _ if !seen.insert(node) => {}
+                (Op::Phi(incoming), _) => pending.extend(incoming.iter().map(|pair| pair.1)),
+                (Op::Select { then, otherwise, .. }, _) => pending.extend([*then, *otherwise]),
+                (_, Some(from)) if from.base() == Some(parameter) => {
+                    links.insert(from.offset);
+                    names.extend(self.link_name(parameter, from.offset));
+                }
+                _ => {}
+            }
+        }
+        if pointer != parameter && !seen.contains(&pointer) {
+            return Default::default();
+        }
+        (links.into_iter().collect(), names.into_iter().collect())
     }
 
     /// The offsets and names of the members through which a pointer comes from its own old value.
