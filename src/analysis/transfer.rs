@@ -61,8 +61,11 @@ fn cases(task: &Task, lowered: &Lowered) -> Option<Vec<Case>> {
     // A result such as `max(lo, hi)` is linear once the runs that skip every loop are set apart.
     let parted = (!whole.limits.is_empty() || task.is_recursive()).then(|| {
         let (straight, turning) = part_at_first_turn(program, exit)?;
-        let turning = convex_case(task, &turning).filter(|case| case.limits.is_empty())?;
-        Some([path_by_path(&straight, exit)?, vec![turning]].concat())
+        let mut cases = path_by_path(&straight, exit)?;
+        if let Some(turning) = turning {
+            cases.push(convex_case(task, &turning).filter(|case| case.limits.is_empty())?);
+        }
+        Some(cases)
     });
     Some(parted.flatten().unwrap_or(vec![whole]))
 }
@@ -88,8 +91,11 @@ fn convex_case(task: &Task, program: &Program) -> Option<Case> {
     Some(Case { guard: facts, machine: Vec::new(), limits: sizes, value: output.into() })
 }
 
-/// The few paths to the exit that close no cycle, and a program for all other runs to the exit.
-fn part_at_first_turn(program: &Program, exit: &Exit) -> Option<(Vec<Transition>, Program)> {
+/// The few paths to the exit that close no cycle, and a program for the other runs, if any.
+fn part_at_first_turn(
+    program: &Program,
+    exit: &Exit,
+) -> Option<(Vec<Transition>, Option<Program>)> {
     let cycles = program.cycles_of(&program.transition_ids().collect::<Vec<_>>());
     let turns = |step: &Transition| {
         let is_inside = |c: &Component| c.has_location(step.source) && c.has_location(step.target);
@@ -116,7 +122,7 @@ fn part_at_first_turn(program: &Program, exit: &Exit) -> Option<(Vec<Transition>
         target: later(step.target),
         ..step.clone()
     }));
-    Some((straight, turning))
+    Some((straight, (!cycles.is_empty()).then_some(turning)))
 }
 
 /// Numbers the inputs that the cases mention, and makes temporaries of all other variables.

@@ -196,8 +196,13 @@ impl View<'_> {
         }
     }
 
+    /// The head of the loop that the transitions go round, or else where the first begins.
     fn head(&self, transitions: &[TransitionId]) -> LocationId {
-        transitions.first().map_or(self.program.start, |&id| self.program[id].source)
+        let ends =
+            transitions.iter().flat_map(|&id| [self.program[id].source, self.program[id].target]);
+        let line = self.loop_line(transitions);
+        let head = ends.min_by_key(|&end| line.is_some() && self.program[end].line != line);
+        head.unwrap_or(self.program.start)
     }
 
     fn line(&self, transitions: &[TransitionId]) -> Option<u32> {
