@@ -53,8 +53,16 @@ fn check(name: &str, flags: &str, options: &str, judge: impl Fn(&Value, &str) ->
 
 #[test]
 fn every_case_gets_its_answer_and_passes_the_recheck() {
-    for name in ["basics", "traps", "refinement", "closed_forms", "memory", "library", "recursion"]
-    {
+    for name in [
+        "basics",
+        "traps",
+        "refinement",
+        "closed_forms",
+        "memory",
+        "library",
+        "recursion",
+        "recursion_shapes",
+    ] {
         check(&format!("{name}.c"), "-g", "--verify", meets);
     }
 }
