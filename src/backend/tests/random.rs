@@ -2,8 +2,8 @@
 //!
 //! `BOUNDC_SEEDS=FIRST..LAST` tries other programs.
 
-use super::{Evidence, Options, Outcome, analyze, postcondition};
 use crate::algebra::{Bound, Rational, Var};
+use crate::backend::{Evidence, Options, Outcome, analyze, postcondition};
 use crate::program::interpreter::{Run, run};
 use crate::program::{Program, generator};
 
