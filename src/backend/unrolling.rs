@@ -11,6 +11,8 @@ const MAX_STEPS: usize = 256;
 const MAX_PATHS: usize = 600;
 /// Longer coefficients make the linear programs slow, and come from hashing rather than counting.
 const MAX_BITS: u64 = 24;
+/// Products of a higher degree are too loosely tied to their factors to refute a path.
+const MAX_DEGREE: u32 = 2;
 
 struct Path {
     /// The composition of its transitions, without their conditions.
@@ -61,11 +63,10 @@ pub fn unroll(
                     .polys()
                     .all(|poly| path.effect.update.keeps_small(poly))
                     .then_some(())?;
-                let values =
+                let mut values =
                     path.effect.update.iter().flat_map(|(_, value)| value.variable_terms());
                 values
-                    .map(|(_, coefficient)| coefficient.bits())
-                    .all(|bits| bits <= MAX_BITS)
+                    .all(|(m, c)| c.bits() <= MAX_BITS && m.degree() <= MAX_DEGREE)
                     .then_some(())?;
                 pending.extend(path.extended(&program[id], budget));
             }
