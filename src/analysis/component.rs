@@ -11,8 +11,8 @@ use crate::frontend::memory::{Effects, Root};
 use crate::frontend::summary::Summary;
 
 /// The effects of a larger component, or of one that takes more rounds, are not iterated.
-const MAX_MEMBERS: usize = 8;
-const MAX_ROUNDS: usize = 8;
+const MAX_MEMBERS: usize = 12;
+const MAX_ROUNDS: usize = 14;
 
 /// A finding for each member. Those of all other callees are there.
 pub fn analyse(driver: &Driver, members: &[usize]) -> Vec<Finding> {

@@ -45,6 +45,8 @@ pub struct Function {
     pub is_weak: bool,
     /// Whether an optimiser has run, so that the operations no longer follow C's types.
     pub is_optimised: bool,
+    /// Whether it may throw or catch an exception, which C's functions do not.
+    pub may_unwind: bool,
     /// An index into the module's files.
     pub file: Option<usize>,
     pub line: Option<u32>,

@@ -66,14 +66,20 @@ impl Types {
 
     /// The scalar of `size` bytes at `offset` in an object, and its selector, such as `.in.a[2]`.
     pub fn scalar_at(&self, id: TypeId, offset: i64, size: i64) -> Option<(String, TypeId)> {
-        self.descend(id, offset, size, MAX_NESTING)
+        self.descend(id, offset, &|scalar| self.size(scalar) == size, MAX_NESTING)
+    }
+
+    /// The selector of the pointer at `offset`, which a union may have beside other scalars.
+    pub fn pointer_at(&self, id: TypeId, offset: i64) -> Option<String> {
+        let is_pointer = |scalar| matches!(self.get(scalar), SourceType::Pointer { .. });
+        Some(self.descend(id, offset, &is_pointer, MAX_NESTING)?.0)
     }
 
     fn descend(
         &self,
         id: TypeId,
         offset: i64,
-        size: i64,
+        fits: &dyn Fn(TypeId) -> bool,
         depth: usize,
     ) -> Option<(String, TypeId)> {
         let depth = depth.checked_sub(1)?;
@@ -84,17 +90,17 @@ impl Types {
                 if inside < 0 || inside >= extent && extent > 0 {
                     return None;
                 }
-                let (rest, scalar) = self.descend(member.source_type, inside, size, depth)?;
+                let (rest, scalar) = self.descend(member.source_type, inside, fits, depth)?;
                 let dot = if member.name.is_empty() { "" } else { "." };
                 Some((format!("{dot}{}{rest}", member.name), scalar))
             }),
             SourceType::Array { element, .. } => {
                 let stride = self.size((*element)?);
                 let (rest, scalar) =
-                    self.descend((*element)?, offset.checked_rem(stride)?, size, depth)?;
+                    self.descend((*element)?, offset.checked_rem(stride)?, fits, depth)?;
                 Some((format!("[{}]{rest}", offset / stride), scalar))
             }
-            _ => (offset == 0 && self.size(id) == size).then(|| (String::new(), id)),
+            _ => (offset == 0 && fits(id)).then(|| (String::new(), id)),
         }
     }
 }

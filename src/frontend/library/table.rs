@@ -116,7 +116,8 @@ const TABLE: &[Entry] = &[
     entry("fgets", &["b"], Inside(0), Through(0)),
     entry("fread", &["b*c"], Between(0, &["c"]), Through(0)),
     entry("fwrite", &["b*c"], Between(0, &["c"]), Nothing),
-    // errno.h and unistd.h
+    // setjmp.h, errno.h and unistd.h
+    entry("setjmp _setjmp sigsetjmp __sigsetjmp", FREE, Anything, Through(0)),
     entry("__errno_location __error close", FREE, Anything, Nothing),
     entry("read", &["c"], Between(-1, &["c"]), Through(1)),
     entry("write", &["c"], Between(-1, &["c"]), Nothing),

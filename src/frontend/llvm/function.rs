@@ -34,6 +34,8 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value) -> Function {
         is_copy: source.linkage() == LLVMLinkage::LLVMAvailableExternallyLinkage,
         is_weak: source.linkage() == LLVMLinkage::LLVMWeakAnyLinkage,
         is_optimised: !module.unit.is_unoptimised,
+        may_unwind: !source.has_attribute(None, "nounwind")
+            || order.iter().any(|block| block.terminator().opcode() == LLVMInvoke),
         file: subprogram.and_then(|s| module.debug.file(s)),
         line: subprogram.map(Metadata::subprogram_line).filter(|&line| line > 0),
         parameter_count: source.parameters().count(),

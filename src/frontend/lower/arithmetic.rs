@@ -282,20 +282,6 @@ impl Evaluator<'_, '_> {
                     ..value
                 })
             }
-            (_, Some(mask))
-                if mask > 0
-                    && is_power(mask + (mask & -mask))
-                    && mask & -mask < 1 << 16
-                    && mask >= WIDE =>
-            {
-                let (top, step) = (mask + (mask & -mask), Term::constant(mask & -mask));
-                let low_part = self.wrapped(Term::new(value.poly, value.range), top.ilog2(), false);
-                Some(
-                    self.quotient(&low_part, mask & -mask)
-                        .times(&step)
-                        .within(Interval::new(0, mask)),
-                )
-            }
             _ => {
                 // A result has no bit that an operand lacks.
                 let result = self.arbitrary(id);

@@ -240,6 +240,10 @@ impl<'a> Graph<'a> {
         output: &Output,
         may_assume: bool,
     ) -> Option<NodeId> {
+        // An output is for a call that returns, not for one that ends in a handler.
+        if self.subject.function.may_unwind {
+            return None;
+        }
         let assumption = Assumption::Callee(call);
         let may_assume = may_assume && self.request.permit.allows(&assumption);
         let transfer = (self.request.transfers)(callee.body?, output, may_assume)?;

@@ -162,8 +162,10 @@ impl Graph<'_> {
             return;
         };
         let is_member = |value| {
-            matches!(function.operation(value), Operation::Offset(offset) if offset.field.is_some() && offset.indices.is_empty()
-                && matches!(function.operation(offset.base), Operation::Load { .. }))
+            let (node, distance) = function.base_of(value);
+            node != value
+                && distance.is_some()
+                && matches!(function.operation(node), Operation::Load { .. })
         };
         let is_step = |&(source, value): &(BlockId, ValueId)| {
             source < function[address].point.block || is_member(value)

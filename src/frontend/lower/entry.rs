@@ -41,7 +41,9 @@ impl Graph<'_> {
             }
             (sort, _) => sort,
         };
-        self.input(Source::Hidden, sort, Some(variable.name.clone()))
+        let node = self.input(Source::Hidden, sort, Some(variable.name.clone()));
+        self[node].source_type = variable.source_type;
+        node
     }
 
     /// Whether a value is better written as the sum that it is, which keeps its relations.

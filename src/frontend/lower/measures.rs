@@ -44,8 +44,7 @@ impl Graph<'_> {
         let record = module
             .types
             .target(self[pointer].source_type.filter(|_| self[pointer].object.is_none())?)?;
-        let (selector, _) =
-            module.types.scalar_at(record, offset, i64::from(module.pointer_width / 8))?;
+        let selector = module.types.pointer_at(record, offset)?;
         Some(
             selector
                 .rsplit('.')

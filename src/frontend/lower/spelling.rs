@@ -27,6 +27,14 @@ impl Graph<'_> {
         }
     }
 
+    fn index_label(&self, node: NodeId) -> Option<&str> {
+        match (self.named_integer(node), &self[node].op) {
+            (Some(input), _) => self[input].name.as_deref(),
+            (None, Op::Index(value) | Op::Convert { value, .. }) => self.index_label(*value),
+            _ => self[node].name.as_deref(),
+        }
+    }
+
     /// The scalar of `size` bytes at an address, such as `v->len` or `table[i].count`.
     pub fn spell(&self, address: &Address, size: i64) -> Option<Spelling> {
         let (&(base, 1), indices) = address.terms.split_first()? else { return None };
@@ -61,7 +69,7 @@ impl Graph<'_> {
             ([], None) if element == 0 && selector.is_empty() => format!("*{name}"),
             ([], _) => format!("{name}[{element}]{selector}"),
             (&[(index, scale)], member) => {
-                let index = self[self.named_integer(index)?].name.as_ref()?;
+                let index = self.index_label(index)?;
                 let array = selector.replace("[0]", &format!("[{index}]"));
                 let is_one_array = selector.matches('[').count() == 1 && array != selector;
                 match member {
@@ -79,7 +87,9 @@ impl Graph<'_> {
         let is_signed = source_type.and_then(|id| types.is_signed(id));
         // A type from another module's table means nothing to the callers of this method.
         let source_type = source_type.filter(|_| std::ptr::eq(types, &self.subject.module.types));
-        Some(Spelling { text, source_type, is_signed, is_input: matches!(base.op, Op::Input(_)) })
+        let is_input = matches!(base.op, Op::Input(_))
+            && indices.iter().all(|index| self.named_integer(index.0).is_some());
+        Some(Spelling { text, source_type, is_signed, is_input })
     }
 
     /// The pointer to the elements of `size` bytes at an address, such as `s` or `user->name`.

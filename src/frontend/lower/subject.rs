@@ -76,7 +76,7 @@ impl<'a> Subject<'a> {
     /// `longjmp` reports, does not count, so a function that calls `setjmp` may have done anything.
     pub fn effects(&self) -> Effects {
         let blocks = &self.function.blocks;
-        let mut returns = vec![!self.landings.is_empty(); blocks.len()];
+        let mut returns = vec![!self.landings.is_empty() || self.function.may_unwind; blocks.len()];
         let is_last = |&block: &BlockId| matches!(blocks[block].terminator, Terminator::Return(_));
         let mut pending: Vec<_> = (0..blocks.len()).filter(is_last).collect();
         while let Some(block) = pending.pop() {

@@ -186,6 +186,9 @@ impl Graph<'_> {
             return node;
         }
         let [left, right] = operands.map(|operand| self.value(operand));
+        if let Some(node) = self.rounded_down(value, operator, left, right) {
+            return node;
+        }
         let pointer = |node: NodeId| match self[node].op {
             Op::Convert { value, is_signed: false } if self[value].sort == Sort::Exact => {
                 Some(value)
@@ -247,6 +250,47 @@ impl Graph<'_> {
         let neighbours = &function.blocks[function[value].point.block].instructions;
         function.is_optimised
             && (constant.is_some_and(reaches_top) || neighbours.iter().any(is_telling))
+    }
+
+    /// A count that an optimiser has rounded down to whole vectors, as a multiple of their number.
+    /// Then it is plain that a loop which steps by vectors hits it.
+    fn rounded_down(
+        &mut self,
+        value: ValueId,
+        operator: Operator,
+        count: NodeId,
+        mask: NodeId,
+    ) -> Option<NodeId> {
+        let mask = self
+            .as_constant(mask)
+            .filter(|_| operator == Operator::And && self.subject.function.is_optimised)?;
+        let (Sort::Integer { width: width @ 32.., .. }, bits @ 1..=8) =
+            (self.subject.sort(value), mask.trailing_zeros())
+        else {
+            return None;
+        };
+        let filled = mask | ((1 << bits) - 1);
+        if filled & filled.wrapping_add(1) != 0 || (0..WIDE).contains(&i128::from(filled)) {
+            return None;
+        }
+        let (sort, at) = (Sort::Integer { width, is_signed: false }, self.after(value));
+        let mut apply = |operator: Operator, left: NodeId, right: i64, flags: Flags| {
+            let right = self.constant(right, sort);
+            self.pure(Op::Binary { operator, left, right, flags }, sort, at)
+        };
+        let kept = if filled == -1 {
+            count
+        } else {
+            apply(Operator::And, count, filled, Flags::default())
+        };
+        let vectors =
+            apply(Operator::ShiftRight { is_signed: false }, kept, bits.into(), Flags::default());
+        Some(apply(
+            Operator::Multiply,
+            vectors,
+            1 << bits,
+            Flags { no_unsigned_wrap: true, ..Flags::default() },
+        ))
     }
 
     /// What the operands of a node that was moved out of a loop say of it, wherever it is.

@@ -9,7 +9,7 @@ use crate::frontend::ir::{Field, ValueId};
 
 /// With more writes than this, the distant ones are merged.
 const MAX_WRITES: usize = 96;
-const MAX_LINKS: usize = 32;
+const MAX_LINKS: usize = 12;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Effects {
@@ -112,6 +112,13 @@ impl Effects {
             (link.place.object.depth() + link.value.object.depth(), *link)
         });
         self.links.dedup();
+        self.links.dedup_by(|later, earlier| {
+            let merges = (later.place, later.value.object) == (earlier.place, earlier.value.object);
+            if merges {
+                earlier.value = Target::anywhere_in(later.value.object);
+            }
+            merges
+        });
         self.links.truncate(MAX_LINKS);
     }
 }

@@ -9,7 +9,7 @@ const MAX_DEPTH: usize = 4;
 /// A step that loads from an unknown offset.
 const ANY_STEP: i32 = i32::MIN;
 /// A pointer with more targets than this gains only objects that are reached without a load.
-const MAX_TARGETS: usize = 24;
+const MAX_TARGETS: usize = 16;
 /// A pointer with more positions than this in one object may be anywhere in it.
 const MAX_POSITIONS: usize = 4;
 
@@ -187,6 +187,12 @@ impl Targets {
     }
 
     fn insert(&mut self, target: Target) -> bool {
+        if self.0.len() < MAX_TARGETS
+            && self.0.last().is_none_or(|last| last.object < target.object)
+        {
+            self.0.push(target);
+            return true;
+        }
         let first = self.0.partition_point(|known| known.object < target.object);
         let count =
             self.0[first..].iter().take_while(|known| known.object == target.object).count();

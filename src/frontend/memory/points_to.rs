@@ -8,6 +8,9 @@ use crate::frontend::ir::{
     Function, Module, Offset, Operation, Operator, Symbol, SymbolId, Terminator, Type, ValueId,
 };
 
+/// After this many of the callees' links, only those close to the arguments are followed.
+const MAX_DISTANT_LINKS: usize = 48;
+
 /// Finds the definition of a symbol, or else a declaration.
 pub trait Symbols: Sync {
     fn find(&self, id: SymbolId) -> Option<(&Module, &Symbol)>;
@@ -27,7 +30,10 @@ pub struct PointsTo<'a> {
     exposed: BTreeSet<Object>,
     /// The addresses that each function without a body is given.
     given: BTreeMap<SymbolId, Targets>,
-    changed: bool,
+    /// Counts the changes so far, so that a value is visited again only if it may change.
+    clock: usize,
+    contents_changed: usize,
+    links_followed: usize,
 }
 
 impl<'a> PointsTo<'a> {
@@ -46,12 +52,27 @@ impl<'a> PointsTo<'a> {
             escaped: BTreeSet::new(),
             exposed: BTreeSet::new(),
             given: BTreeMap::new(),
-            changed: true,
+            clock: 1,
+            contents_changed: 0,
+            links_followed: 0,
         };
-        while std::mem::take(&mut analysis.changed) {
+        let (mut visited, mut changed) =
+            (vec![0; function.values.len()], vec![0; function.values.len()]);
+        let mut settled = 0;
+        while std::mem::replace(&mut settled, analysis.clock) != analysis.clock {
             for value in function.value_ids() {
-                let found = analysis.visit(value);
-                analysis.changed |= analysis.targets[value.index()].add(found.iter());
+                let (operation, last) = (function.operation(value), visited[value.index()]);
+                let reads = matches!(operation, Operation::Load { .. } | Operation::Call { .. });
+                let is_stale = reads && analysis.contents_changed > last
+                    || operation.operands().iter().any(|operand| changed[operand.index()] > last);
+                if last == 0 || is_stale {
+                    visited[value.index()] = analysis.clock;
+                    let found = analysis.visit(value);
+                    if analysis.targets[value.index()].add(found.iter()) {
+                        analysis.clock += 1;
+                        changed[value.index()] = analysis.clock;
+                    }
+                }
             }
         }
         analysis
@@ -132,7 +153,10 @@ impl<'a> PointsTo<'a> {
         self.escape(pointers);
         for place in places.iter() {
             let slot = self.contents.entry(place.object).or_default().entry(place.position);
-            self.changed |= slot.or_default().add(pointers.iter());
+            if slot.or_default().add(pointers.iter()) {
+                self.clock += 1;
+                self.contents_changed = self.clock;
+            }
         }
     }
 
@@ -178,6 +202,11 @@ impl<'a> PointsTo<'a> {
             self.given.entry(id).or_default().add(undescribed.iter());
         }
         for link in &effects.links {
+            self.links_followed += 1;
+            let distance = link.place.object.depth() + link.value.object.depth();
+            if self.links_followed > MAX_DISTANT_LINKS && distance > 1 {
+                break;
+            }
             let [places, pointers] =
                 [link.place, link.value].map(|target| self.translate(call, target));
             self.store(&places, &pointers);
