@@ -50,7 +50,7 @@ fn next_effects(driver: &Driver, members: &[usize], effects: &[Arc<Effects>]) ->
 
 /// Effects that cover what the members do given those very effects, found from below.
 fn least_effects(driver: &Driver, members: &[usize]) -> Option<Vec<Arc<Effects>>> {
-    let mut effects = vec![Arc::new(Effects::none()); members.len()];
+    let mut effects = for_each(members, Effects::none());
     for _ in (0..MAX_ROUNDS).filter(|_| members.len() <= MAX_MEMBERS) {
         let mut next = next_effects(driver, members, &effects);
         next.iter_mut().zip(&effects).for_each(|(new, old)| new.absorb(old));
@@ -65,9 +65,13 @@ fn least_effects(driver: &Driver, members: &[usize]) -> Option<Vec<Arc<Effects>>
 /// Each member may do what unseen code may, and write any global that some member writes.
 fn coarse_effects(driver: &Driver, members: &[usize]) -> Vec<Arc<Effects>> {
     let mut effects = Effects::unknown();
-    let found = next_effects(driver, members, &vec![Arc::new(effects.clone()); members.len()]);
+    let found = next_effects(driver, members, &for_each(members, effects.clone()));
     let writes = found.iter().flat_map(|found| &found.writes);
     effects.writes.extend(writes.filter(|write| matches!(write.object.root, Root::Global(_))));
     effects.compact();
-    vec![Arc::new(effects); members.len()]
+    for_each(members, effects)
+}
+
+fn for_each(members: &[usize], effects: Effects) -> Vec<Arc<Effects>> {
+    std::iter::repeat_n(Arc::new(effects), members.len()).collect()
 }

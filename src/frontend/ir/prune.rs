@@ -2,6 +2,9 @@
 
 use super::{BlockId, Function, Operation, Operator, Point, Predicate, Terminator, Type, ValueId};
 
+/// The value of each of a function's values, where that is constant.
+type Constants = Vec<Option<i64>>;
+
 impl Function {
     pub fn prune(&mut self) {
         let Some((constants, sources)) = self.propagate() else { return };
@@ -53,7 +56,7 @@ impl Function {
 
     /// The constant values, and for each block those from which it can be reached. `None` if
     /// the blocks that are left would no longer be in reverse postorder.
-    fn propagate(&self) -> Option<(Vec<Option<i64>>, Vec<Vec<BlockId>>)> {
+    fn propagate(&self) -> Option<(Constants, Vec<Vec<BlockId>>)> {
         let mut constants: Vec<_> = self.value_ids().map(|value| self.constant(value)).collect();
         let mut sources = vec![Vec::new(); self.blocks.len()];
         for (index, block) in self.blocks.iter().enumerate() {
