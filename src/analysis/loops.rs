@@ -72,10 +72,11 @@ impl<'l, 'a> Loops<'l, 'a> {
             });
             let inherited =
                 total.clone().filter(|total| total.2).map(|(text, class, _)| (text, class));
+            let is_entered_once = the_loop.parent.is_none()
+                && subject.landings.is_empty()
+                && !self.task.is_recursive();
             let per_entry = match inherited {
-                Some(inherited) if the_loop.parent.is_none() && subject.landings.is_empty() => {
-                    Some(inherited)
-                }
+                Some(inherited) if is_entered_once => Some(inherited),
                 inherited => {
                     let own = self.per_entry(index, &permit, assumptions);
                     own.into_iter().chain(inherited).min_by_key(|&(_, class)| class)
