@@ -138,8 +138,8 @@ impl Graph<'_> {
                     .loaded_from
                     .clone()
                     .filter(|from| links.contains(&from.offset))?;
-                let parent =
-                    self.measure(from.base()?, &cell.content, &cell.place, reader.line, at);
+                let place = with_parents(&cell.place, from.offset);
+                let parent = self.measure(from.base()?, &cell.content, &place, reader.line, at);
                 Some(self.linear(vec![(parent, 1)], -1, at))
             }
             _ => None,
@@ -445,4 +445,17 @@ impl Graph<'_> {
         }
         (links.into_iter().collect(), names.into_iter().collect())
     }
+}
+
+/// The links of some nodes, and also those of the nodes from which `link` leads to them.
+fn with_parents(place: &Place, link: i64) -> Place {
+    let mut parts = place.parts.clone();
+    for &(object, span) in &place.parts {
+        if object.steps().last().is_some_and(|step| step.is_none_or(|offset| offset == link)) {
+            parts.push((object.ancestor(object.depth() - 1), span));
+        }
+    }
+    parts.sort_unstable();
+    parts.dedup();
+    Place { parts, field: place.field }
 }

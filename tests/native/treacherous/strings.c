@@ -150,3 +150,11 @@ void ring_on_the_stack(void) { struct node a, b = {&a}; a.next = &b; walk(&a); }
 void copies_a_node(struct node *p) {
   for (; p && p->next; p = p->next) *p->next = *p;
 }
+void first_node_is_relinked(struct node *p, struct node *q) {
+  for (; p; p = p->next) if (q) q->next = p;
+  while (q && q->next) q = q->next;
+}
+void first_node_gets_a_longer_tail(struct node *p, struct node *q) {
+  if (q) q->next = p;
+  while (q && q->next) q = q->next;
+}
