@@ -212,7 +212,7 @@ fn from_entry(entry: &Entry, arguments: &dyn Arguments) -> Option<Summary> {
             strings.push((0, expressions.between(Some(0), &[length], Sort::Exact).ok()?));
         }
         Writes::Stream => effects.writes.push(Write::ELSEWHERE),
- Writes::Moved => {
+        Writes::Moved => {
             let value = Target::start_of(parameter(0).pointee(None));
             effects.links.push(Link { place: Target::anywhere_in(Effects::FRESH), value });
         }
