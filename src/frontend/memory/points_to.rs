@@ -11,9 +11,6 @@ use crate::frontend::ir::{
 /// After this many of the callees' links, only those close to the arguments are followed.
 const MAX_DISTANT_LINKS: usize = 48;
 
-/// Once this many objects hold pointers, those that are reached by a load gain none.
-const MAX_CONTAINERS: usize = 32;
-
 /// Finds the definition of a symbol, or else a declaration.
 pub trait Symbols: Sync {
     fn find(&self, id: SymbolId) -> Option<(&Module, &Symbol)>;
@@ -155,10 +152,6 @@ impl<'a> PointsTo<'a> {
         }
         self.escape(pointers);
         for place in places.iter() {
-            let is_new = !self.contents.contains_key(&place.object);
-            if is_new && place.object.depth() > 0 && self.contents.len() >= MAX_CONTAINERS {
-                continue;
-            }
             let slot = self.contents.entry(place.object).or_default().entry(place.position);
             if slot.or_default().add(pointers.iter()) {
                 self.clock += 1;
@@ -174,10 +167,6 @@ impl<'a> PointsTo<'a> {
             for (position, pointers) in self.contents.get(&place.object).into_iter().flatten() {
                 if position.span(Span::of_size(0, 1)).overlaps(wanted) {
                     found.add(pointers.iter());
-                    // What is stored has escaped, so no proof rests on its absence here.
-                    if found.is_full() {
-                        return found;
-                    }
                 }
             }
         }
