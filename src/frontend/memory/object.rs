@@ -181,6 +181,10 @@ impl Targets {
         self.0.is_empty()
     }
 
+    pub fn is_full(&self) -> bool {
+        self.0.len() >= MAX_TARGETS
+    }
+
     /// Says whether anything changed.
     pub fn add(&mut self, targets: impl IntoIterator<Item = Target>) -> bool {
         targets.into_iter().fold(false, |changed, target| self.insert(target) | changed)

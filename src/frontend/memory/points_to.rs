@@ -11,6 +11,9 @@ use crate::frontend::ir::{
 /// After this many of the callees' links, only those close to the arguments are followed.
 const MAX_DISTANT_LINKS: usize = 48;
 
+/// Once this many objects hold pointers, those that are reached by a load gain none.
+const MAX_CONTAINERS: usize = 32;
+
 /// Finds the definition of a symbol, or else a declaration.
 pub trait Symbols: Sync {
     fn find(&self, id: SymbolId) -> Option<(&Module, &Symbol)>;
@@ -146,12 +149,20 @@ impl<'a> PointsTo<'a> {
             .extend(targets.iter().filter(|t| t.object.depth() == 0).map(|t| t.object.root));
     }
 
+    fn is_crowded(&self) -> bool {
+        self.contents.len() >= MAX_CONTAINERS
+    }
+
     fn store(&mut self, places: &Targets, pointers: &Targets) {
         if pointers.is_empty() {
             return;
         }
         self.escape(pointers);
         for place in places.iter() {
+            let is_new = !self.contents.contains_key(&place.object);
+            if is_new && place.object.depth() > 0 && self.is_crowded() {
+                continue;
+            }
             let slot = self.contents.entry(place.object).or_default().entry(place.position);
             if slot.or_default().add(pointers.iter()) {
                 self.clock += 1;
@@ -167,6 +178,10 @@ impl<'a> PointsTo<'a> {
             for (position, pointers) in self.contents.get(&place.object).into_iter().flatten() {
                 if position.span(Span::of_size(0, 1)).overlaps(wanted) {
                     found.add(pointers.iter());
+                    // What is stored has escaped, so no proof rests on its absence here.
+                    if self.is_crowded() && found.is_full() {
+                        return found;
+                    }
                 }
             }
         }
