@@ -334,12 +334,18 @@ impl<'a> PointsTo<'a> {
             }
             Operation::Call { callee, arguments } => {
                 let effects = &self.calls[&instruction];
+                // The deep writes share one walk, since they mostly reach the same objects.
+                let mut deep = Vec::new();
                 for group in effects.writes.chunk_by(|a, b| a.object == b.object) {
                     let targets = self.translate(instruction, Target::start_of(group[0].object));
-                    group
-                        .iter()
-                        .for_each(|write| self.add_at(instruction, write, &targets, &mut writes));
+                    for write in group {
+                        match write.is_deep {
+                            true => deep.extend(targets.iter()),
+                            false => self.add_at(instruction, write, &targets, &mut writes),
+                        }
+                    }
                 }
+                self.add_reachable(deep, &mut writes);
                 self.add_deep(
                     &self.union(arguments.iter().skip(effects.arity).copied()),
                     &mut writes,
@@ -391,20 +397,21 @@ impl<'a> PointsTo<'a> {
 
     /// Adds writes to everything that can be reached from some targets.
     fn add_deep(&self, targets: &Targets, writes: &mut Vec<Write>) {
-        let mut seen = BTreeSet::new();
-        let mut pending: Vec<_> = targets.iter().collect();
+        self.add_reachable(targets.iter().collect(), writes);
+    }
+
+    fn add_reachable(&self, mut pending: Vec<Target>, writes: &mut Vec<Write>) {
+        let (mut seen, mut opened) = (BTreeSet::new(), BTreeSet::new());
         while let Some(target) = pending.pop() {
             let span = target.position.span(Span::ALL);
-            if seen.insert((target.object, span)) {
-                writes.push(Write { span, ..Write::deep(target.object) });
-                let inside = self.contents.range(target.object..);
-                for (_, slots) in inside
-                    .take_while(|(object, _)| object.root == target.object.root)
-                    .filter(|(object, _)| target.object.leads_to(object))
-                {
-                    pending.extend(
-                        slots.values().flat_map(Targets::iter).filter(|_| span == Span::ALL),
-                    );
+            if !seen.insert((target.object, span)) {
+                continue;
+            }
+            writes.push(Write { span, ..Write::deep(target.object) });
+            let inside = self.contents.range(target.object..);
+            for (object, slots) in inside.take_while(|(o, _)| o.root == target.object.root) {
+                if span == Span::ALL && target.object.leads_to(object) && opened.insert(object) {
+                    pending.extend(slots.values().flat_map(Targets::iter));
                 }
             }
         }

@@ -97,8 +97,9 @@ fn no_run_of_a_treacherous_program_exceeds_a_bound() {
 /// The trials themselves are on trial: each false claim must be refuted, and no true one.
 #[test]
 fn claims_that_are_one_too_small_are_refuted() {
-    let source = "#include \"trial.h\"\nvoid f(unsigned char n, char *s) {\n\
-                  for (int i = 0; i < n; i++)\nshow(i);\nshow(strlen(s));\n}\n";
+    // The string is measured first, since `show` may overwrite its end.
+    let source = "#include \"trial.h\"\nvoid f(unsigned char n, char *s) { show(strlen(s));\n\
+                  for (int i = 0; i < n; i++)\nshow(i);\n}\n";
     let workshop = Workshop::new();
     let faults = |level,
                   [bound, total, per_entry]: [&str; 3],
