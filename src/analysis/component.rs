@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::callees::Callees;
 use super::driver::Driver;
-use super::function::Finding;
+use super::function::{Finding, Task};
+use super::reuse::{self, key};
 use crate::frontend::memory::{Effects, Root};
 use crate::frontend::summary::Summary;
 
@@ -22,7 +23,15 @@ pub fn analyse(driver: &Driver, members: &[usize]) -> Vec<Finding> {
         driver.set_callees(body, callees(driver, body, &[], &[]));
         return vec![driver.task(body).analyse()];
     }
-    let effects = least_effects(driver, members).unwrap_or_else(|| coarse_effects(driver, members));
+    let none = for_each(members, Effects::none());
+    let key = |&body: &usize| {
+        key::of_task(&Task::new(driver, body, callees(driver, body, members, &none)))
+    };
+    let effects = reuse::by_keys(
+        driver.options.cache.as_deref(),
+        || members.par_iter().map(key).collect(),
+        || least_effects(driver, members).unwrap_or_else(|| coarse_effects(driver, members)),
+    );
     members
         .iter()
         .for_each(|&body| driver.set_callees(body, callees(driver, body, members, &effects)));

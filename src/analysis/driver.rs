@@ -11,11 +11,11 @@ use rayon::prelude::*;
 
 use super::callees::{self, Callees, Calls};
 use super::function::{Finding, Task};
-use super::reuse::{self, Key};
+use super::reuse::key::{self, Key, TypeKeys};
 use super::{Options, component, describe, transfer};
 use crate::frontend::ir::Module;
 use crate::frontend::link::Linked;
-use crate::frontend::lower::{Goal, Permit, Subject};
+use crate::frontend::lower::{Goal, Permit, Subject, View};
 use crate::frontend::summary::{Output, Transfer};
 use crate::program::Program;
 use crate::report;
@@ -38,9 +38,10 @@ pub fn programs(modules: &[Module], options: &Options) -> Vec<(String, Program)>
     let driver = Driver::new(&linked, options);
     driver.run();
     let program = |index: usize| {
-        let lowered =
-            describe::guarded(|| driver.task(index).lower(Goal::Cost, &Permit::NONE, false))
-                .ok()?;
+        let lowered = describe::guarded(|| {
+            driver.task(index).lower(Goal::Cost, &Permit::NONE, View::Arithmetic)
+        })
+        .ok()?;
         Some((linked.bodies[index].function.name.clone(), lowered.program))
     };
     driver.selected_in_source_order().into_iter().filter_map(program).collect()
@@ -57,6 +58,7 @@ struct State<'a> {
     subject: OnceLock<Subject<'a>>,
     finding: OnceLock<Finding>,
     transfers: Mutex<Transfers>,
+    key: OnceLock<Key>,
     deep_key: OnceLock<Key>,
 }
 
@@ -66,8 +68,7 @@ pub struct Driver<'a> {
     states: Vec<State<'a>>,
     /// The strongly connected components of the call graph, callees first.
     components: Vec<Vec<usize>>,
-    /// A digest of each module's types, by the module's address.
-    types_keys: HashMap<usize, Key>,
+    pub type_keys: TypeKeys,
 }
 
 /// Which components can start once others are done.
@@ -87,6 +88,7 @@ impl<'a> Driver<'a> {
             subject: OnceLock::new(),
             finding: OnceLock::new(),
             transfers: Mutex::default(),
+            key: OnceLock::new(),
             deep_key: OnceLock::new(),
         };
         let mut states: Vec<_> = (0..linked.bodies.len()).into_par_iter().map(state).collect();
@@ -105,11 +107,7 @@ impl<'a> Driver<'a> {
         for (component, members) in components.iter().enumerate() {
             members.iter().for_each(|&member| states[member].component = component);
         }
-        let mut types_keys = HashMap::new();
-        for module in linked.modules.iter().filter(|_| options.cache.is_some()) {
-            types_keys.insert(std::ptr::from_ref(module).addr(), reuse::digest(&module.types));
-        }
-        Driver { linked, options, states, components, types_keys }
+        Driver { linked, options, states, components, type_keys: TypeKeys::default() }
     }
 
     pub fn is_selected(&self, body: usize) -> bool {
@@ -181,20 +179,22 @@ impl<'a> Driver<'a> {
         });
     }
 
-    pub fn types_key(&self, module: &Module) -> Key {
-        self.types_keys[&std::ptr::from_ref(module).addr()]
+    /// A digest of a body whose callees are settled, and of their summaries.
+    pub fn key(&self, body: usize) -> Key {
+        *self.states[body].key.get_or_init(|| key::of_task(&self.task(body)))
     }
 
-    /// A digest of a body that is done, and of everything that it can call.
-    pub fn deep_key(&self, body: usize) -> Key {
+    /// A digest of a body's component, and of everything that this can call. Only the cache needs it.
+    pub fn deep_key(&self, body: usize) -> Option<Key> {
+        self.options.cache.as_ref()?;
         let component = self.states[body].component;
         let members = &self.components[component];
-        *self.states[members[0]].deep_key.get_or_init(|| {
+        Some(*self.states[members[0]].deep_key.get_or_init(|| {
             let below = members.iter().flat_map(|&member| self.calls(member).bodies());
             let below = below.filter(|&callee| self.states[callee].component != component);
-            let own = members.iter().map(|&member| reuse::key(&self.task(member)));
-            reuse::digest(Vec::from_iter(own.chain(below.map(|callee| self.deep_key(callee)))))
-        })
+            let own = Vec::from_iter(members.iter().map(|&member| self.key(member)));
+            key::digest((own, Vec::from_iter(below.map(|callee| self.deep_key(callee)))))
+        }))
     }
 
     pub fn finding(&self, body: usize) -> &Finding {

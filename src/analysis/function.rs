@@ -11,13 +11,15 @@ use super::search::{Attempt, Search};
 use super::{describe, jumps, reuse};
 use crate::backend;
 use crate::frontend::ir::ValueId;
-use crate::frontend::lower::{self, Goal, Lowered, Permit, Request, Subject, Transfers};
+use crate::frontend::lower::{self, Goal, Lowered, Permit, Request, Subject, Transfers, View};
 use crate::frontend::summary::{Assumed, Callee, Output, Summary};
 use crate::report::{self, Linkage, Note};
 
 /// The work for a function that uses memory. One on integers alone gets the backend's whole
 /// allowance, since its program is all that there is to know.
-const FUNCTION_WORK: u64 = 5_000_000;
+const FUNCTION_WORK: u64 = 4_000_000;
+const WORK_PER_LOOP: u64 = 1_000_000;
+const MAX_PAID_LOOPS: usize = 16;
 /// A larger program that uses memory is tried only once each of its loops has a bound alone.
 const MAX_HOPEFUL_TRANSITIONS: usize = 40;
 
@@ -62,8 +64,8 @@ pub struct Task<'t, 'a> {
     pub backend: backend::Options,
     /// The bounds from comments, by line.
     pub trusted: BTreeMap<u32, &'a str>,
-    /// The callees whose outputs lowering has asked for.
-    pub consulted: RefCell<BTreeSet<usize>>,
+    /// The outputs of callees that lowering has asked for, in that order.
+    pub questions: RefCell<Vec<reuse::Question>>,
 }
 
 impl<'t, 'a> Task<'t, 'a> {
@@ -74,7 +76,7 @@ impl<'t, 'a> Task<'t, 'a> {
             callees,
             backend: driver.options.for_backend(),
             trusted: driver.trusted_loops(body),
-            consulted: RefCell::default(),
+            questions: RefCell::default(),
         }
     }
 
@@ -91,12 +93,15 @@ impl<'t, 'a> Task<'t, 'a> {
         if self.driver.options.strict { Permit::NONE } else { Permit::All }
     }
 
-    pub fn lower(&self, goal: Goal, permit: &Permit, uses_sentinels: bool) -> Lowered {
+    pub fn lower(&self, goal: Goal, permit: &Permit, view: View) -> Lowered {
         let transfers = |body: usize, output: &Output, may_assume: bool| {
-            self.consulted.borrow_mut().insert(body);
+            let question = (body, output.clone(), may_assume);
+            if !self.questions.borrow().contains(&question) {
+                self.questions.borrow_mut().push(question);
+            }
             self.driver.transfer(body, output, may_assume)
         };
-        self.lower_with(goal, permit, uses_sentinels, &transfers)
+        self.lower_with(goal, permit, view, &transfers)
     }
 
     /// The same, with other outputs of the callees than those that the driver finds.
@@ -104,7 +109,7 @@ impl<'t, 'a> Task<'t, 'a> {
         &self,
         goal: Goal,
         permit: &Permit,
-        uses_sentinels: bool,
+        view: View,
         transfers: Transfers,
     ) -> Lowered {
         let subject = self.subject();
@@ -118,12 +123,12 @@ impl<'t, 'a> Task<'t, 'a> {
             .collect();
         lower::lower(
             subject,
-            Request { goal, permit, uses_sentinels, callees: &self.callees, transfers, trusted },
+            Request { goal, permit, view, callees: &self.callees, transfers, trusted },
         )
     }
 
     pub fn analyse(&self) -> Finding {
-        reuse::finding(self, || self.conclude(None))
+        reuse::findings(self, "finding", &[self.body], || vec![self.conclude(None)]).remove(0)
     }
 
     /// The finding that follows from an attempt on the cost, which is made unless it is given.
@@ -150,8 +155,8 @@ impl<'t, 'a> Task<'t, 'a> {
         let mut loops = Loops::new(self);
         let mut attempt = given;
         if attempt.is_none() && landing.is_none() && (is_wanted || obstacle.is_none()) {
-            let work = if subject.is_plain() { self.backend.work } else { FUNCTION_WORK };
-            let first = self.lower(goal, &self.permit(), false);
+            let work = if subject.is_plain() { self.backend.work } else { self.work() };
+            let first = self.lower(goal, &self.permit(), View::Arithmetic);
             let is_large = first.program.transitions.len() > MAX_HOPEFUL_TRANSITIONS;
             function.reason =
                 (is_large && !subject.is_plain()).then(|| loops.first_failure()).flatten();
@@ -193,11 +198,13 @@ impl<'t, 'a> Task<'t, 'a> {
         Finding { function, summary: Arc::new(summary) }
     }
 
+    fn work(&self) -> u64 {
+        FUNCTION_WORK + WORK_PER_LOOP * self.subject().flow.loops.len().min(MAX_PAID_LOOPS) as u64
+    }
+
     /// Another try for a function whose loops end, but at values that are no inputs with a name.
     fn own_class(&self, failed: &Attempt) -> Option<Attempt> {
-        let cause =
-            &failed.outcome.failure.as_ref().filter(|_| failed.outcome.own.is_none())?.cause;
-        if !matches!(cause, backend::Cause::UnboundedSize(_)) || self.subject().is_plain() {
+        if !failed.lacks_size() || self.subject().is_plain() {
             return None;
         }
         let options =

@@ -1,6 +1,5 @@
 //! Drives the stages over whole inputs, and turns what they find into the result model.
 
-mod bitcode_cache;
 mod callees;
 mod component;
 mod derivation;

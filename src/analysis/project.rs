@@ -10,12 +10,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::inputs::{Inputs, Unit, check_is_llvm};
-use super::{Options, Progress, analyse_modules, analyse_program, bitcode_cache, instructions};
+use super::reuse::modules::Modules;
+use super::{Options, Progress, analyse_modules, analyse_program, instructions};
 use crate::algebra::Class;
 use crate::error::{Error, Result};
 use crate::frontend::clang::{self, Clang};
 use crate::frontend::ir::{Module, SourceFile};
-use crate::frontend::{ari, koat, llvm};
+use crate::frontend::{ari, koat};
 use crate::paths::{self, Patterns};
 use crate::program::Program;
 use crate::report::{Function, Report, Status};
@@ -46,9 +47,9 @@ impl Project {
         let units = inputs.units(&mut notes)?;
         let needs_clang = units.iter().any(|unit| matches!(unit, Unit::C(_)));
         let clang = needs_clang.then(|| Clang::find(inputs.clang.as_deref())).transpose()?;
-        let done = AtomicUsize::new(0);
+        let (done, maker) = (AtomicUsize::new(0), Modules::new(options.cache.as_deref()));
         let read_unit = |unit: &Unit| {
-            let contents = read(unit, clang.as_ref(), options);
+            let contents = read(unit, clang.as_ref(), &maker);
             if let Some(progress) = &progress {
                 progress(done.fetch_add(1, Ordering::Relaxed) + 1, units.len());
             }
@@ -147,25 +148,22 @@ impl Project {
     }
 }
 
-fn read(unit: &Unit, clang: Option<&Clang>, options: &Options) -> Result<Contents> {
+fn read(unit: &Unit, clang: Option<&Clang>, maker: &Modules) -> Result<Contents> {
     tracing::info!("reading {}", unit.name().display());
-    let bytes = match (unit, clang) {
+    let name = unit.name().to_string_lossy();
+    let mut module = match (unit, clang) {
         (Unit::Koat(path), _) => return koat::read(&text::read(path)?).map(Contents::Program),
         (Unit::Ari(path), _) => return ari::read(&text::read(path)?).map(Contents::Program),
-        (Unit::C(job), Some(clang)) => match &options.cache {
-            Some(cache) => bitcode_cache::compile(clang, job, &**cache)?,
-            None => clang.compile(job, None)?,
-        },
+        (Unit::C(job), Some(clang)) => maker.compile(clang, job, &name)?,
         _ => {
             let mut bytes = text::read_bytes(unit.path())?;
             if bytes.starts_with(text::UTF8_MARK) {
                 bytes.drain(..text::UTF8_MARK.len());
             }
             check_is_llvm(unit.path(), &bytes)?;
-            bytes
+            maker.read(&bytes, &name)?
         }
     };
-    let mut module = llvm::read(&bytes, &unit.name().to_string_lossy()).map_err(Error::new)?;
     module.files.iter_mut().for_each(respell);
     Ok(Contents::Module(Box::new(module)))
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::function::Task;
 use crate::backend::{self, Outcome, Technique};
-use crate::frontend::lower::{Assumption, Goal, Lowered, Permit};
+use crate::frontend::lower::{Assumption, Goal, Lowered, Permit, View};
 use crate::program::Program;
 
 /// How often a program is lowered anew to rule out assumptions. Those that are left are listed.
@@ -14,6 +14,9 @@ const WORK_FOR_TRIALS: u64 = 4_000_000;
 /// A trial gets this many times the work of the proof that it hopes to repeat, and some more.
 const TRIAL_FACTOR: u64 = 3;
 const TRIAL_WORK: u64 = 200_000;
+
+/// A larger program that has an outline is tried as that alone.
+const MAX_DETAILED_TRANSITIONS: usize = 60;
 
 pub struct Attempt {
     pub lowered: Lowered,
@@ -35,6 +38,12 @@ impl Attempt {
                     .loops
                     .keys()
                     .all(|index| is_counted(self, index) || !is_counted(other, index))
+    }
+
+    /// Whether the loops were found to end, but not how soon.
+    pub fn lacks_size(&self) -> bool {
+        let cause = self.outcome.failure.as_ref().map(|failure| &failure.cause);
+        self.outcome.own.is_none() && matches!(cause, Some(backend::Cause::UnboundedSize(_)))
     }
 
     fn knows_nothing(&self) -> bool {
@@ -62,21 +71,30 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     pub fn run(self, permit: &Permit) -> Attempt {
-        let first = self.task.lower(self.goal, permit, false);
+        let first = self.task.lower(self.goal, permit, View::Arithmetic);
         self.continue_from(first, permit)
     }
 
     /// Starts with the program that `permit` gives without sentinels.
     pub fn continue_from(mut self, first: Lowered, permit: &Permit) -> Attempt {
-        let mut best = self.solve(first, u64::MAX);
-        let mut uses_sentinels = false;
-        if best.outcome.total.is_none()
-            && best.lowered.has_elements
-            && best.outcome.work < self.options.work
+        let is_large = first.program.transitions.len() > MAX_DETAILED_TRANSITIONS;
+        let (has_elements, has_data) = (first.has_elements, first.has_data);
+        let (mut best, mut view) = match has_data && is_large {
+            true => (self.attempt(permit, View::Outline, u64::MAX), View::Outline),
+            false => (self.solve(first, u64::MAX), View::Arithmetic),
+        };
+        let may_go_on = view == View::Arithmetic;
+        let has_work = best.outcome.work < self.options.work;
+        for (other, is_promising) in
+            [(View::Outline, has_data), (View::Sentinels, has_elements && has_work)]
         {
-            let measured = self.attempt(permit, true, u64::MAX);
-            if !best.covers(&measured) {
-                (best, uses_sentinels) = (measured, true);
+            if best.outcome.total.is_none() && is_promising && may_go_on {
+                let attempt = self.attempt(permit, other, u64::MAX);
+                if !best.covers(&attempt)
+                    || attempt.covers(&best) && attempt.lacks_size() && !best.lacks_size()
+                {
+                    (best, view) = (attempt, other);
+                }
             }
         }
         if best.lowered.assumptions.is_empty() {
@@ -91,11 +109,11 @@ impl<'s, 'a> Search<'s, 'a> {
         } else {
             TRIAL_WORK + TRIAL_FACTOR * best.outcome.work
         };
-        let unaided = self.attempt(&Permit::NONE, uses_sentinels, work);
+        let unaided = self.attempt(&Permit::NONE, view, work);
         if unaided.covers(&best) {
             return unaided;
         }
-        self.minimise(best, uses_sentinels)
+        self.minimise(best, view)
     }
 
     fn may_find_witness(&self) -> bool {
@@ -103,7 +121,7 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     /// Leaves out ever smaller groups of assumptions: first by kind, then by halves.
-    fn minimise(&mut self, mut best: Attempt, uses_sentinels: bool) -> Attempt {
+    fn minimise(&mut self, mut best: Attempt, view: View) -> Attempt {
         let work = TRIAL_WORK + TRIAL_FACTOR * best.outcome.work;
         let all = Vec::from_iter(best.assumptions());
         let kinds = all.chunk_by(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b));
@@ -119,8 +137,7 @@ impl<'s, 'a> Search<'s, 'a> {
                 continue;
             }
             trials += usize::from(!rest.is_empty());
-            let trial =
-                (!rest.is_empty()).then(|| self.attempt(&Permit::Only(rest), uses_sentinels, work));
+            let trial = (!rest.is_empty()).then(|| self.attempt(&Permit::Only(rest), view, work));
             spent += trial.as_ref().map_or(0, |trial| trial.outcome.work);
             match trial.filter(|trial| trial.covers(&best)) {
                 Some(trial) => best = trial,
@@ -133,8 +150,8 @@ impl<'s, 'a> Search<'s, 'a> {
         best
     }
 
-    fn attempt(&mut self, permit: &Permit, uses_sentinels: bool, work: u64) -> Attempt {
-        self.solve(self.task.lower(self.goal, permit, uses_sentinels), work)
+    fn attempt(&mut self, permit: &Permit, view: View, work: u64) -> Attempt {
+        self.solve(self.task.lower(self.goal, permit, view), work)
     }
 
     fn solve(&mut self, lowered: Lowered, work: u64) -> Attempt {
@@ -151,8 +168,9 @@ impl<'s, 'a> Search<'s, 'a> {
             backend::Options { work: work.min(self.options.work), ..self.options.clone() };
         options.without.extend((!seeks_witness).then_some(Technique::NonTermination));
         tracing::debug!(
-            "{:?} with {} assumptions:\n{}",
+            "{:?} with {} transitions and {} assumptions:\n{}",
             self.goal,
+            lowered.program.transitions.len(),
             lowered.assumptions.len(),
             lowered.program
         );

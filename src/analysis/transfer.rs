@@ -3,16 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::function::Task;
+use super::reuse;
 use crate::algebra::{Atom, Poly, Var};
-use crate::backend;
-use crate::frontend::lower::{Goal, Lowered, Permit};
-use crate::frontend::summary::{Case, Output, Source, Transfer};
+use crate::backend::{self, recursion::MAX_PROCEDURES};
+use crate::frontend::lower::{Goal, Lowered, Permit, View};
+use crate::frontend::summary::{Case, Content, Input, Output, Source, Transfer};
 use crate::program::{Component, Exit, LocationId, Program, Transition};
 
 /// A function without loops that has at most this many paths is described path by path.
 const MAX_CASES: usize = 4;
 /// Nothing is found out about a larger program.
 const MAX_TRANSITIONS: usize = 60;
+/// Up to this size, a program that scans a string is lowered again with the string's length.
+const MAX_SCANNING_TRANSITIONS: usize = 12;
 const MAX_VARIABLES: usize = 16;
 /// So that a chain of calls does not pile up conditions.
 const MAX_CONDITIONS: usize = 16;
@@ -20,10 +23,17 @@ const WORK: u64 = 5_000_000;
 
 pub fn find(task: &Task, output: &Output, may_assume: bool) -> Option<Transfer> {
     let permit = if may_assume { Permit::All } else { Permit::NONE };
-    let transfer = match task.is_recursive() {
-        true => super::recursion::transfer(task, output, &permit)?,
-        false => of_program(task, &task.lower(Goal::Output(output), &permit, false))?,
-    };
+    let is_inductive = task.is_recursive();
+    if is_inductive && task.driver.component(task.body).len() > MAX_PROCEDURES {
+        return None;
+    }
+    let below = is_inductive.then(|| task.driver.deep_key(task.body));
+    let transfer =
+        reuse::value(task, ("output", output, may_assume, below), || match is_inductive {
+            true => super::recursion::transfer(task, output, &permit),
+            false => without_recursion(task, output, &permit),
+        })?;
+    tracing::debug!("worked out {output:?} of {}", task.subject().function.name);
     let says_nothing = |case: &Case| {
         case.value.has_temporaries() && case.guard.is_empty() && case.limits.is_empty()
     };
@@ -37,6 +47,21 @@ pub fn find(task: &Task, output: &Output, may_assume: bool) -> Option<Transfer> 
     let unaided = unaided
         .filter(|unaided| unaided.cases == transfer.cases && unaided.inputs == transfer.inputs);
     Some(unaided.map_or(transfer, |unaided| Transfer::clone(&unaided)))
+}
+
+fn without_recursion(task: &Task, output: &Output, permit: &Permit) -> Option<Transfer> {
+    let lower = |view| task.lower(Goal::Output(output), permit, view);
+    let plain = lower(View::Arithmetic);
+    let has_loop = plain.program.transitions.iter().any(|step| step.target <= step.source);
+    let may_scan = plain.has_elements
+        && has_loop
+        && plain.program.transitions.len() <= MAX_SCANNING_TRANSITIONS;
+    let measured = may_scan.then(|| of_program(task, &lower(View::Sentinels))).flatten();
+    let is_measure =
+        |input: &Input| matches!(input.source, Source::Memory(_, Content::Terminator { .. }));
+    measured
+        .filter(|found| found.inputs.iter().any(is_measure))
+        .or_else(|| of_program(task, &plain))
 }
 
 pub fn of_program(task: &Task, lowered: &Lowered) -> Option<Transfer> {
@@ -57,6 +82,9 @@ fn cases(task: &Task, lowered: &Lowered) -> Option<Vec<Case>> {
     if program.transitions.len() > MAX_TRANSITIONS || program.variables.len() > MAX_VARIABLES {
         return None;
     }
+    if let Some(cases) = behind_check(task, program, exit) {
+        return Some(cases);
+    }
     let whole = convex_case(task, program)?;
     // A result such as `max(lo, hi)` is linear once the runs that skip every loop are set apart.
     let parted = (!whole.limits.is_empty() || task.is_recursive()).then(|| {
@@ -68,6 +96,29 @@ fn cases(task: &Task, lowered: &Lowered) -> Option<Vec<Case>> {
         Some(cases)
     });
     Some(parted.flatten().unwrap_or(vec![whole]))
+}
+
+/// Sets apart a path that returns a constant at once, if all others have the opposite condition.
+fn behind_check(task: &Task, program: &Program, exit: &Exit) -> Option<Vec<Case>> {
+    let first = || program.transitions.iter().filter(|step| step.source == program.start);
+    let is_constant = |path: &&Transition| {
+        path.target == exit.location && path.update.value(exit.outputs[0]).is_constant()
+    };
+    let (early, passed) = first().filter(is_constant).find_map(|early| {
+        let relations = early.guard.iter().filter(|atom| {
+            atom.variables().count() > 1 && atom.variables().all(|v| program.is_input(v))
+        });
+        let is_passed =
+            |atom: &Atom| first().all(|step| step == early || step.guard.contains(atom));
+        Some((early, relations.map(Atom::negated).find(is_passed)?))
+    })?;
+    let mut rest = program.clone();
+    rest.transitions.retain(|step| step != early);
+    let (mut cases, mut others) =
+        (path_by_path(std::slice::from_ref(early), exit)?, convex_case(task, &rest)?);
+    others.guard.push(passed);
+    cases.push(others);
+    Some(cases)
 }
 
 fn path_by_path(paths: &[Transition], exit: &Exit) -> Option<Vec<Case>> {

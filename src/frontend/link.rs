@@ -29,7 +29,6 @@ impl Body<'_> {
 }
 
 pub struct Linked<'a> {
-    pub modules: &'a [Module],
     pub bodies: Vec<Body<'a>>,
     symbols: HashMap<SymbolId, (&'a Module, &'a Symbol)>,
     definitions: HashMap<SymbolId, Vec<usize>>,
@@ -50,7 +49,6 @@ impl Symbols for Linked<'_> {
 impl<'a> Linked<'a> {
     pub fn new(modules: &'a [Module]) -> Self {
         let mut linked = Linked {
-            modules,
             bodies: Vec::new(),
             symbols: HashMap::new(),
             definitions: HashMap::new(),

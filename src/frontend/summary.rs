@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::ir::{Field, SymbolId, Type};
-use super::memory::{Effects, Place};
+use super::memory::{Effects, Place, Span};
 use crate::algebra::{Atom, Bound, Poly, Var};
 
 #[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
@@ -20,6 +20,8 @@ pub struct Summary {
     pub result: Returned,
     /// The new lengths of the strings that some parameters point to.
     pub strings: Vec<(usize, Arc<Transfer>)>,
+    /// How far into its first argument the pointer points that it stores at its second.
+    pub end: Option<Arc<Transfer>>,
 }
 
 impl Summary {
@@ -78,14 +80,21 @@ pub enum Content {
         value_type: Type,
         size: i64,
     },
-    /// How many elements of this size come before one that is zero.
+    /// How many elements of this size come before one in which the bytes of `key` are zero.
     Terminator {
         size: i64,
+        key: Span,
     },
     /// At least how many links at these offsets lead from here to null, whichever are taken.
+    /// With `is_total`, at least how many nodes they lead to, each once for every way to it.
     Depth {
         links: Vec<i64>,
+        is_total: bool,
     },
+}
+
+impl Content {
+    pub const STRING: Content = Content::Terminator { size: 1, key: Span { start: 0, end: 1 } };
 }
 
 #[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
@@ -104,7 +113,7 @@ pub enum Returned {
 }
 
 /// A value at the end of a call.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Output {
     Result,
     Memory(Route, Content),

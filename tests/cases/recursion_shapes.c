@@ -70,7 +70,7 @@ int list_length(struct node *p) { return p ? 1 + list_length(p->next) : 0; }
 // expect tree_find: O(n)
 struct tree *tree_find(struct tree *t, int key) { return !t || t->key == key ? t : tree_find(key < t->key ? t->left : t->right, key); }
 
-// expect tree_size: O(EXP)
+// expect tree_size: O(n)
 int tree_size(struct tree *t) { return t ? 1 + tree_size(t->left) + tree_size(t->right) : 0; }
 
 // expect string_length: O(n)

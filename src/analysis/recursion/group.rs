@@ -8,7 +8,7 @@ use crate::analysis::driver::Driver;
 use crate::analysis::function::Task;
 use crate::backend::recursion::{Procedure, Recursion, Target};
 use crate::backend::{self, Outcome, Technique};
-use crate::frontend::lower::{Goal, Lowered, Permit};
+use crate::frontend::lower::{Goal, Lowered, Permit, View};
 use crate::frontend::summary::{Assumed, Input, Source, Summary};
 
 /// Passing an input on can make a further one matter, as `p->next->len` does for `p->len`. This
@@ -53,10 +53,10 @@ impl<'t, 'a> Group<'t, 'a> {
         driver: &'t Driver<'a>,
         bodies: &[usize],
         permits: &[Permit],
-        uses_sentinels: bool,
+        view: View,
     ) -> Option<Self> {
-        let (parameters, lowerings) = lower_all(driver, bodies, permits, uses_sentinels);
-        if uses_sentinels && !lowerings.iter().any(|(_, lowered)| lowered.has_elements) {
+        let (parameters, lowerings) = lower_all(driver, bodies, permits, view);
+        if view == View::Sentinels && !lowerings.iter().any(|(_, lowered)| lowered.has_elements) {
             return None;
         }
         let mut options = backend::Options { work: WORK, ..lowerings[0].0.backend.clone() };
@@ -88,7 +88,7 @@ fn lower_all<'t, 'a>(
     driver: &'t Driver<'a>,
     bodies: &[usize],
     permits: &[Permit],
-    uses_sentinels: bool,
+    view: View,
 ) -> (Vec<Vec<Input>>, Vec<(Task<'t, 'a>, Lowered)>) {
     let mut parameters: Vec<Vec<Input>> = vec![Vec::new(); bodies.len()];
     let mut assumed: Vec<Assumed> = Vec::new();
@@ -105,7 +105,7 @@ fn lower_all<'t, 'a>(
                     ..Summary::clone(&callee.summary)
                 });
             }
-            let lowered = task.lower(Goal::Cost, permit, uses_sentinels);
+            let lowered = task.lower(Goal::Cost, permit, view);
             (task, lowered)
         };
         let lowerings: Vec<_> = bodies.iter().zip(permits).map(lower).collect();

@@ -14,11 +14,12 @@ use rayon::prelude::*;
 use super::derivation::attach_recursion;
 use super::driver::Driver;
 use super::function::{Finding, Task};
+use super::reuse;
 use super::search::Attempt;
 use crate::algebra::Bound;
 use crate::backend::recursion::MAX_PROCEDURES;
 use crate::backend::{Outcome, SiteBounds};
-use crate::frontend::lower::Permit;
+use crate::frontend::lower::{Permit, View};
 use crate::frontend::summary::{Assumed, Summary};
 use group::Group;
 pub use results::transfer;
@@ -28,30 +29,34 @@ const MAX_TRIALS: usize = 8;
 
 /// A finding for each member of a component of the call graph.
 pub fn analyse(driver: &Driver, members: &[usize]) -> Vec<Finding> {
-    let findings = solve(driver, members).and_then(|group| {
+    let each_alone = || members.par_iter().map(|&body| unbounded(&driver.task(body))).collect();
+    let is_hopeful = |&body: &usize| {
+        let task = driver.task(body);
+        let mut callees = task.callees.values().flatten();
+        callees.all(|callee| callee.is_recursive || !callee.summary.costs.is_empty())
+            && task.subject().landings.is_empty()
+    };
+    if members.len() > MAX_PROCEDURES || !members.iter().all(is_hopeful) {
+        return each_alone();
+    }
+    let together = || {
+        let group = solve(driver, members)?;
         let attempts = (0..members.len()).map(|entry| attempt(&group, entry));
         let attempts: Vec<Attempt> = attempts.collect::<Option<_>>()?;
         Some(attempts.into_iter().enumerate().map(|(entry, a)| finding(&group, entry, a)).collect())
-    });
-    findings
-        .unwrap_or_else(|| members.par_iter().map(|&body| unbounded(&driver.task(body))).collect())
+    };
+    let topic = ("recursion", driver.deep_key(members[0]));
+    reuse::findings(&driver.task(members[0]), topic, members, || {
+        together().unwrap_or_else(each_alone)
+    })
 }
 
 /// A proof with few assumptions.
 fn solve<'t, 'a>(driver: &'t Driver<'a>, members: &[usize]) -> Option<Group<'t, 'a>> {
-    let is_hopeful = |&body: &usize| {
-        let task = driver.task(body);
-        let mut callees = task.callees.values().flatten();
-        task.subject().landings.is_empty()
-            && callees.all(|callee| callee.is_recursive || !callee.summary.costs.is_empty())
-    };
-    if members.len() > MAX_PROCEDURES || !members.iter().all(is_hopeful) {
-        return None;
-    }
     let everything = vec![driver.task(members[0]).permit(); members.len()];
-    let (mut best, uses_sentinels) = [false, true].into_iter().find_map(|uses_sentinels| {
-        Some((Group::solve(driver, members, &everything, uses_sentinels)?, uses_sentinels))
-    })?;
+    let (mut best, view) = [View::Arithmetic, View::Sentinels]
+        .into_iter()
+        .find_map(|view| Some((Group::solve(driver, members, &everything, view)?, view)))?;
     let made = |group: &Group| -> Vec<_> {
         let each = group.members.iter().map(|member| member.lowered.assumptions.keys().cloned());
         each.enumerate().flat_map(|(index, keys)| keys.map(move |key| (index, key))).collect()
@@ -69,7 +74,7 @@ fn solve<'t, 'a>(driver: &'t Driver<'a>, members: &[usize]) -> Option<Group<'t, 
             Permit::Only(own.map(|(_, key)| key.clone()).collect())
         };
         let permits: Vec<_> = (0..members.len()).map(permit).collect();
-        best = Group::solve(driver, members, &permits, uses_sentinels).unwrap_or(best);
+        best = Group::solve(driver, members, &permits, view).unwrap_or(best);
     }
     Some(best)
 }

@@ -9,10 +9,9 @@ use std::sync::Arc;
 use crate::algebra::{Atom, Poly, Var};
 use crate::analysis::function::Task;
 use crate::analysis::transfer::of_program;
-use crate::backend::recursion::MAX_PROCEDURES;
 use crate::backend::{self, Options};
 use crate::budget::Budget;
-use crate::frontend::lower::{Goal, Permit};
+use crate::frontend::lower::{Goal, Permit, View};
 use crate::frontend::summary::{Case, Input, Output, Transfer};
 use crate::program::{Exit, Program, Transition, Variable};
 use crate::solver::Theory;
@@ -40,14 +39,13 @@ struct Hypothesis {
 /// An output of the task's body, which is recursive.
 pub fn transfer(task: &Task, output: &Output, permit: &Permit) -> Option<Transfer> {
     let (driver, members) = (task.driver, task.driver.component(task.body));
-    (members.len() <= MAX_PROCEDURES).then_some(())?;
     let lower = |(body, output): &Key, known: &dyn Fn(Key) -> Option<Arc<Transfer>>| {
         let transfers =
             |callee: usize, output: &Output, may_assume: bool| match members.contains(&callee) {
                 true => known((callee, output.clone())),
                 false => driver.transfer(callee, output, may_assume),
             };
-        driver.task(*body).lower_with(Goal::Output(output), permit, false, &transfers)
+        driver.task(*body).lower_with(Goal::Output(output), permit, View::Arithmetic, &transfers)
     };
 
     let keys = RefCell::new(vec![(task.body, output.clone())]);

@@ -57,6 +57,32 @@ impl Types {
         }
     }
 
+    /// A type and those that it mentions, numbered in the order in which they are met.
+    pub fn reachable_from(&self, root: TypeId) -> Types {
+        let (mut order, mut numbers) = (vec![root], vec![None; self.0.len()]);
+        numbers[root.0 as usize] = Some(TypeId(0));
+        let mut copies = Vec::new();
+        while let Some(&id) = order.get(copies.len()) {
+            let mut copy = self.get(id).clone();
+            let mut renumber = |id: &mut TypeId| {
+                *id = *numbers[id.0 as usize].get_or_insert_with(|| {
+                    order.push(*id);
+                    TypeId(order.len() as u32 - 1)
+                })
+            };
+            match &mut copy {
+                SourceType::Pointer { target: inner, .. }
+                | SourceType::Array { element: inner, .. } => inner.iter_mut().for_each(renumber),
+                SourceType::Record { members, .. } => {
+                    members.iter_mut().for_each(|member| renumber(&mut member.source_type))
+                }
+                SourceType::Integer { .. } | SourceType::Other => {}
+            }
+            copies.push(copy);
+        }
+        Types(copies)
+    }
+
     pub fn member(&self, record: TypeId, name: &str) -> Option<&Member> {
         match self.get(record) {
             SourceType::Record { members, .. } => members.iter().find(|member| member.name == name),

@@ -171,7 +171,7 @@ impl Expressions<'_> {
 
 fn string_input(index: usize) -> Input {
     let route = Route { start: Start::Parameter(index), steps: vec![(0, None)] };
-    Input { source: Source::Memory(route, Content::Terminator { size: 1 }), sort: Sort::Exact }
+    Input { source: Source::Memory(route, Content::STRING), sort: Sort::Exact }
 }
 
 /// `None` if the call does not fit the library's prototype.
@@ -191,7 +191,7 @@ fn from_entry(entry: &Entry, arguments: &dyn Arguments) -> Option<Summary> {
     let costs =
         entry.costs.iter().map(|cost| expressions.bound(cost)).collect::<Result<_, _>>().ok()?;
     let mut effects = Effects::none();
-    let mut strings = Vec::new();
+    let (mut strings, mut end) = (Vec::new(), None);
     let span = |length: usize| {
         arguments
             .constant(length)
@@ -217,6 +217,7 @@ fn from_entry(entry: &Entry, arguments: &dyn Arguments) -> Option<Summary> {
             effects.links.push(Link { place: Target::anywhere_in(Effects::FRESH), value });
         }
         Writes::End => {
+            end = Some(expressions.between(Some(0), &["strlen(a)"], Sort::Exact).ok()?);
             effects.writes.push(Write::to(parameter(1), Span::of_size(0, 8)));
             effects.links.push(Link {
                 place: Target::start_of(parameter(1)),
@@ -262,6 +263,7 @@ fn from_entry(entry: &Entry, arguments: &dyn Arguments) -> Option<Summary> {
         effects: Arc::new(effects),
         result,
         strings,
+        end,
     })
 }
 

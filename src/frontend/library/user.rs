@@ -94,6 +94,14 @@ impl Model {
             effects.captures = (0..arguments.count().min(64) as u32).collect();
         }
         let (inputs, effects) = (expressions.inputs, Arc::new(effects));
-        Ok(Summary { inputs, costs: vec![cost], assumptions, effects, result, strings: Vec::new() })
+        Ok(Summary {
+            inputs,
+            costs: vec![cost],
+            assumptions,
+            effects,
+            result,
+            strings: Vec::new(),
+            end: None,
+        })
     }
 }

@@ -70,6 +70,9 @@ fn confine(input_size: u64) {
         }
         limit(libc::RLIMIT_CPU, 20 + input_size / 50_000);
         limit(libc::RLIMIT_CORE, 0);
+        // LLVM makes many small objects, and the heap would grow by a system call for each page.
+        #[cfg(target_env = "gnu")]
+        libc::mallopt(libc::M_TOP_PAD, 8 << 20);
         for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGSEGV, libc::SIGBUS] {
             libc::signal(signal, libc::SIG_DFL);
         }

@@ -1,6 +1,6 @@
 //! Copies a module's symbols and their data.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::debug::{DebugReader, readable};
 use super::function;
@@ -12,6 +12,9 @@ use crate::frontend::ir::{Contents, Module, Symbol, SymbolId};
 /// The bytes of a larger constant are not kept.
 const MAX_CONSTANT_BYTES: i64 = 1 << 14;
 
+/// How the names of Clang's string literals start.
+const LITERAL: &str = ".str";
+
 pub struct ModuleReader<'a> {
     pub name: &'a str,
     pub unit: &'a Unit,
@@ -21,10 +24,13 @@ pub struct ModuleReader<'a> {
 
 pub fn copy(unit: &Unit, name: &str) -> Module {
     let all = || unit.functions().chain(unit.globals());
+    let mut taken = HashSet::new();
     let id = |(index, global): (usize, Value)| {
+        let named = |own: &[u8]| SymbolId::new(own, is_static(global).then_some(name));
+        let by_text = literal_text(global).map(|text| named(&text)).filter(|&id| taken.insert(id));
         let own = Some(global.name()).filter(|own| !own.is_empty());
         let own = own.unwrap_or_else(|| index.to_string().into_bytes());
-        (global, SymbolId::new(&own, is_static(global).then_some(name)))
+        (global, by_text.unwrap_or_else(|| named(&own)))
     };
     let symbols = all().enumerate().map(id).collect();
     let mut reader = ModuleReader { name, unit, debug: DebugReader::new(unit), symbols };
@@ -41,6 +47,21 @@ pub fn copy(unit: &Unit, name: &str) -> Module {
         symbols,
         types: reader.debug.types,
     }
+}
+
+fn is_literal(global: Value) -> bool {
+    global.linkage() == LLVMPrivateLinkage && global.name().starts_with(LITERAL.as_bytes())
+}
+
+/// A name for a string literal that no other symbol has. Clang's own is a serial number, which
+/// shifts with each literal that an edit adds above, and so would spoil the cache.
+fn literal_text(global: Value) -> Option<Vec<u8>> {
+    let is_variable = global.kind() == LLVMGlobalVariableValueKind;
+    let data = (is_variable && is_literal(global)).then(|| global.initializer())??;
+    (data.kind() == LLVMConstantDataArrayValueKind).then_some(())?;
+    let elements = (0..).map_while(|index| data.element(index));
+    let byte = |e: Value| (e.kind() == LLVMConstantIntValueKind).then(|| e.integer() as u8);
+    [Some(0)].into_iter().chain(elements.map(byte)).collect()
 }
 
 pub fn is_static(global: Value) -> bool {
@@ -79,7 +100,7 @@ impl ModuleReader<'_> {
         uses.collect(global);
         let mut symbol = Symbol {
             id: self.symbols[&global],
-            name: readable(&global.name()),
+            name: if is_literal(global) { LITERAL.into() } else { readable(&global.name()) },
             is_function,
             is_static: is_static(global),
             is_address_taken: uses.is_taken,

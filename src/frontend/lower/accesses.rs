@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 
 use super::graph::{Graph, NodeId, Op};
-use crate::frontend::ir::{Loop, Operation, Predicate, Type, ValueId};
+use crate::frontend::ir::{BlockId, Loop, Operation, Predicate, Type, ValueId};
 use crate::frontend::summary::Sort;
 
 /// How many accesses of one loop are looked at.
@@ -18,16 +18,32 @@ impl Graph<'_> {
         let (function, flow) = (self.subject.function, &self.subject.flow);
         let own =
             flow.loops[index].blocks.iter().filter(|&&block| flow.innermost[block] == Some(index));
+        let header = flow.loops[index].header;
         let access = |&value: &ValueId| match *function.operation(value) {
             Operation::Load { address, .. } | Operation::Store { address, .. } => {
                 Some((value, address))
             }
+            Operation::Offset(_) if self.is_next_link(value, header) => Some((value, value)),
             _ => None,
         };
         own.flat_map(|&block| &function.blocks[block].instructions)
             .filter_map(access)
             .take(MAX_ACCESSES)
             .collect()
+    }
+
+    /// Whether every turn after this address is computed starts by reading there, as it does
+    /// after `link = &(*link)->next`.
+    fn is_next_link(&self, address: ValueId, header: BlockId) -> bool {
+        let function = self.subject.function;
+        let is_carrier = |phi: ValueId| {
+            matches!(function.operation(phi), Operation::Phi(incoming) if function[phi].point.block == header
+                && incoming.iter().all(|&(source, next)| source < header || next == address))
+        };
+        let is_latch = self.subject.flow.successors[function[address].point.block] == [header];
+        is_latch && function.blocks[header].instructions.iter().any(|&value| {
+            matches!(*function.operation(value), Operation::Load { address, .. } if is_carrier(address))
+        })
     }
 
     pub fn facts_of_accesses(&mut self, index: usize) -> Vec<NodeId> {

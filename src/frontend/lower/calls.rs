@@ -118,7 +118,9 @@ impl<'a> Graph<'a> {
             }),
             Source::Memory(route, content) => {
                 self.follow(call, route, content).map(|(pointer, place)| {
-                    self.content_at(pointer, content, place, input.sort, call, before)
+                    let value =
+                        self.content_at(pointer, content, place.clone(), input.sort, call, before);
+                    self.passed_character(call, pointer, value, content, place).unwrap_or(value)
                 })
             }
             Source::Hidden => None,
@@ -310,17 +312,23 @@ impl<'a> Graph<'a> {
     pub fn cell_after_call(&mut self, id: CellId, call: ValueId) -> Option<NodeId> {
         let ([callee], (cell, _)) = (self.callees(call), self.cells.get(id)) else { return None };
         let Content::Value { size, .. } = cell.content else {
-            let (index, length) = callee
-                .summary
-                .strings
-                .first()
-                .filter(|_| cell.content == Content::Terminator { size: 1 })?;
+            let (index, length) =
+                callee.summary.strings.first().filter(|_| cell.content == Content::STRING)?;
             let written = self.value(self.argument(call, *index)?);
             let is_same = self.address(written, 0) == cell.address;
             let node = is_same.then(|| self.apply(call, length, false))?;
             self[node].range = Interval::NATURAL;
             return Some(node);
         };
+        if let Some(distance) = &callee.summary.end {
+            let (start, slot) = (self.argument(call, 0)?, self.argument(call, 1)?);
+            let (start, slot) = (self.value(start), self.value(slot));
+            let is_pointer =
+                matches!(cell.content, Content::Value { value_type: Type::Pointer, .. });
+            (is_pointer && self.address(slot, 0) == cell.address).then_some(())?;
+            let distance = self.apply(call, distance, false);
+            return Some(self.linear(vec![(start, 1), (distance, 1)], 0, self.after(call)));
+        }
         callee.body?;
         for write in
             callee.summary.effects.writes.iter().filter(|write| {
@@ -441,7 +449,7 @@ impl<'a> Graph<'a> {
             match (measured, name.split_once("->"), lookup(name)) {
                 (_, _, Some(value)) => return Some(self.value(value)),
                 (Some(string), _, _) => {
-                    (Some(lookup(string)?), None, 0, (Content::Terminator { size: 1 }, Sort::Exact))
+                    (Some(lookup(string)?), None, 0, (Content::STRING, Sort::Exact))
                 }
                 (_, Some((pointer, member)), _) => {
                     let record =

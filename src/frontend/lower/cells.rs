@@ -390,11 +390,12 @@ impl Graph<'_> {
         let last = outermost
             .and_then(|index| subject.flow.loops[index].blocks.last())
             .unwrap_or(&at.block);
-        let is_given = cell
-            .place
-            .parts
-            .iter()
-            .all(|part| matches!(part.0.root, Root::Parameter(_) | Root::Global(_)));
+        let is_given = cell.place.parts.iter().all(|part| match part.0.root {
+            Root::Parameter(_) | Root::Global(_) => true,
+            // What is only made later is not what is read here.
+            Root::Fresh(made) | Root::Opaque(made) => subject.function[made].point.block > *last,
+            Root::Local(_) | Root::Elsewhere => false,
+        });
         let is_address =
             matches!(cell.content, Content::Value { value_type: Type::Pointer | Type::Other, .. });
         if let Op::Input(_) = self[node].op {

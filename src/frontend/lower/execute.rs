@@ -11,7 +11,7 @@ use super::path::{Path, Term};
 use super::schedule::{self, Plan, Step};
 use super::slice::Slice;
 use super::variables::{Slot, Variables};
-use super::{Assumption, Goal, Lowered, coalesce};
+use super::{Assumption, Goal, Lowered, View, coalesce};
 use crate::algebra::{Poly, Var};
 use crate::frontend::ir::{BlockId, Terminator, ValueId};
 use crate::frontend::summary::{Assumed, AssumptionKind, Sort};
@@ -72,7 +72,7 @@ pub fn run(graph: Graph, slice: Slice) -> Lowered {
             Assumed::new(AssumptionKind::NoWrap, message, graph.subject.function[value].line);
         assumptions.entry(Assumption::NoWrap(value)).or_default().push(assumed);
     }
-    let Slice { loops, calls, output_sort, .. } = slice;
+    let Slice { loops, calls, output_sort, has_data, .. } = slice;
     Lowered {
         program,
         inputs,
@@ -80,6 +80,7 @@ pub fn run(graph: Graph, slice: Slice) -> Lowered {
         calls,
         assumptions,
         has_elements: graph.has_elements,
+        has_data,
         output_sort,
         powers,
     }
@@ -218,7 +219,8 @@ impl Executor<'_, '_> {
 
     /// The paths with which a block starts.
     fn gather(&mut self, block: BlockId) -> Vec<Path> {
-        let paths = merged(self.arrivals.remove(&block).unwrap_or_default());
+        let paths = self.arrivals.remove(&block).unwrap_or_default();
+        let paths = self.merged(paths);
         if self.graph.region.contains(block) && self.graph.subject.flow.is_header(block) {
             let head = self.head(block);
             self.arrive(paths, head);
@@ -240,7 +242,7 @@ impl Executor<'_, '_> {
                 && (is_used || later.any(|plan| plan.live.binary_search(&id).is_ok()))
         };
         paths.iter_mut().for_each(|path| path.keep(is_live));
-        self.cut_if_many(merged(paths), block)
+        self.cut_if_many(self.merged(paths), block)
     }
 
     fn cut_if_many(&mut self, paths: Vec<Path>, block: BlockId) -> Vec<Path> {
@@ -351,7 +353,7 @@ impl Executor<'_, '_> {
         }
         if successors.is_empty() {
             paths.iter_mut().for_each(|path| path.keep(|_| false));
-            return merged(paths).into_iter().for_each(|path| self.stop(path));
+            return self.merged(paths).into_iter().for_each(|path| self.stop(path));
         }
         let mut leaving: BTreeMap<BlockId, Vec<Path>> = BTreeMap::new();
         for mut path in paths {
@@ -418,30 +420,35 @@ impl Executor<'_, '_> {
         }
         if to <= from {
             let head = self.head(to);
-            self.arrive(merged(paths), head);
+            self.arrive(self.merged(paths), head);
         } else {
             self.arrivals.entry(to).or_default().extend(paths);
         }
     }
+
+    fn merged(&self, mut paths: Vec<Path>) -> Vec<Path> {
+        if self.graph.request.view == View::Outline {
+            return merged_by(paths, Path::blend);
+        }
+        if paths.len() > 1 {
+            paths = merged_by(paths, |path, other| path.absorb(other, false));
+        }
+        match paths.len() > MAX_DISTINCT_BILLS {
+            true => merged_by(paths, |path, other| path.absorb(other, true)),
+            false => paths,
+        }
+    }
 }
 
-fn merged(mut paths: Vec<Path>) -> Vec<Path> {
-    for is_generous in [false, true] {
-        if paths.len() <= if is_generous { MAX_DISTINCT_BILLS } else { 1 } {
-            break;
+fn merged_by(paths: Vec<Path>, absorb: impl Fn(&mut Path, &Path) -> bool) -> Vec<Path> {
+    let mut kept: Vec<Path> = Vec::new();
+    for mut path in paths {
+        while let Some(index) = kept.iter().rposition(|earlier| absorb(&mut path, earlier)) {
+            kept.remove(index);
         }
-        let mut kept: Vec<Path> = Vec::new();
-        for mut path in paths {
-            while let Some(index) =
-                kept.iter().rposition(|earlier| path.absorb(earlier, is_generous))
-            {
-                kept.remove(index);
-            }
-            kept.push(path);
-        }
-        paths = kept;
+        kept.push(path);
     }
-    paths
+    kept
 }
 
 /// Ranges of values that cover a switch's type, each with its target and whether it is exact.

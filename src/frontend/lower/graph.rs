@@ -194,6 +194,8 @@ pub struct Graph<'a> {
     pub imported: Vec<(NodeId, ValueId)>,
     /// The inputs that are powers of two, each with its exponent.
     pub powers: Vec<(NodeId, NodeId)>,
+    /// The number of nodes below a link, by the node that has it, that one's own number and rank.
+    pub shares: HashMap<(NodeId, NodeId, usize), NodeId>,
     /// How many values are being built, one inside the other.
     pub nesting: usize,
     shared: HashMap<(Op, Sort), SmallVec<[NodeId; 1]>>,
@@ -232,6 +234,7 @@ impl<'a> Graph<'a> {
             comparisons: HashMap::new(),
             imported: Vec::new(),
             powers: Vec::new(),
+            shares: HashMap::new(),
             nesting: 0,
             shared: HashMap::new(),
         }

@@ -4,42 +4,38 @@
 //! goes down as the pointer goes up, even below zero, and an element that is not zero shows that
 //! the distance is not zero either. The measure of a list is at least the number of its links.
 
-use std::collections::{BTreeSet, HashSet};
-
 use super::cells::{Cell, CellId, Reader};
 use super::graph::{Graph, NodeId, Op, Pending};
 use super::spelling::Spelling;
-use super::{Assumption, Goal};
-use crate::frontend::ir::{Operation, Operator, Point, Predicate, Type, ValueId};
+use crate::frontend::ir::{Point, Predicate, Type, ValueId};
 use crate::frontend::memory::{Place, Span, Targets, Verdict};
-use crate::frontend::summary::{AssumptionKind, Content, Sort, Source};
-
-/// A walk that takes one of these links as well as another may well go round in circles.
-const BACKWARD_LINKS: [&str; 4] = ["prev", "parent", "back", "up"];
-/// The bit of the GNU C library's table of character classes that holds for the null character.
-const CONTROL_CLASS: [i64; 2] = [1 << 1, 1 << 9];
+use crate::frontend::summary::{Content, Input, Sort, Source};
 
 impl Graph<'_> {
     pub fn name_of(&self, cell: &Cell) -> Option<Spelling> {
         let (size, measure) = match &cell.content {
             Content::Value { size, .. } => return self.spell(&cell.address, *size),
-            Content::Terminator { size: 1 } => (1, "strlen"),
-            Content::Terminator { size } => (*size, "count"),
-            Content::Depth { links } => (0, if links.len() == 1 { "length" } else { "depth" }),
+            Content::Terminator { size: 1, .. } => (1, "strlen"),
+            Content::Terminator { key, .. } => (key.end - key.start, "count"),
+            Content::Depth { is_total: true, .. } => (0, "nodes"),
+            Content::Depth { links, .. } => (0, if links.len() == 1 { "length" } else { "depth" }),
         };
-        let pointer = self.spell_pointer(&cell.address, size)?;
-        let link = match &cell.content {
-            Content::Depth { links } if links.len() == 1 => {
-                cell.address.base().and_then(|base| self.link_name(base, links[0]))
+        let (pointer, suffix) = match cell.content {
+            Content::Terminator { size: stride, key } if stride != size => {
+                let (pointer, member) = self.spell_table(&cell.address, key)?;
+                (pointer, Some(member))
             }
-            _ => None,
+            Content::Depth { ref links, .. } if links.len() == 1 => {
+                let link = cell.address.base().and_then(|base| self.link_name(base, links[0]));
+                (self.spell_pointer(&cell.address, size)?, link.filter(|link| link != "next"))
+            }
+            _ => (self.spell_pointer(&cell.address, size)?, None),
         };
-        let suffix =
-            link.filter(|link| link != "next").map_or(String::new(), |link| format!("_{link}"));
+        let suffix = suffix.map_or(String::new(), |member| format!("_{member}"));
         Some(Spelling { text: format!("{measure}{suffix}({})", pointer.text), ..pointer })
     }
 
-    fn link_name(&self, pointer: NodeId, offset: i64) -> Option<String> {
+    pub fn link_name(&self, pointer: NodeId, offset: i64) -> Option<String> {
         let module = self.subject.module;
         let record = module
             .types
@@ -57,7 +53,7 @@ impl Graph<'_> {
 
     /// The bytes that decide a measure, for a pointer with these targets.
     pub fn measured_place(&self, targets: &Targets, content: &Content) -> Place {
-        let Content::Depth { links } = content else {
+        let Content::Depth { links, .. } = content else {
             return Place::new(targets, Span::ONWARDS, None);
         };
         let (mut all, mut parts) = (targets.clone(), Vec::new());
@@ -89,7 +85,7 @@ impl Graph<'_> {
         if self.as_constant(pointer) == Some(0) {
             return self.constant(0, Sort::Exact);
         }
-        if let (&Content::Terminator { size }, Op::Linear { terms, constant, is_member: false }) =
+        if let (&Content::Terminator { size, .. }, Op::Linear { terms, constant, is_member: false }) =
             (content, &self[pointer].op)
             && terms[0].1 == 1
             && constant % size == 0
@@ -112,14 +108,16 @@ impl Graph<'_> {
     /// The measure of a pointer at its definition, if it follows from that of others.
     pub fn first_measure(&mut self, id: CellId, at: Point) -> Option<NodeId> {
         let (cell, reader) = self.cells.get(id);
-        if let Content::Terminator { size } = cell.content
+        if let Content::Terminator { size, key } = cell.content
             && let Some(bytes) =
                 self.constant_bytes(&cell.address).filter(|_| cell.address.terms.len() == 1)
         {
             let element = |index: i64| {
-                self.constant_at(bytes, cell.address.offset.checked_add(index * size)?, size)
+                let start = cell.address.offset.checked_add(index * size + key.start)?;
+                bytes.get(usize::try_from(start).ok()?..)?.get(..(key.end - key.start) as usize)
             };
-            let length = (0..).map_while(element).position(|element| element == 0)?;
+            let is_zero = |bytes: &[Option<u8>]| bytes.iter().all(|&byte| byte == Some(0));
+            let length = (0..).map_while(element).position(is_zero)?;
             return Some(self.constant(length as i64, Sort::Exact));
         }
         let pointer = cell.address.base().filter(|_| cell.address.offset == 0)?;
@@ -131,7 +129,22 @@ impl Graph<'_> {
                 let [then, otherwise] = [then, otherwise].map(|arm| self.read_like(id, arm, at));
                 Some(self.pure(Op::Select { condition, then, otherwise }, Sort::Exact, at))
             }
-            (op @ (Op::Arbitrary { .. } | Op::Input(_)), Content::Depth { links })
+            // What a callee makes of a pointer is as far from that one's terminator as they differ.
+            (Op::Apply { transfer, arguments, .. }, &Content::STRING) => {
+                let is_pointer = |&(&argument, input): &(&NodeId, &Input)| {
+                    let is_address = matches!(
+                        input.source,
+                        Source::Parameter(_)
+                            | Source::Memory(_, Content::Value { value_type: Type::Pointer, .. })
+                    );
+                    is_address && self[argument].sort == Sort::Exact
+                };
+                let mut inputs = arguments.iter().zip(&self.transfers[transfer].inputs);
+                let start = *inputs.find(is_pointer)?.0;
+                let measure = self.read_like(id, start, at);
+                Some(self.linear(vec![(measure, 1), (start, 1), (pointer, -1)], 0, at))
+            }
+            (op @ (Op::Arbitrary { .. } | Op::Input(_)), Content::Depth { links, is_total })
                 if !matches!(op, Op::Input(_)) || !self.recursive_calls().is_empty() =>
             {
                 let from = self[pointer]
@@ -140,7 +153,12 @@ impl Graph<'_> {
                     .filter(|from| links.contains(&from.offset))?;
                 let place = with_parents(&cell.place, from.offset);
                 let parent = self.measure(from.base()?, &cell.content, &place, reader.line, at);
-                Some(self.linear(vec![(parent, 1)], -1, at))
+                Some(match links.iter().position(|&link| link == from.offset) {
+                    Some(rank) if *is_total && matches!(op, Op::Input(_)) => {
+                        self.share(from.base()?, parent, rank, at)
+                    }
+                    _ => self.linear(vec![(parent, 1)], -1, at),
+                })
             }
             _ => None,
         }
@@ -160,10 +178,10 @@ impl Graph<'_> {
         let stores_zero = function.constant(value) == Some(0);
         let written = self.value(address);
         let target = self.address(written, 0);
-        let Content::Terminator { size: element } = cell.content else {
+        let Content::Terminator { size: element, .. } = cell.content else {
             // Null only shortens a list, and a node is not among its own successors.
             let parent = cell.address.base().and_then(|base| self[base].loaded_from.as_ref());
-            let is_link = |offset| matches!(&cell.content, Content::Depth { links } if links.contains(&offset));
+            let is_link = |offset| matches!(&cell.content, Content::Depth { links, .. } if links.contains(&offset));
             let is_harmless = stores_zero
                 || parent.is_some_and(|from| from.terms == target.terms && is_link(from.offset));
             return is_harmless.then(|| self.read(id, before));
@@ -200,250 +218,6 @@ impl Graph<'_> {
         let condition = self.compare(Predicate::Equal, written, end, after);
         let then = self.unknown_content(&cell, reader, after);
         Some(self.pure(Op::Select { condition, then, otherwise }, Sort::Exact, after))
-    }
-
-    /// The loaded value, tied to the place of the terminator if it is an element of an array.
-    pub fn element(
-        &mut self,
-        load: ValueId,
-        address: ValueId,
-        value: NodeId,
-        size: i64,
-    ) -> Option<NodeId> {
-        let subject = self.subject;
-        let field = subject.points_to.field(address, Span::of_size(0, size));
-        let is_repeated = subject.flow.innermost[subject.function[load].point.block].is_some();
-        let is_data = matches!(self[value].op, Op::Arbitrary { .. } | Op::Input(_))
-            || self.is_carried_element(address, size);
-        let is_element = size == 1
-            || is_repeated
-                && matches!(self[value].op, Op::Arbitrary { .. })
-                && self.is_tested_for_zero(load);
-        if field.is_some_and(|field| !field.is_array) || !is_element || !is_data {
-            return None;
-        }
-        self.has_elements = true;
-        let content = Some(Content::Terminator { size }).filter(|_| self.request.uses_sentinels)?;
-        let place =
-            Place { field, ..self.measured_place(subject.points_to.targets(address), &content) };
-        let (pointer, load_value) = (self.value(address), &subject.function[load]);
-        let witness = self.measure(pointer, &content, &place, load_value.line, load_value.point);
-        Some(self.pure(Op::Witnessed { value, witness }, self[value].sort, self.after(load)))
-    }
-
-    /// Whether a character is read at a pointer that an inner loop takes over, so that the outer
-    /// loop may have tested it already.
-    pub fn is_carried_element(&self, address: ValueId, size: i64) -> bool {
-        let (function, flow) = (self.subject.function, &self.subject.flow);
-        let inner =
-            flow.loop_at(function[address].point.block).and_then(|index| flow.loops[index].parent);
-        let is_nested = inner.is_some_and(|outer| self.region.contains(flow.loops[outer].header));
-        self.request.uses_sentinels
-            && size == 1
-            && is_nested
-            && matches!(function.operation(address), Operation::Phi(_))
-    }
-
-    fn is_tested_for_zero(&self, load: ValueId) -> bool {
-        let function = self.subject.function;
-        let point = function[load].point;
-        let is_load = |value: ValueId| {
-            value == load
-                || matches!(function.operation(value), Operation::Convert { value, .. } if *value == load)
-        };
-        function.blocks[point.block].instructions[point.position..].iter().any(|&user| {
-            matches!(*function.operation(user), Operation::Compare { predicate: Predicate::Equal | Predicate::Unequal, left, right }
-                if is_load(left) && function.constant(right) == Some(0))
-        })
-    }
-
-    /// `table[c] & mask` where the entry for the null character lacks the mask, as in `isdigit`.
-    pub fn classification(
-        &mut self,
-        value: ValueId,
-        operator: Operator,
-        [entry, mask]: [ValueId; 2],
-    ) -> Option<NodeId> {
-        let function = self.subject.function;
-        let mask = function
-            .constant(mask)
-            .filter(|_| operator == Operator::And && self.request.uses_sentinels)?;
-        let strip = |mut value: ValueId| {
-            while let Operation::Convert { value: inner, .. } = *function.operation(value)
-                && function[inner].value_type < function[value].value_type
-            {
-                value = inner;
-            }
-            value
-        };
-        let Operation::Load { address, size, is_volatile: false } =
-            *function.operation(strip(entry))
-        else {
-            return None;
-        };
-        let Operation::Offset(offset) = function.operation(address) else { return None };
-        let &[(index, stride)] = &offset.indices[..] else { return None };
-        let (character, shift) = match *function.operation(strip(index)) {
-            Operation::Binary { operator: Operator::Add, left, right, .. } => {
-                (strip(left), function.constant(right)?)
-            }
-            _ => (strip(index), 0),
-        };
-        let is_library_table = matches!(*function.operation(offset.base), Operation::Load { address, .. }
-            if self.subject.callee_name(address) == Some("__ctype_b_loc"));
-        let at_zero = if is_library_table && shift == 0 && offset.constant == 0 {
-            CONTROL_CLASS[usize::from(self.subject.module.is_big_endian)]
-        } else {
-            let base = self.value(offset.base);
-            let table =
-                self.address(base, offset.constant.checked_add(shift.checked_mul(stride)?)?);
-            self.constant_at(
-                self.constant_bytes(&table).filter(|_| table.terms.len() == 1)?,
-                table.offset,
-                size,
-            )? as i64
-        };
-        if at_zero & mask != 0
-            || mask < 0
-            || size < 8 && mask >> (8 * size) != 0
-            || function[character].value_type == Type::Other
-        {
-            return None;
-        }
-        let (sort, at) = (self.subject.sort(value), self.after(value));
-        let (witness, value) = (self.value(character), self.arbitrary(sort, at));
-        Some(self.pure(Op::Witnessed { value, witness }, sort, at))
-    }
-
-    /// Ties a test against null to the depth of the structure that the pointer walks.
-    pub fn attach_depth(&mut self, test: NodeId) {
-        let Op::Compare {
-            predicate: predicate @ (Predicate::Equal | Predicate::Unequal),
-            left,
-            right,
-        } = self[test].op
-        else {
-            return;
-        };
-        let function = self.subject.function;
-        let Some(&instruction) =
-            self.comparisons.get(&test).filter(|&&value| self.is_inside(value))
-        else {
-            return;
-        };
-        let operands = function.operation(instruction).operands();
-        let side = usize::from(self.as_constant(left) == Some(0));
-        let (pointer, source) = ([left, right][side], operands[side]);
-        if function[source].value_type != Type::Pointer
-            || function.constant(operands[1 - side]) != Some(0)
-        {
-            return;
-        }
-        if let Some(depth) = self.depth_of(pointer, source, instruction) {
-            self[test].op = Op::NullTest { holds_for_null: predicate == Predicate::Equal, depth };
-        }
-    }
-
-    /// The depth before `instruction` of the structure that a loop walks with a pointer.
-    pub fn depth_of(
-        &mut self,
-        pointer: NodeId,
-        source: ValueId,
-        instruction: ValueId,
-    ) -> Option<NodeId> {
-        let (links, names) = match self.links_followed(pointer) {
-            (links, _) if links.is_empty() => self.links_passed_on(pointer),
-            found => found,
-        };
-        let is_backward =
-            |name: &String| BACKWARD_LINKS.iter().any(|word| name.to_lowercase().contains(word));
-        if links.is_empty() || links.len() > 1 && names.iter().any(is_backward) {
-            return None;
-        }
-        let instruction = &self.subject.function[instruction];
-        let followed = if names.is_empty() { "the links".to_owned() } else { names.join(" and ") };
-        let message = |_: &Self| format!("following {followed} reaches null");
-        self.assume(
-            Assumption::Acyclic(links.clone()),
-            AssumptionKind::Acyclic,
-            instruction.line,
-            message,
-        )
-        .then_some(())?;
-        let content = Content::Depth { links };
-        let place = self.measured_place(self.subject.points_to.targets(source), &content);
-        let depth = self.measure(pointer, &content, &place, instruction.line, instruction.point);
-        self.complete();
-        Some(depth)
-    }
-
-    fn recursive_calls(&self) -> Vec<ValueId> {
-        let calls = self.request.callees.iter().filter(|_| matches!(self.request.goal, Goal::Cost));
-        let calls = calls.filter(|(_, callees)| callees.iter().any(|callee| callee.is_recursive));
-        calls.map(|(&call, _)| call).collect()
-    }
-
-    /// The offsets and names of the members of a parameter that recursive calls get as arguments,
-    /// if `pointer` is that parameter or such a member.
-    fn links_passed_on(&mut self, pointer: NodeId) -> (Vec<i64>, Vec<String>) {
-        let function = self.subject.function;
-        let operands = self.recursive_calls().into_iter();
-        let operands = operands.flat_map(|call| function.operation(call).operands());
-        let pointers = operands.filter(|&operand| function[operand].value_type == Type::Pointer);
-        let mut pending: Vec<NodeId> = pointers.map(|operand| self.value(operand)).collect();
-        self.complete();
-        let parameter = self[pointer].loaded_from.as_ref().and_then(|from| from.base());
-        let parameter = parameter.unwrap_or(pointer);
-        pending.retain(|_| matches!(self[parameter].op, Op::Input(Source::Parameter(_))));
-        let (mut seen, mut links, mut names) = (HashSet::new(), BTreeSet::new(), BTreeSet::new());
-        while let Some(node) = pending.pop() {
-            match (&self[node].op, &self[node].loaded_from) {
-                _ if !seen.insert(node) => {}
-                (Op::Phi(incoming), _) => pending.extend(incoming.iter().map(|pair| pair.1)),
-                (Op::Select { then, otherwise, .. }, _) => pending.extend([*then, *otherwise]),
-                (_, Some(from)) if from.base() == Some(parameter) => {
-                    links.insert(from.offset);
-                    names.extend(self.link_name(parameter, from.offset));
-                }
-                _ => {}
-            }
-        }
-        if pointer != parameter && !seen.contains(&pointer) {
-            return Default::default();
-        }
-        (links.into_iter().collect(), names.into_iter().collect())
-    }
-
-    /// The offsets and names of the members through which a pointer comes from its own old value.
-    fn links_followed(&self, pointer: NodeId) -> (Vec<i64>, Vec<String>) {
-        let sources = |node: NodeId| match (&self[node].op, &self[node].loaded_from) {
-            (Op::Phi(incoming), _) => incoming.iter().map(|pair| pair.1).collect(),
-            (Op::Select { then, otherwise, .. }, _) => vec![*then, *otherwise],
-            (Op::Arbitrary { .. }, Some(from)) => Vec::from_iter(from.base()),
-            _ => Vec::new(),
-        };
-        let ancestors = |start: NodeId| {
-            let (mut seen, mut pending) = (HashSet::new(), vec![start]);
-            while let Some(node) = pending.pop() {
-                pending.extend(sources(node).into_iter().filter(|&source| seen.insert(source)));
-            }
-            seen
-        };
-        let (mut links, mut names) = (BTreeSet::new(), BTreeSet::new());
-        let innermost = |node: NodeId| self.subject.flow.innermost[self[node].home.block];
-        let own_loop = |node: NodeId| {
-            innermost(pointer)
-                .is_none_or(|index| self.subject.flow.loops[index].contains(self[node].home.block))
-        };
-        for node in ancestors(pointer).into_iter().filter(|&node| own_loop(node)) {
-            if let Some(from) =
-                self[node].loaded_from.as_ref().filter(|_| ancestors(node).contains(&node))
-            {
-                links.insert(from.offset);
-                names.extend(from.base().and_then(|base| self.link_name(base, from.offset)));
-            }
-        }
-        (links.into_iter().collect(), names.into_iter().collect())
     }
 }
 

@@ -13,11 +13,14 @@ mod calls;
 mod cells;
 mod coalesce;
 mod control;
+mod data;
+mod elements;
 mod entry;
 mod evaluate;
 mod execute;
 mod graph;
 mod interval;
+mod links;
 mod measures;
 mod names;
 mod path;
@@ -60,6 +63,18 @@ pub enum Goal<'a> {
     Output(&'a Output),
 }
 
+/// Which of a function's aspects the program shows. Each view is sound alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    /// Exact arithmetic, and the tests that are cheap to keep.
+    Arithmetic,
+    /// Also what accesses to memory show: where a terminator is, that an index is inside its
+    /// array, and that a list goes on.
+    Sentinels,
+    /// For loops with many exits: every test against a limit, but no arithmetic on mere data.
+    Outline,
+}
+
 /// Something that lowering takes for granted only if it is told that it may.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Assumption {
@@ -96,9 +111,7 @@ pub type Transfers<'a> = &'a dyn Fn(usize, &Output, bool) -> Option<Arc<Transfer
 pub struct Request<'a> {
     pub goal: Goal<'a>,
     pub permit: &'a Permit,
-    /// Whether to use what accesses to memory show: where a terminator is, that an index is
-    /// inside its array, and that a list goes on.
-    pub uses_sentinels: bool,
+    pub view: View,
     /// The possible targets of each call; none if they are unknown.
     pub callees: &'a BTreeMap<ValueId, Vec<Callee>>,
     pub transfers: Transfers<'a>,
@@ -118,6 +131,8 @@ pub struct Lowered {
     pub assumptions: BTreeMap<Assumption, Vec<Assumed>>,
     /// Whether sentinels might tell more.
     pub has_elements: bool,
+    /// Whether an outline might.
+    pub has_data: bool,
     pub output_sort: Sort,
     /// The inputs that are powers of two, each with its exponent.
     pub powers: Vec<(Var, Var)>,

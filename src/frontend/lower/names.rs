@@ -96,7 +96,8 @@ impl<'a> Names<'a> {
         own.map_or_else(|| format!("arg{}", value.0), |variable| variable.name.clone())
     }
 
-    /// The most telling type of a pointer: a cast to a struct says more than `void *`.
+    /// The most telling type of a pointer: a cast to a struct says more than `void *`, and one to
+    /// a larger struct more than the header that it starts with.
     pub fn pointer_type(&self, value: ValueId, types: &Types) -> Option<TypeId> {
         let holders = self
             .bindings
@@ -108,9 +109,9 @@ impl<'a> Names<'a> {
         let candidates =
             self.holder(value).into_iter().chain(holders).filter_map(|v| v.source_type);
         let rank = |id: &TypeId| match types.target(*id).map(|target| types.get(target)) {
-            Some(SourceType::Record { members, .. }) if !members.is_empty() => 0,
-            Some(_) => 1,
-            None => 2,
+            Some(SourceType::Record { members, size }) if !members.is_empty() => (0, -size),
+            Some(_) => (1, 0),
+            None => (2, 0),
         };
         candidates.min_by_key(rank)
     }

@@ -281,4 +281,43 @@ impl Path {
         self.derived.clear();
         true
     }
+
+    /// Makes this path stand for `other` too if they compute the same, at the price of every
+    /// condition that they do not share. It pays for the calls of both.
+    pub fn blend(&mut self, other: &Path) -> bool {
+        let is_fixed = |charge: &Charge| charge.arguments.iter().all(Poly::is_constant);
+        let fits = |charge: &Charge, besides: &Path| {
+            let twin = besides.charges.iter().find(|twin| twin.site == charge.site);
+            twin.map_or(is_fixed(charge), |twin| twin == charge)
+        };
+        let is_alike = (self.source, &self.terms) == (other.source, &other.terms)
+            && self.charges.iter().all(|charge| fits(charge, other))
+            && other.charges.iter().all(|charge| fits(charge, self));
+        if !is_alike {
+            return false;
+        }
+        let weaker = |own: &Atom| {
+            let is_parallel = |foreign: &&Atom| {
+                [own.relation(), foreign.relation()] == [Relation::NonNegative; 2]
+                    && own.poly().variable_terms() == foreign.poly().variable_terms()
+            };
+            let slack = |atom: &&Atom| atom.poly().constant_term();
+            let twin = other.guard.iter().filter(is_parallel).min_by_key(slack);
+            let twin = twin.or(other.guard.contains(own).then_some(own))?;
+            Some(std::cmp::max_by_key(own, twin, slack).clone())
+        };
+        self.guard = self.guard.iter().filter_map(weaker).collect();
+        self.machine.retain(|atom| other.machine.contains(atom));
+        for (index, &range) in other.temporaries.iter().enumerate() {
+            match self.temporaries.get_mut(index) {
+                Some(own) => *own = own.hull(range),
+                None => self.temporaries.push(range),
+            }
+        }
+        let missing = other.charges.iter().filter(|charge| !self.charges.contains(charge));
+        self.charges.extend(Vec::from_iter(missing.cloned()));
+        self.is_approximate = true;
+        self.derived.clear();
+        true
+    }
 }

@@ -7,14 +7,19 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::graph::{Graph, NodeId, Op, TRUTH};
-use super::{Goal, control};
+use super::{Goal, View, control};
 use crate::algebra::Bound;
-use crate::frontend::ir::{BlockId, Operation, Point, Predicate, Terminator, Type, ValueId};
+use crate::frontend::ir::{
+    BlockId, Flow, Loop, Operation, Point, Predicate, Terminator, Type, ValueId,
+};
 use crate::frontend::summary::{Content, Output, Sort, Start};
 use crate::program::{Site, SiteId, SiteKind};
 
 /// With more exits than this, only those that every turn passes are sure to be kept.
 const MAX_EXITS: usize = 8;
+/// How many loops may say where an output lies in a string.
+const MAX_SCANS: usize = 3;
+const MAX_HELPER_BLOCKS: usize = 6;
 /// How many new variables one test may bring: one that leaves a loop, and any other.
 const MAX_FOR_EXIT: usize = 12;
 const MAX_FOR_OTHER: usize = 2;
@@ -45,6 +50,8 @@ pub struct Slice {
     pub conditions: Vec<(NodeId, bool)>,
     /// Whether the branches that are left out make no difference to how a run goes on.
     pub is_exact: bool,
+    /// Whether a loop has many exits, or moves a pointer by what it reads.
+    pub has_data: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -93,6 +100,7 @@ impl Slice {
             outputs: BTreeMap::new(),
             output_sort: Sort::Exact,
             conditions: Vec::new(),
+            has_data: false,
             is_exact: blocks.iter().all(|&block| subject.is_exact(block)),
         };
         let inside = blocks.iter().filter(|&&block| graph.region.contains(block));
@@ -134,6 +142,13 @@ impl Slice {
     }
 }
 
+/// The blocks that can leave a loop.
+fn exits(flow: &Flow, the_loop: &Loop) -> Vec<BlockId> {
+    let leaves =
+        |&block: &BlockId| flow.successors[block].iter().any(|&next| !the_loop.contains(next));
+    the_loop.blocks.iter().copied().filter(leaves).collect()
+}
+
 impl Slicer<'_, '_> {
     fn seed(&mut self) {
         let subject = self.graph.subject;
@@ -156,18 +171,52 @@ impl Slicer<'_, '_> {
         self.spare_tests += 4;
         let latches: Vec<_> =
             flow.predecessors[the_loop.header].iter().filter(|&&p| p >= the_loop.header).collect();
-        let leaves = |block: &&BlockId| {
-            flow.successors[**block].iter().any(|&next| !the_loop.contains(next))
-        };
-        let exits: Vec<_> = the_loop.blocks.iter().filter(leaves).collect();
-        for &&exit in &exits {
+        let exits = exits(flow, the_loop);
+        let is_outline = self.graph.request.view == View::Outline;
+        self.slice.has_data |= !self.is_plain && self.moves_by_data(the_loop);
+        for &exit in &exits {
             let is_always_met = latches.iter().all(|&&latch| flow.dominates(exit, latch));
-            self.decide(exit, is_always_met || exits.len() <= MAX_EXITS);
+            self.decide(exit, is_always_met || is_outline || exits.len() <= MAX_EXITS);
         }
         for &source in &self.graph.region.predecessors(the_loop.header) {
             self.mark_edges_of(source, false);
         }
         self.pending.extend(self.graph.trusted_counter(index).map(|counter| (counter, false)));
+    }
+
+    fn moves_by_data(&self, the_loop: &Loop) -> bool {
+        let (subject, function) = (self.graph.subject, self.graph.subject.function);
+        let mut values =
+            the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
+        values.any(|&value| match *function.operation(value) {
+            Operation::Compare { left, right, .. } => [left, right].into_iter().any(|side| {
+                matches!(function.operation(side), Operation::Offset(offset)
+                    if offset.indices.iter().any(|index| subject.is_data(index.0)))
+            }),
+            _ => false,
+        })
+    }
+
+    /// Whether a test compares a position or a length with a limit, which is all that an outline keeps.
+    fn is_against_limit(&self, test: NodeId) -> bool {
+        let (subject, function) = (self.graph.subject, self.graph.subject.function);
+        let Some(&Operation::Compare { predicate, left, right }) =
+            self.graph.comparisons.get(&test).map(|&value| function.operation(value))
+        else {
+            return false;
+        };
+        let is_data = |side| subject.is_data(side) || function.constant(side).is_some();
+        let is_address = |side: ValueId| {
+            matches!(*function.operation(side),
+            Operation::Convert { value, .. } if function[value].value_type == Type::Pointer)
+        };
+        let is_order = matches!(predicate, Predicate::Less { .. } | Predicate::AtMost { .. });
+        let is_end =
+            function[left].value_type == Type::Pointer && !is_data(left) && !is_data(right);
+        (is_order || is_end)
+            && !(is_data(left) && is_data(right))
+            && !is_address(left)
+            && !is_address(right)
     }
 
     fn count_call(&mut self, call: ValueId) {
@@ -246,6 +295,35 @@ impl Slicer<'_, '_> {
             self.pending.push((node, false));
             self.mark(block, false);
         }
+        let flow = &subject.flow;
+        if self.graph.request.view == View::Sentinels {
+            for the_loop in flow.loops.iter().take(MAX_SCANS) {
+                exits(flow, the_loop)
+                    .into_iter()
+                    .take(MAX_EXITS)
+                    .for_each(|exit| self.decide(exit, true));
+            }
+        }
+        if *output == Output::Result && self.starts_with_check() {
+            self.decide(0, true);
+        }
+    }
+
+    /// Whether a function first compares two values, and returns a constant on one outcome.
+    fn starts_with_check(&self) -> bool {
+        let (function, flow) = (self.graph.subject.function, &self.graph.subject.flow);
+        let condition = function.blocks[0].terminator.condition().map(|c| function.operation(c));
+        let Some(&Operation::Compare { left, right, .. }) = condition else { return false };
+        let returns_constant = |&block: &BlockId| {
+            let [next] = flow.successors[block][..] else { return false };
+            let Terminator::Return(Some(result)) = function.blocks[next].terminator else {
+                return false;
+            };
+            matches!(function.operation(result), Operation::Phi(incoming)
+                if incoming.iter().any(|pair| pair.0 == block && function.constant(pair.1).is_some()))
+        };
+        function.constant(left).or(function.constant(right)).is_none()
+            && flow.successors[0].iter().any(returns_constant)
     }
 
     /// Notes that it matters whether a block runs.
@@ -316,7 +394,7 @@ impl Slicer<'_, '_> {
             };
             if !self.essential.iter().any(is_limit) && !self.graph.accesses(index).is_empty() {
                 self.graph.has_elements = true;
-                if self.graph.request.uses_sentinels {
+                if self.graph.request.view == View::Sentinels {
                     self.pending.extend(
                         self.graph.facts_of_accesses(index).into_iter().map(|fact| (fact, false)),
                     );
@@ -396,6 +474,11 @@ impl Slicer<'_, '_> {
         if switch.is_none() && self.slice.has(node) {
             return true;
         }
+        let is_outline = self.graph.request.view == View::Outline;
+        let is_inside = self.graph.region.contains(self.graph[node].home.block);
+        if is_outline && is_inside && !self.is_against_limit(node) {
+            return true;
+        }
         if is_essential {
             self.graph.attach_depth(node);
         }
@@ -405,6 +488,7 @@ impl Slicer<'_, '_> {
             || operands.iter().any(|&operand| self.graph.as_constant(operand).is_some());
         let block = switch.unwrap_or(self.graph[node].home.block);
         if !matches!(self.graph[node].op, Op::NullTest { .. })
+            && !is_outline
             && operands.iter().any(|&o| self.is_noise(o, block, has_constant, 6))
         {
             return false;
@@ -418,7 +502,8 @@ impl Slicer<'_, '_> {
         let is_repeated = self.graph.subject.flow.innermost[block].is_some();
         if !(is_essential && (reach.varies || self.is_plain || !is_repeated)) {
             let is_context = !self.graph.region.contains(block);
-            let is_wanted = reach.touches_tracked || self.is_plain && !is_context;
+            let is_wanted =
+                reach.touches_tracked || self.is_plain && !is_context || self.is_helper();
             if !is_wanted || self.spare_tests == 0 || reach.variables > self.spare_variables {
                 return false;
             }
@@ -428,6 +513,12 @@ impl Slicer<'_, '_> {
         self.slice.branches.extend(switch.map(|block| (block, node)));
         self.track(node, is_essential);
         true
+    }
+
+    /// Whether an output is wanted of a function so small that all its tests are worth having.
+    fn is_helper(&self) -> bool {
+        matches!(self.graph.request.goal, Goal::Output(_))
+            && self.graph.subject.function.blocks.len() <= MAX_HELPER_BLOCKS
     }
 
     /// Whether a value is unknown afresh each time that `block` runs, so that testing it tells

@@ -3,6 +3,7 @@
 use super::cells::Address;
 use super::graph::{Graph, NodeId, Op, Variable};
 use crate::frontend::ir::{Function, Operation, Operator, TypeId, ValueId};
+use crate::frontend::memory::Span;
 use crate::frontend::summary::Sort;
 
 pub struct Spelling {
@@ -101,6 +102,20 @@ impl Graph<'_> {
             _ => format!("&{}", element.text),
         };
         Some(Spelling { text, source_type: None, ..element })
+    }
+
+    /// The pointer to an array of structs, and the name of the member that has the bytes of `key`.
+    pub fn spell_table(&self, address: &Address, key: Span) -> Option<(Spelling, String)> {
+        let inside = Address { offset: address.offset.checked_add(key.start)?, ..address.clone() };
+        let member = self.spell(&inside, key.end - key.start)?;
+        let (element, name) = member.text.split_at(member.text.rfind(['.', '>'])? + 1);
+        name.chars().all(|c| c.is_alphanumeric() || c == '_').then_some(())?;
+        let text = match element.strip_suffix("->").or(element.strip_suffix("[0].")) {
+            Some(pointer) => pointer.to_owned(),
+            None => format!("&{}", element.strip_suffix("].").map(|start| format!("{start}]"))?),
+        };
+        let name = name.to_owned();
+        Some((Spelling { text, source_type: None, ..member }, name))
     }
 
     /// A computation in a few words, for a message.

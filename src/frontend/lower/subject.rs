@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::interval::Interval;
 use super::names::{Bindings, Names};
-use super::{ranges, signs};
+use super::{data, ranges, signs};
 use crate::frontend::ir::{
     BlockId, Flow, Function, Module, Operation, Operator, SourceVariable, Terminator, Type, ValueId,
 };
@@ -32,6 +32,7 @@ struct Integers {
     bindings: Bindings,
     signs: Vec<bool>,
     ranges: Vec<Interval>,
+    data: OnceLock<Vec<bool>>,
 }
 
 impl<'a> Subject<'a> {
@@ -98,7 +99,8 @@ impl<'a> Subject<'a> {
             let bindings = Bindings::new(self.function);
             let names = Names { function: self.function, bindings: &bindings };
             let signs = signs::infer(self.function, &names, &self.module.types);
-            Integers { ranges: ranges::infer(self.function, &self.flow, &signs), bindings, signs }
+            let ranges = ranges::infer(self.function, &self.flow, &signs);
+            Integers { ranges, bindings, signs, data: OnceLock::new() }
         })
     }
 
@@ -108,6 +110,10 @@ impl<'a> Subject<'a> {
 
     pub(super) fn range(&self, value: ValueId) -> Interval {
         self.integers().ranges[value.index()]
+    }
+
+    pub(super) fn is_data(&self, value: ValueId) -> bool {
+        self.integers().data.get_or_init(|| data::infer(self.function, &self.flow))[value.index()]
     }
 
     pub(super) fn sort(&self, value: ValueId) -> Sort {

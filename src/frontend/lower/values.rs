@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::graph::{Graph, NodeId, Op, Pending, TRUTH, Variable};
 use super::interval::{Interval, WIDE};
-use super::{Goal, ranges};
+use super::{Goal, View, ranges};
 use crate::frontend::ir::{
     BlockId, Flags, Offset, Operation, Operator, Point, Predicate, Type, ValueId,
 };
@@ -12,6 +12,9 @@ use crate::frontend::summary::{Sort, Source};
 
 /// A value at the end of a longer chain of computations is taken as arbitrary.
 const MAX_NESTING: usize = 2000;
+
+/// How deeply `&` and `|` on truth values are taken apart.
+const MAX_LOGIC_DEPTH: usize = 4;
 
 impl Graph<'_> {
     pub fn value(&mut self, value: ValueId) -> NodeId {
@@ -75,6 +78,7 @@ impl Graph<'_> {
         let (sort, at) = (subject.sort(value), self.after(value));
         match *subject.function.operation(value) {
             Operation::Constant(constant) => self.constant(constant, sort),
+            ref operation if self.is_blurred(value, operation) => self.arbitrary(sort, at),
             Operation::Parameter { .. } => self.parameter(value),
             Operation::Symbol(_) | Operation::Allocate => self.address_of(value),
             Operation::Binary { operator, left, right, flags } => {
@@ -115,29 +119,46 @@ impl Graph<'_> {
         }
     }
 
+    /// Whether an outline leaves a value open. Where paths join, it stays what it was on each.
+    fn is_blurred(&self, value: ValueId, operation: &Operation) -> bool {
+        let joins = matches!(operation, Operation::Phi(_))
+            && !self.subject.flow.is_header(self.subject.function[value].point.block);
+        self.request.view == View::Outline && !joins && self.subject.is_data(value)
+    }
+
     /// A truth value that was made an integer only to be compared with zero.
     fn widened_truth(
         &mut self,
         predicate: Predicate,
-        mut left: NodeId,
+        left: NodeId,
         right: NodeId,
         at: Point,
     ) -> Option<NodeId> {
-        while let Op::Convert { value, .. } = self[left].op
-            && self[left].floating_depth > 0
-        {
-            left = value;
+        let is_equality = matches!(predicate, Predicate::Equal | Predicate::Unequal);
+        (is_equality && self.as_constant(right) == Some(0)).then_some(())?;
+        let left = self.narrowed_truth(left, at, MAX_LOGIC_DEPTH)?;
+        if predicate == Predicate::Unequal {
+            return Some(left);
         }
-        match predicate {
-            _ if self[left].sort != TRUTH || self.as_constant(right) != Some(0) => None,
-            Predicate::Unequal => Some(left),
-            Predicate::Equal => {
-                let right = self.constant(1, TRUTH);
-                Some(self.pure(
-                    Op::Binary { operator: Operator::Xor, left, right, flags: Flags::default() },
-                    TRUTH,
-                    at,
-                ))
+        let (right, flags) = (self.constant(1, TRUTH), Flags::default());
+        Some(self.pure(Op::Binary { operator: Operator::Xor, left, right, flags }, TRUTH, at))
+    }
+
+    /// Whether a node is not zero, if it is made of truth values alone, as `(a < b) & (c < d)` is.
+    /// Such a node has its lowest bit set if it has any.
+    fn narrowed_truth(&mut self, node: NodeId, at: Point, depth: usize) -> Option<NodeId> {
+        match self[node].op {
+            _ if self[node].sort == TRUTH => Some(node),
+            Op::Convert { value, .. } if self[node].floating_depth > 0 => {
+                self.narrowed_truth(value, at, depth)
+            }
+            Op::Binary {
+                operator: operator @ (Operator::And | Operator::Or), left, right, ..
+            } => {
+                let left = self.narrowed_truth(left, at, depth.checked_sub(1)?)?;
+                let right = self.narrowed_truth(right, at, depth - 1)?;
+                let flags = Flags::default();
+                Some(self.pure(Op::Binary { operator, left, right, flags }, TRUTH, at))
             }
             _ => None,
         }

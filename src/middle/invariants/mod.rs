@@ -7,7 +7,7 @@ mod space;
 use std::collections::BTreeSet;
 
 use super::tidy::is_refuted;
-use crate::algebra::{Atom, Poly, Relation};
+use crate::algebra::{Atom, Poly, Relation, Var};
 use crate::budget::Budget;
 use crate::program::{Adjacency, Component, LocationId, Program, TransitionId};
 use crate::solver::Theory;
@@ -105,6 +105,14 @@ impl<'a> Analysis<'a> {
             for atom in transition.guard.iter().filter(|atom| atom.poly().is_linear()) {
                 let mirrored = (atom.relation() != Relation::NonNegative).then(|| -atom.poly());
                 for poly in std::iter::once(atom.poly().clone()).chain(mirrored) {
+                    // A condition on the value that a variable is set to speaks of that variable.
+                    let holder = |value: Var| {
+                        let mut updates = transition.update.iter().filter(|_| value.is_temporary());
+                        updates
+                            .find(|(_, new)| new.as_variable() == Some(value))
+                            .map(|found| found.0)
+                    };
+                    let poly = poly.rename(|variable| holder(variable).unwrap_or(variable));
                     let shift = (transition.update.apply(&poly) - &poly).as_constant();
                     self.thresholds.extend(shift.map(|shift| poly.plus_constant(-shift)));
                     self.thresholds.extend([poly.plus_constant(1), poly]);

@@ -1,0 +1,134 @@
+//! Digests of all that the analysis of a function reads.
+//!
+//! They leave out what an edit elsewhere in the file shifts: lines count from the function's own,
+//! and a type stands for its structure, not for its number.
+
+use std::collections::{BTreeSet, HashMap};
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, Mutex};
+
+use sha2::{Digest, Sha256};
+
+use crate::analysis::function::Task;
+use crate::frontend::ir::{Function, Module, Operation, Symbol, SymbolId, TypeId, Value};
+use crate::frontend::memory::{Root, Symbols};
+use crate::frontend::summary::{Source, Start, Summary, Transfer};
+
+pub type Key = [u8; 32];
+
+/// Collects the bytes first, since most writes are of a few.
+#[derive(Default)]
+struct Digester(Vec<u8>);
+
+impl Hasher for Digester {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        crate::frontend::ir::digest(&[&self.0])
+    }
+}
+
+impl Digester {
+    fn key(&self) -> Key {
+        Sha256::digest(&self.0).into()
+    }
+}
+
+pub fn digest(value: impl Hash) -> Key {
+    let mut digester = Digester::default();
+    value.hash(&mut digester);
+    digester.key()
+}
+
+/// The digests of the types that have been asked for, by the address of their module.
+#[derive(Default)]
+pub struct TypeKeys(Mutex<HashMap<(usize, TypeId), Key>>);
+
+impl TypeKeys {
+    fn get(&self, module: &Module, id: TypeId) -> Key {
+        let known = || self.0.lock().expect("nothing fails under this lock");
+        let name = (std::ptr::from_ref(module).addr(), id);
+        let found = known().get(&name).copied();
+        found.unwrap_or_else(|| {
+            let key = digest(module.types.reachable_from(id));
+            *known().entry(name).or_insert(key)
+        })
+    }
+}
+
+/// A digest of a function, of what it refers to, of its callees' summaries and of the options.
+pub fn of_task(task: &Task) -> Key {
+    let (driver, options) = (task.driver, task.driver.options);
+    let body = driver.linked.bodies[task.body];
+    // The details have lines in their texts.
+    let origin = body.function.line.filter(|_| !task.backend.keep_proof).unwrap_or(0);
+    let state = &mut Digester::default();
+    (options.strict, options.verify, options.sizes, options.graph, options.derivation).hash(state);
+    (&options.without, driver.is_selected(task.body), body.file_name()).hash(state);
+    (body.module.pointer_width, body.module.is_big_endian).hash(state);
+    let mut function = with_lines_from(origin, body.function);
+    let types = function.variables.iter_mut().map(|variable| &mut variable.source_type);
+    for id in types.chain([&mut function.result_type]) {
+        id.take().map(|id| driver.type_keys.get(body.module, id)).hash(state);
+    }
+    function.hash(state);
+    task.trusted.iter().for_each(|(line, text)| (line.wrapping_sub(origin), text).hash(state));
+
+    let symbol = |value: &Value| match value.operation {
+        Operation::Symbol(id) => Some(id),
+        _ => None,
+    };
+    let mut symbols: BTreeSet<SymbolId> = function.values.iter().filter_map(symbol).collect();
+    // A trusted bound may name any global.
+    symbols.extend(body.module.symbols.iter().filter(|_| !task.trusted.is_empty()).map(|s| s.id));
+    let mut seen = Vec::new();
+    for callee in task.callees.values().flatten() {
+        let file = callee.body.map(|body| driver.linked.bodies[body].file_name());
+        let earlier = seen.iter().position(|&known| std::ptr::eq(known, &*callee.summary));
+        (&callee.name, file, callee.is_recursive, earlier).hash(state);
+        if earlier.is_none() {
+            seen.push(&*callee.summary);
+            let mut summary = Summary::clone(&callee.summary);
+            summary.assumptions.iter_mut().for_each(|assumed| assumed.line = None);
+            summary.hash(state);
+            symbols.extend(globals(&summary));
+        }
+    }
+    for (module, symbol) in symbols.into_iter().filter_map(|id| driver.linked.find(id)) {
+        let source_type = symbol.source_type.map(|id| driver.type_keys.get(module, id));
+        let symbol = Symbol { source_type: None, ..symbol.clone() };
+        (driver.linked.has_body(symbol.id), symbol, source_type).hash(state);
+    }
+    state.key()
+}
+
+/// A caller puts the line of the call in place of the callee's lines.
+pub fn of_transfer(transfer: Option<Arc<Transfer>>) -> Key {
+    let mut transfer = transfer.map(Arc::unwrap_or_clone);
+    let assumptions = transfer.iter_mut().flat_map(|transfer| &mut transfer.assumptions);
+    assumptions.for_each(|assumed| assumed.line = None);
+    digest(transfer)
+}
+
+fn globals(summary: &Summary) -> impl Iterator<Item = SymbolId> + '_ {
+    let written = summary.effects.writes.iter().filter_map(|write| match write.object.root {
+        Root::Global(id) => Some(id),
+        _ => None,
+    });
+    written.chain(summary.inputs.iter().filter_map(|input| match &input.source {
+        Source::Memory(route, _) if let Start::Global(id) = route.start => Some(id),
+        _ => None,
+    }))
+}
+
+fn with_lines_from(origin: u32, function: &Function) -> Function {
+    let mut function = function.clone();
+    let of_blocks =
+        function.blocks.iter_mut().flat_map(|block| [&mut block.line, &mut block.loop_line]);
+    let of_values = function.values.iter_mut().map(|value| &mut value.line);
+    let lines = of_values.chain(of_blocks).chain([&mut function.line]);
+    lines.flatten().for_each(|line| *line = line.wrapping_sub(origin));
+    function
+}
