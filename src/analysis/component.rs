@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::callees::Callees;
+use super::callees::{self, Callees};
 use super::driver::Driver;
 use super::function::{Finding, Task};
 use super::reuse::{self, key};
@@ -74,11 +74,21 @@ fn least_effects(driver: &Driver, members: &[usize]) -> Option<Vec<Arc<Effects>>
 /// Each member may do what unseen code may, and write any global that some member writes.
 fn coarse_effects(driver: &Driver, members: &[usize]) -> Vec<Arc<Effects>> {
     let mut effects = Effects::unknown();
-    let found = next_effects(driver, members, &for_each(members, effects.clone()));
+    let unknown = for_each(members, effects.clone());
+    let examine = |&body: &usize| {
+        let subject = driver.new_subject(body, &callees(driver, body, members, &unknown));
+        (subject.effects(), subject)
+    };
+    let (found, subjects): (Vec<_>, Vec<_>) = members.par_iter().map(examine).unzip();
     let writes = found.iter().flat_map(|found| &found.writes);
     effects.writes.extend(writes.filter(|write| matches!(write.object.root, Root::Global(_))));
     effects.compact();
-    for_each(members, effects)
+    let effects = for_each(members, effects);
+    for (&body, subject) in members.iter().zip(subjects) {
+        let calls = callees::effects(&callees(driver, body, members, &effects));
+        driver.set_subject(body, subject.with_more_writes(calls));
+    }
+    effects
 }
 
 fn for_each(members: &[usize], effects: Effects) -> Vec<Arc<Effects>> {

@@ -340,8 +340,7 @@ impl<'a> Graph<'a> {
                 Root::Global(id) => Start::Global(id),
                 _ => continue,
             };
-            let mut reached = Vec::new();
-            self.subject.points_to.add_translated(call, write, &mut reached);
+            let reached = self.subject.points_to.translated(call, &[*write]);
             let steps = write
                 .object
                 .steps()

@@ -73,6 +73,13 @@ impl<'a> Subject<'a> {
         }
     }
 
+    /// Takes other effects of the calls, in which some that wrote already write more.
+    pub fn with_more_writes(mut self, calls: BTreeMap<ValueId, Arc<Effects>>) -> Self {
+        self.points_to.set_writes(calls);
+        self.writes.values_mut().for_each(|known| _ = known.take());
+        self
+    }
+
     /// What a call that returns may have done. The way to an error that ends the run, or that
     /// `longjmp` reports, does not count, so a function that calls `setjmp` may have done anything.
     pub fn effects(&self) -> Effects {
@@ -137,7 +144,7 @@ impl<'a> Subject<'a> {
     }
 
     pub(super) fn writes(&self, writer: ValueId) -> &[Write] {
-        self.writes[&writer].get_or_init(|| self.points_to.writes(writer))
+        self.writes[&writer].get_or_init(|| self.points_to.writes([writer]))
     }
 
     pub(super) fn verdict(&self, place: &Place, writer: ValueId) -> Verdict {

@@ -88,8 +88,12 @@ impl Effects {
             self.writes.dedup();
             let deep: Vec<_> = self.writes.iter().filter(|write| write.is_deep).copied().collect();
             self.writes.retain(|write| {
-                let covers = |by: &Write| write.object.ancestor(by.object.depth()) == by.object;
-                !deep.iter().any(|by| by != write && by.span.covers(write.span) && covers(by))
+                let covers = |by: &Write| by != write && by.span.covers(write.span);
+                !(0..=write.object.depth()).any(|depth| {
+                    let above = write.object.ancestor(depth);
+                    let from = &deep[deep.partition_point(|by| by.object < above)..];
+                    from.iter().take_while(|by| by.object == above).any(covers)
+                })
             });
             if self.writes.len() <= MAX_WRITES {
                 break;

@@ -9,6 +9,7 @@ mod alias;
 mod effects;
 mod object;
 mod points_to;
+mod writes;
 
 pub use alias::{Place, Verdict};
 pub use effects::{Effects, Link, Write};

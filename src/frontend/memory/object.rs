@@ -168,6 +168,10 @@ impl Target {
     }
 }
 
+/// Stands for the targets that a pointer has no room for.
+const OVERFLOW: Target =
+    Target { object: Object::at(Root::Elsewhere), position: Position::ANYWHERE };
+
 /// Where a pointer may point: a few positions for each object, in order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Targets(Vec<Target>);
@@ -181,6 +185,10 @@ impl Targets {
         self.0.is_empty()
     }
 
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn is_full(&self) -> bool {
         self.0.len() >= MAX_TARGETS
     }
@@ -188,6 +196,26 @@ impl Targets {
     /// Says whether anything changed.
     pub fn add(&mut self, targets: impl IntoIterator<Item = Target>) -> bool {
         targets.into_iter().fold(false, |changed, target| self.insert(target) | changed)
+    }
+
+    /// The same for a whole set, most of which is usually there already.
+    pub fn include(&mut self, other: &Targets) -> bool {
+        let (mut next, mut has_changed) = (0, false);
+        for &target in &other.0 {
+            while self.0.get(next).is_some_and(|known| known.object < target.object) {
+                next += 1;
+            }
+            let is_covered = match self.0.get(next).filter(|known| known.object == target.object) {
+                Some(known) => [target.position, Position::ANYWHERE].contains(&known.position),
+                None => {
+                    self.is_full() && target.object.depth() > 0 && self.0.last() == Some(&OVERFLOW)
+                }
+            };
+            if !is_covered && self.insert(target) {
+                has_changed = true;
+            }
+        }
+        has_changed
     }
 
     fn insert(&mut self, target: Target) -> bool {
@@ -206,7 +234,7 @@ impl Targets {
             return false;
         }
         if count == 0 && self.0.len() >= MAX_TARGETS && target.object.depth() > 0 {
-            return self.insert(Target::anywhere_in(Object::at(Root::Elsewhere)));
+            return self.insert(OVERFLOW);
         }
         if count == MAX_POSITIONS || target.position == Position::ANYWHERE {
             self.0.splice(first..first + count, [Target::anywhere_in(target.object)]);
