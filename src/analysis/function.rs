@@ -9,7 +9,8 @@ use super::driver::Driver;
 use super::loops::Loops;
 use super::search::{Attempt, Search};
 use super::{describe, jumps, reuse};
-use crate::backend;
+use crate::algebra::Class;
+use crate::backend::{self, Outcome};
 use crate::frontend::ir::ValueId;
 use crate::frontend::lower::{self, Goal, Lowered, Permit, Request, Subject, Transfers, View};
 use crate::frontend::summary::{Assumed, Callee, Output, Summary};
@@ -163,11 +164,11 @@ impl<'t, 'a> Task<'t, 'a> {
             let search = Search::new(self, goal, backend::Options { work, ..self.backend.clone() });
             attempt =
                 function.reason.is_none().then(|| search.continue_from(first, &self.permit()));
+            attempt = attempt.map(|plain| self.metered(&plain).unwrap_or(plain));
         }
         if let Some(Attempt { lowered, outcome }) = &attempt {
             let total = outcome.total.as_ref().filter(|_| obstacle.is_none());
-            let shown =
-                backend::Outcome { total: total.cloned(), ..backend::Outcome::clone(outcome) };
+            let shown = Outcome { total: total.cloned(), ..Outcome::clone(outcome) };
             describe::outcome(&mut function, &lowered.program, &shown, self.driver.options);
             assumptions.extend(lowered.assumptions.values().flatten().cloned());
             if let Some(total) = total {
@@ -198,6 +199,18 @@ impl<'t, 'a> Task<'t, 'a> {
         Finding { function, summary: Arc::new(summary) }
     }
 
+    /// A bound of a lower class, if the calls in loops cost only as much as they get done.
+    fn metered(&self, plain: &Attempt) -> Option<Attempt> {
+        let (total, own) = plain.outcome.total.as_ref().zip(plain.outcome.own.as_ref())?;
+        (total.class() > own.class().max(Class::LINEAR)).then_some(())?;
+        let first = self.lower(Goal::MeteredCost, &self.permit(), plain.lowered.view);
+        let options = backend::Options { work: self.work(), ..self.backend.clone() };
+        let is_lower =
+            |found: &Outcome| found.total.as_ref().is_some_and(|t| t.class() < total.class());
+        (!first.metered.is_empty())
+            .then(|| Search::new(self, Goal::MeteredCost, options).only_if(first, is_lower))?
+    }
+
     fn work(&self) -> u64 {
         FUNCTION_WORK + WORK_PER_LOOP * self.subject().flow.loops.len().min(MAX_PAID_LOOPS) as u64
     }
@@ -208,9 +221,11 @@ impl<'t, 'a> Task<'t, 'a> {
             return None;
         }
         let options =
-            backend::Options { work: FUNCTION_WORK, keep_proof: false, ..self.backend.clone() };
-        Some(Search::new(self, Goal::OwnClass, options).run(&self.permit()))
-            .filter(|attempt| attempt.outcome.own.is_some())
+            backend::Options { work: self.work(), keep_proof: false, ..self.backend.clone() };
+        let first = self.lower(Goal::OwnClass, &self.permit(), failed.lowered.view);
+        first.limits_memory.then(|| {
+            Search::new(self, Goal::OwnClass, options).only_if(first, |found| found.own.is_some())
+        })?
     }
 
     /// Why there can be no bound, whatever the function's own loops do.

@@ -10,6 +10,7 @@ mod inputs;
 mod instructions;
 mod jumps;
 mod loops;
+mod metering;
 mod options;
 mod project;
 mod recursion;

@@ -75,28 +75,41 @@ impl<'s, 'a> Search<'s, 'a> {
         self.continue_from(first, permit)
     }
 
-    /// Starts with the program that `permit` gives without sentinels.
+    /// Starts with the program that `permit` gives in the view of arithmetic.
     pub fn continue_from(mut self, first: Lowered, permit: &Permit) -> Attempt {
-        let is_large = first.program.transitions.len() > MAX_DETAILED_TRANSITIONS;
         let (has_elements, has_data) = (first.has_elements, first.has_data);
-        let (mut best, mut view) = match has_data && is_large {
-            true => (self.attempt(permit, View::Outline, u64::MAX), View::Outline),
-            false => (self.solve(first, u64::MAX), View::Arithmetic),
-        };
-        let may_go_on = view == View::Arithmetic;
+        if has_data && first.program.transitions.len() > MAX_DETAILED_TRANSITIONS {
+            let outline = self.attempt(permit, View::Outline, u64::MAX);
+            return self.with_fewest_assumptions(outline);
+        }
+        let mut best = self.solve(first, u64::MAX);
         let has_work = best.outcome.work < self.options.work;
-        for (other, is_promising) in
+        for (view, is_promising) in
             [(View::Outline, has_data), (View::Sentinels, has_elements && has_work)]
         {
-            if best.outcome.total.is_none() && is_promising && may_go_on {
-                let attempt = self.attempt(permit, other, u64::MAX);
-                if !best.covers(&attempt)
-                    || attempt.covers(&best) && attempt.lacks_size() && !best.lacks_size()
-                {
-                    (best, view) = (attempt, other);
+            if best.outcome.total.is_none() && is_promising {
+                let other = self.attempt(permit, view, u64::MAX);
+                let gets_further = other.covers(&best) && other.lacks_size() && !best.lacks_size();
+                if gets_further || !best.covers(&other) {
+                    best = other;
                 }
             }
         }
+        self.with_fewest_assumptions(best)
+    }
+
+    /// Tries one program, which is of use only with an outcome that `is_good`.
+    pub fn only_if(
+        mut self,
+        lowered: Lowered,
+        is_good: impl Fn(&Outcome) -> bool,
+    ) -> Option<Attempt> {
+        let attempt = self.solve(lowered, u64::MAX);
+        let attempt = is_good(&attempt.outcome).then(|| self.with_fewest_assumptions(attempt))?;
+        is_good(&attempt.outcome).then_some(attempt)
+    }
+
+    fn with_fewest_assumptions(&mut self, mut best: Attempt) -> Attempt {
         if best.lowered.assumptions.is_empty() {
             return best;
         }
@@ -109,11 +122,8 @@ impl<'s, 'a> Search<'s, 'a> {
         } else {
             TRIAL_WORK + TRIAL_FACTOR * best.outcome.work
         };
-        let unaided = self.attempt(&Permit::NONE, view, work);
-        if unaided.covers(&best) {
-            return unaided;
-        }
-        self.minimise(best, view)
+        let unaided = self.attempt(&Permit::NONE, best.lowered.view, work);
+        if unaided.covers(&best) { unaided } else { self.minimise(best) }
     }
 
     fn may_find_witness(&self) -> bool {
@@ -121,7 +131,8 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     /// Leaves out ever smaller groups of assumptions: first by kind, then by halves.
-    fn minimise(&mut self, mut best: Attempt, view: View) -> Attempt {
+    fn minimise(&mut self, mut best: Attempt) -> Attempt {
+        let view = best.lowered.view;
         let work = TRIAL_WORK + TRIAL_FACTOR * best.outcome.work;
         let all = Vec::from_iter(best.assumptions());
         let kinds = all.chunk_by(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b));

@@ -14,17 +14,21 @@ use crate::program::{Component, Exit, LocationId, Program, Transition};
 const MAX_CASES: usize = 4;
 /// Nothing is found out about a larger program.
 const MAX_TRANSITIONS: usize = 60;
+const MAX_LOOPS: usize = 6;
 /// Up to this size, a program that scans a string is lowered again with the string's length.
 const MAX_SCANNING_TRANSITIONS: usize = 12;
 const MAX_VARIABLES: usize = 16;
 /// So that a chain of calls does not pile up conditions.
 const MAX_CONDITIONS: usize = 16;
-const WORK: u64 = 5_000_000;
+/// The work for a function on integers alone, and for any other.
+const PLAIN_WORK: u64 = 5_000_000;
+const WORK: u64 = 600_000;
 
 pub fn find(task: &Task, output: &Output, may_assume: bool) -> Option<Transfer> {
     let permit = if may_assume { Permit::All } else { Permit::NONE };
     let is_inductive = task.is_recursive();
-    if is_inductive && task.driver.component(task.body).len() > MAX_PROCEDURES {
+    let is_large = task.driver.component(task.body).len() > MAX_PROCEDURES;
+    if is_inductive && (is_large || matches!(output, Output::Cost(_))) {
         return None;
     }
     let below = is_inductive.then(|| task.driver.deep_key(task.body));
@@ -50,9 +54,15 @@ pub fn find(task: &Task, output: &Output, may_assume: bool) -> Option<Transfer> 
 }
 
 fn without_recursion(task: &Task, output: &Output, permit: &Permit) -> Option<Transfer> {
+    let subject = task.subject();
+    (subject.flow.loops.len() <= MAX_LOOPS || subject.is_plain()).then_some(())?;
     let lower = |view| task.lower(Goal::Output(output), permit, view);
     let plain = lower(View::Arithmetic);
-    let has_loop = plain.program.transitions.iter().any(|step| step.target <= step.source);
+    tracing::trace!("{output:?} of {}:\n{}", subject.function.name, plain.program);
+    if let Output::Cost(meter) = output {
+        return super::metering::cost_by(task, meter, plain);
+    }
+    let has_loop = !subject.flow.loops.is_empty();
     let may_scan = plain.has_elements
         && has_loop
         && plain.program.transitions.len() <= MAX_SCANNING_TRANSITIONS;
@@ -79,9 +89,6 @@ fn cases(task: &Task, lowered: &Lowered) -> Option<Vec<Case>> {
     {
         return Some(cases);
     }
-    if program.transitions.len() > MAX_TRANSITIONS || program.variables.len() > MAX_VARIABLES {
-        return None;
-    }
     if let Some(cases) = behind_check(task, program, exit) {
         return Some(cases);
     }
@@ -101,21 +108,30 @@ fn cases(task: &Task, lowered: &Lowered) -> Option<Vec<Case>> {
 /// Sets apart a path that returns a constant at once, if all others have the opposite condition.
 fn behind_check(task: &Task, program: &Program, exit: &Exit) -> Option<Vec<Case>> {
     let first = || program.transitions.iter().filter(|step| step.source == program.start);
-    let is_constant = |path: &&Transition| {
-        path.target == exit.location && path.update.value(exit.outputs[0]).is_constant()
+    // Where many paths meet before the exit, a last step without a condition follows.
+    let finished = |step: &Transition| match step.target == exit.location {
+        true => Some(step.clone()),
+        false => {
+            let mut onward = program.transitions.iter().filter(|next| next.source == step.target);
+            let last = onward.next().filter(|last| last.target == exit.location)?;
+            onward.next().is_none().then(|| step.then(last))
+        }
     };
-    let (early, passed) = first().filter(is_constant).find_map(|early| {
+    let (early, path, passed) = first().find_map(|early| {
+        let path =
+            finished(early).filter(|path| path.update.value(exit.outputs[0]).is_constant())?;
         let relations = early.guard.iter().filter(|atom| {
             atom.variables().count() > 1 && atom.variables().all(|v| program.is_input(v))
         });
         let is_passed =
             |atom: &Atom| first().all(|step| step == early || step.guard.contains(atom));
-        Some((early, relations.map(Atom::negated).find(is_passed)?))
+        Some((early, path, relations.map(Atom::negated).find(is_passed)?))
     })?;
     let mut rest = program.clone();
     rest.transitions.retain(|step| step != early);
-    let (mut cases, mut others) =
-        (path_by_path(std::slice::from_ref(early), exit)?, convex_case(task, &rest)?);
+    let mut cases = path_by_path(&[path], exit)?;
+    let anything = Case { value: exit.outputs[0].into(), ..Case::default() };
+    let mut others = convex_case(task, &rest).unwrap_or(anything);
     others.guard.push(passed);
     cases.push(others);
     Some(cases)
@@ -133,10 +149,17 @@ fn path_by_path(paths: &[Transition], exit: &Exit) -> Option<Vec<Case>> {
         .then(|| paths.iter().map(case).collect())
 }
 
+pub fn postcondition(task: &Task, program: &Program) -> Option<backend::Postcondition> {
+    let is_small =
+        program.transitions.len() <= MAX_TRANSITIONS && program.variables.len() <= MAX_VARIABLES;
+    let work = if task.subject().is_plain() { PLAIN_WORK } else { WORK };
+    let options = backend::Options { work, keep_proof: false, ..task.backend.clone() };
+    is_small.then(|| backend::postcondition(program, &options))
+}
+
 fn convex_case(task: &Task, program: &Program) -> Option<Case> {
     let output = program.exit.as_ref()?.outputs[0];
-    let options = backend::Options { work: WORK, keep_proof: false, ..task.backend.clone() };
-    let backend::Postcondition { mut facts, sizes } = backend::postcondition(program, &options);
+    let backend::Postcondition { mut facts, sizes } = postcondition(task, program)?;
     facts.retain(|fact| fact.poly().mentions(output) || fact.truth() == Some(false));
     facts.truncate(MAX_CONDITIONS);
     Some(Case { guard: facts, machine: Vec::new(), limits: sizes, value: output.into() })
@@ -177,7 +200,7 @@ fn part_at_first_turn(
 }
 
 /// Numbers the inputs that the cases mention, and makes temporaries of all other variables.
-fn with_inputs(cases: Vec<Case>, lowered: &Lowered) -> Transfer {
+pub fn with_inputs(cases: Vec<Case>, lowered: &Lowered) -> Transfer {
     let polys = cases.iter().flat_map(|case| {
         let limits =
             case.limits.iter().flat_map(|(term, bound)| bound.polys().into_iter().chain([term]));

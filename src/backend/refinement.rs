@@ -77,6 +77,7 @@ fn worth_refining(program: &Program, version: &Version, round: Round) -> Vec<Com
     let is_promising = |(component, trouble): &&(Component, Trouble)| {
         let (size, is_first) = (component.transitions.len(), round.detail == Detail::Conditions);
         let is_exact = component.transitions.iter().all(|&id| program[id].is_exact());
+        let has_unknowns = component.transitions.iter().any(|&id| program[id].assigns_unknown());
         size <= round.max_transitions
             && match trouble {
                 Trouble::Steep if version.costly.len() > MAX_STEEP_COMPONENTS => false,
@@ -84,7 +85,10 @@ fn worth_refining(program: &Program, version: &Version, round: Round) -> Vec<Com
                 _ if is_exact => true,
                 Trouble::Idle | Trouble::Unsized => false,
                 Trouble::Steep => is_first && size <= MAX_APPROXIMATE_TRANSITIONS,
-                Trouble::Stuck => !round.is_repeat && size <= MAX_APPROXIMATE_TRANSITIONS,
+                Trouble::Stuck => {
+                    (is_first || !round.is_repeat && !has_unknowns)
+                        && size <= MAX_APPROXIMATE_TRANSITIONS
+                }
             }
     };
     version.costly.iter().filter(is_promising).map(|(component, _)| component.clone()).collect()

@@ -43,10 +43,12 @@ pub fn count(knowledge: &mut Knowledge, options: &Options) -> Counted {
     // The rest of the budget is kept for adding up what was found.
     let budget = context.budget.portion(context.budget.left() / 4 * 3);
     let mut counted = Counted { steps: Vec::new(), stuck: Vec::new(), costly: Vec::new() };
+    let mut later_loops = context.components.iter().filter(|c| !c.transitions.is_empty()).count();
     for component in &context.components {
         knowledge.counts.add(&component.entries(&context.adjacency), Bound::one());
         if !component.transitions.is_empty() {
-            let findings = bound_component(knowledge, component, options, &budget);
+            later_loops -= 1;
+            let findings = bound_component(knowledge, component, options, &budget, later_loops);
             let is_steep =
                 |&id: &TransitionId| knowledge.counts.class(id).is_none_or(|c| c > Class::LINEAR);
             let trouble = match &findings.stuck {

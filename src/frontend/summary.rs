@@ -56,6 +56,8 @@ pub struct Input {
 pub enum Source {
     Parameter(usize),
     Memory(Route, Content),
+    /// A value at the end of the call, on which a limit of its cost rests.
+    Outcome(Output),
     /// Something that a caller has no way to name.
     Hidden,
 }
@@ -117,6 +119,8 @@ pub enum Returned {
 pub enum Output {
     Result,
     Memory(Route, Content),
+    /// A limit on the cost of the call, in terms of this other output.
+    Cost(Box<Output>),
 }
 
 /// An output in terms of inputs. Whenever the call returns, one of the cases holds.

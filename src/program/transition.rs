@@ -151,6 +151,11 @@ impl Transition {
         !self.approximate && !self.polys().flat_map(Poly::variables).any(Var::is_unmodelled)
     }
 
+    /// Whether a variable gets a value that the frontend could not model.
+    pub fn assigns_unknown(&self) -> bool {
+        self.update.iter().any(|(_, value)| value.variables().any(Var::is_unmodelled))
+    }
+
     /// The transition with every polynomial that it reads changed.
     pub fn map_polys(&self, change: impl Fn(&Poly) -> Poly) -> Transition {
         let atoms = |atoms: &[Atom]| atoms.iter().map(|atom| atom.map(&change)).collect();

@@ -23,7 +23,7 @@ static const char *skip_word(const char *s) { while (*s && *s != ' ') s++; retur
 // expect after_blanks: O(n)
 int after_blanks(const char *s) { int k = 0; for (s = skip_blanks(s); *s; s++) k++; return k; }
 
-// expect fields: <= O(n^2)
+// expect fields: O(n)
 int fields(const char *s) { int k = 0; while (*s) { s = skip_word(s); if (*s) s++; else break; k++; } return k; }
 
 // expect only_blanks: none
@@ -98,3 +98,17 @@ int after_sign(const char *s) { int k = accept(&s, '-'); while (*s) s++, k++; re
 
 // expect past_any_character: none
 int past_any_character(const char *s, char c) { int k = accept(&s, c); while (*s) s++, k++; return k; }
+
+struct reader { const char *text; int pos, end; };
+static int peek(const struct reader *r) { return r->text[r->pos]; }
+static void skip_spaces(struct reader *r) { while (r->pos < r->end && peek(r) == ' ') r->pos++; }
+static void skip_digits(struct reader *r) { while (r->pos < r->end && peek(r) <= '9') r->pos++; }
+static void next_token(struct reader *r) { skip_spaces(r); skip_digits(r); r->pos++; }
+// expect tokens: O(n)
+int tokens(struct reader *r) { int k = 0; while (r->pos < r->end) { next_token(r); k++; } return k; }
+
+// expect looks_ahead_each_time: O(n^2)
+int looks_ahead_each_time(const char *s) { int k = 0; for (; *s; s++) k += *skip_word(s); return k; }
+
+// expect backtracks: O(n^2)
+void backtracks(struct reader *r) { while (r->pos < r->end) { int mark = r->pos; skip_spaces(r); r->pos = mark + 1; } }

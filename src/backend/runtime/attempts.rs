@@ -156,7 +156,8 @@ impl<'a> Runtime<'_, 'a> {
         let Task { scope, ref search, goal, .. } = *task;
         let (context, all) = (self.knowledge.context, &scope.transitions);
         let varies = search.has_varying_steps();
-        if varies {
+        // Unknown values have no phases.
+        if varies && !all.iter().any(|&id| context.program[id].assigns_unknown()) {
             let depth = MAX_PHASES[usize::from(!is_stuck)];
             let into = |&location| {
                 all.iter().copied().filter(|&id| context.program[id].target == location).collect()

@@ -18,6 +18,9 @@ use crate::budget::Budget;
 use crate::program::{Component, TransitionId};
 use attempts::Attempt;
 
+/// Into how many further shares the budget is cut at most.
+const MAX_SHARES: usize = 7;
+
 /// A local bound, and what became of it.
 pub struct Step {
     pub local: LocalBound,
@@ -56,12 +59,14 @@ struct Runtime<'k, 'a> {
     idle: BTreeSet<TransitionId>,
 }
 
-/// Bounds the transitions of `component`, whose entries must have their counts.
+/// Bounds the transitions of `component`, whose entries must have their counts. The search for
+/// better bounds leaves work for the `later_loops`, which have none yet.
 pub fn bound_component<'a>(
     knowledge: &mut Knowledge<'a>,
     component: &'a Component,
     options: &Options,
     budget: &Budget,
+    later_loops: usize,
 ) -> Findings {
     let (steps, searches, tried, idle) = Default::default();
     let mut runtime = Runtime {
@@ -76,7 +81,9 @@ pub fn bound_component<'a>(
         limit: None,
     };
     let mut stuck = runtime.run(Pass::Quick);
+    let share = budget.portion(budget.left() / (1 + later_loops.min(MAX_SHARES)) as u64);
     if component.transitions.iter().any(|&id| runtime.exceeds(id, Class::LINEAR)) {
+        runtime.budget = &share;
         stuck = runtime.run(Pass::Thorough);
     }
     runtime.knowledge.refresh(component);

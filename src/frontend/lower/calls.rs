@@ -1,4 +1,4 @@
-//! Builds the nodes for what a call costs, returns and leaves in memory.
+//! Builds the nodes for what a call returns and leaves in memory.
 
 use std::sync::Arc;
 
@@ -6,20 +6,11 @@ use super::Assumption;
 use super::cells::{Cell, CellId, Reader};
 use super::graph::{Graph, NodeId, Op};
 use super::interval::Interval;
-use crate::algebra::{Atom, Bound, Poly, Var};
-use crate::frontend::formula::parse_bound;
 use crate::frontend::ir::{Field, Operation, Point, Predicate, Type, ValueId};
 use crate::frontend::memory::{Object, Place, Position, Root, Span, Target, Targets, Verdict};
 use crate::frontend::summary::{
-    Assumed, AssumptionKind, Callee, Case, Content, Input, Output, Returned, Route, Sort, Source,
-    Start, Transfer,
+    Assumed, Callee, Content, Input, Output, Returned, Route, Sort, Source, Start, Transfer,
 };
-
-/// What a call costs beyond its own step, over the arguments as `Var::new(0)` and so on.
-pub struct Price {
-    pub bound: Option<Bound>,
-    pub arguments: Vec<(NodeId, Sort)>,
-}
 
 impl<'a> Graph<'a> {
     pub fn callees(&self, call: ValueId) -> &'a [Callee] {
@@ -33,74 +24,14 @@ impl<'a> Graph<'a> {
         }
     }
 
-    pub fn price(&mut self, call: ValueId) -> Price {
-        let callees = self.callees(call);
-        let mut price = Price { bound: Some(Bound::zero()), arguments: Vec::new() };
-        for callee in callees {
-            let summary = &callee.summary;
-            let first = price.arguments.len();
-            let is_needed = |index: usize| {
-                callee.is_recursive
-                    || summary.costs.iter().any(|cost| cost.variables().contains(&Var::new(index)))
-            };
-            for (index, input) in summary.inputs.iter().enumerate() {
-                let node = if is_needed(index) {
-                    self.actual(call, input)
-                } else {
-                    self.constant(0, input.sort)
-                };
-                price.arguments.push((node, input.sort));
-            }
-            self.complete();
-            let arguments = &mut price.arguments[first..];
-            let doubt = |cost: &&Bound| {
-                cost.variables().iter().map(|v| self.doubt(arguments[v.index()].0, 4)).max()
-            };
-            let cost = summary
-                .costs
-                .iter()
-                .min_by_key(doubt)
-                .filter(|_| self.keeps_apart(call, callee, &summary.assumptions));
-            if let Some(used) = cost.map(Bound::variables).filter(|_| summary.costs.len() > 1) {
-                for (_, argument) in arguments
-                    .iter_mut()
-                    .enumerate()
-                    .filter(|(index, _)| !used.contains(&Var::new(*index)))
-                {
-                    argument.0 = self.constant(0, argument.1);
-                }
-            }
-            let cost = cost
-                .map(|cost| cost.map_polys(&|poly| poly.rename(|v| Var::new(first + v.index()))));
-            price.bound = price.bound.zip(cost).map(|(others, cost)| others.max_with(&cost));
-        }
-        price
-    }
-
-    /// How unlikely it is that a value has a small limit: 0 for a constant, 2 if it is unknown.
-    fn doubt(&self, node: NodeId, depth: usize) -> u8 {
-        match &self[node].op {
-            Op::Constant(value) => u8::from(*value < 0),
-            Op::Arbitrary { .. } => 2,
-            Op::Input(_) => 2 - u8::from(self[node].name.is_some()),
-            _ if depth == 0 => 1,
-            op => op
-                .operands()
-                .into_iter()
-                .map(|operand| self.doubt(operand, depth - 1))
-                .max()
-                .unwrap_or(1),
-        }
-    }
-
     /// Whether the call does not itself connect what the callee assumes to be apart.
-    fn keeps_apart(&self, call: ValueId, callee: &Callee, assumptions: &[Assumed]) -> bool {
+    pub fn keeps_apart(&self, call: ValueId, callee: &Callee, assumptions: &[Assumed]) -> bool {
         let mut places = assumptions.iter().flat_map(|assumed| &assumed.places);
         !places.any(|place| self.subject.points_to.connects(call, &callee.summary.effects, place))
     }
 
     /// The value that a callee's input has at a call.
-    fn actual(&mut self, call: ValueId, input: &Input) -> NodeId {
+    pub fn actual(&mut self, call: ValueId, input: &Input) -> NodeId {
         let before = self.subject.function[call].point;
         let found = match &input.source {
             Source::Parameter(index) => self.argument(call, *index).and_then(|argument| {
@@ -123,7 +54,13 @@ impl<'a> Graph<'a> {
                     self.passed_character(call, pointer, value, content, place).unwrap_or(value)
                 })
             }
-            Source::Hidden => None,
+            Source::Outcome(Output::Result) => Some(self.value(call)),
+            Source::Outcome(Output::Memory(route, content)) => {
+                self.follow(call, route, content).map(|(pointer, place)| {
+                    self.content_at(pointer, content, place, input.sort, call, self.after(call))
+                })
+            }
+            Source::Outcome(Output::Cost(_)) | Source::Hidden => None,
         };
         found.unwrap_or_else(|| self.arbitrary(input.sort, before))
     }
@@ -235,7 +172,7 @@ impl<'a> Graph<'a> {
     }
 
     /// An output of the one function with a body that a call reaches.
-    fn output(
+    pub fn output(
         &mut self,
         call: ValueId,
         callee: &Callee,
@@ -364,110 +301,5 @@ impl<'a> Graph<'a> {
             }
         }
         None
-    }
-
-    /// A counter that makes a loop keep the bound which the user gave for it.
-    pub fn trusted_counter(&mut self, index: usize) -> Option<NodeId> {
-        let (subject, text) = (self.subject, self.request.trusted.get(&index)?);
-        let the_loop = &subject.flow.loops[index];
-        let assumption = Assumption::Trusted(index);
-        if !self.request.permit.allows(&assumption) || !subject.flow.is_natural(the_loop) {
-            return None;
-        }
-        let sources = self.region.predecessors(the_loop.header);
-        let counter = self.fresh(
-            Op::Phi(Vec::new()),
-            Sort::Exact,
-            Point { block: the_loop.header, position: 0 },
-        );
-        let mut incoming = Vec::new();
-        for source in sources {
-            let end = Point::end_of(source);
-            let operand = match source >= the_loop.header {
-                true => self.pure(Op::Countdown(counter), Sort::Exact, end),
-                false => self.trusted_limit(text, the_loop.header, end)?,
-            };
-            incoming.push((source, operand));
-        }
-        self[counter].op = Op::Phi(incoming);
-        let message = |_: &Self| format!("the loop runs at most {text} times, as its comment says");
-        self.assume(assumption, AssumptionKind::Trusted, the_loop.line, message).then_some(counter)
-    }
-
-    fn trusted_limit(&mut self, text: &str, header: usize, at: Point) -> Option<NodeId> {
-        let mut arguments = Vec::new();
-        let mut variable = |name: &str| {
-            arguments.push(self.named_value(name, header, at)?);
-            Some(Var::new(arguments.len() - 1))
-        };
-        let bound = parse_bound(text, &mut variable).ok()?;
-        let inputs = arguments
-            .iter()
-            .map(|&node| Input { source: Source::Hidden, sort: self[node].sort })
-            .collect();
-        let value = Poly::variable(Var::unmodelled(0));
-        let case = Case {
-            guard: vec![Atom::nonnegative(value.clone())],
-            limits: vec![(value.clone(), bound)],
-            value,
-            machine: Vec::new(),
-        };
-        self.transfers.push(Arc::new(Transfer {
-            inputs,
-            sort: Sort::Exact,
-            cases: vec![case],
-            assumptions: Vec::new(),
-        }));
-        Some(self.fresh(
-            Op::Apply { transfer: self.transfers.len() - 1, arguments, may_stop: false },
-            Sort::Exact,
-            at,
-        ))
-    }
-
-    /// The value of a variable, of `variable->member` or of `strlen(variable)` before a loop.
-    fn named_value(&mut self, name: &str, header: usize, at: Point) -> Option<NodeId> {
-        let (subject, types) = (self.subject, &self.subject.module.types);
-        let entries = subject.flow.predecessors[header].iter().copied();
-        let entries: Vec<_> = entries
-            .filter(|&source| {
-                source < header && (source == at.block || !self.region.contains(at.block))
-            })
-            .collect();
-        let lookup = |name| subject.names().lookup(name, &entries, &subject.flow);
-        let integer = |id| {
-            let (size, is_signed) = (types.size(id), types.is_signed(id)?);
-            let width = u32::try_from(8 * size).ok().filter(|width| (8..=64).contains(width))?;
-            Some((
-                Content::Value { value_type: Type::Integer(width), size },
-                Sort::Integer { width, is_signed },
-            ))
-        };
-        let measured = name.strip_prefix("strlen(").and_then(|rest| rest.strip_suffix(')'));
-        let (start, global, offset, (content, sort)) =
-            match (measured, name.split_once("->"), lookup(name)) {
-                (_, _, Some(value)) => return Some(self.value(value)),
-                (Some(string), _, _) => {
-                    (Some(lookup(string)?), None, 0, (Content::STRING, Sort::Exact))
-                }
-                (_, Some((pointer, member)), _) => {
-                    let record =
-                        types.target(subject.names().pointer_type(lookup(pointer)?, types)?)?;
-                    let member = types.member(record, member)?;
-                    (lookup(pointer), None, member.offset, integer(member.source_type)?)
-                }
-                _ => {
-                    let symbol =
-                        subject.module.symbols.iter().find(|symbol| symbol.name == name)?;
-                    (None, Some(symbol.id), 0, integer(symbol.source_type?)?)
-                }
-            };
-        let route = Route {
-            start: global.map_or(Start::Parameter(0), Start::Global),
-            steps: vec![(offset, None)],
-        };
-        let reader = start.unwrap_or(ValueId(0));
-        let (pointer, place) = self.follow_from(start, &route, &content, reader, at)?;
-        Some(self.content_at(pointer, &content, place, sort, reader, at))
     }
 }

@@ -11,6 +11,9 @@ use crate::frontend::library;
 use crate::frontend::memory::{Place, Root, Span, Verdict};
 use crate::frontend::summary::{AssumptionKind, Content, Route, Sort, Source, Start};
 
+/// What an input in memory is called if the source has no name for it. Only a class may rest on it.
+pub const UNNAMED: &str = "some memory";
+
 /// A sum of nodes and an offset. The first term is the base pointer.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Address {
@@ -394,12 +397,13 @@ impl Graph<'_> {
             Root::Parameter(_) | Root::Global(_) => true,
             // What is only made later is not what is read here.
             Root::Fresh(made) | Root::Opaque(made) => subject.function[made].point.block > *last,
-            Root::Local(_) | Root::Elsewhere => false,
+            Root::Local(_) => false,
+            Root::Elsewhere => subject.is_untouched_through(*last),
         });
         let is_address =
             matches!(cell.content, Content::Value { value_type: Type::Pointer | Type::Other, .. });
         if let Op::Input(_) = self[node].op {
-            self[node].name.get_or_insert_with(|| "memory".into());
+            self[node].name.get_or_insert_with(|| UNNAMED.into());
         } else if is_given
             && !is_address
             && !subject.writers[..=*last].iter().flatten().any(|&writer| self.disturbs(id, writer))

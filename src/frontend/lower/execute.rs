@@ -4,6 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::cells::UNNAMED;
 use super::evaluate::{Evaluator, Script};
 use super::graph::{Graph, NodeId, Op};
 use super::interval::Interval;
@@ -60,6 +61,9 @@ pub fn run(graph: Graph, slice: Slice) -> Lowered {
     let mut powers: Vec<_> = powers
         .map(|&(power, exponent)| (variables.of(&graph, power), variables.of(&graph, exponent)))
         .collect();
+    let is_limited =
+        |id: NodeId| graph[id].limit.is_some() || graph[id].name.as_deref() == Some(UNNAMED);
+    let limits_memory = graph.node_ids().any(|id| slice.has(id) && is_limited(id));
     program.exit = exit.map(|(location, output)| Exit { location, outputs: vec![output] });
     program.sites = slice.sites;
     let inputs = coalesce::finish(&mut program, variables.slots, &mut powers);
@@ -72,15 +76,18 @@ pub fn run(graph: Graph, slice: Slice) -> Lowered {
             Assumed::new(AssumptionKind::NoWrap, message, graph.subject.function[value].line);
         assumptions.entry(Assumption::NoWrap(value)).or_default().push(assumed);
     }
-    let Slice { loops, calls, output_sort, has_data, .. } = slice;
+    let Slice { loops, calls, metered, output_sort, has_data, .. } = slice;
     Lowered {
         program,
         inputs,
         loops,
         calls,
+        metered,
         assumptions,
         has_elements: graph.has_elements,
         has_data,
+        limits_memory,
+        view: graph.request.view,
         output_sort,
         powers,
     }
@@ -186,7 +193,7 @@ impl Executor<'_, '_> {
             }
             Step::Pay(index) => {
                 let payment = &self.slice.payments[index];
-                let times = self.times();
+                let (times, going_on) = (self.times(), payment.is_final.then(|| paths.clone()));
                 paths.iter_mut().for_each(|path| {
                     path.charges.push(Charge { site: payment.site, arguments: Vec::new(), times })
                 });
@@ -205,7 +212,9 @@ impl Executor<'_, '_> {
                         pass,
                     );
                 }
-                paths
+                let Some(going_on) = going_on else { return paths };
+                paths.into_iter().for_each(|path| self.stop(path));
+                going_on
             }
         }
     }
@@ -308,7 +317,7 @@ impl Executor<'_, '_> {
 
     /// Ends a path after which nothing more is paid.
     fn stop(&mut self, mut path: Path) {
-        if matches!(self.graph.request.goal, Goal::Cost | Goal::OwnCost | Goal::OwnClass) {
+        if !matches!(self.graph.request.goal, Goal::Loop(_) | Goal::Output(_)) {
             let end = *self.end.get_or_insert_with(|| self.program.add_location("return", None));
             path.keep(|_| false);
             self.emit(path, end, Vec::new());

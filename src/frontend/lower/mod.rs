@@ -25,6 +25,7 @@ mod measures;
 mod names;
 mod path;
 mod powers;
+mod prices;
 mod ranges;
 mod region;
 mod schedule;
@@ -32,6 +33,7 @@ mod signs;
 mod slice;
 mod spelling;
 mod subject;
+mod trusted;
 mod values;
 mod variables;
 mod wrap;
@@ -52,9 +54,11 @@ use crate::program::{Program, SiteId};
 pub enum Goal<'a> {
     /// The cost of a call: every loop and every call is a site.
     Cost,
-    /// The same, with each call at one step.
+    /// The same, but a call in a loop pays by how far it gets, where its callee allows that.
+    MeteredCost,
+    /// The cost with each call at one step.
     OwnCost,
-    /// The same again, with one more input: the largest magnitude of anything in memory at the
+    /// The same, with one more input: the largest magnitude of anything in memory at the
     /// start. That gives a class for loops up to `rows[i].length`, though no bound.
     OwnClass,
     /// The back edges of one loop, from the values on entering it.
@@ -128,11 +132,16 @@ pub struct Lowered {
     pub loops: BTreeMap<usize, SiteId>,
     /// A charge of such a site has the inputs of the callees' summaries as its arguments.
     pub calls: BTreeMap<ValueId, SiteId>,
+    /// The calls that cost their one argument, which is then not negative.
+    pub metered: BTreeSet<SiteId>,
     pub assumptions: BTreeMap<Assumption, Vec<Assumed>>,
     /// Whether sentinels might tell more.
     pub has_elements: bool,
     /// Whether an outline might.
     pub has_data: bool,
+    /// Whether [`Goal::OwnClass`] has made an input of something in memory.
+    pub limits_memory: bool,
+    pub view: View,
     pub output_sort: Sort,
     /// The inputs that are powers of two, each with its exponent.
     pub powers: Vec<(Var, Var)>,

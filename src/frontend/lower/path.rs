@@ -290,7 +290,8 @@ impl Path {
             let twin = besides.charges.iter().find(|twin| twin.site == charge.site);
             twin.map_or(is_fixed(charge), |twin| twin == charge)
         };
-        let is_alike = (self.source, &self.terms) == (other.source, &other.terms)
+        let is_alike = (self.source, &self.terms, &self.machine)
+            == (other.source, &other.terms, &other.machine)
             && self.charges.iter().all(|charge| fits(charge, other))
             && other.charges.iter().all(|charge| fits(charge, self));
         if !is_alike {
@@ -307,7 +308,6 @@ impl Path {
             Some(std::cmp::max_by_key(own, twin, slack).clone())
         };
         self.guard = self.guard.iter().filter_map(weaker).collect();
-        self.machine.retain(|atom| other.machine.contains(atom));
         for (index, &range) in other.temporaries.iter().enumerate() {
             match self.temporaries.get_mut(index) {
                 Some(own) => *own = own.hull(range),

@@ -68,7 +68,7 @@ pub fn infer(function: &Function, flow: &Flow, signs: &[bool]) -> Vec<Interval> 
 struct Test {
     edge: (BlockId, BlockId),
     range: Interval,
-    /// How the test reads the value; either way if it only excludes zero.
+    /// How the test reads the value. Without it, `range` is one number that the value is not.
     is_signed: Option<bool>,
 }
 
@@ -105,14 +105,15 @@ fn tests(function: &Function) -> HashMap<ValueId, Vec<Test>> {
                     is_signed: Some(is_signed),
                 }));
             }
-            _ if constant != 0 => {}
             _ => {
                 let to = if predicate == Predicate::Unequal { then } else { otherwise };
-                known.push(Test {
+                let range = Interval::point(constant.into());
+                let is_modest = (0..WIDE).contains(&range.low);
+                known.extend(is_modest.then_some(Test {
                     edge: (from, to),
-                    range: Interval { low: 1, ..Interval::ALL },
+                    range,
                     is_signed: None,
-                });
+                }));
             }
         }
     }
@@ -154,11 +155,15 @@ impl Ranges<'_> {
             if self.flow.predecessors[to].len() == 1 && self.flow.dominates(to, at)
                 || (at, next) == (from, Some(to))
             {
-                let seen = self.fitted(value, range, test.is_signed.unwrap_or(false));
-                // Reading a number with another sign may lose more than the test gains.
-                if test.is_signed.is_some() || range.low >= 0 {
-                    range = seen.clipped(test.range);
-                }
+                range = match test.is_signed {
+                    Some(is_signed) => self.fitted(value, range, is_signed).clipped(test.range),
+                    None if range.low == range.high => range,
+                    None if range.low == test.range.low => Interval { low: range.low + 1, ..range },
+                    None if range.high == test.range.low => {
+                        Interval { high: range.high - 1, ..range }
+                    }
+                    None => range,
+                };
             }
         }
         Some(self.fitted(value, range, is_signed))

@@ -162,6 +162,17 @@ impl<'a> Subject<'a> {
         worst
     }
 
+    /// Whether the function has neither written nor obtained any memory up to the end of a block.
+    pub(super) fn is_untouched_through(&self, last: BlockId) -> bool {
+        let function = self.function;
+        let obtains = |value: &ValueId| match function.operation(*value) {
+            Operation::Call { .. } => function[*value].value_type == Type::Pointer,
+            operation => matches!(operation, Operation::Allocate),
+        };
+        self.writers[..=last].iter().all(Vec::is_empty)
+            && !function.blocks[..=last].iter().flat_map(|block| &block.instructions).any(obtains)
+    }
+
     /// Whether a parameter's name still stands for its first value whenever a loop is entered.
     pub fn keeps_parameter(&self, index: usize, header: BlockId) -> bool {
         let (parameter, names) = (ValueId(index as u32), self.names());

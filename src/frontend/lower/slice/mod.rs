@@ -4,22 +4,19 @@
 //! Any other is kept if it says something of values that are tracked anyway, at the price of few
 //! new ones; in a function that computes on integers alone, all that matter are kept.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+mod outline;
+mod seeds;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::graph::{Graph, NodeId, Op, TRUTH};
 use super::{Goal, View, control};
-use crate::algebra::Bound;
-use crate::frontend::ir::{
-    BlockId, Flow, Loop, Operation, Point, Predicate, Terminator, Type, ValueId,
-};
-use crate::frontend::summary::{Content, Output, Sort, Start};
-use crate::program::{Site, SiteId, SiteKind};
+use crate::frontend::ir::{BlockId, Operation, Point, Predicate, Terminator, Type, ValueId};
+use crate::frontend::summary::Sort;
+use crate::program::{Site, SiteId};
 
-/// With more exits than this, only those that every turn passes are sure to be kept.
-const MAX_EXITS: usize = 8;
-/// How many loops may say where an output lies in a string.
-const MAX_SCANS: usize = 3;
-const MAX_HELPER_BLOCKS: usize = 6;
+/// For an output of a function with at most this many blocks, every cheap test is kept.
+const MAX_HELPER_BLOCKS: usize = 8;
 /// How many new variables one test may bring: one that leaves a loop, and any other.
 const MAX_FOR_EXIT: usize = 12;
 const MAX_FOR_OTHER: usize = 2;
@@ -33,6 +30,8 @@ pub struct Payment {
     pub point: Point,
     pub site: SiteId,
     pub arguments: Vec<(NodeId, Sort)>,
+    /// Whether it is due only if the run ends here.
+    pub is_final: bool,
 }
 
 pub struct Slice {
@@ -43,6 +42,8 @@ pub struct Slice {
     pub loops: BTreeMap<usize, SiteId>,
     pub calls: BTreeMap<ValueId, SiteId>,
     pub payments: Vec<Payment>,
+    /// The calls that cost their one argument, which is then not negative.
+    pub metered: BTreeSet<SiteId>,
     /// The output at each block that returns.
     pub outputs: BTreeMap<BlockId, NodeId>,
     pub output_sort: Sort,
@@ -50,7 +51,7 @@ pub struct Slice {
     pub conditions: Vec<(NodeId, bool)>,
     /// Whether the branches that are left out make no difference to how a run goes on.
     pub is_exact: bool,
-    /// Whether a loop has many exits, or moves a pointer by what it reads.
+    /// Whether some loop deserves an outline.
     pub has_data: bool,
 }
 
@@ -97,6 +98,7 @@ impl Slice {
             loops: BTreeMap::new(),
             calls: BTreeMap::new(),
             payments: Vec::new(),
+            metered: BTreeSet::new(),
             outputs: BTreeMap::new(),
             output_sort: Sort::Exact,
             conditions: Vec::new(),
@@ -142,190 +144,7 @@ impl Slice {
     }
 }
 
-/// The blocks that can leave a loop.
-fn exits(flow: &Flow, the_loop: &Loop) -> Vec<BlockId> {
-    let leaves =
-        |&block: &BlockId| flow.successors[block].iter().any(|&next| !the_loop.contains(next));
-    the_loop.blocks.iter().copied().filter(leaves).collect()
-}
-
 impl Slicer<'_, '_> {
-    fn seed(&mut self) {
-        let subject = self.graph.subject;
-        match self.graph.request.goal {
-            Goal::Loop(index) => self.count_loop(index),
-            Goal::Output(output) => self.seed_output(output),
-            Goal::Cost | Goal::OwnCost | Goal::OwnClass => {
-                (0..subject.flow.loops.len()).for_each(|index| self.count_loop(index));
-                self.graph.request.callees.keys().for_each(|&call| self.count_call(call));
-            }
-        }
-    }
-
-    fn count_loop(&mut self, index: usize) {
-        let flow = &self.graph.subject.flow;
-        let the_loop = &flow.loops[index];
-        let site = self.slice.add_site(Site::of_loop(the_loop.line));
-        self.slice.loops.insert(index, site);
-        self.spare_variables += 1;
-        self.spare_tests += 4;
-        let latches: Vec<_> =
-            flow.predecessors[the_loop.header].iter().filter(|&&p| p >= the_loop.header).collect();
-        let exits = exits(flow, the_loop);
-        let is_outline = self.graph.request.view == View::Outline;
-        self.slice.has_data |= !self.is_plain && self.moves_by_data(the_loop);
-        for &exit in &exits {
-            let is_always_met = latches.iter().all(|&&latch| flow.dominates(exit, latch));
-            self.decide(exit, is_always_met || is_outline || exits.len() <= MAX_EXITS);
-        }
-        for &source in &self.graph.region.predecessors(the_loop.header) {
-            self.mark_edges_of(source, false);
-        }
-        self.pending.extend(self.graph.trusted_counter(index).map(|counter| (counter, false)));
-    }
-
-    fn moves_by_data(&self, the_loop: &Loop) -> bool {
-        let (subject, function) = (self.graph.subject, self.graph.subject.function);
-        let mut values =
-            the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
-        values.any(|&value| match *function.operation(value) {
-            Operation::Compare { left, right, .. } => [left, right].into_iter().any(|side| {
-                matches!(function.operation(side), Operation::Offset(offset)
-                    if offset.indices.iter().any(|index| subject.is_data(index.0)))
-            }),
-            _ => false,
-        })
-    }
-
-    /// Whether a test compares a position or a length with a limit, which is all that an outline keeps.
-    fn is_against_limit(&self, test: NodeId) -> bool {
-        let (subject, function) = (self.graph.subject, self.graph.subject.function);
-        let Some(&Operation::Compare { predicate, left, right }) =
-            self.graph.comparisons.get(&test).map(|&value| function.operation(value))
-        else {
-            return false;
-        };
-        let is_data = |side| subject.is_data(side) || function.constant(side).is_some();
-        let is_address = |side: ValueId| {
-            matches!(*function.operation(side),
-            Operation::Convert { value, .. } if function[value].value_type == Type::Pointer)
-        };
-        let is_order = matches!(predicate, Predicate::Less { .. } | Predicate::AtMost { .. });
-        let is_end =
-            function[left].value_type == Type::Pointer && !is_data(left) && !is_data(right);
-        (is_order || is_end)
-            && !(is_data(left) && is_data(right))
-            && !is_address(left)
-            && !is_address(right)
-    }
-
-    fn count_call(&mut self, call: ValueId) {
-        let (value, callees) = (&self.graph.subject.function[call], self.graph.callees(call));
-        let (price, arguments) = match self.graph.request.goal {
-            Goal::Cost => {
-                let price = self.graph.price(call);
-                (price.bound, price.arguments)
-            }
-            _ => (Some(Bound::zero()), Vec::new()),
-        };
-        let is_recursive = matches!(self.graph.request.goal, Goal::Cost)
-            && callees.iter().any(|callee| callee.is_recursive);
-        if is_recursive || !arguments.is_empty() || price.is_none() && self.is_plain {
-            self.mark(value.point.block, is_recursive);
-        }
-        self.pending.extend(arguments.iter().map(|argument| (argument.0, false)));
-        let names: Vec<_> = callees.iter().take(3).map(|callee| callee.name.as_str()).collect();
-        let name = names.join(" or ") + if callees.len() > 3 { " or another" } else { "" };
-        let site =
-            self.slice.add_site(Site { kind: SiteKind::Call, name, line: value.line, price });
-        self.slice.calls.insert(call, site);
-        self.slice.payments.push(Payment { point: value.point, site, arguments });
-    }
-
-    fn seed_output(&mut self, output: &Output) {
-        let (subject, graph) = (self.graph.subject, &mut *self.graph);
-        let function = subject.function;
-        for (index, block) in function.blocks.iter().enumerate() {
-            let Terminator::Return(result) = block.terminator else { continue };
-            let end = Point::end_of(index);
-            let node = match output {
-                Output::Result => result.map(|result| graph.value(result)),
-                Output::Memory(route, content) => {
-                    let start = match route.start {
-                        Start::Parameter(index) => Some(ValueId(index as u32)),
-                        Start::Global(_) => None,
-                    };
-                    let sort = match content {
-                        Content::Value { value_type: Type::Integer(width), .. } => {
-                            Sort::Integer { width: *width, is_signed: true }
-                        }
-                        _ => Sort::Exact,
-                    };
-                    let found =
-                        graph.follow_from(start, route, content, ValueId(0), graph.region.start);
-                    found.map(|(pointer, place)| {
-                        let first = graph.content_at(
-                            pointer,
-                            content,
-                            place.clone(),
-                            sort,
-                            ValueId(0),
-                            graph.region.start,
-                        );
-                        self.slice.output_sort = graph[first].sort;
-                        graph.content_at(pointer, content, place, sort, ValueId(0), end)
-                    })
-                }
-            };
-            let node = node.unwrap_or_else(|| graph.arbitrary(self.slice.output_sort, end));
-            if *output == Output::Result {
-                let declared =
-                    function.result_type.and_then(|id| subject.module.types.is_signed(id));
-                self.slice.output_sort = match graph[node].sort {
-                    Sort::Integer { width, is_signed } => Sort::Integer {
-                        width,
-                        is_signed: width > 1 && declared.unwrap_or(is_signed),
-                    },
-                    exact => exact,
-                };
-            }
-            self.slice.outputs.insert(index, node);
-        }
-        for (block, node) in self.slice.outputs.clone() {
-            self.pending.push((node, false));
-            self.mark(block, false);
-        }
-        let flow = &subject.flow;
-        if self.graph.request.view == View::Sentinels {
-            for the_loop in flow.loops.iter().take(MAX_SCANS) {
-                exits(flow, the_loop)
-                    .into_iter()
-                    .take(MAX_EXITS)
-                    .for_each(|exit| self.decide(exit, true));
-            }
-        }
-        if *output == Output::Result && self.starts_with_check() {
-            self.decide(0, true);
-        }
-    }
-
-    /// Whether a function first compares two values, and returns a constant on one outcome.
-    fn starts_with_check(&self) -> bool {
-        let (function, flow) = (self.graph.subject.function, &self.graph.subject.flow);
-        let condition = function.blocks[0].terminator.condition().map(|c| function.operation(c));
-        let Some(&Operation::Compare { left, right, .. }) = condition else { return false };
-        let returns_constant = |&block: &BlockId| {
-            let [next] = flow.successors[block][..] else { return false };
-            let Terminator::Return(Some(result)) = function.blocks[next].terminator else {
-                return false;
-            };
-            matches!(function.operation(result), Operation::Phi(incoming)
-                if incoming.iter().any(|pair| pair.0 == block && function.constant(pair.1).is_some()))
-        };
-        function.constant(left).or(function.constant(right)).is_none()
-            && flow.successors[0].iter().any(returns_constant)
-    }
-
     /// Notes that it matters whether a block runs.
     fn mark(&mut self, block: BlockId, is_essential: bool) {
         let mut blocks = vec![block];

@@ -1,0 +1,186 @@
+//! What each goal needs to be tracked in any case: exits of loops, prices of calls, outputs.
+
+use super::{Payment, Slicer};
+use crate::algebra::{Bound, Var};
+use crate::frontend::ir::{BlockId, Flow, Loop, Operation, Point, Terminator, Type, ValueId};
+use crate::frontend::lower::{Goal, View};
+use crate::frontend::summary::{Content, Output, Sort, Start};
+use crate::program::{Site, SiteKind};
+
+/// With more exits than this, only those that every turn passes are sure to be kept.
+const MAX_EXITS: usize = 8;
+/// How many loops may say where an output lies in a string.
+const MAX_SCANS: usize = 3;
+
+impl Slicer<'_, '_> {
+    pub(super) fn seed(&mut self) {
+        match self.graph.request.goal {
+            Goal::Loop(index) => self.count_loop(index),
+            Goal::Output(Output::Cost(progress)) => {
+                self.count_all();
+                self.seed_output(progress);
+            }
+            Goal::Output(output) => self.seed_output(output),
+            Goal::Cost | Goal::MeteredCost | Goal::OwnCost | Goal::OwnClass => self.count_all(),
+        }
+    }
+
+    fn count_all(&mut self) {
+        (0..self.graph.subject.flow.loops.len()).for_each(|index| self.count_loop(index));
+        self.graph.request.callees.keys().for_each(|&call| self.count_call(call));
+    }
+
+    fn count_loop(&mut self, index: usize) {
+        let flow = &self.graph.subject.flow;
+        let the_loop = &flow.loops[index];
+        let site = self.slice.add_site(Site::of_loop(the_loop.line));
+        self.slice.loops.insert(index, site);
+        self.spare_variables += 1;
+        self.spare_tests += 4;
+        let latches: Vec<_> =
+            flow.predecessors[the_loop.header].iter().filter(|&&p| p >= the_loop.header).collect();
+        let exits = exits(flow, the_loop);
+        let is_outline = self.graph.request.view == View::Outline;
+        self.slice.has_data |= !self.is_plain && self.moves_by_data(the_loop);
+        for &exit in &exits {
+            let is_always_met = latches.iter().all(|&&latch| flow.dominates(exit, latch));
+            self.decide(exit, is_always_met || is_outline || exits.len() <= MAX_EXITS);
+        }
+        for &source in &self.graph.region.predecessors(the_loop.header) {
+            self.mark_edges_of(source, false);
+        }
+        self.pending.extend(self.graph.trusted_counter(index).map(|counter| (counter, false)));
+    }
+
+    fn count_call(&mut self, call: ValueId) {
+        let (value, callees) = (&self.graph.subject.function[call], self.graph.callees(call));
+        let (price, arguments) = match self.graph.request.goal {
+            Goal::Cost | Goal::MeteredCost | Goal::Output(_) => {
+                let price = self.graph.price(call);
+                (price.bound, price.arguments)
+            }
+            _ => (Some(Bound::zero()), Vec::new()),
+        };
+        let is_recursive = matches!(self.graph.request.goal, Goal::Cost)
+            && callees.iter().any(|callee| callee.is_recursive);
+        if is_recursive || !arguments.is_empty() || price.is_none() && self.is_plain {
+            self.mark(value.point.block, is_recursive);
+        }
+        self.pending.extend(arguments.iter().map(|argument| (argument.0, false)));
+        let names: Vec<_> = callees.iter().take(3).map(|callee| callee.name.as_str()).collect();
+        let name = names.join(" or ") + if callees.len() > 3 { " or another" } else { "" };
+        let meter = match self.graph.request.goal {
+            Goal::MeteredCost if self.graph.subject.flow.innermost[value.point.block].is_none() => {
+                None
+            }
+            Goal::MeteredCost | Goal::Output(_) if price.is_some() => self.graph.metered_cost(call),
+            _ => None,
+        };
+        let plain = Site { kind: SiteKind::Call, name, line: value.line, price };
+        let mut site = self.slice.add_site(plain.clone());
+        // A call that never returns has got nowhere, and so pays its plain price.
+        let is_final = meter.is_some();
+        self.slice.payments.push(Payment { point: value.point, site, arguments, is_final });
+        if let Some(cost) = meter {
+            let price = Some(Bound::distance(&Var::new(0).into()));
+            site = self.slice.add_site(Site { price, ..plain });
+            let (point, arguments) = (self.graph.after(call), vec![(cost, Sort::Exact)]);
+            self.slice.payments.push(Payment { point, site, arguments, is_final: false });
+            self.slice.metered.insert(site);
+            self.pending.push((cost, false));
+        }
+        self.slice.calls.insert(call, site);
+    }
+
+    fn seed_output(&mut self, output: &Output) {
+        let (subject, graph) = (self.graph.subject, &mut *self.graph);
+        let function = subject.function;
+        for (index, block) in function.blocks.iter().enumerate() {
+            let Terminator::Return(result) = block.terminator else { continue };
+            let end = Point::end_of(index);
+            let node = match output {
+                Output::Cost(_) => None,
+                Output::Result => result.map(|result| graph.value(result)),
+                Output::Memory(route, content) => {
+                    let start = match route.start {
+                        Start::Parameter(index) => Some(ValueId(index as u32)),
+                        Start::Global(_) => None,
+                    };
+                    let sort = match content {
+                        Content::Value { value_type: Type::Integer(width), .. } => {
+                            Sort::Integer { width: *width, is_signed: true }
+                        }
+                        _ => Sort::Exact,
+                    };
+                    let found =
+                        graph.follow_from(start, route, content, ValueId(0), graph.region.start);
+                    found.map(|(pointer, place)| {
+                        let first = graph.content_at(
+                            pointer,
+                            content,
+                            place.clone(),
+                            sort,
+                            ValueId(0),
+                            graph.region.start,
+                        );
+                        self.slice.output_sort = graph[first].sort;
+                        graph.content_at(pointer, content, place, sort, ValueId(0), end)
+                    })
+                }
+            };
+            let node = node.unwrap_or_else(|| graph.arbitrary(self.slice.output_sort, end));
+            if *output == Output::Result {
+                let declared =
+                    function.result_type.and_then(|id| subject.module.types.is_signed(id));
+                self.slice.output_sort = match graph[node].sort {
+                    Sort::Integer { width, is_signed } => Sort::Integer {
+                        width,
+                        is_signed: width > 1 && declared.unwrap_or(is_signed),
+                    },
+                    exact => exact,
+                };
+            }
+            self.slice.outputs.insert(index, node);
+        }
+        for (block, node) in self.slice.outputs.clone() {
+            self.pending.push((node, false));
+            self.mark(block, false);
+        }
+        let flow = &subject.flow;
+        if self.graph.request.view == View::Sentinels {
+            for the_loop in flow.loops.iter().take(MAX_SCANS) {
+                exits(flow, the_loop)
+                    .into_iter()
+                    .take(MAX_EXITS)
+                    .for_each(|exit| self.decide(exit, true));
+            }
+        }
+        if *output == Output::Result && self.starts_with_check() {
+            self.decide(0, true);
+        }
+    }
+
+    /// Whether a function first compares two values, and returns a constant on one outcome.
+    fn starts_with_check(&self) -> bool {
+        let (function, flow) = (self.graph.subject.function, &self.graph.subject.flow);
+        let condition = function.blocks[0].terminator.condition().map(|c| function.operation(c));
+        let Some(&Operation::Compare { left, right, .. }) = condition else { return false };
+        let returns_constant = |&block: &BlockId| {
+            let [next] = flow.successors[block][..] else { return false };
+            let Terminator::Return(Some(result)) = function.blocks[next].terminator else {
+                return false;
+            };
+            matches!(function.operation(result), Operation::Phi(incoming)
+                if incoming.iter().any(|pair| pair.0 == block && function.constant(pair.1).is_some()))
+        };
+        function.constant(left).or(function.constant(right)).is_none()
+            && flow.successors[0].iter().any(returns_constant)
+    }
+}
+
+/// The blocks that can leave a loop.
+fn exits(flow: &Flow, the_loop: &Loop) -> Vec<BlockId> {
+    let leaves =
+        |&block: &BlockId| flow.successors[block].iter().any(|&next| !the_loop.contains(next));
+    the_loop.blocks.iter().copied().filter(leaves).collect()
+}

@@ -1,0 +1,119 @@
+//! Makes a loop keep the bound that a comment gives for it.
+
+use std::sync::Arc;
+
+use super::Assumption;
+use super::graph::{Graph, NodeId, Op};
+use crate::algebra::{Atom, Poly, Var};
+use crate::frontend::formula::parse_bound;
+use crate::frontend::ir::{Point, Type, ValueId};
+use crate::frontend::summary::{
+    AssumptionKind, Case, Content, Input, Route, Sort, Source, Start, Transfer,
+};
+
+impl Graph<'_> {
+    /// A counter that makes a loop keep the bound which the user gave for it.
+    pub fn trusted_counter(&mut self, index: usize) -> Option<NodeId> {
+        let (subject, text) = (self.subject, self.request.trusted.get(&index)?);
+        let the_loop = &subject.flow.loops[index];
+        let assumption = Assumption::Trusted(index);
+        if !self.request.permit.allows(&assumption) || !subject.flow.is_natural(the_loop) {
+            return None;
+        }
+        let sources = self.region.predecessors(the_loop.header);
+        let counter = self.fresh(
+            Op::Phi(Vec::new()),
+            Sort::Exact,
+            Point { block: the_loop.header, position: 0 },
+        );
+        let mut incoming = Vec::new();
+        for source in sources {
+            let end = Point::end_of(source);
+            let operand = match source >= the_loop.header {
+                true => self.pure(Op::Countdown(counter), Sort::Exact, end),
+                false => self.trusted_limit(text, the_loop.header, end)?,
+            };
+            incoming.push((source, operand));
+        }
+        self[counter].op = Op::Phi(incoming);
+        let message = |_: &Self| format!("the loop runs at most {text} times, as its comment says");
+        self.assume(assumption, AssumptionKind::Trusted, the_loop.line, message).then_some(counter)
+    }
+
+    fn trusted_limit(&mut self, text: &str, header: usize, at: Point) -> Option<NodeId> {
+        let mut arguments = Vec::new();
+        let mut variable = |name: &str| {
+            arguments.push(self.named_value(name, header, at)?);
+            Some(Var::new(arguments.len() - 1))
+        };
+        let bound = parse_bound(text, &mut variable).ok()?;
+        let inputs = arguments
+            .iter()
+            .map(|&node| Input { source: Source::Hidden, sort: self[node].sort })
+            .collect();
+        let value = Poly::variable(Var::unmodelled(0));
+        let case = Case {
+            guard: vec![Atom::nonnegative(value.clone())],
+            limits: vec![(value.clone(), bound)],
+            value,
+            machine: Vec::new(),
+        };
+        self.transfers.push(Arc::new(Transfer {
+            inputs,
+            sort: Sort::Exact,
+            cases: vec![case],
+            assumptions: Vec::new(),
+        }));
+        Some(self.fresh(
+            Op::Apply { transfer: self.transfers.len() - 1, arguments, may_stop: false },
+            Sort::Exact,
+            at,
+        ))
+    }
+
+    /// The value of a variable, of `variable->member` or of `strlen(variable)` before a loop.
+    fn named_value(&mut self, name: &str, header: usize, at: Point) -> Option<NodeId> {
+        let (subject, types) = (self.subject, &self.subject.module.types);
+        let entries = subject.flow.predecessors[header].iter().copied();
+        let entries: Vec<_> = entries
+            .filter(|&source| {
+                source < header && (source == at.block || !self.region.contains(at.block))
+            })
+            .collect();
+        let lookup = |name| subject.names().lookup(name, &entries, &subject.flow);
+        let integer = |id| {
+            let (size, is_signed) = (types.size(id), types.is_signed(id)?);
+            let width = u32::try_from(8 * size).ok().filter(|width| (8..=64).contains(width))?;
+            Some((
+                Content::Value { value_type: Type::Integer(width), size },
+                Sort::Integer { width, is_signed },
+            ))
+        };
+        let measured = name.strip_prefix("strlen(").and_then(|rest| rest.strip_suffix(')'));
+        let (start, global, offset, (content, sort)) =
+            match (measured, name.split_once("->"), lookup(name)) {
+                (_, _, Some(value)) => return Some(self.value(value)),
+                (Some(string), _, _) => {
+                    (Some(lookup(string)?), None, 0, (Content::STRING, Sort::Exact))
+                }
+                (_, Some((pointer, member)), _) => {
+                    let record =
+                        types.target(subject.names().pointer_type(lookup(pointer)?, types)?)?;
+                    let member = types.member(record, member)?;
+                    (lookup(pointer), None, member.offset, integer(member.source_type)?)
+                }
+                _ => {
+                    let symbol =
+                        subject.module.symbols.iter().find(|symbol| symbol.name == name)?;
+                    (None, Some(symbol.id), 0, integer(symbol.source_type?)?)
+                }
+            };
+        let route = Route {
+            start: global.map_or(Start::Parameter(0), Start::Global),
+            steps: vec![(offset, None)],
+        };
+        let reader = start.unwrap_or(ValueId(0));
+        let (pointer, place) = self.follow_from(start, &route, &content, reader, at)?;
+        Some(self.content_at(pointer, &content, place, sort, reader, at))
+    }
+}
