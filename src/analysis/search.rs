@@ -18,6 +18,9 @@ const TRIAL_WORK: u64 = 200_000;
 /// A larger program that has an outline is tried as that alone.
 const MAX_DETAILED_TRANSITIONS: usize = 60;
 
+/// A larger one is not tried with later sentinels.
+const MAX_SKIPPING_TRANSITIONS: usize = 16;
+
 pub struct Attempt {
     pub lowered: Lowered,
     pub outcome: Rc<Outcome>,
@@ -82,11 +85,17 @@ impl<'s, 'a> Search<'s, 'a> {
             let outline = self.attempt(permit, View::Outline, u64::MAX);
             return self.with_fewest_assumptions(outline);
         }
+        let is_small = first.program.transitions.len() <= MAX_SKIPPING_TRANSITIONS;
         let mut best = self.solve(first, u64::MAX);
         let has_work = best.outcome.work < self.options.work;
-        for (view, is_promising) in
-            [(View::Outline, has_data), (View::Sentinels, has_elements && has_work)]
-        {
+        let may_scan = has_elements && has_work;
+        let may_skip = may_scan && is_small && self.task.subject().skips_first_element();
+        let views = [
+            (View::Outline, has_data),
+            (View::Sentinels, may_scan),
+            (View::LaterSentinels, may_skip),
+        ];
+        for (view, is_promising) in views {
             if best.outcome.total.is_none() && is_promising {
                 let other = self.attempt(permit, view, u64::MAX);
                 let gets_further = other.covers(&best) && other.lacks_size() && !best.lacks_size();

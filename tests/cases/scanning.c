@@ -112,3 +112,13 @@ int looks_ahead_each_time(const char *s) { int k = 0; for (; *s; s++) k += *skip
 
 // expect backtracks: O(n^2)
 void backtracks(struct reader *r) { while (r->pos < r->end) { int mark = r->pos; skip_spaces(r); r->pos = mark + 1; } }
+
+// The first empty row may be one that the loop steps over.
+// expect every_second_row: none
+int every_second_row(const struct option *o) { int s = 0; for (; o->name; o += 2) s ^= o->value; return s; }
+
+// expect arguments: O(n)
+int arguments(char **argv) { int k = 0; for (int i = 1; argv[i]; i++) k += argv[i][0] == '-'; return k; }
+
+// expect inside_quotes: O(n)
+const char *inside_quotes(const char *s) { for (s++; *s && *s != '"'; s++) {} return s; }

@@ -81,6 +81,14 @@ static struct tree *make_tree(void) {
   return root;
 }
 
+// Each column has its first zero in a row of its own.
+static struct entry *make_table(void) {
+  struct entry *all = new_page(), *table = all + 8;
+  for (size_t i = 0; i + 1 < page_size / sizeof *all; i++)
+    all[i] = (struct entry){below(scale + 1) ? "a" : NULL, below(scale + 1), below(scale + 1)};
+  return table;
+}
+
 static struct vec *make_vec(void) {
   struct vec *pair = new_page();
   for (struct vec *v = pair; v < pair + 2; v++) {
@@ -114,6 +122,7 @@ static void *make_object(char kind) {
     case 'w': return make_words();
     case 'n': return make_list();
     case 't': return make_tree();
+    case 'o': return make_table();
     case 'v': return make_vec();
     case 'r': return make_reader();
     default: abort();

@@ -23,6 +23,12 @@ char *counted_strrchr(const char *s, int c) { charged(strlen(s)); return strrchr
 char *counted_strchr(const char *s, int c) { charged(strcspn(s, (char[]){c, 0})); return strchr(s, c); }
 char *counted_strpbrk(const char *s, const char *set) { charged(strcspn(s, set)); return strpbrk(s, set); }
 
+long counted_strtol(const char *s, char **end, int base) {
+  long number = strtol(s, end, base);
+  charged(*end - s);
+  return number;
+}
+
 char *counted_strstr(const char *s, const char *word) {
   char *found = strstr(s, word);
   charged(found ? (size_t)(found - s) : strlen(s));

@@ -21,6 +21,13 @@ probe_number probe_count(const void *elements, long size) {
   return count;
 }
 
+probe_number probe_rows(const void *cell, long size, long stride) {
+  static const char zero[16];
+  long count = 0;
+  while (memcmp((const char *)cell + count * stride, zero, size)) count++;
+  return count;
+}
+
 probe_number probe_length(const void *node, long link) {
   for (int length = 0; length < MAX_LINKS; length++) {
     if (!node) return length;
@@ -44,4 +51,16 @@ probe_number probe_depth(const void *node) {
     memcpy(level, next, (width = found) * sizeof *next);
   }
   return width > 0 ? INFINITY : depth;
+}
+
+// Each node counts once for every way to it. Runs are short, so a large count may be cut off.
+static long count_nodes(void *const *node, long room) {
+  long count = node != NULL;
+  for (int link = 0; node && link < 2 && count < room; link++) count += count_nodes(node[link], room - count);
+  return count;
+}
+
+probe_number probe_nodes(const void *node) {
+  long count = count_nodes(node, MAX_LINKS);
+  return count < MAX_LINKS ? count : INFINITY;
 }

@@ -17,7 +17,8 @@ probe_number probe_pow(probe_number, probe_number);
 probe_number probe_abs(probe_number), probe_log2(probe_number), probe_sqrt(probe_number);
 probe_number probe_count(const void *elements, long size);
 probe_number probe_length(const void *node, long link);
-probe_number probe_depth(const void *node);
+probe_number probe_rows(const void *cell, long size, long stride);
+probe_number probe_depth(const void *node), probe_nodes(const void *node);
 
 // A signal between these two ends the evaluation of a bound, and not the run.
 void *probe_begin(void);
@@ -26,4 +27,5 @@ int probe_setjmp(void *) __asm__("_setjmp") __attribute__((returns_twice));
 
 #define PROBE_INPUT(name) ((probe_number)(__int128)(name))
 #define PROBE_LENGTH(node, link) probe_length(node, __builtin_offsetof(__typeof__(*(node)), link))
+#define PROBE_ROWS(table, column) probe_rows(&(table)->column, sizeof (table)->column, sizeof *(table))
 #define PROBE_FRAME int probe_mark __attribute__((cleanup(probe_leave))) = probe_enter();

@@ -59,11 +59,15 @@ void probe_leave(int *mark) {
 void *probe_begin(void) { is_evaluating = 1; return evaluation; }
 probe_number probe_end(probe_number value) { is_evaluating = 0; return value; }
 
-void probe_charge(unsigned long steps) {
-  probe_cost += steps < (unsigned long)max_cost ? (long)steps : max_cost;
-  if (probe_cost < max_cost) return;
+// Ends the run, and holds what it has cost so far against every claim.
+_Noreturn void counted_abort(void) {
   probe_leave(&(int){0});
   _longjmp(stop, CAPPED);
+}
+
+void probe_charge(unsigned long steps) {
+  probe_cost += steps < (unsigned long)max_cost ? (long)steps : max_cost;
+  if (probe_cost >= max_cost) counted_abort();
 }
 
 void probe_bytes(unsigned long count) {

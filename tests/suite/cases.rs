@@ -62,6 +62,7 @@ fn every_case_gets_its_answer_and_passes_the_recheck() {
         "library",
         "recursion",
         "recursion_shapes",
+        "scanning",
     ] {
         check(&format!("{name}.c"), "-g", "--verify", meets);
     }

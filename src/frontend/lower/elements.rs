@@ -1,6 +1,5 @@
 //! Ties the elements that a loop reads to the place of their terminator.
 
-use super::View;
 use super::graph::{Graph, NodeId, Op};
 use crate::frontend::ir::{Operation, Operator, Predicate, Type, ValueId};
 use crate::frontend::memory::{Object, Place, Span};
@@ -33,7 +32,7 @@ impl Graph<'_> {
         };
         (start + size <= stride).then_some(())?;
         self.has_elements = true;
-        (self.request.view == View::Sentinels).then_some(())?;
+        self.request.view.has_sentinels().then_some(())?;
         let content = Content::Terminator { size: stride, key: Span::of_size(start, size) };
         let place =
             Place { field, ..self.measured_place(subject.points_to.targets(address), &content) };
@@ -60,7 +59,7 @@ impl Graph<'_> {
         (is_character && matches!(self[value].op, Op::Arbitrary { .. } | Op::Input(_)))
             .then_some(())?;
         self.has_elements = true;
-        (self.request.view == View::Sentinels).then_some(())?;
+        self.request.view.has_sentinels().then_some(())?;
         let onwards = |&(object, span): &(Object, Span)| (object, Span { end: i64::MAX, ..span });
         let place = Place { parts: place.parts.iter().map(onwards).collect(), field: None };
         let call = &self.subject.function[call];
@@ -92,7 +91,7 @@ impl Graph<'_> {
         let inner =
             flow.loop_at(function[address].point.block).and_then(|index| flow.loops[index].parent);
         let is_nested = inner.is_some_and(|outer| self.region.contains(flow.loops[outer].header));
-        self.request.view == View::Sentinels
+        self.request.view.has_sentinels()
             && size == 1
             && is_nested
             && matches!(function.operation(address), Operation::Phi(_))
@@ -121,7 +120,7 @@ impl Graph<'_> {
         let function = self.subject.function;
         let mask = function
             .constant(mask)
-            .filter(|_| operator == Operator::And && self.request.view == View::Sentinels)?;
+            .filter(|_| operator == Operator::And && self.request.view.has_sentinels())?;
         let strip = |mut value: ValueId| {
             while let Operation::Convert { value: inner, .. } = *function.operation(value)
                 && function[inner].value_type < function[value].value_type

@@ -4,53 +4,14 @@
 //! goes down as the pointer goes up, even below zero, and an element that is not zero shows that
 //! the distance is not zero either. The measure of a list is at least the number of its links.
 
+use super::View;
 use super::cells::{Cell, CellId, Reader};
 use super::graph::{Graph, NodeId, Op, Pending};
-use super::spelling::Spelling;
 use crate::frontend::ir::{Point, Predicate, Type, ValueId};
 use crate::frontend::memory::{Place, Span, Targets, Verdict};
 use crate::frontend::summary::{Content, Input, Sort, Source};
 
 impl Graph<'_> {
-    pub fn name_of(&self, cell: &Cell) -> Option<Spelling> {
-        let (size, measure) = match &cell.content {
-            Content::Value { size, .. } => return self.spell(&cell.address, *size),
-            Content::Terminator { size: 1, .. } => (1, "strlen"),
-            Content::Terminator { key, .. } => (key.end - key.start, "count"),
-            Content::Depth { is_total: true, .. } => (0, "nodes"),
-            Content::Depth { links, .. } => (0, if links.len() == 1 { "length" } else { "depth" }),
-        };
-        let (pointer, suffix) = match cell.content {
-            Content::Terminator { size: stride, key } if stride != size => {
-                let (pointer, member) = self.spell_table(&cell.address, key)?;
-                (pointer, Some(member))
-            }
-            Content::Depth { ref links, .. } if links.len() == 1 => {
-                let link = cell.address.base().and_then(|base| self.link_name(base, links[0]));
-                (self.spell_pointer(&cell.address, size)?, link.filter(|link| link != "next"))
-            }
-            _ => (self.spell_pointer(&cell.address, size)?, None),
-        };
-        let suffix = suffix.map_or(String::new(), |member| format!("_{member}"));
-        Some(Spelling { text: format!("{measure}{suffix}({})", pointer.text), ..pointer })
-    }
-
-    pub fn link_name(&self, pointer: NodeId, offset: i64) -> Option<String> {
-        let module = self.subject.module;
-        let record = module
-            .types
-            .target(self[pointer].source_type.filter(|_| self[pointer].object.is_none())?)?;
-        let selector = module.types.pointer_at(record, offset)?;
-        Some(
-            selector
-                .rsplit('.')
-                .next()?
-                .chars()
-                .filter(|c| c.is_alphanumeric() || *c == '_')
-                .collect(),
-        )
-    }
-
     /// The bytes that decide a measure, for a pointer with these targets.
     pub fn measured_place(&self, targets: &Targets, content: &Content) -> Place {
         let Content::Depth { links, .. } = content else {
@@ -96,13 +57,15 @@ impl Graph<'_> {
             terms[0].0 = self.measure(terms[0].0, content, place, line, at);
             return self.linear(terms, constant, at);
         }
-        let cell = Cell {
-            address: self.address(pointer, 0),
-            content: content.clone(),
-            place: place.clone(),
+        let skipped = match (content, &self[pointer].op, self.request.view) {
+            (&Content::Terminator { size, .. }, Op::Input(_), View::LaterSentinels) => size,
+            _ => 0,
         };
+        let address = self.address(pointer, skipped);
+        let cell = Cell { address, content: content.clone(), place: place.clone() };
         let cell = self.cells.intern(cell, Reader { sort: Sort::Exact, line });
-        self.read(cell, at)
+        let measure = self.read(cell, at);
+        self.linear(vec![(measure, 1)], skipped.signum(), at)
     }
 
     /// The measure of a pointer at its definition, if it follows from that of others.

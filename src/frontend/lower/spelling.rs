@@ -1,10 +1,10 @@
 //! Writes places in memory and computations as the source would.
 
-use super::cells::Address;
+use super::cells::{Address, Cell};
 use super::graph::{Graph, NodeId, Op, Variable};
-use crate::frontend::ir::{Function, Operation, Operator, TypeId, ValueId};
+use crate::frontend::ir::{Function, Operation, Operator, TypeId, Types, ValueId};
 use crate::frontend::memory::Span;
-use crate::frontend::summary::Sort;
+use crate::frontend::summary::{Content, Sort};
 
 pub struct Spelling {
     pub text: String,
@@ -39,18 +39,10 @@ impl Graph<'_> {
     /// The scalar of `size` bytes at an address, such as `v->len` or `table[i].count`.
     pub fn spell(&self, address: &Address, size: i64) -> Option<Spelling> {
         let (&(base, 1), indices) = address.terms.split_first()? else { return None };
+        let (types, object) = self.object_type(base)?;
         let base = &self[base];
-        let types = match base.object {
-            Some(Variable::Global(id)) => &self.subject.symbols.find(id)?.0.types,
-            _ => &self.subject.module.types,
-        };
         let name = base.name.as_ref()?;
         let name = if name.starts_with('*') { format!("({name})") } else { name.clone() };
-        let object = if base.object.is_some() {
-            base.source_type
-        } else {
-            base.source_type.and_then(|id| types.target(id))
-        };
         let stride = object.map_or(0, |id| types.size(id));
         let inside =
             object.and_then(|id| types.scalar_at(id, address.offset, size)).map(|found| (0, found));
@@ -94,28 +86,103 @@ impl Graph<'_> {
     }
 
     /// The pointer to the elements of `size` bytes at an address, such as `s` or `user->name`.
-    pub fn spell_pointer(&self, address: &Address, size: i64) -> Option<Spelling> {
+    fn spell_pointer(&self, address: &Address, size: i64) -> Option<Spelling> {
         let element = self.spell(address, size)?;
         let text = match (&address.terms[..], element.text.strip_suffix("[0]")) {
             (_, Some(array)) => array.to_owned(),
-            (&[(base, 1)], None) if address.offset == 0 => self[base].name.clone()?,
+            (&[(base, 1)], None) if address.offset == 0 => {
+                let name = self[base].name.as_ref()?;
+                if self[base].object.is_some() { format!("&{name}") } else { name.clone() }
+            }
             _ => format!("&{}", element.text),
         };
         Some(Spelling { text, source_type: None, ..element })
     }
 
-    /// The pointer to an array of structs, and the name of the member that has the bytes of `key`.
-    pub fn spell_table(&self, address: &Address, key: Span) -> Option<(Spelling, String)> {
-        let inside = Address { offset: address.offset.checked_add(key.start)?, ..address.clone() };
-        let member = self.spell(&inside, key.end - key.start)?;
-        let (element, name) = member.text.split_at(member.text.rfind(['.', '>'])? + 1);
-        name.chars().all(|c| c.is_alphanumeric() || c == '_').then_some(())?;
-        let text = match element.strip_suffix("->").or(element.strip_suffix("[0].")) {
-            Some(pointer) => pointer.to_owned(),
-            None => format!("&{}", element.strip_suffix("].").map(|start| format!("{start}]"))?),
+    /// What a bound calls a cell. A measure's name says all that the pointer's type does not.
+    pub fn name_of(&self, cell: &Cell) -> Option<Spelling> {
+        let address = &cell.address;
+        let (measure, pointer) = match cell.content {
+            Content::Value { size, .. } => return self.spell(address, size),
+            Content::STRING => ("strlen".into(), self.spell_pointer(address, 1)?),
+            Content::Terminator { size, key } => match self.spell_table(address, size, key) {
+                Some((table, column)) if column.is_empty() => ("count".into(), table),
+                Some((table, column)) if key != Span::of_size(0, size) => {
+                    (format!("count_{column}"), table)
+                }
+                _ if key != Span::of_size(0, size) => return None,
+                _ => (format!("count{}", 8 * size), self.spell_pointer(address, size)?),
+            },
+            Content::Depth { ref links, is_total } => {
+                let measure = match links[..] {
+                    [link] => self.length_name(address, link),
+                    _ => if is_total { "nodes" } else { "depth" }.into(),
+                };
+                (measure, self.spell_pointer(address, 0)?)
+            }
         };
-        let name = name.to_owned();
-        Some((Spelling { text, source_type: None, ..member }, name))
+        Some(Spelling { text: format!("{measure}({})", pointer.text), ..pointer })
+    }
+
+    fn length_name(&self, address: &Address, link: i64) -> String {
+        let selector = address.base().zip(address.offset.checked_add(link));
+        let selector = selector.and_then(|(base, offset)| self.link_selector(base, offset));
+        match selector.as_deref().map(|selector| (selector, last_word(selector))) {
+            Some((selector, last))
+                if last == "next" && selector != ".next" && address.offset == 0 =>
+            {
+                format!("length{}", selector.replace(['.', '['], "_").replace(']', ""))
+            }
+            Some((_, last)) if last == "next" => "length".into(),
+            Some((_, last)) if !last.is_empty() => format!("length_{last}"),
+            _ if self.subject.function.variables.is_empty() => "length".into(),
+            _ => format!("length_at{link}").replace('-', "minus"),
+        }
+    }
+
+    fn link_selector(&self, pointer: NodeId, offset: i64) -> Option<String> {
+        let (types, object) = self.object_type(pointer)?;
+        types.pointer_at(object?, offset)
+    }
+
+    /// The name of the member that holds a pointer at `offset` after `pointer`.
+    pub fn link_name(&self, pointer: NodeId, offset: i64) -> Option<String> {
+        Some(last_word(&self.link_selector(pointer, offset)?))
+    }
+
+    /// The type of what a node points to, and the table that describes it.
+    fn object_type(&self, pointer: NodeId) -> Option<(&Types, Option<TypeId>)> {
+        let node = &self[pointer];
+        let types = match node.object {
+            Some(Variable::Global(id)) => &self.subject.symbols.find(id)?.0.types,
+            _ => &self.subject.module.types,
+        };
+        let target = || node.source_type.and_then(|id| types.target(id));
+        Some((types, if node.object.is_some() { node.source_type } else { target() }))
+    }
+
+    /// The pointer to an array, and the member of its rows that has the bytes of `key`, if any.
+    /// `None` unless the source's type, too, has its rows `stride` bytes apart.
+    fn spell_table(&self, address: &Address, stride: i64, key: Span) -> Option<(Spelling, String)> {
+        let cell = |row: i64| {
+            let offset = address.offset.checked_add(row * stride + key.start)?;
+            self.spell(&Address { offset, ..address.clone() }, key.end - key.start)
+        };
+        let (first, second) = (cell(0)?, cell(1)?);
+        let (row, selector) = second.text.rsplit_once(']')?;
+        let (table, number) = row.rsplit_once('[')?;
+        let (number, column) = (number.parse::<i64>().ok()? - 1, selector.trim_start_matches('.'));
+        let at_start =
+            if column.is_empty() { format!("*{table}") } else { format!("{table}->{column}") };
+        let is_next = first.text == format!("{table}[{number}]{selector}")
+            || number == 0 && first.text == at_start;
+        (is_next && last_word(column) == column).then_some(())?;
+        let pointer = match (number, address.base()) {
+            (0, Some(base)) if first.text == at_start => self[base].name.clone()?,
+            (0, _) => table.to_owned(),
+            _ => format!("&{table}[{number}]"),
+        };
+        Some((Spelling { text: pointer, source_type: None, ..first }, column.to_owned()))
     }
 
     /// A computation in a few words, for a message.
@@ -149,4 +216,10 @@ impl Graph<'_> {
         let own = self.subject.names().holder(value).map(|variable| variable.name.clone());
         own.or_else(|| self[*self.values.get(&value)?].name.clone())
     }
+}
+
+/// The last member in a selector, as part of a name.
+fn last_word(selector: &str) -> String {
+    let member = selector.rsplit('.').next().unwrap_or_default();
+    member.chars().filter(|c| c.is_alphanumeric() || *c == '_').collect()
 }

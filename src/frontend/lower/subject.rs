@@ -7,7 +7,8 @@ use super::interval::Interval;
 use super::names::{Bindings, Names};
 use super::{data, ranges, signs};
 use crate::frontend::ir::{
-    BlockId, Flow, Function, Module, Operation, Operator, SourceVariable, Terminator, Type, ValueId,
+    BlockId, Flow, Function, Loop, Module, Operation, Operator, SourceVariable, Terminator, Type,
+    ValueId,
 };
 use crate::frontend::library;
 use crate::frontend::memory::{Effects, Place, PointsTo, Symbols, Verdict, Write};
@@ -181,6 +182,20 @@ impl<'a> Subject<'a> {
         let is_kept =
             |own: &SourceVariable| names.lookup(&own.name, &entries, &self.flow) == Some(parameter);
         names.holder(parameter).is_none_or(is_kept)
+    }
+
+    /// Whether some loop starts at the index 1, or a little after a pointer.
+    pub fn skips_first_element(&self) -> bool {
+        let function = self.function;
+        let is_second = |value: ValueId| {
+            function.constant(value) == Some(1) || function.base_of(value).1.is_some_and(|d| d > 0)
+        };
+        self.flow.loops.iter().any(|&Loop { header, .. }| {
+            function.blocks[header].instructions.iter().any(|&value| {
+                matches!(function.operation(value), Operation::Phi(incoming)
+                    if incoming.iter().any(|&(source, first)| source < header && is_second(first)))
+            })
+        })
     }
 
     /// Whether a run of the program is a run of the function, which a witness needs.

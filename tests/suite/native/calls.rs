@@ -59,6 +59,7 @@ fn parameter(text: &str) -> (&str, Kind) {
         "char **" => Kind::Pointer('w'),
         "struct node *" => Kind::Pointer('n'),
         "struct tree *" => Kind::Pointer('t'),
+        "struct entry *" => Kind::Pointer('o'),
         "struct vec *" => Kind::Pointer('v'),
         "struct reader *" => Kind::Pointer('r'),
         other => panic!("cannot make an argument of type `{other}`"),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 /// The functions of which `library.c` has a version with counters.
-const COUNTED: &str = "strlen strnlen strspn strcspn strchr strrchr strpbrk strstr memchr strcmp \
+const COUNTED: &str = "abort strtol strlen strnlen strspn strcspn strchr strrchr strpbrk strstr memchr strcmp \
                        strncmp strcpy strncpy strcat strncat";
 /// Calls that the program under trial does not make, or that cost nothing.
 const FREE: [&str; 5] = ["@llvm.", "@probe_", "@__ubsan_", "@_setjmp(", " asm "];

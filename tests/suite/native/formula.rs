@@ -78,13 +78,21 @@ impl<'a> Parser<'a> {
 }
 
 fn measure(name: &str, pointer: &str) -> String {
-    match (name, name.strip_prefix("length_")) {
-        ("strlen", _) => format!("probe_count({pointer}, 1)"),
-        ("count", _) => format!("probe_count({pointer}, sizeof *{pointer})"),
-        ("length", _) => format!("PROBE_LENGTH({pointer}, next)"),
-        ("depth", _) => format!("probe_depth{pointer}"),
-        (_, Some(link)) => format!("PROBE_LENGTH({pointer}, {link})"),
-        _ => panic!("`{name}` is no measure"),
+    match name.split_once('_').unwrap_or((name, "")) {
+        ("strlen", "") => format!("probe_count({pointer}, 1)"),
+        ("count", "") => format!("probe_count({pointer}, sizeof *{pointer})"),
+        ("count", column) => format!("PROBE_ROWS({pointer}, {column})"),
+        ("length", "") => format!("PROBE_LENGTH({pointer}, next)"),
+        ("length", link) if let Some(offset) = link.strip_prefix("at") => {
+            format!("probe_length({pointer}, {offset})")
+        }
+        ("length", link) => format!("PROBE_LENGTH({pointer}, {link})"),
+        ("depth" | "nodes", "") => format!("probe_{name}{pointer}"),
+        _ => {
+            let bits =
+                name.strip_prefix("count").unwrap_or_else(|| panic!("`{name}` is no measure"));
+            format!("probe_count({pointer}, {bits} / 8)")
+        }
     }
 }
 

@@ -21,7 +21,7 @@ use trial::{Tally, Trial};
 
 const LEVELS: [&str; 3] = ["-O0", "-O1", "-O2"];
 /// Each grammar builds on those before it.
-const GRAMMARS: [&str; 3] = ["integers", "memory", "recursion"];
+const GRAMMARS: [&str; 4] = ["integers", "memory", "recursion", "scanning"];
 
 fn read(name: &str) -> String {
     fs::read_to_string(material(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
@@ -31,7 +31,7 @@ fn read(name: &str) -> String {
 /// where each loop can be checked.
 fn random_program(seed: u64) -> (String, &'static str) {
     let mut grammar = Grammar::default();
-    for name in &GRAMMARS[..=[0, 1, 1, 2, 0][seed as usize % 5]] {
+    for name in &GRAMMARS[..=[0, 1, 3, 2, 0, 1, 3][seed as usize % 7]] {
         grammar.add(&read(&format!("{name}.grammar")));
     }
     (

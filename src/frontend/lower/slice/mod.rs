@@ -213,7 +213,7 @@ impl Slicer<'_, '_> {
             };
             if !self.essential.iter().any(is_limit) && !self.graph.accesses(index).is_empty() {
                 self.graph.has_elements = true;
-                if self.graph.request.view == View::Sentinels {
+                if self.graph.request.view.has_sentinels() {
                     self.pending.extend(
                         self.graph.facts_of_accesses(index).into_iter().map(|fact| (fact, false)),
                     );

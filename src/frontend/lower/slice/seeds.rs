@@ -147,7 +147,7 @@ impl Slicer<'_, '_> {
             self.mark(block, false);
         }
         let flow = &subject.flow;
-        if self.graph.request.view == View::Sentinels {
+        if self.graph.request.view.has_sentinels() {
             for the_loop in flow.loops.iter().take(MAX_SCANS) {
                 exits(flow, the_loop)
                     .into_iter()
