@@ -124,3 +124,7 @@ int same_node(struct node *p) { return p && p->next ? same_node(p) : 0; }
 
 // expect relinks: none
 void relinks(struct node *p) { if (p) { p->next = p; relinks(p->next); } }
+
+// The call itself makes `*p` the counter, so `no-alias` may not be assumed of it.
+// expect undoes_its_step: none
+void undoes_its_step(int *p, struct reader *r) { if (r->len > 0) { r->len--; ++*p; undoes_its_step(&r->len, r); } }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::places::Places;
 use crate::algebra::{Bound, Var};
 use crate::analysis::driver::Driver;
 use crate::analysis::function::Task;
@@ -21,6 +22,7 @@ const WORK: u64 = 20_000_000;
 pub struct Group<'t, 'a> {
     pub members: Vec<Member<'t, 'a>>,
     pub recursion: Recursion,
+    pub places: Places,
 }
 
 pub struct Member<'t, 'a> {
@@ -78,7 +80,9 @@ impl<'t, 'a> Group<'t, 'a> {
             let assumptions = assumptions(driver, task.body, &lowered);
             Some(Member { task, lowered, procedure, assumptions, outcome, activation, total })
         });
-        Some(Group { members: members.collect::<Option<_>>()?, recursion })
+        let members: Vec<Member> = members.collect::<Option<_>>()?;
+        let assumed = members.iter().flat_map(|m| m.assumptions.iter().map(|a| (m.task.body, a)));
+        Some(Group { places: Places::new(driver, bodies, assumed)?, members, recursion })
     }
 }
 
@@ -91,17 +95,14 @@ fn lower_all<'t, 'a>(
     view: View,
 ) -> (Vec<Vec<Input>>, Vec<(Task<'t, 'a>, Lowered)>) {
     let mut parameters: Vec<Vec<Input>> = vec![Vec::new(); bodies.len()];
-    let mut assumed: Vec<Assumed> = Vec::new();
     for round in 0.. {
         let lower = |(&body, permit): (&usize, &Permit)| {
             let mut task = driver.task(body);
             for callee in task.callees.values_mut().flatten() {
                 let Some(index) = position(bodies, callee.body) else { continue };
-                // With the assumptions in the summary, a call that itself breaks one has no price.
                 callee.summary = Arc::new(Summary {
                     inputs: parameters[index].clone(),
                     costs: vec![Bound::zero()],
-                    assumptions: assumed.clone(),
                     ..Summary::clone(&callee.summary)
                 });
             }
@@ -121,10 +122,6 @@ fn lower_all<'t, 'a>(
             return (parameters, lowerings);
         }
         parameters = extended;
-        assumed = lowerings
-            .iter()
-            .flat_map(|(t, lowered)| assumptions(driver, t.body, lowered))
-            .collect();
     }
     unreachable!("the last round returns")
 }

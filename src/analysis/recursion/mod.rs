@@ -4,6 +4,7 @@
 //! and sums the bounds over the tree of calls.
 
 mod group;
+mod places;
 mod results;
 
 use std::rc::Rc;
@@ -108,12 +109,7 @@ fn finding(group: &Group, entry: usize, attempt: Attempt) -> Finding {
     let others = group.members.iter().enumerate().filter(|(index, _)| *index != entry);
     let foreign = others.flat_map(|(_, other)| {
         let name = &other.task.driver.linked.bodies[other.task.body].function.name;
-        // Functions that call each other mostly pass on the same pointers in the same order.
-        let inherited = move |assumed: &Assumed| Assumed {
-            places: assumed.places.clone(),
-            ..assumed.inherited(name, None)
-        };
-        other.assumptions.iter().map(inherited)
+        other.assumptions.iter().map(move |assumed| assumed.inherited(name, None))
     });
     let assumptions: Vec<Assumed> = foreign.collect();
     let mut task = member.task.driver.task(member.task.body);
@@ -123,6 +119,7 @@ fn finding(group: &Group, entry: usize, attempt: Attempt) -> Finding {
             Arc::new(Summary { costs, assumptions, ..Summary::clone(&callee.summary) });
     }
     let mut finding = task.conclude(Some(attempt));
+    group.places.pass_on(member.task.body, &mut Arc::make_mut(&mut finding.summary).assumptions);
     attach_recursion(&mut finding.function, &group.recursion, entry, &member.activation);
     finding
 }

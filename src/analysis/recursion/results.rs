@@ -6,13 +6,14 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use super::places::Places;
 use crate::algebra::{Atom, Poly, Var};
 use crate::analysis::function::Task;
 use crate::analysis::transfer::of_program;
 use crate::backend::{self, Options};
 use crate::budget::Budget;
 use crate::frontend::lower::{Goal, Permit, View};
-use crate::frontend::summary::{Case, Input, Output, Transfer};
+use crate::frontend::summary::{Assumed, Case, Input, Output, Transfer};
 use crate::program::{Exit, Program, Transition, Variable};
 use crate::solver::Theory;
 
@@ -72,11 +73,7 @@ pub fn transfer(task: &Task, output: &Output, permit: &Permit) -> Option<Transfe
         for (key, hypothesis) in keys.iter().zip(&mut hypotheses) {
             let found = of_program(task, &lower(key, &known))?;
             (found.sort == hypothesis.base.sort).then_some(())?;
-            let name = &driver.linked.bodies[key.0].function.name;
-            assumptions.extend(found.assumptions.iter().map(|assumed| match key.0 == task.body {
-                true => assumed.clone(),
-                false => assumed.inherited(name, None),
-            }));
+            assumptions.extend(found.assumptions.iter().map(|assumed| (key.0, assumed.clone())));
             let cases = hypothesis.in_own_inputs(found);
             is_inductive &= match round {
                 0 => hypothesis.start_from(cases),
@@ -84,6 +81,16 @@ pub fn transfer(task: &Task, output: &Output, permit: &Permit) -> Option<Transfe
             };
         }
         if is_inductive {
+            let assumed = assumptions.iter().map(|(body, assumed)| (*body, assumed));
+            let Some(places) = Places::new(driver, members, assumed) else {
+                return transfer(task, output, &Permit::NONE);
+            };
+            let listed = |(body, assumed): (usize, Assumed)| match body == task.body {
+                true => assumed,
+                false => assumed.inherited(&driver.linked.bodies[body].function.name, None),
+            };
+            let mut assumptions: Vec<_> = assumptions.into_iter().map(listed).collect();
+            places.pass_on(task.body, &mut assumptions);
             return Some(Transfer { assumptions, ..hypotheses[0].transfer() });
         }
     }

@@ -58,3 +58,25 @@ void both_links(struct node *p) { if (p) { both_links(p->next); both_links(p->ot
 void same_subtree_twice(struct tree *t) { if (t) { same_subtree_twice(t->left); same_subtree_twice(t->left); } }
 void wildcard(char *s, char *t) { if (*s && *t) { wildcard(s + 1, t); wildcard(s, t + 1); } }
 void skips_the_terminator(char *s) { if (*s) skips_the_terminator(s + 2); }
+
+void connects_for_its_callee(int *p, struct vec *v) {
+  if (v->cap <= 0) return;
+  v->cap--;
+  ++*p;
+  connects_for_its_callee(&v->cap, v);
+}
+void connects_two_calls_down(int *p, int *q, struct vec *v) {
+  if (v->cap <= 0) return;
+  v->cap--;
+  ++*p;
+  connects_two_calls_down(q, &v->cap, v);
+}
+static int grows_through_a_call(int *p, struct vec *v, int n) {
+  int *next = &v->cap;
+  *p += 9;
+  return n > 0 ? grows_through_a_call(next, v, n - 1) : v->cap;
+}
+void up_to_a_grown_result(struct vec *v, int n) {
+  int scratch = 0;
+  for (int i = grows_through_a_call(&scratch, v, n); i > 0; i--);
+}
