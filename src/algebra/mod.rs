@@ -7,6 +7,7 @@ mod matrix;
 mod naming;
 mod polynomial;
 mod rational;
+mod terms;
 mod univariate;
 mod variable;
 
@@ -17,5 +18,6 @@ pub use matrix::{Span, solve_linear};
 pub use naming::{Naming, Numbered};
 pub use polynomial::{Monomial, Poly};
 pub use rational::Rational;
+pub use terms::collect_terms;
 pub use univariate::Univariate;
 pub use variable::Var;

@@ -261,17 +261,8 @@ impl Poly {
         sum
     }
 
-    fn from_terms(mut terms: Vec<(Monomial, Rational)>) -> Poly {
-        terms.sort_by(|left, right| left.0.cmp(&right.0));
-        terms.dedup_by(|later, earlier| {
-            let same = later.0 == earlier.0;
-            if same {
-                earlier.1 += &later.1;
-            }
-            same
-        });
-        terms.retain(|(_, coefficient)| !coefficient.is_zero());
-        Poly(terms)
+    fn from_terms(terms: Vec<(Monomial, Rational)>) -> Poly {
+        Poly(super::collect_terms(terms))
     }
 
     fn plus(&self, other: &Poly) -> Poly {

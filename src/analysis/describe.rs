@@ -8,6 +8,9 @@ use crate::backend::{Cause, Failure, Outcome, Witness};
 use crate::program::{Program, SiteKind};
 use crate::report::{self, Note, Status};
 
+/// A reason does not spell out a longer polynomial.
+const MAX_SHOWN_TERMS: usize = 12;
+
 /// Runs `work`, and turns a panic into a message.
 pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
@@ -81,6 +84,10 @@ pub fn reason(program: &Program, failure: &Failure) -> Note {
         Cause::UnboundedSize(term) if term.has_temporaries() => {
             ("unknown-size", format!("{subject} depends on a value that the inputs do not limit"))
         }
+        Cause::UnboundedSize(term) if term.terms().len() > MAX_SHOWN_TERMS => (
+            "unknown-size",
+            format!("{subject} depends on a long sum, for which no limit was found"),
+        ),
         Cause::UnboundedSize(term) => (
             "unknown-size",
             format!("{subject} depends on {}, for which no limit was found", term.display(program)),

@@ -8,7 +8,7 @@ use super::options::Options;
 use super::outcome::{Cause, SiteBounds};
 use super::runtime::Step;
 use crate::algebra::Bound;
-use crate::program::{SiteId, TransitionId};
+use crate::program::{SiteId, SiteKind, TransitionId};
 
 /// What each transition adds to a sum; `None` where unknown.
 type Weights = BTreeMap<TransitionId, Option<Amount>>;
@@ -37,8 +37,12 @@ pub fn costs(knowledge: &mut Knowledge, steps: &mut Vec<Step>, options: &Options
             let times = Amount { each: Bound::constant(charge.times), once: Bound::zero() };
             add(count_weights, id, Some(times));
             add(cost_weights, id, cost.clone().ok());
+            let own_cost = match program[charge.site].kind {
+                SiteKind::Call => charges.amount(id, charge, program[charge.site].own_cost()),
+                _ => cost.clone(),
+            };
             add(&mut total, id, cost.ok());
-            add(&mut own, id, charges.amount(id, charge, program[charge.site].own_cost()).ok());
+            add(&mut own, id, own_cost.ok());
         }
     }
     let site_bounds = |(counts, costs): (Weights, Weights)| {

@@ -6,9 +6,9 @@
 use std::collections::BTreeSet;
 
 use super::context::Context;
-use crate::algebra::{Atom, Poly, Relation, Var};
+use crate::algebra::{Atom, Poly, Relation};
 use crate::budget::Budget;
-use crate::program::{Component, LocationId, Transition, TransitionId};
+use crate::program::{Component, LocationId, Transition, TransitionId, sources_of};
 use crate::solver::Theory;
 
 /// The paths that are extended for one scope, and the length of a cycle.
@@ -64,13 +64,7 @@ pub fn idle_transitions(
 /// Whether from some integer state, with the temporaries fixed, each round moves the state by the
 /// same vector and brings no condition closer to failing.
 fn can_repeat(cycle: &Transition, budget: &Budget) -> bool {
-    let mut relevant: BTreeSet<Var> = BTreeSet::new();
-    let mut pending: Vec<Var> = cycle.guard.iter().flat_map(Atom::variables).collect();
-    while let Some(variable) = pending.pop() {
-        if relevant.insert(variable) {
-            pending.extend(cycle.update.get(variable).into_iter().flat_map(Poly::variables));
-        }
-    }
+    let relevant = sources_of(cycle.guard.iter().flat_map(Atom::variables), &[&cycle.update]);
     let values = relevant.iter().filter_map(|&variable| cycle.update.get(variable));
     if !cycle.guard.iter().map(Atom::poly).chain(values).all(Poly::is_linear) {
         return false;

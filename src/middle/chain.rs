@@ -10,6 +10,8 @@ use crate::program::{LocationId, Program, Transition};
 
 /// The conditions and charges of a composed transition.
 const MAX_PARTS: usize = 96;
+/// More transitions from one location than this are not tested for covering all states.
+const MAX_ALTERNATIVES: usize = 1000;
 
 /// Removes each location that is no loop head and has at most `max_paths` paths through it, or no
 /// more paths than transitions.
@@ -119,10 +121,11 @@ fn is_exhaustive(transitions: &[Transition]) -> bool {
             })
     }
     // Covering all values of the temporaries is more than is needed, so they count as variables.
-    covers(
-        transitions.iter().map(|t| t.guard.iter().chain(&t.machine).collect()).collect(),
-        &mut 64,
-    )
+    transitions.len() <= MAX_ALTERNATIVES
+        && covers(
+            transitions.iter().map(|t| t.guard.iter().chain(&t.machine).collect()).collect(),
+            &mut 64,
+        )
 }
 
 /// Whether the composition stays within the limits, judged without computing it.

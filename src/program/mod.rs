@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algebra::{Bound, Naming, Rational, Var};
 pub use graph::{Adjacency, Component};
-pub use transition::{Charge, Transition, Update};
+pub use transition::{Charge, Transition, Update, sources_of};
 
 macro_rules! typed_id {
     ($(#[$doc:meta])* $name:ident, $prefix:literal) => {

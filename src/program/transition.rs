@@ -115,6 +115,18 @@ impl FromIterator<(Var, Poly)> for Update {
     }
 }
 
+/// The given variables, and all from which some sequence of the updates computes them.
+pub fn sources_of(variables: impl IntoIterator<Item = Var>, updates: &[&Update]) -> BTreeSet<Var> {
+    let (mut found, mut pending) = (BTreeSet::new(), Vec::from_iter(variables));
+    while let Some(variable) = pending.pop() {
+        if found.insert(variable) {
+            let values = updates.iter().filter_map(|update| update.get(variable));
+            pending.extend(values.flat_map(Poly::variables));
+        }
+    }
+    found
+}
+
 impl Transition {
     /// A free step that is always enabled and changes nothing.
     pub fn new(source: LocationId, target: LocationId) -> Transition {

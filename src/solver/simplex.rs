@@ -2,7 +2,7 @@
 //!
 //! Rows and bounds can be added between calls, and each call starts from the last basis.
 
-use crate::algebra::Rational;
+use crate::algebra::{Rational, collect_terms};
 use crate::budget::Budget;
 
 /// An unknown of the linear program.
@@ -199,16 +199,7 @@ impl Simplex {
                 None => row.push((column, factor)),
             }
         }
-        row.sort_by_key(|(column, _)| *column);
-        row.dedup_by(|later, earlier| {
-            let same = later.0 == earlier.0;
-            if same {
-                earlier.1 += &later.1;
-            }
-            same
-        });
-        row.retain(|(_, factor)| !factor.is_zero());
-        row
+        collect_terms(row)
     }
 
     /// Moves a non-basic unknown, and with it those that depend on it.

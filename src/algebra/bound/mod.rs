@@ -219,15 +219,7 @@ impl Bound {
 
     fn from_terms(mut terms: Vec<(Product, Rational)>) -> Bound {
         terms.retain(|(_, coefficient)| coefficient.is_positive());
-        terms.sort_by(|left, right| left.0.cmp(&right.0));
-        terms.dedup_by(|later, earlier| {
-            let same = later.0 == earlier.0;
-            if same {
-                earlier.1 += &later.1;
-            }
-            same
-        });
-        Bound(terms)
+        Bound(super::collect_terms(terms))
     }
 
     fn plus(&self, other: &Bound) -> Bound {

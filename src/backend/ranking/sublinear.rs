@@ -22,6 +22,12 @@ const FACTORS: [((i64, i64), (i64, i64)); 7] = [
 /// The position of the factor 2.
 const HALVING: usize = 3;
 
+struct Rate {
+    factor: Rational,
+    /// At least `1/log2(factor)`.
+    scale: Rational,
+}
+
 impl Search<'_> {
     /// The best bound below the linear ones that counts all `targets`.
     pub fn sublinear(
@@ -33,32 +39,29 @@ impl Search<'_> {
         if !targets.iter().all(|&id| self.can_decrease(id, budget)) {
             return None;
         }
-        let factors =
-            FACTORS.map(|((a, b), (c, d))| (Rational::ratio(a, b), Rational::ratio(c, d)));
-        let fastest = |find: &mut dyn FnMut(&Rational, &Rational) -> Option<LocalBound>| {
+        let rates = FACTORS.map(|((a, b), (c, d))| Rate {
+            factor: Rational::ratio(a, b),
+            scale: Rational::ratio(c, d),
+        });
+        let fastest = |find: &mut dyn FnMut(&Rate) -> Option<LocalBound>| {
             // Halving is by far the most common, so the search starts there.
-            let (slower, faster) = factors.split_at(HALVING);
-            let best = faster.iter().map_while(|(factor, scale)| find(factor, scale)).last();
-            best.or_else(|| slower.iter().map_while(|(factor, scale)| find(factor, scale)).last())
+            let (slower, faster) = rates.split_at(HALVING);
+            let best = faster.iter().map_while(&mut *find).last();
+            best.or_else(|| slower.iter().map_while(find).last())
         };
-        fastest(&mut |factor, scale| self.shrinking(targets, factor, scale, pricing, budget))
-            .or_else(|| {
-                // A stride that grows by a factor also grows by a constant, after scaling.
-                let root =
-                    self.accelerating(targets, &Rational::ONE, &Rational::ONE, pricing, budget)?;
-                fastest(&mut |factor, scale| {
-                    self.accelerating(targets, factor, scale, pricing, budget)
-                })
-                .or(Some(root))
-            })
+        fastest(&mut |rate| self.shrinking(targets, rate, pricing, budget)).or_else(|| {
+            // A stride that grows by a factor also grows by a constant, after scaling.
+            let steady = Rate { factor: Rational::ONE, scale: Rational::ONE };
+            let root = self.accelerating(targets, &steady, pricing, budget)?;
+            fastest(&mut |rate| self.accelerating(targets, rate, pricing, budget)).or(Some(root))
+        })
     }
 
     /// k counted steps need `f >= factor^(k - 1)` at the start.
     fn shrinking(
         &self,
         targets: &[TransitionId],
-        factor: &Rational,
-        scale: &Rational,
+        Rate { factor, scale }: &Rate,
         pricing: Pricing,
         budget: &Budget,
     ) -> Option<LocalBound> {
@@ -87,8 +90,7 @@ impl Search<'_> {
     fn accelerating(
         &self,
         targets: &[TransitionId],
-        factor: &Rational,
-        scale: &Rational,
+        Rate { factor, scale }: &Rate,
         pricing: Pricing,
         budget: &Budget,
     ) -> Option<LocalBound> {

@@ -18,6 +18,8 @@ use crate::budget::Budget;
 use crate::program::{Component, TransitionId};
 use attempts::Attempt;
 
+/// The work on a component grows with the square of its size, so a larger one is left alone.
+const MAX_TRANSITIONS: usize = 4000;
 /// Into how many further shares the budget is cut at most.
 const MAX_SHARES: usize = 7;
 
@@ -68,6 +70,14 @@ pub fn bound_component<'a>(
     budget: &Budget,
     later_loops: usize,
 ) -> Findings {
+    if component.transitions.len() > MAX_TRANSITIONS {
+        let cause = Cause::Limit(format!("it has more than {MAX_TRANSITIONS} transitions"));
+        return Findings {
+            steps: Vec::new(),
+            stuck: Some((component.clone(), cause)),
+            idles: false,
+        };
+    }
     let (steps, searches, tried, idle) = Default::default();
     let mut runtime = Runtime {
         knowledge,

@@ -6,7 +6,7 @@ use super::Sizes;
 use super::value::Size;
 use crate::algebra::{Bound, Poly, Var};
 use crate::backend::closed_form;
-use crate::program::{LocationId, TransitionId, Update};
+use crate::program::{LocationId, TransitionId, Update, sources_of};
 
 const WORK: u64 = 4_000_000;
 
@@ -17,14 +17,8 @@ impl Sizes<'_> {
         let incoming = context.adjacency.incoming(location).iter();
         let (loops, entries): (BTreeSet<TransitionId>, BTreeSet<TransitionId>) =
             incoming.partition(|&&id| program[id].source == location);
-        let mut relevant: BTreeSet<Var> = BTreeSet::new();
-        let mut pending: Vec<Var> = term.variables().collect();
-        while let Some(variable) = pending.pop() {
-            if relevant.insert(variable) {
-                let values = loops.iter().filter_map(|&id| program[id].update.get(variable));
-                pending.extend(values.flat_map(Poly::variables));
-            }
-        }
+        let updates = Vec::from_iter(loops.iter().map(|&id| &program[id].update));
+        let relevant = sources_of(term.variables(), &updates);
         let effect = |id: TransitionId| {
             let mut update = program[id].update.clone();
             update.retain(|variable| relevant.contains(&variable));

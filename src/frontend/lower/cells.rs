@@ -8,11 +8,8 @@ use super::interval::Interval;
 use super::{Assumption, Goal};
 use crate::frontend::ir::{BlockId, Operation, Point, SymbolId, Type, ValueId};
 use crate::frontend::library;
-use crate::frontend::memory::{Place, Root, Span, Verdict};
+use crate::frontend::memory::{Place, Span, Verdict};
 use crate::frontend::summary::{AssumptionKind, Content, Route, Sort, Source, Start};
-
-/// What an input in memory is called if the source has no name for it. Only a class may rest on it.
-pub const UNNAMED: &str = "some memory";
 
 /// A sum of nodes and an offset. The first term is the base pointer.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -59,7 +56,6 @@ pub struct Cells {
     /// The writers between a block's dominator and the block.
     approaches: HashMap<BlockId, Rc<[ValueId]>>,
     globals: HashMap<SymbolId, NodeId>,
-    largest: Option<NodeId>,
     /// The phis whose content is that of the pointer that they take over.
     moving: Vec<NodeId>,
 }
@@ -249,7 +245,7 @@ impl Graph<'_> {
     }
 
     /// Whether a write may change a cell, after all that may be assumed.
-    fn disturbs(&mut self, id: CellId, writer: ValueId) -> bool {
+    pub fn disturbs(&mut self, id: CellId, writer: ValueId) -> bool {
         let (cell, reader) = self.cells.get(id);
         match self.subject.verdict(&cell.place, writer) {
             Verdict::Apart => false,
@@ -386,37 +382,6 @@ impl Graph<'_> {
         node
     }
 
-    /// Makes a content count as an input without a name, if it is still as the caller left it.
-    fn limit_by_largest(&mut self, node: NodeId, id: CellId, at: Point) {
-        let (subject, (cell, _)) = (self.subject, self.cells.get(id));
-        let outermost = subject.flow.loops_around(at.block).last();
-        let last = outermost
-            .and_then(|index| subject.flow.loops[index].blocks.last())
-            .unwrap_or(&at.block);
-        let is_given = cell.place.parts.iter().all(|part| match part.0.root {
-            Root::Parameter(_) | Root::Global(_) => true,
-            // What is only made later is not what is read here.
-            Root::Fresh(made) | Root::Opaque(made) => subject.function[made].point.block > *last,
-            Root::Local(_) => false,
-            Root::Elsewhere => subject.is_untouched_through(*last),
-        });
-        let is_address =
-            matches!(cell.content, Content::Value { value_type: Type::Pointer | Type::Other, .. });
-        if let Op::Input(_) = self[node].op {
-            self[node].name.get_or_insert_with(|| UNNAMED.into());
-        } else if is_given
-            && !is_address
-            && !subject.writers[..=*last].iter().flatten().any(|&writer| self.disturbs(id, writer))
-        {
-            let largest = self
-                .cells
-                .largest
-                .unwrap_or_else(|| self.input(Source::Hidden, Sort::Exact, Some("largest".into())));
-            self[largest].range = Interval::NATURAL;
-            (self.cells.largest, self[node].limit) = (Some(largest), Some(largest));
-        }
-    }
-
     fn route(&self, cell: &Cell) -> Option<Route> {
         let base = &self[cell.address.base()?];
         let mut route = match (&base.op, base.object) {
@@ -457,53 +422,5 @@ impl Graph<'_> {
                 .and_then(|s| s.is_signed)
                 .unwrap_or(is_signed),
         }
-    }
-
-    /// The bytes of the constant that an address points into.
-    pub fn constant_bytes(&self, address: &Address) -> Option<&[Option<u8>]> {
-        let Some(Variable::Global(id)) = self[address.terms[0].0].object else { return None };
-        let symbol = self.subject.symbols.find(id).filter(|found| found.1.is_constant)?.1;
-        Some(&symbol.contents.as_ref()?.bytes)
-    }
-
-    /// The bits of the integer at `offset` in a constant.
-    pub fn constant_at(&self, bytes: &[Option<u8>], offset: i64, size: i64) -> Option<i128> {
-        let start = usize::try_from(offset).ok()?;
-        let mut part = bytes.get(start..start + size as usize).filter(|_| size <= 8)?.iter();
-        let push = |all: i128, byte: &Option<u8>| Some(all << 8 | i128::from((*byte)?));
-        if self.subject.module.is_big_endian {
-            part.try_fold(0, push)
-        } else {
-            part.try_rfold(0, push)
-        }
-    }
-
-    /// An entry of a constant table: its value, or the range of all that it may be.
-    fn constant_content(
-        &mut self,
-        address: &Address,
-        size: i64,
-        sort: Sort,
-        at: Point,
-    ) -> Option<NodeId> {
-        let Sort::Integer { width, is_signed } = sort else { return None };
-        let bytes = self.constant_bytes(address)?;
-        let entry = |offset| {
-            Some(Interval::point(self.constant_at(bytes, offset, size)?).wrapped(width, is_signed))
-        };
-        let stride = address.terms[1..]
-            .iter()
-            .fold(0, |common, term| num_integer::gcd(common, term.1.max(-i64::MAX)));
-        if stride == 0 {
-            let value = entry(address.offset)?.wrapped(width, width > 1).low;
-            return Some(self.constant(value as i64, sort));
-        }
-        let mut offsets = (address.offset.rem_euclid(stride)..=bytes.len() as i64 - size)
-            .step_by(stride as usize);
-        let first = entry(offsets.next()?)?;
-        let range = offsets.try_fold(first, |all, offset| Some(all.hull(entry(offset)?)))?;
-        let node = self.arbitrary(sort, at);
-        self[node].range = range;
-        Some(node)
     }
 }

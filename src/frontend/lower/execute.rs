@@ -4,29 +4,25 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::cells::UNNAMED;
 use super::evaluate::{Evaluator, Script};
 use super::graph::{Graph, NodeId, Op};
 use super::interval::Interval;
+use super::merge::merged;
 use super::path::{Path, Term};
 use super::schedule::{self, Plan, Step};
 use super::slice::Slice;
+use super::unnamed::UNNAMED;
 use super::variables::{Slot, Variables};
-use super::{Assumption, Goal, Lowered, View, coalesce};
+use super::{Assumption, Goal, Lowered, coalesce, switch};
 use crate::algebra::{Poly, Var};
 use crate::frontend::ir::{BlockId, Terminator, ValueId};
-use crate::frontend::summary::{Assumed, AssumptionKind, Sort};
+use crate::frontend::summary::{Assumed, AssumptionKind};
 use crate::program::{Charge, Exit, LocationId, Program, Transition};
 
 /// More paths than this to one point make it a location.
 const MAX_PATHS: usize = 12;
-/// With more than this, paths that differ only in their calls are merged.
-const MAX_DISTINCT_BILLS: usize = 4;
 /// A step with more cases than this gets an arbitrary result instead.
 const MAX_CASES: usize = 32;
-/// The cases of a switch that lead to one block are told apart up to this number.
-const MAX_RANGES: usize = 4;
-
 struct Executor<'e, 'a> {
     graph: &'e Graph<'a>,
     slice: &'e Slice,
@@ -229,7 +225,7 @@ impl Executor<'_, '_> {
     /// The paths with which a block starts.
     fn gather(&mut self, block: BlockId) -> Vec<Path> {
         let paths = self.arrivals.remove(&block).unwrap_or_default();
-        let paths = self.merged(paths);
+        let paths = merged(paths, self.graph.request.view);
         if self.graph.region.contains(block) && self.graph.subject.flow.is_header(block) {
             let head = self.head(block);
             self.arrive(paths, head);
@@ -251,7 +247,7 @@ impl Executor<'_, '_> {
                 && (is_used || later.any(|plan| plan.live.binary_search(&id).is_ok()))
         };
         paths.iter_mut().for_each(|path| path.keep(is_live));
-        self.cut_if_many(self.merged(paths), block)
+        self.cut_if_many(merged(paths, self.graph.request.view), block)
     }
 
     fn cut_if_many(&mut self, paths: Vec<Path>, block: BlockId) -> Vec<Path> {
@@ -362,7 +358,9 @@ impl Executor<'_, '_> {
         }
         if successors.is_empty() {
             paths.iter_mut().for_each(|path| path.keep(|_| false));
-            return self.merged(paths).into_iter().for_each(|path| self.stop(path));
+            return merged(paths, self.graph.request.view)
+                .into_iter()
+                .for_each(|path| self.stop(path));
         }
         let mut leaving: BTreeMap<BlockId, Vec<Path>> = BTreeMap::new();
         for mut path in paths {
@@ -373,7 +371,7 @@ impl Executor<'_, '_> {
                     })
                 }
                 (Terminator::Switch { default, cases, .. }, Some(&id)) => {
-                    let ranges = switch_ranges(self.graph[id].sort, *default, cases);
+                    let ranges = switch::ranges(self.graph[id].sort, *default, cases);
                     self.explore(&path, 4 * ranges.len(), |evaluator| evaluator.switch(id, &ranges))
                 }
                 _ => None,
@@ -429,68 +427,9 @@ impl Executor<'_, '_> {
         }
         if to <= from {
             let head = self.head(to);
-            self.arrive(self.merged(paths), head);
+            self.arrive(merged(paths, self.graph.request.view), head);
         } else {
             self.arrivals.entry(to).or_default().extend(paths);
         }
     }
-
-    fn merged(&self, mut paths: Vec<Path>) -> Vec<Path> {
-        if self.graph.request.view == View::Outline {
-            return merged_by(paths, Path::blend);
-        }
-        if paths.len() > 1 {
-            paths = merged_by(paths, |path, other| path.absorb(other, false));
-        }
-        match paths.len() > MAX_DISTINCT_BILLS {
-            true => merged_by(paths, |path, other| path.absorb(other, true)),
-            false => paths,
-        }
-    }
-}
-
-fn merged_by(paths: Vec<Path>, absorb: impl Fn(&mut Path, &Path) -> bool) -> Vec<Path> {
-    let mut kept: Vec<Path> = Vec::new();
-    for mut path in paths {
-        while let Some(index) = kept.iter().rposition(|earlier| absorb(&mut path, earlier)) {
-            kept.remove(index);
-        }
-        kept.push(path);
-    }
-    kept
-}
-
-/// Ranges of values that cover a switch's type, each with its target and whether it is exact.
-fn switch_ranges(
-    sort: Sort,
-    default: BlockId,
-    cases: &[(i64, BlockId)],
-) -> Vec<(Interval, BlockId, bool)> {
-    let Sort::Integer { width, is_signed } = sort else {
-        unreachable!("a switch is on an integer")
-    };
-    let value = |&(value, target): &(i64, BlockId)| {
-        (Interval::point(value.into()).wrapped(width, is_signed).low, target)
-    };
-    let mut by_target: BTreeMap<BlockId, Vec<Interval>> = BTreeMap::new();
-    let mut add = |low: i128, high: i128, target: BlockId| {
-        let ranges = by_target.entry(target).or_default();
-        match ranges.last_mut() {
-            _ if low > high => {}
-            Some(last) if last.high + 1 == low => last.high = high,
-            _ => ranges.push(Interval::new(low, high)),
-        }
-    };
-    let mut next = Interval::of_sort(sort).low;
-    for (value, target) in cases.iter().map(value).collect::<BTreeMap<_, _>>() {
-        add(next, value - 1, default);
-        add(value, value, target);
-        next = value + 1;
-    }
-    add(next, Interval::of_sort(sort).high, default);
-    let of_target = |(target, ranges): (BlockId, Vec<Interval>)| match ranges.len() > MAX_RANGES {
-        true => vec![(ranges[0].hull(ranges[ranges.len() - 1]), target, false)],
-        false => ranges.into_iter().map(|range| (range, target, true)).collect(),
-    };
-    by_target.into_iter().flat_map(of_target).collect()
 }

@@ -196,6 +196,8 @@ pub struct Graph<'a> {
     pub powers: Vec<(NodeId, NodeId)>,
     /// The number of nodes below a link, by the node that has it, that one's own number and rank.
     pub shares: HashMap<(NodeId, NodeId, usize), NodeId>,
+    /// The input that limits what has no name in memory.
+    pub largest: Option<NodeId>,
     /// How many values are being built, one inside the other.
     pub nesting: usize,
     shared: HashMap<(Op, Sort), SmallVec<[NodeId; 1]>>,
@@ -235,6 +237,7 @@ impl<'a> Graph<'a> {
             imported: Vec::new(),
             powers: Vec::new(),
             shares: HashMap::new(),
+            largest: None,
             nesting: 0,
             shared: HashMap::new(),
         }

@@ -1,7 +1,8 @@
 //! Turns a function, or one of its loops, into an integer program.
 //!
-//! 1. `graph`, `values`, `cells`, `measures` and `calls` build, on demand, a graph of integer
-//!    values in which loads have become the values that were stored.
+//! 1. `graph` holds integer values, which are built on demand: by `values` for instructions, by
+//!    `cells` for loads, by `measures`, `elements` and `links` for strings and lists, and by `calls`
+//!    and `prices` for calls.
 //! 2. `slice` chooses the tests that are worth keeping, and so the part of the graph that matters.
 //! 3. `execute` walks the paths between loop heads, and `evaluate` and `arithmetic` turn the nodes
 //!    on a path into polynomials, with a case for each way in which a value can wrap.
@@ -12,6 +13,7 @@ mod arithmetic;
 mod calls;
 mod cells;
 mod coalesce;
+mod constants;
 mod control;
 mod data;
 mod elements;
@@ -22,7 +24,9 @@ mod graph;
 mod interval;
 mod links;
 mod measures;
+mod merge;
 mod names;
+mod optimised;
 mod path;
 mod powers;
 mod prices;
@@ -33,7 +37,9 @@ mod signs;
 mod slice;
 mod spelling;
 mod subject;
+mod switch;
 mod trusted;
+mod unnamed;
 mod values;
 mod variables;
 mod wrap;

@@ -14,6 +14,9 @@ use crate::program::{
 };
 use scope::Scope;
 
+/// A guard keeps this many conditions. Leaving out the others only adds runs.
+const MAX_CONDITIONS: usize = 1000;
+
 /// A function symbol with its arguments.
 pub struct Term<'text> {
     pub symbol: &'text str,
@@ -112,8 +115,10 @@ impl<'text> Builder<'text> {
             branches.push((end, Update::default()));
         }
 
-        let guards: Vec<Vec<Atom>> = scope.guards(rule.guard.as_ref())?;
-        let approximate = scope.is_approximate() || rule.right.len() > 1;
+        let mut guards: Vec<Vec<Atom>> = scope.guards(rule.guard.as_ref())?;
+        let is_long = guards.iter().any(|guard| guard.len() > MAX_CONDITIONS);
+        guards.iter_mut().for_each(|guard| guard.truncate(MAX_CONDITIONS));
+        let approximate = scope.is_approximate() || is_long || rule.right.len() > 1;
         let arguments = charges.iter().map(|charge| charge.arguments.len()).sum::<usize>();
         let conditions = guards.iter().map(|guard| scope::size(guard)).sum::<usize>();
         for (target, update) in branches {
