@@ -10,7 +10,12 @@ probe_number probe_max(probe_number a, probe_number b) { return isnan(a) || a > 
 probe_number probe_min(probe_number a, probe_number b) { return isnan(a) || a < b ? a : b; }
 probe_number probe_abs(probe_number x) { return fabsl(x); }
 probe_number probe_pow(probe_number base, probe_number exponent) { return powl(base, ceill(exponent)); }
-probe_number probe_log2(probe_number x) { return x <= 1 ? 0 : ceill(log2l(x)); }
+// Not by log2l, which rounds away the last bit of a 64-bit number.
+probe_number probe_log2(probe_number x) {
+  if (x <= 1 || !isfinite(x)) return x <= 1 ? 0 : x;
+  int exponent;
+  return frexpl(x, &exponent) == 0.5L ? exponent - 1 : exponent;
+}
 probe_number probe_sqrt(probe_number x) { return x <= 0 ? 0 : ceill(sqrtl(x)); }
 
 probe_number probe_count(const void *elements, long size) {

@@ -130,7 +130,9 @@ impl Runtime<'_, '_> {
     /// Lifts a local bound, draws the consequences, and returns its class.
     fn record(&mut self, local: Option<LocalBound>) -> Option<Class> {
         let local = local?;
-        self.budget.spend(100 * self.component.transitions.len() as u64);
+        // Counts are summed over all the local bounds so far.
+        self.budget
+            .spend(((100 + 20 * self.steps.len()) * self.component.transitions.len()) as u64);
         self.knowledge.refresh(self.component);
         let lifted = self.knowledge.lift(&local);
         let class = lifted.as_ref().ok().map(Bound::class);
