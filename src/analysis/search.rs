@@ -45,8 +45,11 @@ impl Attempt {
 
     /// Whether the loops were found to end, but not how soon.
     pub fn lacks_size(&self) -> bool {
-        let cause = self.outcome.failure.as_ref().map(|failure| &failure.cause);
-        self.outcome.own.is_none() && matches!(cause, Some(backend::Cause::UnboundedSize(_)))
+        self.outcome.own.is_none() && matches!(self.cause(), Some(backend::Cause::UnboundedSize(_)))
+    }
+
+    fn cause(&self) -> Option<&backend::Cause> {
+        self.outcome.failure.as_ref().map(|failure| &failure.cause)
     }
 
     fn knows_nothing(&self) -> bool {
@@ -87,7 +90,7 @@ impl<'s, 'a> Search<'s, 'a> {
         }
         let is_small = first.program.transitions.len() <= MAX_SKIPPING_TRANSITIONS;
         let mut best = self.solve(first, u64::MAX);
-        let has_work = best.outcome.work < self.options.work;
+        let has_work = best.cause() != Some(&backend::Cause::BudgetSpent);
         let may_scan = has_elements && has_work;
         let may_skip = may_scan && is_small && self.task.subject().skips_first_element();
         let views = [
