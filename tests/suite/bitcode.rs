@@ -32,6 +32,32 @@ fn damaged_bitcode_is_never_a_crash() {
 }
 
 #[test]
+fn bitcode_of_a_later_epoch_is_refused_as_newer() {
+    let sandbox = Sandbox::with(&[("grid.c", GRID)]);
+    sandbox.clang("-g -c -emit-llvm grid.c -o grid.bc");
+    let whole = sandbox.bytes("grid.bc");
+    // The first block names the producer. The new one is a word long, and says only "epoch 1".
+    let words = u32::from_le_bytes(whole[8..12].try_into().unwrap()) as usize;
+    let block = [1, 3 | 2 << 5 | 1 << 11 | 1 << 17].map(u32::to_le_bytes).concat();
+    sandbox.write("newer.bc", [&whole[..8], &block, &whole[12 + 4 * words..]].concat());
+    sandbox.run("newer.bc").expect(2).says("newer.bc").says("an LLVM newer than").says("epoch");
+}
+
+#[test]
+fn a_huge_loop_is_given_up_and_a_huge_guard_is_cut() {
+    let program = |rules: String| {
+        let head = "(GOAL COMPLEXITY) (STARTTERM (FUNCTIONSYMBOLS f)) (VAR x y)";
+        let text = format!("{head} (RULES\n{rules})");
+        let report = Sandbox::with(&[("a.koat", &text)]).run("--format json a.koat");
+        report.expect(0).json()["functions"][0].clone()
+    };
+    let rules = (1..4100).map(|k| format!("f(x, y) -> f(x - {k}, y) :|: x > {k}\n"));
+    assert_eq!(program(rules.collect())["reason"]["kind"], "limit");
+    let guard: String = (1..5000).map(|k| format!(" && x + {k}*y > {k}")).collect();
+    assert_eq!(program(format!("f(x, y) -> f(x - 1, y) :|: x > 0{guard}\n"))["class"], "O(n)");
+}
+
+#[test]
 fn invalid_text_says_why() {
     let text = "define i32 @f() {\n  %a = add i32 %b, 1\n  %b = add i32 %a, 1\n  ret i32 %b\n}\n";
     Sandbox::with(&[("a.ll", text)]).run("a.ll").expect(2).says("does not dominate");
@@ -123,6 +149,32 @@ fn the_cache_follows_a_callee_whose_result_changes() {
         let cached = sandbox.run("--format json --cache kept a.c").expect(0);
         assert_eq!(cached.stdout, sandbox.run("--format json a.c").expect(0).stdout);
     }
+}
+
+#[test]
+fn an_edit_that_no_caller_can_see_spoils_one_entry_of_the_cache() {
+    let source = |edit: &str| {
+        format!(
+            "#include <stdio.h>\nstruct range {{ int from, to; }};\n\
+             void greet(void) {{ {edit} }}\n\
+             int twice(int n) {{ return n + n; }}\n\
+             int down(int n) {{ return n > 0 ? down(n - 1) : 0; }}\n\
+             void f(struct range *r) {{ puts(\"f\"); for (int i = r->from; i < twice(r->to); i++) down(i); }}"
+        )
+    };
+    let sandbox = Sandbox::with(&[]);
+    let analysed = |text: String| {
+        sandbox.write("a.c", text);
+        let cached = sandbox.run("-v --format json --cache kept a.c").expect(0);
+        assert_eq!(cached.stdout, sandbox.run("--format json a.c").expect(0).stdout);
+        cached.stderr.matches(": starting").count()
+    };
+    assert_eq!(analysed(source("")), 4);
+    // A new type and a new literal shift the numbers of all later ones.
+    let edited = source("struct { long a; } x = {0}; puts(\"hello\");");
+    assert_eq!(analysed(edited.clone()), 1);
+    assert_eq!(analysed(edited.replace("n + n", "2 * n")), 1, "the result is the same");
+    assert_eq!(analysed(edited.replace("n + n", "3 * n")), 2, "the result has changed");
 }
 
 #[test]
