@@ -16,7 +16,7 @@ const MAX_COST: u64 = 20_000;
 pub const SANITIZERS: [&str; 4] = [
     "-fsanitize=signed-integer-overflow,integer-divide-by-zero,shift,array-bounds,null,alignment,\
      pointer-overflow,bool,builtin,unreachable,vla-bound,float-cast-overflow,\
-     unsigned-integer-overflow,implicit-integer-conversion",
+     unsigned-integer-overflow,unsigned-shift-base,implicit-integer-conversion",
     "-fsanitize-trap=undefined",
     "-fstrict-flex-arrays=3",
     "-fsanitize-undefined-ignore-overflow-pattern=none",
