@@ -27,6 +27,12 @@ pub struct Attempt {
 }
 
 impl Attempt {
+    fn new(mut lowered: Lowered, outcome: Rc<Outcome>) -> Attempt {
+        let counts = outcome.sites.iter().map(|site| &site.count);
+        lowered.drop_needless_signs(&Vec::from_iter(counts.chain([&outcome.total]).flatten()));
+        Attempt { lowered, outcome }
+    }
+
     /// Whether this one knows all that matters of what `other` knows.
     fn covers(&self, other: &Attempt) -> bool {
         let (own, foreign) = (&self.outcome, &other.outcome);
@@ -185,7 +191,7 @@ impl<'s, 'a> Search<'s, 'a> {
             *program == lowered.program && (outcome.total.is_some() || !seeks_witness)
         });
         if let Some((_, outcome)) = known {
-            return Attempt { outcome: Rc::clone(outcome), lowered };
+            return Attempt::new(lowered, Rc::clone(outcome));
         }
         let mut options =
             backend::Options { work: work.min(self.options.work), ..self.options.clone() };
@@ -212,6 +218,6 @@ impl<'s, 'a> Search<'s, 'a> {
             outcome.work
         );
         self.known.push((lowered.program.clone(), Rc::clone(&outcome)));
-        Attempt { lowered, outcome }
+        Attempt::new(lowered, outcome)
     }
 }

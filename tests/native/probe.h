@@ -26,6 +26,9 @@ probe_number probe_end(probe_number);
 int probe_setjmp(void *) __asm__("_setjmp") __attribute__((returns_twice));
 
 #define PROBE_INPUT(name) ((probe_number)(__int128)(name))
+#define PROBE_SPARE_BITS(name) (64 - 8 * sizeof(name))
+#define PROBE_UNSIGNED(name) PROBE_INPUT((unsigned long)(name) << PROBE_SPARE_BITS(name) >> PROBE_SPARE_BITS(name))
+#define PROBE_SIGNED(name) PROBE_INPUT((long)((unsigned long)(name) << PROBE_SPARE_BITS(name)) >> PROBE_SPARE_BITS(name))
 #define PROBE_LENGTH(node, link) probe_length(node, __builtin_offsetof(__typeof__(*(node)), link))
 #define PROBE_ROWS(table, column) probe_rows(&(table)->column, sizeof (table)->column, sizeof *(table))
 #define PROBE_FRAME int probe_mark __attribute__((cleanup(probe_leave))) = probe_enter();

@@ -104,6 +104,18 @@ fn unusual_instructions_are_approximated() {
 }
 
 #[test]
+fn a_value_without_a_known_type_is_named_with_its_reading() {
+    let bound = |declaration: &str, head: &str| {
+        function(&format!("{declaration} x; void f(int n) {{ for ({head}; i++) {{}} }}"))["bound"]
+            .clone()
+    };
+    assert_eq!(bound("extern int", "unsigned i = 0; i < x"), "unsigned(x)");
+    assert_eq!(bound("extern unsigned", "int i = x; i < n"), "max(0, n - signed(x))");
+    assert_eq!(bound("extern int", "int i = 0; i < x"), "max(0, x)");
+    assert_eq!(bound("unsigned", "unsigned i = 0; i < x"), "x");
+}
+
+#[test]
 fn repeated_squaring_is_given_up() {
     let source =
         format!("void f(long x) {{ {} while (x > 0) x--; }}", "x = x * x + 1;".repeat(200));

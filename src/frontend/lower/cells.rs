@@ -376,6 +376,8 @@ impl Graph<'_> {
                 .map_or(Source::Hidden, |route| Source::Memory(route, cell.content.clone()));
             let spelling = self.name_of(cell).filter(|spelling| spelling.is_input);
             self[node].op = Op::Input(source);
+            self[node].is_untyped = self.subject.function.file.is_some()
+                && spelling.as_ref().is_some_and(|spelling| spelling.is_signed.is_none());
             self[node].source_type = spelling.as_ref().and_then(|spelling| spelling.source_type);
             self[node].name = spelling.map(|spelling| spelling.text);
         }

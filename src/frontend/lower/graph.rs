@@ -139,6 +139,8 @@ pub struct Node {
     /// For an input: what a bound calls it, if it may. For any other node, a label.
     pub name: Option<String>,
     pub source_type: Option<TypeId>,
+    /// Set for an input whose declaration the debug information lacks, as that of an `extern` one.
+    pub is_untyped: bool,
     /// Set if the node is the address of a variable, which the name and the type then describe.
     pub object: Option<Variable>,
     pub loaded_from: Option<Address>,
@@ -278,6 +280,7 @@ impl<'a> Graph<'a> {
             floating_depth: 0,
             name: None,
             source_type: None,
+            is_untyped: false,
             object: None,
             loaded_from: None,
             limit: None,

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
+use super::Lowered;
 use super::graph::{Graph, NodeId, Op};
 use super::interval::{Interval, WIDE};
 use super::slice::Slice;
-use crate::algebra::{Atom, Poly, Var};
+use crate::algebra::{Atom, Bound, Poly, Var};
 use crate::frontend::summary::{Input, Sort, Source};
 use crate::program::Variable;
 
@@ -51,7 +52,14 @@ impl Variables {
             Op::Input(source) => Some(source.clone()),
             _ => None,
         };
-        let name = node.name.clone().filter(|_| node.object.is_none());
+        let name =
+            node.name.as_ref().filter(|_| node.object.is_none()).map(|name| match node.sort {
+                Sort::Integer { is_signed: true, .. } if node.is_untyped => {
+                    format!("signed({name})")
+                }
+                Sort::Integer { .. } if node.is_untyped => format!("unsigned({name})"),
+                _ => name.clone(),
+            });
         let variable = self.add(Slot { name, sort: node.sort, range: node.range, source });
         self.of_node.insert(id, variable);
         variable
@@ -73,6 +81,25 @@ impl Slot {
         let range =
             (self.range != Interval::ALL).then(|| (limited.low.into(), limited.high.into()));
         Variable { name, is_input: self.source.is_some() && self.name.is_some(), range }
+    }
+}
+
+impl Lowered {
+    /// Writes `x` for `signed(x)` where the bounds only grow with it: read as unsigned, it is no less.
+    pub fn drop_needless_signs(&mut self, bounds: &[&Bound]) {
+        for (index, variable) in self.program.variables.iter_mut().enumerate() {
+            let Some(bare) =
+                variable.name.strip_prefix("signed(").and_then(|n| n.strip_suffix(')'))
+            else {
+                continue;
+            };
+            let own = Var::new(index);
+            let grows =
+                |poly: &Poly| poly.is_linear_in(own) && !poly.coefficient(own).is_negative();
+            if bounds.iter().flat_map(|bound| bound.polys()).all(grows) {
+                variable.name = bare.to_owned();
+            }
+        }
     }
 }
 

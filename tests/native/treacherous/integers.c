@@ -128,3 +128,11 @@ void narrow_counter_in_a_wide_register(int n) {
 again:
   if (i < n) { i += 1; goto again; }
 }
+
+// The debug information has no type for a global that is only declared.
+void up_to_a_negative_limit(void) {
+  for (unsigned i = 0; i < limit; i++);
+}
+void from_a_large_quota(int n) {
+  for (int i = quota; i < n; i++);
+}

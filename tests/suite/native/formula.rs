@@ -87,6 +87,7 @@ fn measure(name: &str, pointer: &str) -> String {
             format!("probe_length({pointer}, {offset})")
         }
         ("length", link) => format!("PROBE_LENGTH({pointer}, {link})"),
+        ("signed" | "unsigned", "") => format!("PROBE_{}{pointer}", name.to_uppercase()),
         ("depth" | "nodes", "") => format!("probe_{name}{pointer}"),
         _ => {
             let bits =
