@@ -69,7 +69,8 @@ fn every_case_gets_its_answer_and_passes_the_recheck() {
 }
 
 #[test]
-fn integer_cases_need_no_debug_information() {
+fn the_cases_need_no_debug_information() {
+    check("memory.c", "-O0", "", meets);
     check("basics.c", "-O0", "", meets);
     check("traps.c", "-O0", "", meets);
 }

@@ -58,6 +58,11 @@ pub fn is_known(symbol: &str) -> bool {
     table::find(plain_name(symbol)).is_some()
 }
 
+/// Whether a function of the library has a cost, and so takes no long integer but a `size_t`.
+pub fn takes_sizes(symbol: &str) -> bool {
+    table::find(plain_name(symbol)).is_some_and(|entry| entry.costs != ["0"])
+}
+
 /// The argument that holds the function which `qsort` or `bsearch` calls.
 pub fn callback_argument(name: &str) -> Option<usize> {
     match name {

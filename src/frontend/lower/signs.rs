@@ -8,7 +8,13 @@ use petgraph::unionfind::UnionFind;
 use super::names::Names;
 use crate::frontend::ir::{Function, Operation, Operator, Predicate, Type, Types, ValueId};
 
-pub fn infer(function: &Function, names: &Names, types: &Types) -> Vec<bool> {
+/// `takes_sizes` says of a call whether its 64-bit arguments are unsigned.
+pub fn infer(
+    function: &Function,
+    names: &Names,
+    types: &Types,
+    takes_sizes: impl Fn(ValueId) -> bool,
+) -> Vec<bool> {
     let declared = |value: ValueId| match (function.operation(value), function[value].value_type) {
         (_, Type::Integer(1)) => Some(false),
         (Operation::Constant(_), _) => Some(true),
@@ -51,6 +57,12 @@ pub fn infer(function: &Function, names: &Names, types: &Types) -> Vec<bool> {
                 offset.indices.iter().for_each(|(index, _)| {
                     votes[index.index()] += if offset.is_forward { -1 } else { 1 }
                 });
+                continue;
+            }
+            Operation::Call { arguments, .. } if function.file.is_none() && takes_sizes(value) => {
+                let sizes =
+                    arguments.iter().filter(|&&a| function[a].value_type == Type::Integer(64));
+                sizes.for_each(|size| votes[size.index()] -= 1);
                 continue;
             }
             Operation::Select { then, otherwise, .. } => (vec![value, *then, *otherwise], 0),

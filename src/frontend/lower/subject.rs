@@ -106,7 +106,8 @@ impl<'a> Subject<'a> {
         self.integers.get_or_init(|| {
             let bindings = Bindings::new(self.function);
             let names = Names { function: self.function, bindings: &bindings };
-            let signs = signs::infer(self.function, &names, &self.module.types);
+            let takes_sizes = |call| self.callee_name(call).is_some_and(library::takes_sizes);
+            let signs = signs::infer(self.function, &names, &self.module.types, takes_sizes);
             let ranges = ranges::infer(self.function, &self.flow, &signs);
             Integers { ranges, bindings, signs, data: OnceLock::new() }
         })
