@@ -11,4 +11,5 @@ mod layers;
 mod manual;
 mod native;
 mod project;
+mod released;
 mod sandbox;
