@@ -84,10 +84,20 @@ fn other_targets_get_the_same_answers() {
 
 #[test]
 fn optimised_loops_keep_a_bound() {
-    check("basics.c", "-g -O1", "", |function, _| function["status"] == "bounded");
-    // A vectorised loop inside another is beyond the analysis.
+    // The optimiser replaces this function's loops by their result.
+    let folded = "grow_then_drain";
+    let keeps_its_class = |function: &Value, answer: &str| {
+        let class = answer.split(" assuming ").next().unwrap();
+        function["class"] == if function["name"] == folded { "O(1)" } else { class }
+    };
+    check("basics.c", "-g -O1", "", keeps_its_class);
+    // A vectorised loop inside another is beyond the analysis, so these are held to it unvectorised.
+    let nests = ["grid", "triangle", "cube", "calls_in_loop"];
+    let plain = "-g -O2 -fno-vectorize -fno-slp-vectorize -fno-unroll-loops";
+    check("basics.c", plain, "", keeps_its_class);
     check("basics.c", "-g -O2", "", |function, answer| {
-        function["status"] == "bounded" || answer.starts_with("O(n^")
+        let is_excused = nests.iter().any(|name| function["name"] == *name);
+        keeps_its_class(function, answer) || is_excused && meets(function, "none")
     });
 }
 
