@@ -31,8 +31,11 @@ impl Bound {
     }
 
     /// The growth in the inputs' names, without constants and lesser terms: `O(rows*cols)`.
+    ///
+    /// The bound is within a constant factor of it, if a name that is a factor by itself counts by
+    /// its magnitude, and each factor as at least 1.
     pub fn big_o(&self, naming: &dyn Naming) -> String {
-        let leading = self.leading_products();
+        let leading = self.leading_products(naming);
         if self.class() == Class::CONSTANT || leading.len() > MAX_BIG_O_TERMS {
             return self.class().to_string();
         }
@@ -42,10 +45,11 @@ impl Bound {
     }
 
     /// The products that no other one contains, with maxima multiplied out and offsets dropped.
-    fn leading_products(&self) -> Vec<Product> {
+    fn leading_products(&self, naming: &dyn Naming) -> Vec<Product> {
         let mut products: Vec<Product> = Vec::new();
         for (product, _) in &self.0 {
-            let expanded = product.iter().fold(Bound::one(), |all, f| all * f.without_constants());
+            let expanded =
+                product.iter().fold(Bound::one(), |all, f| all * f.without_constants(naming));
             products.extend(expanded.0.into_iter().map(|(product, _)| product));
         }
         products.sort();
@@ -57,8 +61,9 @@ impl Bound {
         products.iter().filter(|product| !is_lesser(product)).cloned().collect()
     }
 
-    fn without_constants(&self) -> Bound {
-        let terms = self.leading_products().into_iter().map(|product| (product, Rational::ONE));
+    fn without_constants(&self, naming: &dyn Naming) -> Bound {
+        let terms =
+            self.leading_products(naming).into_iter().map(|product| (product, Rational::ONE));
         Bound::from_terms(terms.collect())
     }
 }
@@ -68,7 +73,9 @@ fn outgrows(large: &Product, small: &Product) -> bool {
     let mut unused: Vec<&Arc<Factor>> = large.iter().collect();
     let matches = |factor: &Factor, wanted: &Factor| match (factor, wanted) {
         (_, Factor::Log(inner) | Factor::Sqrt(inner)) if *inner == factor.clone().into() => true,
-        (Factor::Power(_, exponent), _) if *exponent == wanted.clone().into() => true,
+        (Factor::Power(base, exponent), _) if *exponent == wanted.clone().into() => {
+            base.dominates(&Bound::constant(2))
+        }
         _ => factor == wanted,
     };
     class_of(large) > class_of(small)
@@ -79,27 +86,30 @@ fn outgrows(large: &Product, small: &Product) -> bool {
 }
 
 impl Factor {
-    fn without_constants(&self) -> Bound {
+    fn without_constants(&self, naming: &dyn Naming) -> Bound {
         match self {
             Factor::Distance(poly) | Factor::Magnitude(poly) => {
-                let signs =
-                    poly.variable_terms().iter().map(|(m, c)| (m.clone(), c.signum().into()));
-                let poly: Poly = signs.collect();
+                let (poly, is_magnitude) =
+                    (poly.without_constant(), matches!(self, Factor::Magnitude(_)));
                 match poly.terms() {
-                    [(monomial, sign)]
-                        if sign.is_positive() || matches!(self, Factor::Magnitude(_)) =>
-                    {
+                    [(monomial, coefficient)] if coefficient.is_positive() || is_magnitude => {
                         let powers = monomial.powers().iter();
                         powers.fold(Bound::one(), |all, &(v, k)| {
                             all * Bound::distance(&v.into()).pow(k)
                         })
                     }
-                    _ => Factor::Distance(poly).into(),
+                    // Where terms can cancel, their coefficients decide at which inputs they do.
+                    terms if is_nonnegative(&poly, naming) => {
+                        let ones = terms.iter().map(|(m, _)| (m.clone(), Rational::ONE));
+                        Bound::distance(&ones.collect())
+                    }
+                    _ if is_magnitude => Bound::magnitude(&poly),
+                    _ => Bound::distance(&poly),
                 }
             }
-            Factor::Max(members) => members.iter().map(Bound::without_constants).sum(),
-            Factor::Log(inner) => inner.without_constants().log2() + Bound::one(),
-            Factor::Sqrt(inner) => inner.without_constants().sqrt(),
+            Factor::Max(members) => members.iter().map(|m| m.without_constants(naming)).sum(),
+            Factor::Log(inner) => inner.without_constants(naming).log2() + Bound::one(),
+            Factor::Sqrt(inner) => inner.without_constants(naming).sqrt(),
             Factor::Power(..) => self.clone().into(),
         }
     }
@@ -109,7 +119,11 @@ impl Factor {
             Factor::Distance(poly) | Factor::Magnitude(poly) if is_nonnegative(poly, naming) => {
                 poly.display(naming)
             }
+            Factor::Distance(poly) if naming.hides_clamps() => poly.display(naming),
             Factor::Distance(poly) => format!("max(0, {})", poly.display(naming)),
+            Factor::Magnitude(poly) if naming.hides_clamps() && poly.terms().len() == 1 => {
+                poly.display(naming)
+            }
             Factor::Magnitude(poly) => format!("abs({})", poly.display(naming)),
             Factor::Max(members) => {
                 // Each member but one may lose its own `max(0, ...)`; a constant keeps the sign.
@@ -149,12 +163,10 @@ impl Bound {
 }
 
 fn is_nonnegative(poly: &Poly, naming: &dyn Naming) -> bool {
-    naming.hides_clamps()
-        || poly.terms().iter().all(|(monomial, coefficient)| {
-            let keeps_sign =
-                |&(variable, power): &_| power % 2 == 0 || naming.is_nonnegative(variable);
-            coefficient.is_positive() && monomial.powers().iter().all(keeps_sign)
-        })
+    poly.terms().iter().all(|(monomial, coefficient)| {
+        let keeps_sign = |&(variable, power): &_| power % 2 == 0 || naming.is_nonnegative(variable);
+        coefficient.is_positive() && monomial.powers().iter().all(keeps_sign)
+    })
 }
 
 /// Whether one of `operators` stands outside all parentheses. The `-` of `->` is none.
@@ -172,6 +184,10 @@ struct Plain<'a>(&'a dyn Naming);
 impl Naming for Plain<'_> {
     fn name(&self, variable: crate::algebra::Var) -> String {
         self.0.name(variable)
+    }
+
+    fn is_nonnegative(&self, variable: crate::algebra::Var) -> bool {
+        self.0.is_nonnegative(variable)
     }
 
     fn hides_clamps(&self) -> bool {

@@ -88,3 +88,23 @@ fn powers_of_logarithms_are_polynomial() {
     assert_eq!(Bound::constant(2).power(&n).log2().class(), Class::LINEAR);
     assert_eq!((n.sqrt() * n.log2().pow(2)).class().to_string(), "O(n^0.5 log^2 n)");
 }
+
+#[test]
+fn the_growth_vanishes_only_where_the_bound_does() {
+    let names = |variable: Var| ["n", "m"][variable.index()].to_owned();
+    let [n, m] = [0, 1].map(|index| Poly::variable(Var::new(index)));
+    let (two, length) = (Bound::constant(2), Bound::distance(&n));
+    for (bound, growth) in [
+        (Bound::distance(&(&n + &n - &m).plus_constant(1)), "O(2*n - m)"),
+        (Bound::distance(&(&n + &n - &m - &m).plus_constant(1)), "O(n - m)"),
+        (Bound::distance(&(&n + &n + &m)), "O(2*n + m)"),
+        (Bound::distance(&(&n + &n - &m)).log2(), "O(log2(2*n - m))"),
+        (Bound::distance(&(&n * &n + &n * &n + &m * &m)), "O(n^2 + m^2)"),
+        (Bound::magnitude(&(&n - &m)), "O(abs(n - m))"),
+        (two.power(&Bound::magnitude(&(&n - &m))), "O(2^abs(n - m))"),
+        (two.power(&length) + &length, "O(2^n)"),
+        (Bound::distance(&m).power(&length) + &length, "O(max(1, m)^n + n)"),
+    ] {
+        assert_eq!(bound.big_o(&names), growth);
+    }
+}
