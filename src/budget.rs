@@ -43,6 +43,10 @@ impl<'parent> Budget<'parent> {
         !self.is_spent()
     }
 
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline.or_else(|| self.parent?.deadline())
+    }
+
     pub fn is_spent(&self) -> bool {
         self.left.get() == 0
     }

@@ -24,7 +24,7 @@ impl Formula {
         match self.search(budget) {
             Verdict::Unknown if budget.left() > SMT_WORK && is_tame() => {
                 budget.spend(SMT_WORK);
-                smt::decide(std::slice::from_ref(self), SMT_STEPS).remove(0)
+                smt::decide(std::slice::from_ref(self), SMT_STEPS, budget.deadline()).remove(0)
             }
             verdict => verdict,
         }

@@ -3,33 +3,50 @@
 //! Each call works in a context of its own, so that no answer depends on which thread asks or on
 //! what it has asked before. A process that makes no call never starts Z3.
 
+use std::time::Instant;
+
 use z3::ast::{Bool, Int};
 use z3::{Config, Params, SatResult, Solver};
 
 use super::{Formula, Model, Verdict};
 use crate::algebra::{Poly, Rational, Relation, Var};
 
-/// Z3 does not count all work on long numbers. This ends a query that is stuck there.
-const BACKSTOP_MILLISECONDS: u32 = 10_000;
-
-/// Decides each formula, with `steps` of Z3's resource count for each.
-pub fn decide(formulas: &[Formula], steps: u32) -> Vec<Verdict> {
+/// Decides each formula, with `steps` of Z3's resource count for each. The clock has a say only
+/// if there is a `deadline`, which a user has asked for.
+pub fn decide(formulas: &[Formula], steps: u32, deadline: Option<Instant>) -> Vec<Verdict> {
     if formulas.is_empty() {
         return Vec::new();
     }
     z3::with_z3_config(&Config::new(), || {
         let solver = Solver::new();
         let mut parameters = Params::new();
-        parameters.set_u32("rlimit", steps);
-        parameters.set_u32("timeout", BACKSTOP_MILLISECONDS);
+        if let Some(deadline) = deadline {
+            let left = deadline.saturating_duration_since(Instant::now()).as_millis();
+            parameters.set_u32("timeout", u32::try_from(left + 1).unwrap_or(u32::MAX));
+        }
         parameters.set_bool("ctrl_c", false);
         // The alternative is a portfolio that switches strategies by the clock.
         parameters.set_bool("ignore_solver1", true);
         // The newer arithmetic solver can spend many seconds between two looks at its step count.
         parameters.set_u32("arith.solver", 2);
-        solver.set_params(&parameters);
-        formulas.iter().map(|formula| decide_one(&solver, formula)).collect()
+        // Gröbner bases and Gomory cuts make numbers of any length, and that work is not counted.
+        parameters.set_bool("arith.nl.grobner", false);
+        parameters.set_u32("arith.branch_cut_ratio", u32::MAX);
+        let decide = |formula| {
+            parameters.set_u32("rlimit", steps_for(formula, steps));
+            solver.set_params(&parameters);
+            decide_one(&solver, formula)
+        };
+        formulas.iter().map(decide).collect()
     })
+}
+
+/// Z3 counts a product as one step, however long the numbers are. So long ones get fewer steps.
+fn steps_for(formula: &Formula, steps: u32) -> u32 {
+    let coefficients = formula.atoms().into_iter().flat_map(|atom| atom.poly().terms());
+    let words = coefficients.map(|(_, value)| value.bits() / 64).max().unwrap_or(0).max(1);
+    // To Z3, 0 means no limit.
+    (u64::from(steps) / words.pow(2)).max(1) as u32
 }
 
 fn decide_one(solver: &Solver, formula: &Formula) -> Verdict {
@@ -103,13 +120,22 @@ mod tests {
         let equal = Formula::from(Atom::equal(&x, &Poly::constant(huge.clone())));
         let impossible = equal.and(Atom::nonnegative(x));
         let expected = Verdict::Satisfiable(Model([(Var::new(0), huge)].into()));
-        assert_eq!(decide(&[impossible, equal], 100_000), [Verdict::Unsatisfiable, expected]);
+        assert_eq!(decide(&[impossible, equal], 100_000, None), [Verdict::Unsatisfiable, expected]);
+    }
+
+    #[test]
+    fn long_numbers_use_up_the_steps_sooner() {
+        let x = Poly::from(Var::new(0));
+        let above = |bits| Atom::less(&Poly::constant(Rational::power_of_two(bits)), &x).into();
+        let verdicts = decide(&[above(8), above(8000), above(8)], 10_000, None);
+        let is_unknown = verdicts.into_iter().map(|verdict| verdict == Verdict::Unknown);
+        assert_eq!(Vec::from_iter(is_unknown), [false, true, false]);
     }
 
     #[test]
     fn a_hard_formula_is_unknown_when_the_steps_run_out() {
         let cubes: Poly = (0..3).map(|index| Poly::from(Var::new(index)).pow(3)).sum();
         let formula = Atom::zero(cubes.plus_constant(-33)).into();
-        assert_eq!(decide(&[formula], 2_000), [Verdict::Unknown]);
+        assert_eq!(decide(&[formula], 2_000, None), [Verdict::Unknown]);
     }
 }

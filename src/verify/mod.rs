@@ -74,7 +74,7 @@ impl Claims {
 
     fn settle(mut self) -> Findings {
         let (claims, formulas): (Vec<String>, Vec<Formula>) = self.pending.into_iter().unzip();
-        for (claim, verdict) in claims.into_iter().zip(smt::decide(&formulas, STEPS)) {
+        for (claim, verdict) in claims.into_iter().zip(smt::decide(&formulas, STEPS, None)) {
             match verdict {
                 Verdict::Unsatisfiable => self.findings.confirmed += 1,
                 Verdict::Satisfiable(_) => self.findings.refuted.push(claim),
