@@ -33,7 +33,21 @@ pub enum Formula<'text> {
     And(Vec<Formula<'text>>),
     Or(Vec<Formula<'text>>),
     Not(Box<Formula<'text>>),
-    Exists(Vec<&'text str>, Box<Formula<'text>>),
+    /// A variable without a name in the rule, such as a quantified one.
+    Local(usize),
+    /// The body holds for some values of the locals that it binds.
+    Exists(Box<Formula<'text>>),
+}
+
+impl<'text> Formula<'text> {
+    pub fn operands(&self) -> &[Formula<'text>] {
+        use Formula::*;
+        match self {
+            Number(_) | Name(_) | Local(_) => &[],
+            Negation(inner) | Not(inner) | Exists(inner) => std::slice::from_ref(inner),
+            Sum(all) | Product(all) | And(all) | Or(all) | Apply(_, all) | Compare(_, all) => all,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

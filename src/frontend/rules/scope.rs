@@ -18,6 +18,7 @@ type Cases = Vec<Vec<Atom>>;
 #[derive(Default)]
 pub struct Scope<'text> {
     names: HashMap<std::borrow::Cow<'text, str>, Var>,
+    locals: HashMap<usize, Var>,
     temporaries: usize,
     /// What ties temporaries to the values that they stand for.
     definitions: Vec<Atom>,
@@ -72,6 +73,15 @@ impl<'text> Scope<'text> {
         variable
     }
 
+    fn local(&mut self, index: usize) -> Var {
+        if let Some(&variable) = self.locals.get(&index) {
+            return variable;
+        }
+        let variable = self.fresh(Var::choice);
+        self.locals.insert(index, variable);
+        variable
+    }
+
     pub fn is_approximate(&self) -> bool {
         self.approximate
     }
@@ -92,6 +102,7 @@ impl<'text> Scope<'text> {
         match formula {
             Formula::Number(number) => Ok(Poly::constant(number.clone())),
             Formula::Name(name) => Ok(self.variable(name).into()),
+            Formula::Local(index) => Ok(self.local(*index).into()),
             Formula::Negation(inner) => Ok(-self.term(inner)?),
             Formula::Sum(summands) => summands.iter().map(|summand| self.term(summand)).sum(),
             Formula::Product(factors) => {
@@ -156,22 +167,8 @@ impl<'text> Scope<'text> {
                 let cases = atoms.map(|atom| vec![vec![if truth { atom } else { atom.negated() }]]);
                 self.join(cases.collect(), truth)
             }
-            Formula::Exists(names, body) if truth => {
-                let mut outer = Vec::new();
-                for name in names {
-                    let variable = self.fresh(Var::choice);
-                    outer.push((*name, self.names.insert((*name).into(), variable)));
-                }
-                let cases = self.cases(body, truth);
-                for (name, variable) in outer.into_iter().rev() {
-                    match variable {
-                        Some(variable) => self.names.insert(name.into(), variable),
-                        None => self.names.remove(name),
-                    };
-                }
-                cases
-            }
-            Formula::Exists(..) | Formula::Apply("forall" | "ite" | "xor" | "distinct", _) => {
+            Formula::Exists(body) if truth => self.cases(body, truth),
+            Formula::Exists(_) | Formula::Apply("forall" | "ite" | "xor" | "distinct", _) => {
                 self.approximate = true;
                 Ok(always())
             }
