@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::frontend::source::{Obstacle, SourceFile};
 use crate::paths;
 use crate::report::{Function, Report};
+use crate::text::printable;
 use comment::{comment, says_the_same};
 
 /// What is to be done. Nothing is written until all of it is known.
@@ -77,11 +78,26 @@ impl Change {
         // Latin-1 gives each byte a character and takes it back unchanged.
         let widened = |bytes: &[u8]| bytes.iter().copied().map(char::from).collect::<String>();
         let [old, new] = [&self.old, &self.new].map(|bytes| widened(bytes));
-        let name = widened(self.path.as_os_str().as_encoded_bytes());
+        let name = widened(&header_name(&self.path));
         let diff = similar::TextDiff::from_lines(&old, &new);
         let text = diff.unified_diff().header(&name, &name).to_string();
         text.chars().map(|character| character as u8).collect()
     }
+}
+
+/// The path for the header of a diff. Where `patch` and `git apply` would misread it, it is quoted
+/// as in C, which both understand.
+fn header_name(path: &Path) -> Vec<u8> {
+    let (bytes, text) = (path.as_os_str().as_encoded_bytes(), path.to_string_lossy());
+    if !text.contains([' ', '\t', '"', '\\']) && printable(&text) == text {
+        return bytes.to_vec();
+    }
+    let escaped = bytes.iter().map(|&byte| match byte {
+        b'"' | b'\\' => format!("\\{}", char::from(byte)),
+        b' '..=b'~' => char::from(byte).to_string(),
+        _ => format!("\\{byte:03o}"),
+    });
+    format!("\"{}\"", escaped.collect::<String>()).into_bytes()
 }
 
 /// Two links to one file are one file.

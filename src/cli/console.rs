@@ -27,9 +27,18 @@ pub fn print(output: impl AsRef<[u8]>) -> Result<()> {
     }
 }
 
-/// Writes `label: message` to standard error.
+/// Writes `label: message` to standard error, as one line.
 pub fn tell(label: &str, message: impl ToString) {
-    let lines: Vec<_> = message.to_string().lines().map(|l| printable(l).into_owned()).collect();
+    write_lines(label, [message.to_string().as_str()]);
+}
+
+/// An error has further lines, for a hint or for Clang's complaint.
+pub fn tell_error(error: &Error) {
+    write_lines("error", error.to_string().lines());
+}
+
+fn write_lines<'text>(label: &str, lines: impl IntoIterator<Item = &'text str>) {
+    let lines: Vec<_> = lines.into_iter().map(printable).collect();
     let clear = if draws_on_stderr() { CLEAR_LINE } else { "" };
     let _ = writeln!(io::stderr(), "{clear}{label}: {}", lines.join("\n"));
 }

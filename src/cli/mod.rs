@@ -33,7 +33,7 @@ pub fn main() -> ExitCode {
         Err(Error::new("boundc failed, which is a bug in boundc").with_hint("-v shows where"))
     });
     let exit = outcome.unwrap_or_else(|error| {
-        console::tell("error", error);
+        console::tell_error(&error);
         Exit::Error
     });
     ExitCode::from(exit as u8)

@@ -97,7 +97,13 @@ impl Finding {
         Finding {
             kind: Kind::Stale,
             function: key.1.clone(),
-            mark: Mark { file: key.0.clone(), line: None, message, source: None },
+            mark: Mark {
+                file: key.0.clone(),
+                line: None,
+                message,
+                source: None,
+                names: vec![key.1.clone()],
+            },
             found: None,
             allowed: standing,
             origin: "the baseline".into(),

@@ -20,6 +20,9 @@ pub struct Mark {
     /// The text of that line.
     #[serde(skip)]
     pub source: Option<String>,
+    /// The names that the message may hold between backticks. A name can have backticks itself.
+    #[serde(skip)]
+    pub names: Vec<String>,
 }
 
 pub struct Tracker<'report> {
@@ -39,7 +42,8 @@ impl<'report> Tracker<'report> {
         let file =
             function.source.as_ref().and_then(|s| self.sources.get(&s.path, s.md5.as_deref()));
         let source = file.zip(line).and_then(|(file, line)| file.line(line));
-        Mark { file: function.file.clone(), line, message, source }
+        let names = vec![function.name.clone()];
+        Mark { file: function.file.clone(), line, message, source, names }
     }
 
     pub fn trail(&mut self, start: &'report Function) -> Vec<Mark> {
@@ -91,7 +95,9 @@ impl<'report> Tracker<'report> {
             call.callee.as_ref().map_or("through a pointer".into(), |name| format!("`{name}`"));
         let cost = call.class.as_deref().unwrap_or_default();
         let message = format!("`{}` calls {callee} here, which costs {cost} in all", function.name);
-        marks.push(self.mark(function, call.line, message));
+        let mut mark = self.mark(function, call.line, message);
+        mark.names.extend(call.callee.clone());
+        marks.push(mark);
         Some(call)
     }
 

@@ -1,6 +1,6 @@
 //! Colour for terminals, and making users' text harmless in each kind of output.
 
-use std::borrow::Cow;
+pub(crate) use crate::text::printable;
 
 /// Whether text is coloured.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,19 +32,6 @@ impl Style {
         };
         format!("\x1b[{code}m{text}\x1b[0m")
     }
-}
-
-/// One line of text that cannot steer a terminal.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    let is_harmful = |character: char| character.is_control() && character != '\t';
-    if !text.contains(is_harmful) {
-        return text.into();
-    }
-    let escaped = text.chars().map(|character| match is_harmful(character) {
-        true => character.escape_default().to_string(),
-        false => character.to_string(),
-    });
-    escaped.collect::<String>().into()
 }
 
 /// Text for an HTML element or a quoted attribute.
@@ -85,6 +72,7 @@ mod tests {
     #[test]
     fn users_text_stays_text() {
         assert_eq!(printable("a\x1b[2J\nb"), "a\\u{1b}[2J\\nb");
+        assert_eq!(printable("a\u{202E}b"), "a\\u{202e}b");
         assert_eq!(html_text("<a b=\"&\">"), "&lt;a b=&quot;&amp;&quot;&gt;");
         assert_eq!(markdown_code("a*b"), "`a*b`");
         assert_eq!(markdown_code("`|<b>"), "\\`\\|\\<b\\>");

@@ -213,3 +213,12 @@ fn files_as_windows_saves_them_give_the_same_verdict() {
     sandbox.write("boundc.toml", b"\n# Gr\xF6\xDFe");
     sandbox.run("check .").expect(2).says("boundc.toml:2: the byte 0xF6 is not UTF-8");
 }
+
+#[test]
+fn a_backtick_in_a_name_does_not_garble_markdown() {
+    let rules = "(GOAL COMPLEXITY)(STARTTERM (FUNCTIONSYMBOLS f))(VAR x)\n\
+                 (RULES\nf(x) -> f(x - 1) :|: x > 0\n)";
+    let sandbox = Sandbox::with(&[("a`<b>.koat", rules)]);
+    let run = sandbox.run("check 'a`<b>.koat' --max 1 --format markdown").expect(1);
+    run.says(r"**could not prove that a\`\<b\> is within O(1): the best bound found is O(n)**");
+}

@@ -193,3 +193,17 @@ fn completions_and_the_manual_know_the_commands() {
     sandbox.run("man").expect(0).says(".TH boundc 1").says("annotate");
     sandbox.run("man check").expect(0).says("allow\\-unknown");
 }
+
+#[test]
+fn no_file_name_starts_a_line_of_its_own() {
+    let sandbox = Sandbox::with(&[("a\n+++ b\x1b.c", GRID), ("bad/a\n+++ b.koat", "(")]);
+    let header = "--- \"a\\012+++ b\\033.c\"\n+++ \"a\\012+++ b\\033.c\"\n";
+    assert!(sandbox.run("annotate --diff .").expect(0).stdout.starts_with(header));
+    sandbox.write("boundc.toml", "exclude = ['x*']");
+    let formats = ["text", "github", "markdown"].map(|f| format!("check . --max 1 --format {f}"));
+    let others = [".", "explain .", "annotate --check .", "'bad/a\n+++ b.koat'", ". 'x\n+++ b.c'"];
+    for line in formats.iter().map(String::as_str).chain(others) {
+        let output = sandbox.run(line).says("+++ b").to_string();
+        assert!(!output.contains("\n+++ b") && !output.contains('\x1b'), "{line}: {output}");
+    }
+}

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::place;
 use crate::gate::Verdict;
+use crate::text::printable;
 
 pub fn github(verdict: &Verdict) -> String {
     let mut text = String::new();
@@ -11,6 +12,7 @@ pub fn github(verdict: &Verdict) -> String {
         let mut lines = vec![finding.mark.message.clone()];
         lines.extend(finding.trail.iter().map(|mark| format!("{}: {}", place(mark), mark.message)));
         lines.extend(finding.origin_note());
+        let lines: Vec<_> = lines.iter().map(|line| printable(line)).collect();
         let _ = writeln!(
             text,
             "::{} file={}{},title=boundc ({})::{}",
@@ -29,7 +31,7 @@ fn data(text: &str) -> String {
 }
 
 fn property(text: &str) -> String {
-    data(text).replace(':', "%3A").replace(',', "%2C")
+    printable(&data(text)).replace(':', "%3A").replace(',', "%2C")
 }
 
 #[cfg(test)]

@@ -1,9 +1,11 @@
 //! Findings as a comment on a pull request.
 
+use std::cmp::Reverse;
 use std::fmt::Write;
 
 use super::place;
 use crate::gate::Verdict;
+use crate::gate::trail::Mark;
 use crate::report::style::{markdown_code, markdown_text};
 
 /// A comment's length is limited, so only this many findings are spelled out.
@@ -29,9 +31,9 @@ pub fn markdown(verdict: &Verdict) -> String {
         let _ = writeln!(text, "\n... and {} more.", verdict.findings.len() - shown.len());
     }
     for finding in shown.iter().filter(|finding| finding.kind.is_failure()) {
-        let _ = writeln!(text, "\n**{}**\n", prose(&finding.mark.message));
+        let _ = writeln!(text, "\n**{}**\n", prose(&finding.mark));
         for mark in &finding.trail {
-            let _ = writeln!(text, "- {}: {}", markdown_code(&place(mark)), prose(&mark.message));
+            let _ = writeln!(text, "- {}: {}", markdown_code(&place(mark)), prose(mark));
         }
     }
     for advice in verdict.advice() {
@@ -40,10 +42,16 @@ pub fn markdown(verdict: &Verdict) -> String {
     text
 }
 
-/// A message, with the names between its backticks as code.
-fn prose(message: &str) -> String {
-    let parts = message.split('`').enumerate();
-    parts
-        .map(|(at, part)| if at % 2 == 1 { markdown_code(part) } else { markdown_text(part) })
-        .collect()
+/// The message, with its names as code.
+fn prose(mark: &Mark) -> String {
+    let (mut text, mut rest) = (String::new(), mark.message.as_str());
+    loop {
+        let places = mark.names.iter().filter_map(|n| Some((rest.find(&format!("`{n}`"))?, n)));
+        let Some((start, name)) = places.min_by_key(|(start, name)| (*start, Reverse(name.len())))
+        else {
+            return text + &markdown_text(rest);
+        };
+        text += &(markdown_text(&rest[..start]) + &markdown_code(name));
+        rest = &rest[start + name.len() + 2..];
+    }
 }
