@@ -42,7 +42,7 @@ pub fn outcome(
             None => Note::new("no-progress", "no bound was found", None),
         });
     }
-    super::derivation::attach(function, outcome, options);
+    super::derivation::attach(function, program, outcome, options);
 }
 
 fn endless(function: &mut report::Function, program: &Program, witness: &Witness) {

@@ -7,7 +7,7 @@ use super::lifting::Knowledge;
 use super::options::Options;
 use super::outcome::{Cause, SiteBounds};
 use super::runtime::Step;
-use crate::algebra::Bound;
+use crate::algebra::{Bound, Poly};
 use crate::program::{SiteId, SiteKind, TransitionId};
 
 /// What each transition adds to a sum; `None` where unknown.
@@ -48,13 +48,31 @@ pub fn costs(knowledge: &mut Knowledge, steps: &mut Vec<Step>, options: &Options
     let site_bounds = |(counts, costs): (Weights, Weights)| {
         let count = heaviest_run(knowledge, &counts);
         let cost = if costs == counts { count.clone() } else { heaviest_run(knowledge, &costs) };
-        SiteBounds { count, cost }
+        SiteBounds { count, cost, peak: None }
     };
     let sites: Vec<SiteBounds> = sites.into_iter().map(site_bounds).collect();
     let by_site = sites.iter().map(|site| site.cost.clone()).sum::<Option<Bound>>();
     let best = Bound::better(by_site.map(|sum| sum.simplified()), heaviest_run(knowledge, &total));
     let own = if own == total { best.clone() } else { heaviest_run(knowledge, &own) };
     Costs { own: Bound::better(own, best.clone()), total: best, sites, unpriced }
+}
+
+/// For each site, the highest price of one charge.
+pub fn peaks(knowledge: &mut Knowledge) -> Vec<Option<Bound>> {
+    let program = knowledge.context.program;
+    let mut peaks = vec![Some(Bound::zero()); program.sites.len()];
+    for id in program.transition_ids() {
+        for charge in &program[id].charges {
+            let mut size = |term: &Poly| {
+                let term = term.substitute(|v| charge.arguments.get(v.index()));
+                Some(knowledge.sizes().before(id, &term)?.bound())
+            };
+            let price = program[charge.site].price.as_ref().and_then(|p| p.substitute(&mut size));
+            let peak = &mut peaks[charge.site.index()];
+            *peak = peak.take().zip(price).map(|(most, price)| most.max_with(&price));
+        }
+    }
+    peaks
 }
 
 fn add(weights: &mut Weights, id: TransitionId, amount: Option<Amount>) {

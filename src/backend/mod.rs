@@ -8,6 +8,7 @@ mod counts;
 mod idling;
 mod lifting;
 mod local;
+mod magnitudes;
 mod nontermination;
 mod options;
 mod outcome;
@@ -24,6 +25,7 @@ mod version;
 
 pub use closed_form::{ClosedForm, Race, Stabilisation, Summand};
 pub use local::{Evidence, LocalBound, Measure};
+pub use magnitudes::magnitudes;
 pub use nontermination::{Lasso, Step};
 pub use options::{Options, Technique};
 pub use outcome::{Cause, Failure, Lifted, Outcome, Postcondition, Proof, SiteBounds, Witness};

@@ -12,13 +12,21 @@ pub struct Options {
     /// The work that one program may take, in the units of [`crate::budget::Budget`].
     pub work: u64,
     pub deadline: Option<Instant>,
-    /// Whether to keep the evidence and compute the sizes that explain a result.
+    /// Whether to keep the evidence that explains a result.
     pub keep_proof: bool,
+    /// Whether to find each site's [`super::SiteBounds::peak`].
+    pub finds_peaks: bool,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { without: BTreeSet::new(), work: 400_000_000, deadline: None, keep_proof: false }
+        Options {
+            without: BTreeSet::new(),
+            work: 400_000_000,
+            deadline: None,
+            keep_proof: false,
+            finds_peaks: false,
+        }
     }
 }
 

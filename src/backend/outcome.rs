@@ -3,7 +3,7 @@
 use super::local::LocalBound;
 use crate::algebra::{Atom, Bound, Poly, Rational, Var};
 use crate::middle::Prepared;
-use crate::program::{Component, LocationId, SiteId};
+use crate::program::{Component, SiteId};
 
 /// All bounds are over the values that the inputs have at the start, and `None` where unknown.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +28,8 @@ pub struct SiteBounds {
     pub count: Option<Bound>,
     /// What those charges cost together.
     pub cost: Option<Bound>,
+    /// The highest price of one charge, if [`super::Options::finds_peaks`] is set.
+    pub peak: Option<Bound>,
 }
 
 #[derive(Clone, Debug)]
@@ -74,8 +76,6 @@ pub struct Proof {
     pub counts: Vec<Option<Bound>>,
     /// The scopes that are entered boundedly often but have no bound.
     pub stuck: Vec<(Component, Cause)>,
-    /// Bounds on `abs` of the live variables at each location on a cycle.
-    pub sizes: Vec<(LocationId, Var, Option<Bound>)>,
 }
 
 /// A local bound, and what lifting made of it.

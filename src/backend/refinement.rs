@@ -134,6 +134,7 @@ fn keep_better(best: &mut Outcome, other: Outcome) {
     let mut helps = improve(&mut best.own, other.own);
     for (known, new) in best.sites.iter_mut().zip(other.sites) {
         helps |= improve(&mut known.count, new.count) | improve(&mut known.cost, new.cost);
+        improve(&mut known.peak, new.peak);
     }
     if decides {
         best.failure = None;

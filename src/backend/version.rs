@@ -1,12 +1,12 @@
 //! The analysis of one version of a program. Its counts and sizes serve no other version.
 
 use super::context::Context;
-use super::cost::costs;
+use super::cost::{costs, peaks};
 use super::lifting::Knowledge;
 use super::options::{Options, Technique};
 use super::outcome::{Cause, Failure, Lifted, Outcome, Proof};
 use super::runtime::{Step, bound_component};
-use crate::algebra::{Bound, Class, Poly};
+use crate::algebra::{Bound, Class};
 use crate::budget::Budget;
 use crate::middle::Prepared;
 use crate::program::{Component, Program, SiteKind, TransitionId};
@@ -69,9 +69,11 @@ pub fn solve(prepared: &Prepared, options: &Options, budget: &Budget) -> Version
     let (context, program) = (Context::new(prepared, budget), &prepared.program);
     let mut knowledge = Knowledge::new(&context, options.uses(Technique::ClosedForms));
     let Counted { mut steps, stuck, costly } = count(&mut knowledge, options);
+    let peaks = if options.finds_peaks { peaks(&mut knowledge) } else { Vec::new() };
     let costs = costs(&mut knowledge, &mut steps, options);
     let mut outcome =
         Outcome { total: costs.total, own: costs.own, sites: costs.sites, ..Outcome::default() };
+    outcome.sites.iter_mut().zip(peaks).for_each(|(site, peak)| site.peak = peak);
     if outcome.total.is_none() {
         let position = |id: TransitionId| context.component_index(program[id].source);
         let loops = stuck.iter().cloned().filter_map(|(scope, cause)| {
@@ -120,15 +122,5 @@ fn proof(knowledge: &mut Knowledge, steps: Vec<Step>, stuck: Vec<(Component, Cau
     let steps = steps.into_iter().map(lifted).collect();
     let counts = context.program.transition_ids().map(|id| knowledge.counts.of(id).cloned());
     let counts = counts.collect();
-    let loops = context.components.iter().filter(|component| !component.transitions.is_empty());
-    let mut sizes = Vec::new();
-    for &location in loops.flat_map(|component| &component.locations) {
-        for &variable in &context.live[location.index()] {
-            let magnitude = Bound::magnitude(&Poly::from(variable));
-            let size = magnitude
-                .substitute(&mut |term| Some(knowledge.sizes().at(location, term)?.bound()));
-            sizes.push((location, variable, size.map(|bound| bound.simplified())));
-        }
-    }
-    Proof { prepared: context.prepared.clone(), steps, counts, stuck, sizes }
+    Proof { prepared: context.prepared.clone(), steps, counts, stuck }
 }

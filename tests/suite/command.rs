@@ -195,6 +195,24 @@ fn completions_and_the_manual_know_the_commands() {
 }
 
 #[test]
+fn sizes_cover_the_rounds_that_refinement_peels_off() {
+    let source = "void f(int n, int x) {
+        for (int i = 0; i < n; i++) {
+            x = x * x;
+            while (x != 0) x--;
+        }
+    }";
+    let report =
+        Sandbox::with(&[("a.c", source)]).run("a.c --sizes --format json").expect(0).json();
+    let sizes = report["functions"][0]["sizes"].as_array().unwrap();
+    let bound = |line: u32| {
+        let mut here = sizes.iter().filter(|size| size["line"] == line);
+        &here.find(|size| size["term"].as_str().unwrap().contains('x')).unwrap()["bound"]
+    };
+    assert_eq!([bound(2), bound(4)], ["abs(x)", "x^2"]);
+}
+
+#[test]
 fn no_file_name_starts_a_line_of_its_own() {
     let sandbox = Sandbox::with(&[("a\n+++ b\x1b.c", GRID), ("bad/a\n+++ b.koat", "(")]);
     let header = "--- \"a\\012+++ b\\033.c\"\n+++ \"a\\012+++ b\\033.c\"\n";

@@ -2,9 +2,10 @@
 
 mod evidence;
 mod recursion;
+mod sizes;
 
 use super::Options;
-use crate::algebra::{Bound, Naming};
+use crate::algebra::Bound;
 use crate::backend::{Cause, Lifted, Outcome, Proof, Technique};
 use crate::program::{Component, LocationId, Program, SiteKind, TransitionId};
 use crate::report::{self, Derivation, Edge, Entry, Graph, Node, OpenLoop, SizeBound, Step};
@@ -12,18 +13,25 @@ use crate::verify;
 pub use recursion::attach_recursion;
 
 /// Fills in the details that `options` asks for.
-pub fn attach(function: &mut report::Function, outcome: &Outcome, options: &Options) {
+pub fn attach(
+    function: &mut report::Function,
+    program: &Program,
+    outcome: &Outcome,
+    options: &Options,
+) {
     let view = outcome.proofs.first().map(|proof| View { proof, program: &proof.prepared.program });
     let view = view.as_ref();
+    let wants_sizes = view.is_some() && (options.sizes || options.derivation);
+    let sizes = if wants_sizes { sizes::sizes(program, outcome, options) } else { Vec::new() };
     if options.sizes {
-        function.sizes = Some(view.map(View::sizes).unwrap_or_default());
+        function.sizes = Some(sizes.clone());
     }
     if options.graph {
         function.graph = view.map(View::graph);
     }
     if options.derivation {
         function.derivation =
-            Some(view.map(|v| v.derivation(outcome, options)).unwrap_or_default());
+            Some(view.map(|v| v.derivation(outcome, sizes, options)).unwrap_or_default());
     }
     if options.verify {
         let verify::Findings { confirmed, undecided, refuted } = verify::check(outcome);
@@ -37,11 +45,16 @@ struct View<'a> {
 }
 
 impl View<'_> {
-    fn derivation(&self, outcome: &Outcome, options: &Options) -> Derivation {
+    fn derivation(
+        &self,
+        outcome: &Outcome,
+        sizes: Vec<SizeBound>,
+        options: &Options,
+    ) -> Derivation {
         let stuck = self.proof.stuck.iter().filter(|_| outcome.total.is_none());
         Derivation {
             steps: self.decisive_steps().into_iter().map(|step| self.step(step)).collect(),
-            sizes: self.sizes(),
+            sizes,
             open: stuck
                 .map(|(scope, cause)| self.open_loop(scope, cause, outcome, options))
                 .collect(),
@@ -137,35 +150,6 @@ impl View<'_> {
             invariant: self.invariant(self.head(&scope.transitions)),
             attempts,
         }
-    }
-
-    fn sizes(&self) -> Vec<SizeBound> {
-        // Refinement makes several locations of one line, so their sizes are joined.
-        let mut joined: Vec<(LocationId, String, Option<Bound>)> = Vec::new();
-        let assigned = self.program.assigned_variables();
-        for (location, variable, bound) in &self.proof.sizes {
-            if !assigned.contains(variable) && self.program.is_input(*variable) {
-                continue;
-            }
-            let term = format!("abs({})", self.program.name(*variable));
-            let place = self.place(*location);
-            match joined.iter_mut().find(|(l, other, _)| *other == term && self.place(*l) == place)
-            {
-                Some((_, _, known)) => {
-                    *known = known.take().zip(bound.as_ref()).map(|(a, b)| a.max_with(b))
-                }
-                None => joined.push((*location, term, bound.clone())),
-            }
-        }
-        let size = |(location, term, bound): (LocationId, String, Option<Bound>)| {
-            let line = self.program[location].line;
-            let place = match line {
-                Some(_) => "in the loop".into(),
-                None => format!("at {}", self.program[location].name),
-            };
-            SizeBound { line, place, term, bound: self.shown(&bound) }
-        };
-        joined.into_iter().map(size).collect()
     }
 
     fn graph(&self) -> Graph {

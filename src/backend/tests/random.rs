@@ -3,7 +3,7 @@
 //! `BOUNDC_SEEDS=FIRST..LAST` tries other programs.
 
 use crate::algebra::{Bound, Rational, Var};
-use crate::backend::{Evidence, Options, Outcome, analyze, postcondition};
+use crate::backend::{Evidence, Options, Outcome, analyze, magnitudes, postcondition};
 use crate::program::interpreter::{Run, run};
 use crate::program::{Program, generator};
 
@@ -62,6 +62,30 @@ fn no_run_costs_more_than_its_bound() {
     }
     assert!(bounded * 3 > seeds(400).count(), "only {bounded} programs have a bound");
     assert!(techniques.len() >= 5, "only {techniques:?} were exercised");
+}
+
+#[test]
+fn no_variable_outgrows_its_size() {
+    let options = Options { work: 30_000_000, ..Options::default() };
+    let mut checked = 0;
+    for seed in seeds(200) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut program = generator::program(&mut random);
+        // A size tells its location by the line.
+        program.locations.iter_mut().zip(0..).for_each(|(place, line)| place.line = Some(line));
+        let runs = runs(&program, &mut random);
+        for size in magnitudes(&program, &options) {
+            let Some(bound) = &size.bound else { continue };
+            for run in &runs {
+                let visits = run.states.iter().filter(|visit| program[visit.0] == size.location);
+                let values = visits.map(|(_, state)| state[size.variable.index()].abs());
+                let Some(most) = values.max() else { continue };
+                assert!(covers(bound, run, &most), "seed {seed}: {bound:?} < {most}\n{program}");
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 500, "only {checked} sizes were checked");
 }
 
 #[test]
