@@ -7,7 +7,7 @@ use std::time::Duration;
 use insta::assert_snapshot;
 use serde_json::json;
 
-use crate::sandbox::{CLANG, GRID, Sandbox, WAIT};
+use crate::sandbox::{CLANG, GRID, Run, Sandbox, WAIT};
 
 const SHARED_H: &str = "static inline void spin(int n) { for (int i = 0; i < n; i++); }\n";
 const A_C: &str = "#include \"shared.h\"
@@ -152,6 +152,63 @@ fn the_cache_changes_no_result_and_spares_unchanged_files() {
         std::fs::write(path, bytes).unwrap();
     }
     assert_eq!(compilations(), 2, "every entry is damaged");
+}
+
+#[test]
+fn the_cache_sees_every_change_of_a_lookup() {
+    let test = |operand: &str| {
+        format!("#if {operand}\n#define LIMIT n * n\n#else\n#define LIMIT n\n#endif")
+    };
+    let search = "-Ifirst -Isecond";
+    for (start, arguments, new) in [
+        ("#include <lib/h.h>".into(), search, "first/lib/h.h"),
+        ("#include <lib/h.h>".into(), "-Iabsent -Isecond", "absent/lib/h.h"),
+        (
+            "#include <lib/h.h>".into(),
+            "-iprefix ./ -iwithprefixbefore first -idirafter second",
+            "first/lib/h.h",
+        ),
+        ("#include <lib/h.h>".into(), "-isystem second", "environment/lib/h.h"),
+        ("#include \"lib/h.h\"".into(), search, "src/lib/h.h"),
+        ("#define NAME <lib/h.h>\n#include NAME".into(), search, "first/lib/h.h"),
+        (String::new(), "-include lib/h.h -Isecond", "lib/h.h"),
+        (test("__has_include(<lib/new.inc>)"), search, "first/lib/new.inc"),
+        (test("__has_include(\"../new.inc\")"), search, "new.inc"),
+        (
+            format!("#define NAME <new.inc>\n{}", test("__has_include(NAME)")),
+            search,
+            "first/new.inc",
+        ),
+        (test("HAS"), "'-DHAS=__has_include(\"new.inc\")'", "src/new.inc"),
+    ] {
+        let source = format!("{start}\nvoid f(int n) {{ for (int i = 0; i < LIMIT; i++); }}\n");
+        let sandbox = Sandbox::with(&[("src/a.c", &source), ("second/lib/h.h", "#define LIMIT n")]);
+        for directory in ["first", "environment", "src", "."] {
+            sandbox.write(format!("{directory}/lib/other.h"), "");
+        }
+        let classes = || {
+            let line = format!("src/a.c --format json --cache cache -- {arguments}");
+            Run::of(sandbox.command(&line).env("CPATH", "environment")).expect(0).classes()
+        };
+        assert_eq!(classes(), ["src/a.c f O(n)"], "{start} with {arguments}");
+        sandbox.write(new, "#define LIMIT n * n");
+        assert_eq!(classes(), ["src/a.c f O(n^2)"], "{start} with {arguments}");
+        std::fs::remove_file(sandbox.path(new)).unwrap();
+        assert_eq!(classes(), ["src/a.c f O(n)"], "{start} with {arguments}");
+    }
+}
+
+#[test]
+fn system_headers_do_not_defeat_the_cache() {
+    let headers = ["stdio", "stdlib", "stdint", "string", "limits", "unistd", "sys/stat"];
+    let source = headers.map(|name| format!("#include <{name}.h>\n")).concat() + GRID;
+    let sandbox = Sandbox::with(&[("a.c", &source)]);
+    wrap_clang(&sandbox, "echo >> compiled");
+    for _ in 0..2 {
+        sandbox.run("a.c --cache cache --clang ./clang").expect(0);
+        sandbox.write("unrelated.h", "");
+    }
+    assert_eq!(sandbox.text("compiled").len(), 1);
 }
 
 #[test]

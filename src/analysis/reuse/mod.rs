@@ -4,6 +4,7 @@
 //! holds while the answers stay the same: an edit reaches no further than its effects.
 
 pub mod key;
+mod manifest;
 pub mod modules;
 
 use std::hash::Hash;

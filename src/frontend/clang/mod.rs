@@ -3,12 +3,14 @@
 mod arguments;
 mod child;
 pub mod database;
+mod dependencies;
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 pub use arguments::{anchored, search_directories};
+pub use dependencies::{Dependencies, tested_headers};
 
 use crate::error::{Error, Result};
 
@@ -61,21 +63,38 @@ impl Clang {
         })
     }
 
-    /// The bitcode. If `dependencies` is given, Clang writes there which files it read.
-    pub fn compile(&self, job: &Compilation, dependencies: Option<&Path>) -> Result<Vec<u8>> {
+    /// The bitcode.
+    pub fn compile(&self, job: &Compilation) -> Result<Vec<u8>> {
+        Ok(self.succeed(job, None)?.stdout)
+    }
+
+    /// The bitcode, and what it depends on if that is certain.
+    pub fn compile_traced(&self, job: &Compilation) -> Result<(Vec<u8>, Option<Dependencies>)> {
+        let listing = dependencies::can_trace(job).then(tempfile::NamedTempFile::new);
+        let Some(Ok(listing)) = listing else { return Ok((self.compile(job)?, None)) };
+        let output = self.succeed(job, Some(listing.path()))?;
+        let rule = std::fs::read_to_string(listing).ok();
+        let dependencies = rule.and_then(|rule| Dependencies::read(job, &rule, &output.stderr));
+        Ok((output.stdout, dependencies))
+    }
+
+    /// If `dependencies` is given, Clang writes there which files it read, and says where it looked.
+    fn succeed(&self, job: &Compilation, dependencies: Option<&Path>) -> Result<Output> {
         let mut recorded = job.recorded.clone();
         loop {
             let output = self
                 .run(job, &recorded, dependencies)
                 .map_err(|cause| Error::io("run", &self.program, &cause))?;
             if output.status.success() {
-                return Ok(output.stdout);
+                return Ok(output);
             }
             let complaint = String::from_utf8_lossy(&output.stderr);
             let before = recorded.len();
             recorded.retain(|argument| !arguments::is_refused(argument, &complaint));
             if recorded.len() == before {
-                return Err(failure(&complaint, &output));
+                // Without `-v`, the complaint holds nothing else.
+                let plain = dependencies.and_then(|_| self.succeed(job, None).err());
+                return Err(plain.unwrap_or_else(|| failure(&complaint, &output)));
             }
         }
     }
@@ -89,7 +108,7 @@ impl Clang {
         let mut command = Command::new(&self.program);
         command.args(ARGUMENTS).args(recorded).args(&job.arguments);
         if let Some(file) = dependencies {
-            command.args(["-MD", "-MT", "bitcode", "-MF"]).arg(file);
+            command.args(["-v", "-MD", "-MT", "bitcode", "-MF"]).arg(file);
         }
         // Clang would take a leading `-` for an option, and a leading `@` for a file of options.
         let is_odd = matches!(job.source.as_os_str().as_encoded_bytes(), [b'-' | b'@', ..]);
