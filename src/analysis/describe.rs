@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::Options;
 use crate::algebra::Naming;
-use crate::backend::{Cause, Failure, Outcome, Witness};
+use crate::backend::{Cause, Failure, Outcome, Overflow, Witness};
 use crate::program::{Program, SiteKind};
 use crate::report::{self, Note, Status};
 
@@ -35,7 +35,7 @@ pub fn outcome(
         function.big_o = Some(total.big_o(program));
         function.bound = Some(total.display(program));
     } else if let Some(witness) = &outcome.witness {
-        endless(function, program, witness);
+        endless(function, witness);
     } else {
         function.reason = Some(match &outcome.failure {
             Some(failure) => reason(program, failure),
@@ -45,7 +45,8 @@ pub fn outcome(
     super::derivation::attach(function, program, outcome, options);
 }
 
-fn endless(function: &mut report::Function, program: &Program, witness: &Witness) {
+fn endless(function: &mut report::Function, witness: &Witness) {
+    let program = &witness.evidence.program;
     let inputs = witness.inputs.iter().filter(|(variable, _)| program.is_input(*variable));
     let inputs: Vec<_> = inputs.map(|(v, value)| (program.name(*v), value.to_string())).collect();
     let mut message = String::from("runs for ever");
@@ -57,15 +58,17 @@ fn endless(function: &mut report::Function, program: &Program, witness: &Witness
     if witness.needs_choices {
         message += " for some choice of the arbitrary values";
     }
-    if witness.overflows {
-        message += " over the integers; in C the run would end in signed overflow";
-    }
+    message += match witness.overflow {
+        Overflow::Never => "",
+        Overflow::Possible => " over the integers; in C the run may end in signed overflow",
+        Overflow::Certain => " over the integers; in C the run would end in signed overflow",
+    };
     let line = witness.site.and_then(|site| program[site].line);
     function.status = Status::Nonterminating;
     function.reason = Some(Note::new("nonterminating", message, line));
     function.witness = Some(report::Witness {
         inputs: inputs.into_iter().collect(),
-        overflows: witness.overflows,
+        overflows: witness.overflow != Overflow::Never,
     });
 }
 

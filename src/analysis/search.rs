@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::function::Task;
-use crate::backend::{self, Outcome, Technique};
+use crate::backend::{self, Outcome, Overflow, Technique, Witness};
 use crate::frontend::lower::{Assumption, Goal, Lowered, Permit, View};
-use crate::program::Program;
+use crate::program::{Program, SiteKind};
 
 /// How often a program is lowered anew to rule out assumptions. Those that are left are listed.
 const MAX_TRIALS: usize = 16;
@@ -14,6 +14,8 @@ const WORK_FOR_TRIALS: u64 = 4_000_000;
 /// A trial gets this many times the work of the proof that it hopes to repeat, and some more.
 const TRIAL_FACTOR: u64 = 3;
 const TRIAL_WORK: u64 = 200_000;
+/// For the second search for a witness, with every signed result in the program.
+const WORK_FOR_OVERFLOW: u64 = 40_000_000;
 
 /// A larger program that has an outline is tried as that alone.
 const MAX_DETAILED_TRANSITIONS: usize = 60;
@@ -92,7 +94,8 @@ impl<'s, 'a> Search<'s, 'a> {
         let (has_elements, has_data) = (first.has_elements, first.has_data);
         if has_data && first.program.transitions.len() > MAX_DETAILED_TRANSITIONS {
             let outline = self.attempt(permit, View::Outline, u64::MAX);
-            return self.with_fewest_assumptions(outline);
+            let outline = self.with_fewest_assumptions(outline);
+            return self.with_overflow_settled(outline);
         }
         let is_small = first.program.transitions.len() <= MAX_SKIPPING_TRANSITIONS;
         let mut best = self.solve(first, u64::MAX);
@@ -113,7 +116,26 @@ impl<'s, 'a> Search<'s, 'a> {
                 }
             }
         }
-        self.with_fewest_assumptions(best)
+        let best = self.with_fewest_assumptions(best);
+        self.with_overflow_settled(best)
+    }
+
+    /// Slicing drops the values that no loop depends on, yet their overflow would end a run. So a
+    /// witness is sought anew, in a program that has them.
+    fn with_overflow_settled(&mut self, attempt: Attempt) -> Attempt {
+        let Some(witness) = &attempt.outcome.witness else { return attempt };
+        let is_reported = matches!(self.goal, Goal::Cost | Goal::OwnCost);
+        if !is_reported || witness.overflow == Overflow::Certain {
+            return attempt;
+        }
+        let whole = self.task.lower(self.goal, &Permit::NONE, View::Overflows);
+        if whole.program.sites.iter().all(|site| site.kind != SiteKind::Overflow) {
+            return attempt;
+        }
+        let found = self.solve(whole, WORK_FOR_OVERFLOW).outcome.witness.clone();
+        let witness = found.unwrap_or(Witness { overflow: Overflow::Possible, ..witness.clone() });
+        let outcome = Outcome { witness: Some(witness), ..Outcome::clone(&attempt.outcome) };
+        Attempt { outcome: Rc::new(outcome), ..attempt }
     }
 
     /// Tries one program, which is of use only with an outcome that `is_good`.

@@ -28,6 +28,8 @@ pub use local::{Evidence, LocalBound, Measure};
 pub use magnitudes::magnitudes;
 pub use nontermination::{Lasso, Step};
 pub use options::{Options, Technique};
-pub use outcome::{Cause, Failure, Lifted, Outcome, Postcondition, Proof, SiteBounds, Witness};
+pub use outcome::{
+    Cause, Failure, Lifted, Outcome, Overflow, Postcondition, Proof, SiteBounds, Witness,
+};
 pub use postcondition::postcondition;
 pub use refinement::analyze;

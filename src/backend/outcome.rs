@@ -61,9 +61,17 @@ pub struct Witness {
     pub site: Option<SiteId>,
     /// Whether the run depends on the choices of `nondet` and its kin.
     pub needs_choices: bool,
-    /// Whether a value grows beyond every range, so that C's run would end in signed overflow.
-    pub overflows: bool,
+    pub overflow: Overflow,
     pub evidence: super::Lasso,
+}
+
+/// Whether a value of an endless run leaves its range, so that C's run would end there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overflow {
+    Never,
+    /// The function computes values that the run's program does not follow.
+    Possible,
+    Certain,
 }
 
 #[derive(Clone, Debug)]

@@ -113,6 +113,9 @@ pub enum SiteKind {
     Call,
     /// The price alone.
     Work,
+    /// A signed result, whose price is how far it lies outside its type. Only the search for an
+    /// endless run that is free of overflow needs such sites.
+    Overflow,
 }
 
 impl Site {
@@ -122,7 +125,8 @@ impl Site {
 
     /// The cost of one charge, over its arguments.
     pub fn cost(&self) -> Option<Bound> {
-        Some(self.price.as_ref()? + Bound::constant(i64::from(self.kind != SiteKind::Work)))
+        let is_step = matches!(self.kind, SiteKind::Loop | SiteKind::Call);
+        Some(self.price.as_ref()? + Bound::constant(i64::from(is_step)))
     }
 
     /// The same, with a call counted as one step.

@@ -213,6 +213,33 @@ fn sizes_cover_the_rounds_that_refinement_peels_off() {
 }
 
 #[test]
+fn a_witness_accounts_for_every_signed_result() {
+    for (body, verdict) in [
+        ("while (x > 0) y++;", Some("would")),
+        ("while (x > 0) if (x > 0) y--;", Some("would")),
+        ("while (x > 5) y = x * 1000000000;", Some("would")),
+        ("while (x > 5 && x * 1000000000 > 0);", Some("would")),
+        ("y = x + 2147483647; while (x > 0);", Some("would")),
+        ("while (x > 0) y = (y ^ z) + 1;", Some("may")),
+        ("while (x > 0) y += z;", None),
+        ("while (x > 0) y = 1 - y;", None),
+        ("while (x > 0) u++;", None),
+        ("while (x > 0) if (x < 0) y++;", None),
+        ("while (x > 0); y = x + 2147483647;", None),
+    ] {
+        let source = format!("void f(int x, int y, int z, unsigned u) {{ {body} }}");
+        let run = Sandbox::with(&[("a.c", &source)]).run("a.c --verify --format json").expect(0);
+        let witness = &run.json()["functions"][0]["witness"];
+        assert_eq!(witness["overflows"], verdict.is_some(), "{body}: {run}");
+        if let Some(verdict) = verdict {
+            run.says(&format!("the run {verdict} end in signed overflow"));
+        } else if body.contains('z') {
+            assert_eq!(witness["inputs"]["z"], "0");
+        }
+    }
+}
+
+#[test]
 fn no_file_name_starts_a_line_of_its_own() {
     let sandbox = Sandbox::with(&[("a\n+++ b\x1b.c", GRID), ("bad/a\n+++ b.koat", "(")]);
     let header = "--- \"a\\012+++ b\\033.c\"\n+++ \"a\\012+++ b\\033.c\"\n";

@@ -14,7 +14,7 @@ mod witness;
 
 use std::collections::BTreeSet;
 
-use super::Witness;
+use super::{Overflow, Witness};
 use crate::algebra::{Atom, Rational};
 use crate::budget::Budget;
 use crate::middle::Prepared;
@@ -55,7 +55,7 @@ pub fn prove(prepared: &Prepared, open: &[TransitionId], budget: &Budget) -> Opt
     let (mut best, mut limit) = (None, WORK);
     for (attempt, plan) in plans::all(&region, budget).enumerate() {
         match follow(&region, &plan, attempt, budget) {
-            Some(witness) if !witness.overflows => return Some(witness),
+            Some(witness) if witness.overflow == Overflow::Never => return Some(witness),
             Some(witness) if best.is_none() => {
                 (best, limit) = (Some(witness), budget.spent() + WORK_AFTER_SUCCESS);
             }

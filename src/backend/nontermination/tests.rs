@@ -1,6 +1,6 @@
 use super::prove;
 use crate::algebra::{Atom, Poly, Rational, Var};
-use crate::backend::Witness;
+use crate::backend::{Overflow, Witness};
 use crate::budget::Budget;
 use crate::frontend::koat::of_rules;
 use crate::middle::Prepared;
@@ -59,8 +59,9 @@ fn long_runs_are_not_endless() {
 
 #[test]
 fn overflow_is_reported_and_avoided_where_possible() {
-    assert!(witness(with_ranges("f(x) -> f(x + 1) :|: x > 0")).unwrap().overflows);
-    assert!(!witness(with_ranges("f(x, y) -> f(x + y, y) :|: x > 0")).unwrap().overflows);
+    let overflow = |rules| witness(with_ranges(rules)).unwrap().overflow;
+    assert_eq!(overflow("f(x) -> f(x + 1) :|: x > 0"), Overflow::Certain);
+    assert_eq!(overflow("f(x, y) -> f(x + y, y) :|: x > 0"), Overflow::Never);
     assert!(witness(with_ranges("f(x) -> f(x) :|: x > 3000000000")).is_none());
 }
 

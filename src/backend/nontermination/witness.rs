@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::{Lasso, Step, run};
 use crate::algebra::{Atom, Poly, Rational, Var};
-use crate::backend::Witness;
+use crate::backend::{Overflow, Witness};
 use crate::budget::Budget;
-use crate::program::{Adjacency, Program, SiteKind};
+use crate::program::{Adjacency, Charge, Program, SiteKind};
 use crate::solver::{Formula, Verdict};
 
 /// A run that has not come back to a state after this many rounds counts as growing.
@@ -22,6 +22,7 @@ pub fn describe(lasso: Lasso, adjacency: &Adjacency, budget: &Budget) -> Option<
     for step in lasso.stem.iter().chain(&lasso.cycle) {
         needs_choices |=
             seen.insert(step.transition) && is_choice(program, adjacency, step, &state, budget);
+        overflows |= has_excess(program, step, &state);
         state = step.successor(program, &state);
         overflows |= is_out_of_range(program, &state);
     }
@@ -31,18 +32,24 @@ pub fn describe(lasso: Lasso, adjacency: &Adjacency, budget: &Budget) -> Option<
         inputs: needed.into_iter().map(|v| (v, lasso.initial[v.index()].clone())).collect(),
         site: sites.min_by_key(|&site| (program[site].kind != SiteKind::Loop, site)),
         needs_choices,
-        overflows: overflows || grows(&lasso, state),
+        overflow: if overflows || grows(&lasso, state) {
+            Overflow::Certain
+        } else {
+            Overflow::Never
+        },
         evidence: lasso,
     })
 }
 
-/// The variables whose initial value reaches a condition of the run.
+/// The variables whose initial value reaches a condition of the run, or a result that could overflow.
 fn needed_at_start(lasso: &Lasso) -> BTreeSet<Var> {
     let before = |needed: BTreeSet<Var>, step: &Step| -> BTreeSet<Var> {
         let transition = &lasso.program[step.transition];
         let values: Vec<Poly> = needed.iter().map(|&v| transition.update.value(v)).collect();
         let conditions = transition.guard.iter().chain(&transition.machine).map(Atom::poly);
-        conditions.chain(&values).flat_map(Poly::variables).filter(|v| !v.is_temporary()).collect()
+        let results = signed_results(&lasso.program, step).flat_map(|charge| &charge.arguments);
+        let read = conditions.chain(results).chain(&values);
+        read.flat_map(Poly::variables).filter(|v| !v.is_temporary()).collect()
     };
     let mut needed = BTreeSet::new();
     loop {
@@ -71,6 +78,25 @@ fn is_choice(
     Formula::any(alternatives.chain([own])).search(budget) != Verdict::Unsatisfiable
 }
 
+fn signed_results<'p>(
+    program: &'p Program,
+    step: &Step,
+) -> impl Iterator<Item = &'p Charge> + use<'p> {
+    let charges = program[step.transition].charges.iter();
+    charges.filter(|charge| program[charge.site].kind == SiteKind::Overflow)
+}
+
+/// Whether the step, taken from `state`, computes a signed result outside its type.
+fn has_excess(program: &Program, step: &Step, state: &[Rational]) -> bool {
+    let value =
+        |v: Var| if v.is_temporary() { step.choices.value(v) } else { state[v.index()].clone() };
+    signed_results(program, step).any(|charge| {
+        let argument = |v: Var| charge.arguments[v.index()].evaluate(value);
+        let excess = program[charge.site].price.as_ref().and_then(|p| p.evaluate(&argument));
+        excess.is_none_or(|excess| excess.is_positive())
+    })
+}
+
 fn is_out_of_range(program: &Program, state: &[Rational]) -> bool {
     program.variables.iter().zip(state).any(|(variable, value)| {
         variable.range.as_ref().is_some_and(|(least, most)| value < least || value > most)
@@ -90,6 +116,9 @@ fn grows(lasso: &Lasso, mut state: Vec<Rational>) -> bool {
             return false;
         }
         for step in &lasso.cycle {
+            if has_excess(program, step, &state) {
+                return true;
+            }
             state = step.successor(program, &state);
             if is_out_of_range(program, &state) {
                 return true;

@@ -85,6 +85,8 @@ pub enum View {
     LaterSentinels,
     /// For loops with many exits: every test against a limit, but no arithmetic on mere data.
     Outline,
+    /// Arithmetic, and a site for each result that must stay within its signed type.
+    Overflows,
 }
 
 impl View {

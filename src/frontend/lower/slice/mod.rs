@@ -5,6 +5,7 @@
 //! new ones; in a function that computes on integers alone, all that matter are kept.
 
 mod outline;
+mod overflows;
 mod seeds;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -127,6 +128,9 @@ impl Slice {
             spare_tests: if is_plain { PLAIN_SPARE } else { SPARE_TESTS },
         };
         slicer.seed();
+        if slicer.graph.request.view == View::Overflows {
+            slicer.watch_signed_results();
+        }
         slicer.slice.conditions = slicer.graph.conditions_at_entry();
         slicer.pending.extend(slicer.slice.conditions.iter().map(|condition| (condition.0, false)));
         slicer.grow();
