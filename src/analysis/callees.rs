@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Options;
 use crate::algebra::Bound;
-use crate::frontend::ir::{Operation, SymbolId, ValueId};
+use crate::frontend::ir::{SymbolId, ValueId};
 use crate::frontend::library;
 use crate::frontend::link::{CallSite, Linked};
 use crate::frontend::memory::Effects;
@@ -25,6 +25,8 @@ enum Target {
     Body(usize),
     /// A function of the library, one that the user describes, or an unknown one.
     Described(String, Arc<Summary>),
+    /// Whatever this pointer points to.
+    Unresolved(ValueId, Arc<Summary>),
     /// `qsort` or `bsearch`, with one of the functions that it may call.
     Repeating(SymbolId, Box<Target>),
 }
@@ -33,11 +35,8 @@ impl Calls {
     pub fn new(linked: &Linked, body: usize, options: &Options) -> Calls {
         let function = linked.bodies[body].function;
         let resolve = |call: ValueId| {
-            let Operation::Call { callee, arguments } = function.operation(call) else {
-                return None;
-            };
-            let site = CallSite { linked, function, call, arguments };
-            Some((call, targets(&site, body, *callee, options, true)))
+            let site = CallSite::new(linked, body, call)?;
+            Some((call, targets(&site, site.callee, options, true)))
         };
         Calls { calls: function.instructions().filter_map(resolve).collect() }
     }
@@ -48,12 +47,8 @@ impl Calls {
     }
 
     pub fn callees(&self, linked: &Linked, body: usize, summaries: Summaries) -> Callees {
-        let function = linked.bodies[body].function;
         let of_call = |(call, targets): &(ValueId, Vec<Target>)| {
-            let Operation::Call { arguments, .. } = function.operation(*call) else {
-                unreachable!("it is a call")
-            };
-            let site = CallSite { linked, function, call: *call, arguments };
+            let site = CallSite::new(linked, body, *call).expect("it is a call");
             (*call, targets.iter().map(|target| target.callee(&site, summaries)).collect())
         };
         self.calls.iter().map(of_call).collect()
@@ -64,28 +59,29 @@ impl Target {
     fn body(&self) -> Option<usize> {
         match self {
             Target::Body(body) => Some(*body),
-            Target::Described(..) => None,
+            Target::Described(..) | Target::Unresolved(..) => None,
             Target::Repeating(_, callback) => callback.body(),
         }
     }
 
     fn callee(&self, site: &CallSite, summaries: Summaries) -> Callee {
+        let bodiless = |name: &str, summary: Arc<Summary>, unresolved| Callee {
+            name: name.into(),
+            body: None,
+            summary,
+            is_recursive: false,
+            unresolved,
+        };
         match self {
             &Target::Body(body) => {
                 let (summary, is_recursive) = summaries(body);
-                Callee {
-                    name: site.linked.bodies[body].function.name.clone(),
-                    body: Some(body),
-                    summary,
-                    is_recursive,
-                }
+                let name = &site.linked.bodies[body].function.name;
+                Callee { body: Some(body), is_recursive, ..bodiless(name, summary, None) }
             }
-            Target::Described(name, summary) => Callee {
-                name: name.clone(),
-                body: None,
-                summary: Arc::clone(summary),
-                is_recursive: false,
-            },
+            Target::Described(name, summary) => bodiless(name, Arc::clone(summary), None),
+            Target::Unresolved(pointer, summary) => {
+                bodiless("a function pointer", Arc::clone(summary), Some(*pointer))
+            }
             Target::Repeating(id, callback) => {
                 let (name, callback) = (site.linked.name(*id), callback.callee(site, summaries));
                 let mut summary =
@@ -93,55 +89,56 @@ impl Target {
                 if callback.is_recursive {
                     summary.costs.clear();
                 }
-                Callee {
-                    name: name.into(),
-                    body: None,
-                    summary: Arc::new(summary),
-                    is_recursive: false,
-                }
+                bodiless(name, Arc::new(summary), callback.unresolved)
             }
         }
     }
 }
 
 /// What the function at `pointer` may be. It is the callee of `site`, or else a callback.
-fn targets(
+fn targets(site: &CallSite, pointer: ValueId, options: &Options, is_callee: bool) -> Vec<Target> {
+    let Some(symbols) = site.linked.targets(site.body, pointer) else {
+        let summary = taking_one_step(opaque(), "a call through a function pointer", options);
+        return vec![Target::Unresolved(pointer, Arc::new(summary))];
+    };
+    symbols.into_iter().flat_map(|id| targets_of_symbol(site, id, options, is_callee)).collect()
+}
+
+fn targets_of_symbol(
     site: &CallSite,
-    body: usize,
-    pointer: ValueId,
+    id: SymbolId,
     options: &Options,
     is_callee: bool,
 ) -> Vec<Target> {
     let linked = site.linked;
-    let Some(symbols) = linked.targets(body, pointer) else {
-        return vec![external("a function pointer", "a call through a function pointer", options)];
-    };
-    let mut found = Vec::new();
-    for id in symbols {
-        let (symbol, bodies) = (linked.name(id), linked.definitions(id, body));
-        let name = library::plain_name(symbol);
-        let described = |summary| Target::Described(name.into(), Arc::new(summary));
-        let model = options.models.get(symbol).filter(|_| !options.strict && is_callee);
-        let has_body = bodies.iter().any(|&index| !linked.bodies[index].function.is_copy);
-        let callback = library::callback_argument(name).and_then(|index| site.arguments.get(index));
-        if let Some(model) = model {
-            found.push(described(model.summary(name, site).unwrap_or_else(|_| opaque())));
-        } else if let Some(&callback) = callback.filter(|_| !has_body && is_callee) {
-            let callbacks = targets(site, body, callback, options, false).into_iter();
-            found.extend(callbacks.map(|callback| Target::Repeating(id, Box::new(callback))));
-        } else if let Some(summary) =
-            (!has_body && is_callee).then(|| library::model(symbol, site)).flatten()
-        {
-            found.push(described(summary));
-        } else if !bodies.is_empty() {
-            found.extend(bodies.into_iter().map(Target::Body));
-        } else if library::is_known(symbol) && !is_callee {
-            found.push(described(opaque()));
-        } else {
-            found.push(external(name, name, options));
-        }
+    let (symbol, bodies) = (linked.name(id), linked.definitions(id, site.body));
+    let name = library::plain_name(symbol);
+    let described = |summary| Target::Described(name.into(), Arc::new(summary));
+    if let Some(model) = options.models.get(symbol).filter(|_| !options.strict && is_callee) {
+        return vec![described(model.summary(name, site).unwrap_or_else(|_| opaque()))];
     }
-    found
+    let has_body = bodies.iter().any(|&index| !linked.bodies[index].function.is_copy);
+    if let Some(summary) = (!has_body && is_callee).then(|| library::model(symbol, site)).flatten()
+    {
+        return match library::callback_argument(name) {
+            Some(index) => {
+                let callbacks = targets(site, site.arguments[index], options, false).into_iter();
+                callbacks.map(|callback| Target::Repeating(id, Box::new(callback))).collect()
+            }
+            None if summary.costs.is_empty() => {
+                vec![described(taking_one_step(summary, name, options))]
+            }
+            None => vec![described(summary)],
+        };
+    }
+    let unseen = match bodies.is_empty() {
+        true if library::has_cost(symbol) && !is_callee => Some(opaque()),
+        true => Some(taking_one_step(opaque(), name, options)),
+        false => linked.is_replaceable(id).then(|| {
+            taking_one_step(opaque(), &format!("whatever replaces the weak {name}"), options)
+        }),
+    };
+    bodies.into_iter().map(Target::Body).chain(unseen.map(described)).collect()
 }
 
 /// The summary of a function that may do anything, at any cost.
@@ -149,14 +146,14 @@ pub fn opaque() -> Summary {
     Summary { effects: Arc::new(Effects::unknown()), ..Summary::default() }
 }
 
-fn external(name: &str, subject: &str, options: &Options) -> Target {
-    let mut summary = opaque();
+/// Gives a summary without a cost the assumption that it has none, if the options allow that.
+fn taking_one_step(mut summary: Summary, subject: &str, options: &Options) -> Summary {
     if !options.strict {
         let message = format!("{subject} takes one step");
         summary.costs = vec![Bound::zero()];
         summary.assumptions = vec![Assumed::new(AssumptionKind::ExternalCall, message, None)];
     }
-    Target::Described(name.into(), Arc::new(summary))
+    summary
 }
 
 /// What each call may do to memory, whichever function it reaches.

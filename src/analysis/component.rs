@@ -1,14 +1,15 @@
 //! Analyses one strongly connected component of the call graph.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::callees::{self, Callees};
+use super::callees::Callees;
 use super::driver::Driver;
 use super::function::{Finding, Task};
 use super::reuse::{self, key};
-use crate::frontend::memory::{Effects, Root};
+use crate::frontend::memory::{Effects, Object, Root};
 use crate::frontend::summary::Summary;
 
 /// The effects of a larger component, or of one that takes more rounds, are not iterated.
@@ -71,24 +72,37 @@ fn least_effects(driver: &Driver, members: &[usize]) -> Option<Vec<Arc<Effects>>
     None
 }
 
-/// Each member may do what unseen code may, and write any global that some member writes.
+/// Each member may do what unseen code may, write any global that some member writes, and store
+/// pointers as some member does.
 fn coarse_effects(driver: &Driver, members: &[usize]) -> Vec<Arc<Effects>> {
     let mut effects = Effects::unknown();
     let unknown = for_each(members, effects.clone());
-    let examine = |&body: &usize| {
-        let subject = driver.new_subject(body, &callees(driver, body, members, &unknown));
-        (subject.effects(), subject)
-    };
-    let (found, subjects): (Vec<_>, Vec<_>) = members.par_iter().map(examine).unzip();
-    let writes = found.iter().flat_map(|found| &found.writes);
+    let found = next_effects(driver, members, &unknown);
+    let writes = found.iter().flat_map(Effects::all_writes);
     effects.writes.extend(writes.filter(|write| matches!(write.object.root, Root::Global(_))));
     effects.compact();
-    let effects = for_each(members, effects);
-    for (&body, subject) in members.iter().zip(subjects) {
-        let calls = callees::effects(&callees(driver, body, members, &effects));
-        driver.set_subject(body, subject.with_more_writes(calls));
-    }
-    effects
+    let stored = found.iter().flat_map(|found| {
+        let linked =
+            found.links.iter().flat_map(|link| [link.place.object.below(), link.value.object]);
+        linked.chain(found.merged.members())
+    });
+    let stored: BTreeSet<Object> = stored.map(|object| object.coarsened(0)).collect();
+    let with_merged = |&body: &usize| {
+        let (mut effects, count) =
+            (effects.clone(), driver.linked.bodies[body].function.parameter_count);
+        for &object in &stored {
+            match object.root {
+                // Any parameter may have been passed on as this one.
+                Root::Parameter(_) => (0..count as u32).for_each(|index| {
+                    let own = Object::at(Root::Parameter(index));
+                    effects.merged.add(if object.depth() == 0 { own } else { own.below() })
+                }),
+                _ => effects.merged.add(object),
+            }
+        }
+        Arc::new(effects)
+    };
+    members.iter().map(with_merged).collect()
 }
 
 fn for_each(members: &[usize], effects: Effects) -> Vec<Arc<Effects>> {

@@ -220,10 +220,6 @@ impl<'a> Driver<'a> {
         Subject::new(body.module, body.function, self.linked, callees::effects(callees))
     }
 
-    pub fn set_subject(&self, body: usize, subject: Subject<'a>) {
-        self.states[body].subject.get_or_init(|| subject);
-    }
-
     pub fn subject(&self, body: usize) -> &Subject<'a> {
         self.states[body].subject.get_or_init(|| self.new_subject(body, self.callees(body)))
     }

@@ -12,7 +12,11 @@ use super::{describe, jumps, reuse};
 use crate::algebra::Class;
 use crate::backend::{self, Outcome};
 use crate::frontend::ir::ValueId;
-use crate::frontend::lower::{self, Goal, Lowered, Permit, Request, Subject, Transfers, View};
+use crate::frontend::library;
+use crate::frontend::lower::{
+    self, Assumption, Goal, Lowered, Permit, Request, Subject, Transfers, View,
+};
+use crate::frontend::memory::Place;
 use crate::frontend::summary::{Assumed, Callee, Output, Summary};
 use crate::report::{self, Linkage, Note};
 
@@ -24,8 +28,8 @@ const MAX_PAID_LOOPS: usize = 16;
 /// A larger program that uses memory is tried only once each of its loops has a bound alone.
 const MAX_HOPEFUL_TRANSITIONS: usize = 40;
 
-/// How many places one `no-alias` assumption passes on for callers to check.
-const MAX_PLACES: usize = 16;
+/// An assumption with more places than this passes them on under coarser names.
+const MAX_PLACES: usize = 32;
 
 #[derive(Clone)]
 pub struct Finding {
@@ -67,6 +71,8 @@ pub struct Task<'t, 'a> {
     pub trusted: BTreeMap<u32, &'a str>,
     /// The outputs of callees that lowering has asked for, in that order.
     pub questions: RefCell<Vec<reuse::Question>>,
+    /// The assumptions that the whole function contradicts, and so none of its loops may make.
+    contradicted: RefCell<BTreeSet<Assumption>>,
 }
 
 impl<'t, 'a> Task<'t, 'a> {
@@ -78,6 +84,7 @@ impl<'t, 'a> Task<'t, 'a> {
             backend: driver.options.for_backend(),
             trusted: driver.trusted_loops(body),
             questions: RefCell::default(),
+            contradicted: RefCell::default(),
         }
     }
 
@@ -122,10 +129,13 @@ impl<'t, 'a> Task<'t, 'a> {
             .iter()
             .filter_map(|(&line, &text)| Some((loop_on(line)?, text.into())))
             .collect();
-        lower::lower(
-            subject,
-            Request { goal, permit, view, callees: &self.callees, transfers, trusted },
-        )
+        let request = Request { goal, permit, view, callees: &self.callees, transfers, trusted };
+        let mut contradicted = self.contradicted.borrow().clone();
+        let lowered = lower::lower(subject, request, &mut contradicted);
+        if !matches!(goal, Goal::Loop(_)) {
+            self.contradicted.replace(contradicted);
+        }
+        lowered
     }
 
     pub fn analyse(&self) -> Finding {
@@ -173,7 +183,7 @@ impl<'t, 'a> Task<'t, 'a> {
             assumptions.extend(lowered.assumptions.values().flatten().cloned());
             if let Some(total) = total {
                 assumptions.extend(self.inherited_assumptions());
-                summary.set_cost(&total.simplified(), &lowered.inputs);
+                summary.set_cost(&total.simplified(), &lowered.preconditions, &lowered.inputs);
                 summary.assumptions = distinct(&assumptions);
             }
         }
@@ -182,6 +192,8 @@ impl<'t, 'a> Task<'t, 'a> {
             .map_or(function.reason.is_some(), |attempt| attempt.outcome.own.is_none());
         if obstacle.is_some() && !has_own_reason {
             function.reason = obstacle.clone();
+        } else if let Some(note) = attempt.as_ref().and_then(|a| self.contradicting_call(a)) {
+            function.reason = Some(note);
         }
         if is_wanted {
             if let Some(Attempt { lowered, outcome }) =
@@ -245,17 +257,34 @@ impl<'t, 'a> Task<'t, 'a> {
         let unbounded = all.filter(|(_, callee)| callee.summary.costs.is_empty());
         let (call, callee) =
             unbounded.min_by_key(|&(call, callee)| (callee.is_recursive, line(call)))?;
-        let Callee { name, body, is_recursive, summary } = callee;
+        let Callee { name, body, is_recursive, summary, .. } = callee;
         let (kind, message) = match body {
             _ if *is_recursive => {
                 ("recursion", format!("found no limit on the recursion through {name}"))
             }
-            None if summary.effects.arity == 0 => {
+            None if summary.effects.arity == 0 || library::callback_argument(name).is_none() => {
                 ("external-call", format!("calls {name}, whose cost is not known"))
             }
             _ => ("callee", format!("calls {name}, which has no bound")),
         };
         Some(Note::new(kind, message, line(call)))
+    }
+
+    /// Why a function has no bound although each of its callees has one, if a call is to blame.
+    fn contradicting_call(&self, Attempt { lowered, outcome }: &Attempt) -> Option<Note> {
+        let failure = outcome
+            .failure
+            .as_ref()
+            .filter(|_| outcome.total.is_none() && outcome.witness.is_none())?;
+        let (call, _) = lowered.calls.iter().find(|pair| *pair.1 == failure.site)?;
+        let site = &lowered.program[failure.site];
+        let message = match self.callees[call].iter().any(|callee| callee.unresolved.is_some()) {
+            true => {
+                "calls through a pointer that may be a function without a fixed cost".to_owned()
+            }
+            false => format!("calls {} in a way that breaks what its bound assumes", site.name),
+        };
+        (failure.cause == backend::Cause::NoPrice).then(|| Note::new("callee", message, site.line))
     }
 
     /// What the costs of the callees rest on.
@@ -267,7 +296,11 @@ impl<'t, 'a> Task<'t, 'a> {
                 inherited.extend(callee.summary.assumptions.iter().map(
                     |assumed| match callee.body {
                         Some(_) => self.subject().inherit(call, &callee.name, assumed),
-                        None => Assumed::new(assumed.kind, assumed.message.clone(), line),
+                        None => {
+                            let places =
+                                callee.unresolved.map(|pointer| self.subject().pointees(pointer));
+                            Assumed { line, places: Vec::from_iter(places), ..assumed.clone() }
+                        }
                     },
                 ));
             }
@@ -301,13 +334,12 @@ fn distinct(assumptions: &BTreeSet<Assumed>) -> Vec<Assumed> {
     let mut list = Vec::from_iter(assumptions.iter().cloned());
     list.dedup_by(|later, earlier| {
         let is_same = (later.kind, &later.message) == (earlier.kind, &earlier.message);
-        for place in later.places.iter().filter(|_| is_same) {
-            if earlier.places.len() < MAX_PLACES && !earlier.places.contains(place) {
-                earlier.places.push(place.clone());
-            }
+        if is_same {
+            earlier.places.append(&mut later.places);
         }
         is_same
     });
+    list.iter_mut().for_each(|assumed| Place::compact(&mut assumed.places, MAX_PLACES));
     list.sort_by_key(|assumed| assumed.line);
     list
 }

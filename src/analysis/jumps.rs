@@ -9,14 +9,10 @@ use crate::frontend::lower::Subject;
 pub fn endless_landing(subject: &Subject, callees: &Callees) -> Option<ValueId> {
     let (&landing, others) = subject.landings.split_first()?;
     let (function, point) = (subject.function, subject.function[landing].point);
-    // Only a function without a model can be, or reach, `longjmp`.
-    let may_jump = |call: &ValueId| {
-        let mut targets = callees.get(call).into_iter().flatten();
-        targets.any(|callee| {
-            callee.summary.effects.arity != usize::MAX
-                || !callee.summary.assumptions.is_empty()
-                || callee.summary.costs.is_empty()
-        })
+    let may_jump = |value: &ValueId| {
+        let mut targets = callees.get(value).into_iter().flatten();
+        matches!(function.operation(*value), Operation::Clobber(_))
+            || targets.any(|callee| !callee.summary.effects.is_leaf)
     };
     let mut later = function.blocks[point.block].instructions[point.position + 1..].to_vec();
     let mut pending = second_successor(subject, landing)
@@ -34,6 +30,8 @@ pub fn endless_landing(subject: &Subject, callees: &Callees) -> Option<ValueId> 
 /// Where control goes when `setjmp` returns something other than zero.
 fn second_successor(subject: &Subject, landing: ValueId) -> Option<BlockId> {
     let function = subject.function;
+    // Any other function that returns twice may do so with any result.
+    subject.callee_name(landing).filter(|name| name.ends_with("setjmp"))?;
     let Terminator::Branch { condition, then, otherwise } =
         function.blocks[function[landing].point.block].terminator
     else {

@@ -66,7 +66,7 @@ impl<'l, 'a> Loops<'l, 'a> {
                 let count = outcome.sites[lowered.loops[&index].index()].count.as_ref()?.simplified();
                 let is_current = count.variables().iter().all(|variable| {
                     matches!(lowered.inputs[variable.index()].source,
-                        Source::Parameter(parameter) if subject.keeps_parameter(parameter, the_loop.header))
+                        Source::Parameter(parameter) if subject.keeps_parameter(parameter, the_loop))
                 });
                 Some((count.display(&lowered.program), count.class(), is_current))
             });

@@ -48,15 +48,17 @@ impl Project {
         let needs_clang = units.iter().any(|unit| matches!(unit, Unit::C(_)));
         let clang = needs_clang.then(|| Clang::find(inputs.clang.as_deref())).transpose()?;
         let (done, maker) = (AtomicUsize::new(0), Modules::new(options.cache.as_deref()));
-        let read_unit = |unit: &Unit| {
-            let contents = read(unit, clang.as_ref(), &maker);
+        let read_unit = |(index, unit): (usize, &Unit)| {
+            let copy = units[..index].iter().filter(|other| other.path() == unit.path()).count();
+            let contents = read(unit, copy, clang.as_ref(), &maker);
             if let Some(progress) = &progress {
                 progress(done.fetch_add(1, Ordering::Relaxed) + 1, units.len());
             }
             contents.map_err(|error| error.in_file(unit.name()))
         };
-        let all: Vec<_> =
-            in_pool(options, units.len(), || units.par_iter().map(read_unit).collect())?;
+        let all: Vec<_> = in_pool(options, units.len(), || {
+            units.par_iter().enumerate().map(read_unit).collect()
+        })?;
 
         let (mut programs, mut modules) = (Vec::new(), Vec::new());
         for contents in all {
@@ -148,9 +150,11 @@ impl Project {
     }
 }
 
-fn read(unit: &Unit, clang: Option<&Clang>, maker: &Modules) -> Result<Contents> {
+/// `copy` counts the earlier compilations of the same file, each of which has statics of its own.
+fn read(unit: &Unit, copy: usize, clang: Option<&Clang>, maker: &Modules) -> Result<Contents> {
     tracing::info!("reading {}", unit.name().display());
-    let name = unit.name().to_string_lossy();
+    let shown = unit.name().to_string_lossy();
+    let name = if copy == 0 { shown.to_string() } else { format!("{shown}\0{copy}") };
     let mut module = match (unit, clang) {
         (Unit::Koat(path), _) => return koat::read(&text::read(path)?).map(Contents::Program),
         (Unit::Ari(path), _) => return ari::read(&text::read(path)?).map(Contents::Program),
@@ -164,6 +168,7 @@ fn read(unit: &Unit, clang: Option<&Clang>, maker: &Modules) -> Result<Contents>
             maker.read(&bytes, &name)?
         }
     };
+    module.name = shown.into();
     module.files.iter_mut().for_each(respell);
     Ok(Contents::Module(Box::new(module)))
 }

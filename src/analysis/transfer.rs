@@ -7,7 +7,7 @@ use super::reuse;
 use crate::algebra::{Atom, Poly, Var};
 use crate::backend::{self, recursion::MAX_PROCEDURES};
 use crate::frontend::lower::{Goal, Lowered, Permit, View};
-use crate::frontend::summary::{Case, Content, Input, Output, Source, Transfer};
+use crate::frontend::summary::{Case, Content, Input, Output, Precondition, Source, Transfer};
 use crate::program::{Component, Exit, LocationId, Program, Transition};
 
 /// A function without loops that has at most this many paths is described path by path.
@@ -206,7 +206,8 @@ pub fn with_inputs(cases: Vec<Case>, lowered: &Lowered) -> Transfer {
             case.limits.iter().flat_map(|(term, bound)| bound.polys().into_iter().chain([term]));
         case.guard.iter().chain(&case.machine).map(Atom::poly).chain(limits).chain([&case.value])
     });
-    let mentioned: BTreeSet<_> = polys.flat_map(Poly::variables).collect();
+    let mut mentioned: BTreeSet<_> = polys.flat_map(Poly::variables).collect();
+    let preconditions = Precondition::relevant(&lowered.preconditions, &mut mentioned);
     let (mut inputs, mut numbers) = (Vec::new(), BTreeMap::new());
     for variable in mentioned {
         let input = (!variable.is_temporary()).then(|| &lowered.inputs[variable.index()]);
@@ -235,5 +236,6 @@ pub fn with_inputs(cases: Vec<Case>, lowered: &Lowered) -> Transfer {
         sort: lowered.output_sort,
         cases: cases.iter().map(renamed).collect(),
         assumptions,
+        preconditions: preconditions.iter().map(|each| each.map(rename)).collect(),
     }
 }

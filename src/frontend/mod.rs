@@ -13,3 +13,4 @@ pub mod memory;
 mod rules;
 pub mod source;
 pub mod summary;
+pub mod symbols;

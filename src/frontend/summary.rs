@@ -1,10 +1,11 @@
 //! What a caller needs to know about a function: its cost, its result and what it writes.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::ir::{Field, SymbolId, Type};
+use super::ir::{Field, SymbolId, Type, ValueId};
 use super::memory::{Effects, Place, Span};
 use crate::algebra::{Atom, Bound, Poly, Var};
 
@@ -16,6 +17,7 @@ pub struct Summary {
     pub costs: Vec<Bound>,
     /// What the costs rest on.
     pub assumptions: Vec<Assumed>,
+    pub preconditions: Vec<Precondition>,
     pub effects: Arc<Effects>,
     pub result: Returned,
     /// The new lengths of the strings that some parameters point to.
@@ -25,12 +27,46 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// Sets the cost, which is over `inputs`, and keeps only the inputs that it mentions.
-    pub fn set_cost(&mut self, cost: &Bound, inputs: &[Input]) {
-        let used: Vec<Var> = cost.variables().into_iter().collect();
+    /// Sets the cost and its preconditions, which are over `inputs`, and keeps only the inputs
+    /// that they mention.
+    pub fn set_cost(&mut self, cost: &Bound, preconditions: &[Precondition], inputs: &[Input]) {
+        let mut used = cost.variables();
+        let kept = Precondition::relevant(preconditions, &mut used);
+        let used = Vec::from_iter(used);
         let renumbered = |variable| Var::new(used.binary_search(&variable).expect("it is in use"));
         self.costs = vec![cost.map_polys(&|poly| poly.rename(renumbered))];
+        self.preconditions =
+            kept.iter().map(|each| each.map(|poly| poly.rename(renumbered))).collect();
         self.inputs = used.iter().map(|variable| inputs[variable.index()].clone()).collect();
+    }
+}
+
+/// What `no-wrap` takes for granted of the inputs: where `context` holds, `slack` is not negative.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Precondition {
+    pub context: Vec<Atom>,
+    pub slack: Poly,
+    /// Whether it is about the top of a range, and not about zero.
+    pub is_top: bool,
+}
+
+impl Precondition {
+    pub fn map(&self, change: impl Fn(&Poly) -> Poly) -> Precondition {
+        let context = self.context.iter().map(|atom| atom.map(&change)).collect();
+        Precondition { context, slack: change(&self.slack), is_top: self.is_top }
+    }
+
+    /// Those that callers should check, whose inputs are added to `used`. Few calls come near the
+    /// top of a range, so such a precondition is not worth a further input.
+    pub fn relevant(all: &[Precondition], used: &mut BTreeSet<Var>) -> Vec<Precondition> {
+        used.extend(all.iter().filter(|each| !each.is_top).flat_map(|each| each.slack.variables()));
+        let is_known = |poly: &Poly| poly.variables().all(|variable| used.contains(&variable));
+        let widened = |each: &Precondition| {
+            let context = each.context.iter().filter(|atom| is_known(atom.poly())).cloned();
+            Precondition { context: context.collect(), ..each.clone() }
+        };
+        let kept = all.iter().filter(|each| is_known(&each.slack)).map(widened);
+        kept.collect::<BTreeSet<_>>().into_iter().collect()
     }
 }
 
@@ -104,8 +140,10 @@ pub enum Returned {
     /// The body says, if there is one.
     #[default]
     Unknown,
-    /// Really any value.
-    Choice,
+    /// Really any value, or any that `rand` may give.
+    Choice {
+        is_natural: bool,
+    },
     Argument(usize),
     /// Zero if the first argument is zero.
     ZeroAtZero,
@@ -130,6 +168,14 @@ pub struct Transfer {
     pub sort: Sort,
     pub cases: Vec<Case>,
     pub assumptions: Vec<Assumed>,
+    pub preconditions: Vec<Precondition>,
+}
+
+impl Transfer {
+    /// One that assumes nothing.
+    pub fn new(inputs: Vec<Input>, sort: Sort, cases: Vec<Case>) -> Transfer {
+        Transfer { inputs, sort, cases, assumptions: Vec::new(), preconditions: Vec::new() }
+    }
 }
 
 /// Over the inputs as `Var::new(0)`, `Var::new(1)` and so on, and temporaries.
@@ -149,6 +195,7 @@ pub struct Assumed {
     pub message: String,
     pub line: Option<u32>,
     /// What `no-alias` takes to be left alone. A caller must not connect these with a write.
+    /// For `external-call`, what an unresolved pointer points to: a caller may name that function.
     pub places: Vec<Place>,
 }
 
@@ -198,4 +245,6 @@ pub struct Callee {
     pub summary: Arc<Summary>,
     /// Whether it can call the caller again.
     pub is_recursive: bool,
+    /// The pointer to the function that is, or that this one calls, if it could not be resolved.
+    pub unresolved: Option<ValueId>,
 }

@@ -1,7 +1,7 @@
-//! Checks the `no-alias` assumptions of recursive functions against their calls of one another.
+//! Checks what recursive functions assume of places against their calls of one another.
 //!
 //! What one activation assumes of its parameters, each activation above it assumes of the
-//! arguments. No call on the way may itself connect such a place with a write.
+//! arguments. No call on the way may itself connect such a place with a write, or name a callback.
 
 use std::collections::BTreeSet;
 
@@ -12,8 +12,8 @@ use crate::frontend::summary::{Assumed, AssumptionKind};
 /// With more places than this, the assumptions count as broken.
 const MAX_PLACES: usize = 1000;
 
-/// The places that some activation takes to be left alone, each in the terms of a body.
-pub struct Places(BTreeSet<(usize, Place)>);
+/// The places of which some activation assumes something, each in the terms of a body.
+pub struct Places(BTreeSet<(usize, AssumptionKind, Place)>);
 
 impl Places {
     /// Starts from what each of some bodies assumes itself. `None` if a call breaks that.
@@ -22,23 +22,30 @@ impl Places {
         members: &[usize],
         assumed: impl Iterator<Item = (usize, &'a Assumed)>,
     ) -> Option<Places> {
-        let own = assumed.flat_map(|(body, assumed)| assumed.places.iter().map(move |p| (body, p)));
-        let mut pending: Vec<_> = own.flat_map(|(body, place)| parts(body, place)).collect();
+        let own = assumed.flat_map(|(body, assumed)| {
+            assumed.places.iter().map(move |p| (body, assumed.kind, p))
+        });
+        let mut pending: Vec<_> =
+            own.flat_map(|(body, kind, place)| parts(body, kind, place)).collect();
         let (mut all, tasks) =
             (BTreeSet::new(), Vec::from_iter(members.iter().map(|&m| driver.task(m))));
-        while let Some((body, place)) = pending.pop() {
-            if !all.insert((body, place.clone())) {
+        while let Some((body, kind, place)) = pending.pop() {
+            if !all.insert((body, kind, place.clone())) {
                 continue;
             }
             (all.len() <= MAX_PLACES).then_some(())?;
             for task in &tasks {
-                let points_to = &task.subject().points_to;
+                let subject = task.subject();
                 for (&call, callees) in &task.callees {
                     let Some(callee) = callees.iter().find(|c| c.body == Some(body)) else {
                         continue;
                     };
-                    (!points_to.connects(call, &callee.summary.effects, &place)).then_some(())?;
-                    pending.extend(parts(task.body, &points_to.translate_place(call, &place)));
+                    (!subject.contradicts(call, callee, kind, &place)).then_some(())?;
+                    pending.extend(parts(
+                        task.body,
+                        kind,
+                        &subject.points_to.translate_place(call, &place),
+                    ));
                 }
             }
         }
@@ -47,17 +54,17 @@ impl Places {
 
     /// Makes the assumptions of `body` hold all its places, for its callers to check.
     pub fn pass_on(&self, body: usize, assumptions: &mut [Assumed]) {
-        let mut all = self.0.iter().filter(|pair| pair.0 == body).map(|pair| pair.1.clone());
-        for assumed in assumptions.iter_mut().filter(|a| a.kind == AssumptionKind::NoAlias) {
-            assumed.places = all.by_ref().collect();
+        for kind in [AssumptionKind::NoAlias, AssumptionKind::ExternalCall] {
+            let own = self.0.iter().filter(|each| (each.0, each.1) == (body, kind));
+            let mut all = own.map(|each| each.2.clone());
+            for assumed in assumptions.iter_mut().filter(|assumed| assumed.kind == kind) {
+                assumed.places = all.by_ref().collect();
+            }
         }
     }
 }
 
-fn parts(body: usize, place: &Place) -> Vec<(usize, Place)> {
-    place
-        .parts
-        .iter()
-        .map(|&part| (body, Place { parts: vec![part], field: place.field }))
-        .collect()
+fn parts(body: usize, kind: AssumptionKind, place: &Place) -> Vec<(usize, AssumptionKind, Place)> {
+    let each = place.parts.iter().map(|&part| Place { parts: vec![part], field: place.field });
+    each.map(|part| (body, kind, part)).collect()
 }

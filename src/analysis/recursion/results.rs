@@ -60,8 +60,7 @@ pub fn transfer(task: &Task, output: &Output, permit: &Permit) -> Option<Transfe
             }
             None
         });
-        let (inputs, cases, assumptions) = Default::default();
-        let base = Transfer { inputs, sort: lowered.output_sort, cases, assumptions };
+        let base = Transfer::new(Vec::new(), lowered.output_sort, Vec::new());
         hypotheses.push(Hypothesis { base, step: None });
     }
 

@@ -11,8 +11,10 @@ use sha2::{Digest, Sha256};
 
 use crate::analysis::function::Task;
 use crate::frontend::ir::{Function, Module, Operation, Symbol, SymbolId, TypeId, Value};
-use crate::frontend::memory::{Root, Symbols};
-use crate::frontend::summary::{Source, Start, Summary, Transfer};
+use crate::frontend::lower::globals;
+use crate::frontend::memory::Root;
+use crate::frontend::summary::{Input, Source, Start, Summary, Transfer};
+use crate::frontend::symbols::Symbols;
 
 pub type Key = [u8; 32];
 
@@ -83,23 +85,44 @@ pub fn of_task(task: &Task) -> Key {
     let mut symbols: BTreeSet<SymbolId> = function.values.iter().filter_map(symbol).collect();
     // A trusted bound may name any global.
     symbols.extend(body.module.symbols.iter().filter(|_| !task.trusted.is_empty()).map(|s| s.id));
+    let field = |value: &Value| match &value.operation {
+        Operation::Offset(offset) => offset.field,
+        _ => None,
+    };
+    let mut records: BTreeSet<u64> =
+        function.values.iter().filter_map(field).map(|f| f.record).collect();
     let mut seen = Vec::new();
     for callee in task.callees.values().flatten() {
         let file = callee.body.map(|body| driver.linked.bodies[body].file_name());
         let earlier = seen.iter().position(|&known| std::ptr::eq(known, &*callee.summary));
-        (&callee.name, file, callee.is_recursive, earlier).hash(state);
+        (&callee.name, file, callee.is_recursive, callee.unresolved, earlier).hash(state);
         if earlier.is_none() {
             seen.push(&*callee.summary);
             let mut summary = Summary::clone(&callee.summary);
             summary.assumptions.iter_mut().for_each(|assumed| assumed.line = None);
             summary.hash(state);
-            symbols.extend(globals(&summary));
+            symbols.extend(globals_of(&summary));
+            records.extend(records_of(&summary.inputs));
         }
     }
+    let mut pending = Vec::from_iter(symbols.iter().copied());
+    while let Some(id) = pending.pop() {
+        let facts = driver.linked.facts(id);
+        let reached = facts.holds.iter().map(|held| held.1).chain(facts.shares);
+        pending.extend(reached.filter(|&other| symbols.insert(other)));
+    }
     for (module, symbol) in symbols.into_iter().filter_map(|id| driver.linked.find(id)) {
+        let (id, linked) = (symbol.id, driver.linked);
         let source_type = symbol.source_type.map(|id| driver.type_keys.get(module, id));
+        let name =
+            (!symbol.is_constant).then(|| globals::name(linked, body.module, body.function, id));
         let symbol = Symbol { source_type: None, ..symbol.clone() };
-        (driver.linked.has_body(symbol.id), symbol, source_type).hash(state);
+        (linked.has_body(id), linked.facts(id), name, symbol, source_type).hash(state);
+    }
+    for record in records {
+        let own = body.module.records.get(&record).map(|&id| (body.module, id));
+        let described = own.or_else(|| driver.linked.record(record));
+        described.map(|(module, id)| driver.type_keys.get(module, id)).hash(state);
     }
     state.key()
 }
@@ -112,15 +135,30 @@ pub fn of_transfer(transfer: Option<Arc<Transfer>>) -> Key {
     digest(transfer)
 }
 
-fn globals(summary: &Summary) -> impl Iterator<Item = SymbolId> + '_ {
-    let written = summary.effects.writes.iter().filter_map(|write| match write.object.root {
+/// The globals that a caller comes to know of through a summary.
+fn globals_of(summary: &Summary) -> impl Iterator<Item = SymbolId> + '_ {
+    let effects = &summary.effects;
+    let linked = effects.links.iter().flat_map(|link| [link.place, link.value]);
+    let pointed = linked.chain(effects.result.iter()).map(|target| target.object);
+    let assumed = summary.assumptions.iter().flat_map(|assumed| &assumed.places);
+    let assumed = assumed.flat_map(|place| &place.parts).map(|part| part.0);
+    let objects = effects.all_writes().map(|write| write.object).chain(pointed).chain(assumed);
+    let reached = objects.filter_map(|object| match object.root {
         Root::Global(id) => Some(id),
         _ => None,
     });
-    written.chain(summary.inputs.iter().filter_map(|input| match &input.source {
+    reached.chain(summary.inputs.iter().filter_map(|input| match &input.source {
         Source::Memory(route, _) if let Start::Global(id) = route.start => Some(id),
         _ => None,
     }))
+}
+
+fn records_of(inputs: &[Input]) -> impl Iterator<Item = u64> + '_ {
+    let routes = inputs.iter().filter_map(|input| match &input.source {
+        Source::Memory(route, _) => Some(route),
+        _ => None,
+    });
+    routes.flat_map(|route| &route.steps).filter_map(|step| Some(step.1?.record))
 }
 
 fn with_lines_from(origin: u32, function: &Function) -> Function {

@@ -37,7 +37,7 @@ impl<'a> Modules<'a> {
 
     pub fn compile(&self, clang: &Clang, job: &Compilation, name: &str) -> Result<Module> {
         let Some(cache) = self.cache else { return self.read(&clang.compile(job)?, name) };
-        let key = key(clang, job);
+        let key = key(clang, job, name);
         if let Some(module) = cache.get(&key).and_then(|entry| self.still_valid(&entry)) {
             return Ok(module);
         }
@@ -56,9 +56,9 @@ impl<'a> Modules<'a> {
     }
 }
 
-fn key(clang: &Clang, job: &Compilation) -> String {
+fn key(clang: &Clang, job: &Compilation, name: &str) -> String {
     let compiler = clang.program.metadata().map(|file| (file.len(), file.modified().ok())).ok();
     let environment = ENVIRONMENT.map(std::env::var_os);
     let here = std::env::current_dir().ok();
-    hexadecimal(&Sha256::digest(format!("{:?}", (clang, compiler, job, environment, here))))
+    hexadecimal(&Sha256::digest(format!("{:?}", (clang, compiler, job, name, environment, here))))
 }

@@ -14,9 +14,8 @@ pub use dependencies::{Dependencies, tested_headers};
 
 use crate::error::{Error, Result};
 
-/// Without `optnone`, LLVM may still promote variables to registers. DWARF 5 has checksums.
-const ARGUMENTS: [&str; 7] =
-    ["-g", "-gdwarf-5", "-O0", "-Xclang", "-disable-O0-optnone", "-c", "-emit-llvm"];
+/// DWARF 5 has checksums.
+const ARGUMENTS: [&str; 5] = ["-g", "-gdwarf-5", "-O0", "-c", "-emit-llvm"];
 const OLDEST_VERSION: u32 = 14;
 /// How many lines of Clang's complaint are passed on.
 const MAX_MESSAGE_LINES: usize = 20;

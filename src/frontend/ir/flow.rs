@@ -1,6 +1,6 @@
 //! The shape of a function's control flow: predecessors, dominators and loops.
 
-use super::{BlockId, Function};
+use super::{BlockId, Function, ScopeId};
 
 #[derive(Debug)]
 pub struct Flow {
@@ -24,6 +24,7 @@ pub struct Loop {
     pub blocks: Vec<BlockId>,
     pub parent: Option<usize>,
     pub line: Option<u32>,
+    pub scope: Option<ScopeId>,
 }
 
 impl Loop {
@@ -65,6 +66,12 @@ impl Flow {
     /// The loops around a block, innermost first.
     pub fn loops_around(&self, block: BlockId) -> impl Iterator<Item = usize> + '_ {
         std::iter::successors(self.innermost[block], |&index| self.loops[index].parent)
+    }
+
+    /// The blocks outside a loop that lead to its header.
+    pub fn entries(&self, the_loop: &Loop) -> Vec<BlockId> {
+        let sources = self.predecessors[the_loop.header].iter().copied();
+        sources.filter(|&source| !the_loop.contains(source)).collect()
     }
 
     /// Whether the header is the only way into the loop.
@@ -111,8 +118,10 @@ impl Flow {
             let parent = self.innermost[header];
             let marked = latches().filter_map(|latch| function.blocks[latch].loop_line).min();
             let line = marked.or_else(|| blocks.iter().find_map(|&b| function.blocks[b].line));
+            let scope = latches().find_map(|latch| function.blocks[latch].loop_scope);
+            let scope = scope.or_else(|| blocks.iter().find_map(|&b| function.blocks[b].scope));
             blocks.iter().for_each(|&block| self.innermost[block] = Some(loops.len()));
-            loops.push(Loop { header, blocks, parent, line });
+            loops.push(Loop { header, blocks, parent, line, scope });
         }
 
         let mut first_line = Vec::with_capacity(loops.len());

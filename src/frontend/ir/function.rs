@@ -43,8 +43,10 @@ pub struct Function {
     pub is_copy: bool,
     /// Whether the linker may put another definition in its place.
     pub is_weak: bool,
-    /// Whether an optimiser has run, so that the operations no longer follow C's types.
+    /// Set unless the code is known to be as Clang first made it, and so to follow C's types.
     pub is_optimised: bool,
+    /// Set if the module marks no overflow as undefined, as under `-fwrapv`.
+    pub may_wrap_signed: bool,
     /// Whether it may throw or catch an exception, which C's functions do not.
     pub may_unwind: bool,
     /// An index into the module's files.
@@ -52,11 +54,14 @@ pub struct Function {
     pub line: Option<u32>,
     /// The parameters are the first values.
     pub parameter_count: usize,
+    /// The value that holds the source's first parameter, if each of those has one, in order.
+    pub first_source_parameter: Option<usize>,
     pub result: Type,
     pub result_type: Option<TypeId>,
     pub values: Vec<Value>,
     pub blocks: Vec<Block>,
     pub variables: Vec<SourceVariable>,
+    pub scopes: Vec<Scope>,
     /// In the order of their points.
     pub bindings: Vec<Binding>,
 }
@@ -65,7 +70,20 @@ pub struct Function {
 pub struct SourceVariable {
     pub name: String,
     pub source_type: Option<TypeId>,
-    pub is_parameter: bool,
+    /// Its place among the function's own parameters, from 0.
+    pub parameter: Option<usize>,
+    pub scope: Option<ScopeId>,
+}
+
+/// An index into [`Function::scopes`].
+pub type ScopeId = usize;
+
+/// A block of the source. The body of an inlined function lies in the block of its call.
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub struct Scope {
+    pub parent: Option<ScopeId>,
+    /// The function that it was inlined from.
+    pub inlined_from: Option<String>,
 }
 
 /// From `point` on, the source variable holds `value`, or lives at that address.
@@ -73,6 +91,8 @@ pub struct SourceVariable {
 pub struct Binding {
     pub variable: usize,
     pub value: Option<ValueId>,
+    /// Set if the value is only the part of the variable that starts at this byte.
+    pub fragment: Option<i64>,
     pub is_address: bool,
     pub point: Point,
 }
@@ -85,6 +105,9 @@ pub struct Block {
     pub line: Option<u32>,
     /// Where the loop starts that this block's terminator closes.
     pub loop_line: Option<u32>,
+    /// The scope of that loop's statement, and that of the block's first line.
+    pub loop_scope: Option<ScopeId>,
+    pub scope: Option<ScopeId>,
 }
 
 #[derive(Clone, Debug, Hash, Serialize, Deserialize)]
@@ -110,6 +133,12 @@ pub enum Type {
     Integer(u32),
     Pointer,
     Other,
+}
+
+impl Type {
+    pub fn width(self) -> Option<u32> {
+        if let Type::Integer(width) = self { Some(width) } else { None }
+    }
 }
 
 #[derive(Clone, Debug, Hash, Serialize, Deserialize)]
@@ -196,7 +225,9 @@ pub struct Offset {
     pub is_forward: bool,
     /// The innermost member of a struct that the address selects.
     pub field: Option<Field>,
-    /// The size of the array at `base`, if the address selects one of its elements.
+    /// Whether `base` is an array in C's types, and the address that of one of its elements.
+    pub is_subscript: bool,
+    /// The size of that array, unless it may be longer than its type says.
     pub extent: Option<i64>,
 }
 
@@ -208,6 +239,7 @@ impl Offset {
             indices: Vec::new(),
             is_forward: false,
             field: None,
+            is_subscript: false,
             extent: None,
         }
     }
@@ -217,6 +249,7 @@ impl Offset {
 pub struct Field {
     /// A digest of the struct's name and layout.
     pub record: u64,
+    pub record_size: i64,
     pub start: i64,
     /// Absent for an array at the end of a struct, which may be longer than it says.
     pub end: Option<i64>,
@@ -249,12 +282,14 @@ impl Operator {
     }
 }
 
-/// What would be undefined behaviour, and so does not happen.
+/// What does not happen in a run without undefined behaviour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Flags {
     pub no_signed_wrap: bool,
     pub no_unsigned_wrap: bool,
     pub no_remainder: bool,
+    /// A hint alone: `no_signed_wrap` was promised, but only for a result that is used.
+    pub was_signed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -306,6 +341,10 @@ impl Terminator {
         blocks
     }
 
+    pub fn result(&self) -> Option<ValueId> {
+        if let Terminator::Return(result) = self { *result } else { None }
+    }
+
     /// The value that decides where control goes.
     pub fn condition(&self) -> Option<ValueId> {
         match self {
@@ -336,6 +375,19 @@ impl Function {
             Operation::Constant(constant) => Some(*constant),
             _ => None,
         }
+    }
+
+    /// The symbol that an address points into, if the address is computed from that alone.
+    pub fn symbol_at(&self, address: ValueId) -> Option<SymbolId> {
+        match self.operation(self.base_of(address).0) {
+            Operation::Symbol(id) => Some(*id),
+            _ => None,
+        }
+    }
+
+    pub fn has_loop(&self) -> bool {
+        let mut blocks = self.blocks.iter().enumerate();
+        blocks.any(|(index, block)| block.terminator.successors().iter().any(|&next| next <= index))
     }
 
     /// The pointer that `address` is computed from, and the distance if that is constant.

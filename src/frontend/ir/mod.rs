@@ -2,9 +2,11 @@
 
 mod flow;
 mod function;
+mod poison;
 mod prune;
 mod types;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +20,8 @@ pub use types::{Member, SourceType, TypeId, Types};
 pub struct Module {
     /// The input as the user named it.
     pub name: String,
+    /// The file that it was compiled from.
+    pub source_name: String,
     pub has_debug_info: bool,
     pub is_big_endian: bool,
     /// In bits.
@@ -27,6 +31,8 @@ pub struct Module {
     /// Every function and global variable that the module defines or declares.
     pub symbols: Vec<Symbol>,
     pub types: Types,
+    /// The type of the struct that each [`Field::record`] stands for, where that is known.
+    pub records: BTreeMap<u64, TypeId>,
 }
 
 /// A file as the debug information describes it. Names are bytes: they need not be UTF-8.
@@ -68,6 +74,11 @@ pub struct Symbol {
     pub name: String,
     pub is_function: bool,
     pub is_static: bool,
+    /// For a static variable of a function: that function's name.
+    pub owner: Option<String>,
+    /// For a function: whether it may return a second time, as `setjmp` does.
+    pub returns_twice: bool,
+    pub alias: Option<Alias>,
     /// Whether the module does more with it than call it, load from it or store to it.
     pub is_address_taken: bool,
     /// Whether the data keeps its first contents for ever.
@@ -81,6 +92,24 @@ pub struct Symbol {
 pub struct Contents {
     /// Present for constants of moderate size. A byte that is no part of an integer is `None`.
     pub bytes: Vec<Option<u8>>,
-    /// The addresses in the data: where each stands, and what it points into.
-    pub addresses: Vec<(i64, SymbolId)>,
+    pub addresses: Vec<StoredAddress>,
+    /// The offsets of the numbers that could be addresses, such as that of a routine in ROM.
+    pub numbers: Vec<std::ops::Range<i64>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub struct StoredAddress {
+    /// Where it stands in the data.
+    pub at: i64,
+    /// What it points into, and how far if that is known.
+    pub target: SymbolId,
+    pub offset: Option<i64>,
+}
+
+/// Makes a symbol another name for one of the same module.
+#[derive(Clone, Copy, Debug, Hash, Serialize, Deserialize)]
+pub struct Alias {
+    pub target: SymbolId,
+    /// Whether the linker may put another definition in its place.
+    pub is_weak: bool,
 }

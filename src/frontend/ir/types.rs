@@ -7,10 +7,24 @@ pub struct TypeId(pub u32);
 
 #[derive(Clone, Debug, Hash, Serialize, Deserialize)]
 pub enum SourceType {
-    Integer { is_signed: bool, size: i64 },
-    Pointer { target: Option<TypeId>, size: i64 },
-    Record { members: Vec<Member>, size: i64 },
-    Array { element: Option<TypeId>, size: i64 },
+    Integer {
+        is_signed: bool,
+        size: i64,
+    },
+    Pointer {
+        target: Option<TypeId>,
+        size: i64,
+    },
+    /// `name` is the type as a cast would write it, or else empty.
+    Record {
+        name: String,
+        members: Vec<Member>,
+        size: i64,
+    },
+    Array {
+        element: Option<TypeId>,
+        size: i64,
+    },
     Other,
 }
 
@@ -90,15 +104,31 @@ impl Types {
         }
     }
 
-    /// The scalar of `size` bytes at `offset` in an object, and its selector, such as `.in.a[2]`.
-    pub fn scalar_at(&self, id: TypeId, offset: i64, size: i64) -> Option<(String, TypeId)> {
-        self.descend(id, offset, &|scalar| self.size(scalar) == size, MAX_NESTING)
+    pub fn name(&self, id: TypeId) -> Option<&str> {
+        match self.get(id) {
+            SourceType::Record { name, .. } if !name.is_empty() => Some(name),
+            _ => None,
+        }
     }
 
-    /// The selector of the pointer at `offset`, which a union may have beside other scalars.
-    pub fn pointer_at(&self, id: TypeId, offset: i64) -> Option<String> {
+    /// The selector of the struct called `name` at `offset` in an object, which may be the whole.
+    pub fn record_at(&self, id: TypeId, offset: i64, name: &str) -> Option<String> {
+        Some(self.descend(id, offset, &|inner| self.name(inner) == Some(name), MAX_NESTING)?.0)
+    }
+
+    /// The scalar of `size` bytes at `offset` in an object, and its selector, such as `.in.a[2]`.
+    pub fn scalar_at(&self, id: TypeId, offset: i64, size: i64) -> Option<(String, TypeId)> {
+        let fits = |inner| {
+            !matches!(self.get(inner), SourceType::Record { .. } | SourceType::Array { .. })
+                && self.size(inner) == size
+        };
+        self.descend(id, offset, &fits, MAX_NESTING)
+    }
+
+    /// The same for the pointer at `offset`, which a union may have beside other scalars.
+    pub fn pointer_at(&self, id: TypeId, offset: i64) -> Option<(String, TypeId)> {
         let is_pointer = |scalar| matches!(self.get(scalar), SourceType::Pointer { .. });
-        Some(self.descend(id, offset, &is_pointer, MAX_NESTING)?.0)
+        self.descend(id, offset, &is_pointer, MAX_NESTING)
     }
 
     fn descend(
@@ -110,6 +140,7 @@ impl Types {
     ) -> Option<(String, TypeId)> {
         let depth = depth.checked_sub(1)?;
         match self.get(id) {
+            _ if offset == 0 && fits(id) => Some((String::new(), id)),
             SourceType::Record { members, .. } => members.iter().find_map(|member| {
                 let inside = offset.checked_sub(member.offset)?;
                 let extent = self.size(member.source_type);
@@ -126,7 +157,7 @@ impl Types {
                     self.descend((*element)?, offset.checked_rem(stride)?, fits, depth)?;
                 Some((format!("[{}]{rest}", offset / stride), scalar))
             }
-            _ => (offset == 0 && fits(id)).then(|| (String::new(), id)),
+            _ => None,
         }
     }
 }

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Arguments, Expressions, parameter, string_input};
+use super::expressions::{Expressions, string_input};
+use super::prototype::PlainCall;
+use super::table::State;
+use super::{Arguments, entry, parameter};
 use crate::algebra::Bound;
 use crate::frontend::memory::{Effects, Span, Write};
 use crate::frontend::summary::{Input, Sort, Source, Summary};
@@ -10,23 +13,30 @@ use crate::frontend::summary::{Input, Sort, Source, Summary};
 /// A number costs no more than this, since only padding makes it longer than its type allows.
 const NUMBER_COST: i64 = 1;
 
-/// `None` if the function is no member of these families, or if its format is not a constant.
-pub fn model(name: &str, is_checked: bool, arguments: &dyn Arguments) -> Option<Summary> {
-    // The checked forms take a flag, and the size of the buffer if there is one.
-    let extra = usize::from(is_checked);
-    let (format, buffer) = match name {
-        "printf" => (extra, None),
-        "fprintf" | "dprintf" => (1 + extra, None),
-        "sprintf" => (1 + 2 * extra, Some(0)),
-        "snprintf" => (2 + 2 * extra, Some(0)),
-        "sscanf" => (1, None),
-        _ => return None,
-    };
+/// Each function with its prototype, whose last fixed argument is the format.
+const FAMILY: [(&str, &str, State); 6] = [
+    ("printf", "i(p...)", State::Buffers),
+    ("fprintf", "i(pp...)", State::Stream(0)),
+    ("dprintf", "i(ip...)", State::System),
+    ("sprintf", "i(pp...)", State::Errno),
+    ("snprintf", "i(pzp...)", State::Errno),
+    ("sscanf", "i(pp...)", State::Errno),
+];
+
+pub fn describes(name: &str) -> bool {
+    FAMILY.iter().any(|member| member.0 == name)
+}
+
+/// `None` if the call does not fit, or if its format is not a constant.
+pub fn model(symbol: &str, name: &str, arguments: &dyn Arguments) -> Option<Summary> {
+    let &(_, prototype, state) = FAMILY.iter().find(|member| member.0 == name)?;
+    let call = PlainCall::new(symbol, name, prototype, arguments)?;
+    let format = call.positions[prototype.len() - "i(p...)".len()];
     let text = arguments.string(format)?;
     let sort = |_, width| Sort::Integer { width, is_signed: true };
     let mut expressions =
         Expressions { arguments, parameter: &|_| None, sort: &sort, inputs: Vec::new() };
-    let mut written = Vec::from_iter(buffer);
+    let mut written = Vec::from_iter(matches!(name, "sprintf" | "snprintf").then_some(0));
     let mut cost = Bound::constant(text.len());
     if name == "sscanf" {
         // The usual implementations measure the whole input first.
@@ -35,11 +45,22 @@ pub fn model(name: &str, is_checked: bool, arguments: &dyn Arguments) -> Option<
     } else {
         cost = cost + printed(&text, format + 1, &mut expressions, &mut written)?;
     }
-    let writes =
-        written.into_iter().map(|index| Write::to(parameter(index), Span::ONWARDS)).collect();
-    let effects =
-        Arc::new(Effects { writes, result: Effects::unknown().result, ..Effects::none() });
+    let mut effects =
+        Effects { result: Effects::unknown().result, ..entry::state_effects(state, &call) };
+    effects
+        .writes
+        .extend(written.into_iter().map(|index| Write::to(parameter(index), Span::ONWARDS)));
+    // The text of `%p` can be read back as a pointer.
+    if text.split(|&byte| byte == b'%').skip(1).any(is_pointer_conversion) {
+        effects.captures.extend(format as u32 + 1..arguments.count() as u32);
+        effects.exposes.extend((format + 1..arguments.count()).map(parameter));
+    }
+    let effects = Arc::new(effects);
     Some(Summary { inputs: expressions.inputs, costs: vec![cost], effects, ..Summary::default() })
+}
+
+fn is_pointer_conversion(specification: &[u8]) -> bool {
+    specification.iter().find(|byte| byte.is_ascii_alphabetic()) == Some(&b'p')
 }
 
 /// The cost of the conversions in a format for printing, whose values start at argument `next`.

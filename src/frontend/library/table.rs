@@ -1,15 +1,18 @@
 //! The models of the C library. Expressions call the arguments `a`, `b`, `c` and so on.
 //!
 //! A function costs one step for each byte that it may pass over, and `qsort` and `bsearch` one
-//! for each comparison. Streams and `errno` are the library's own memory, which no bound reads.
+//! for each comparison.
 
 pub struct Entry {
     /// Separated by blanks.
     pub names: &'static str,
-    /// Each one is a bound.
+    /// In the notation of [`prototype`](super::prototype).
+    pub prototype: &'static str,
+    /// Each one is a bound. There is none if the arguments do not limit the cost.
     pub costs: &'static [&'static str],
     pub returns: Returns,
     pub writes: Writes,
+    pub state: State,
 }
 
 #[derive(Clone, Copy)]
@@ -25,6 +28,10 @@ pub enum Returns {
     Found(&'static str),
     /// An integer that is at least the number, and at most each of the expressions.
     Between(i64, &'static [&'static str]),
+    /// The address of `errno`.
+    ErrnoAddress,
+    /// A buffer of the library.
+    Buffer,
     ZeroAtZero,
     Magnitude,
 }
@@ -38,6 +45,10 @@ pub enum Writes {
         to: usize,
         length: usize,
     },
+    /// As many bytes at the first argument as the product of the next two.
+    Items,
+    /// Changes the order of what the first argument points to.
+    Permuted,
     /// From the second argument to the first.
     Copy {
         length: usize,
@@ -48,20 +59,36 @@ pub enum Writes {
     End,
     /// Moves what the first argument points to into the result.
     Moved,
-    /// What a stream was opened on, as by `open_memstream`.
-    Stream,
+}
+
+/// What a function does to the library's own state. Each implies those above it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum State {
+    Pure,
+    Errno,
+    /// It may raise a signal, whose handler may call `longjmp`.
+    System,
+    /// It writes the stream at this argument, and with that the memory that `fmemopen` was given.
+    Stream(usize),
+    /// The same for a standard stream, or for another buffer of the library.
+    Buffers,
+    /// The same for any stream.
+    AllStreams,
 }
 
 const fn entry(
     names: &'static str,
+    prototype: &'static str,
     costs: &'static [&'static str],
     returns: Returns,
     writes: Writes,
+    state: State,
 ) -> Entry {
-    Entry { names, costs, returns, writes }
+    Entry { names, prototype, costs, returns, writes, state }
 }
 
 use Returns::*;
+use State::*;
 use Writes::*;
 
 const FREE: &[&str] = &["0"];
@@ -71,71 +98,96 @@ const SEARCH: &[&str] = &["strlen(a)*strlen(b) + strlen(a) + strlen(b)"];
 #[rustfmt::skip]
 const TABLE: &[Entry] = &[
     // string.h and strings.h
-    entry("memcpy memmove", &["c"], First, Copy { length: 2 }),
-    entry("mempcpy", &["c"], Inside(0), Copy { length: 2 }),
-    entry("memset", &["c"], First, Bytes { to: 0, length: 2 }),
-    entry("bzero explicit_bzero", &["b"], Anything, Bytes { to: 0, length: 1 }),
-    entry("memcmp bcmp", &["c"], Anything, Nothing),
-    entry("memchr memrchr", &["c"], Found("c"), Nothing),
-    entry("strlen", FIRST_STRING, Between(0, FIRST_STRING), Nothing),
-    entry("strnlen", &["b", "strlen(a)"], Between(0, &["b"]), Nothing),
-    entry("strcmp strcasecmp", &["strlen(a)", "strlen(b)"], Anything, Nothing),
-    entry("strncmp strncasecmp", &["c", "strlen(a)", "strlen(b)"], Anything, Nothing),
-    entry("strcoll", &["strlen(a) + strlen(b)"], Anything, Nothing),
-    entry("strchr strrchr index rindex", FIRST_STRING, Found("strlen(a)"), Nothing),
-    entry("strpbrk", SEARCH, Found("strlen(a)"), Nothing),
-    entry("strstr strcasestr", SEARCH, Found("strlen(a)"), Nothing),
-    entry("strspn strcspn", SEARCH, Between(0, FIRST_STRING), Nothing),
-    entry("strcpy", &["strlen(b)"], First, String("strlen(b)")),
-    entry("stpcpy", &["strlen(b)"], Inside(0), String("strlen(b)")),
-    entry("strncpy", &["c"], First, Bytes { to: 0, length: 2 }),
-    entry("strcat", &["strlen(a) + strlen(b)"], First, String("strlen(a) + strlen(b)")),
-    entry("strncat", &["strlen(a) + c"], First, String("strlen(a) + c")),
-    entry("strdup", FIRST_STRING, Fresh, Nothing),
-    entry("strndup", &["b", "strlen(a)"], Fresh, Nothing),
-    entry("strerror", FREE, Anything, Nothing),
+    entry("memcpy memmove", "p(ppz)", &["c"], First, Copy { length: 2 }, Pure),
+    entry("mempcpy", "p(ppz)", &["c"], Inside(0), Copy { length: 2 }, Pure),
+    entry("memset", "p(piz)", &["c"], First, Bytes { to: 0, length: 2 }, Pure),
+    entry("bzero explicit_bzero", "v(pz)", &["b"], Anything, Bytes { to: 0, length: 1 }, Pure),
+    entry("memcmp bcmp", "i(ppz)", &["c"], Anything, Nothing, Pure),
+    entry("memchr memrchr", "p(piz)", &["c"], Found("c"), Nothing, Pure),
+    entry("strlen", "z(p)", FIRST_STRING, Between(0, FIRST_STRING), Nothing, Pure),
+    entry("strnlen", "z(pz)", &["b", "strlen(a)"], Between(0, &["b"]), Nothing, Pure),
+    entry("strcmp strcasecmp", "i(pp)", &["strlen(a)", "strlen(b)"], Anything, Nothing, Pure),
+    entry("strncmp strncasecmp", "i(ppz)", &["c", "strlen(a)", "strlen(b)"], Anything, Nothing, Pure),
+    entry("strcoll", "i(pp)", &["strlen(a) + strlen(b)"], Anything, Nothing, Errno),
+    entry("strchr strrchr index rindex", "p(pi)", FIRST_STRING, Found("strlen(a)"), Nothing, Pure),
+    entry("strpbrk", "p(pp)", SEARCH, Found("strlen(a)"), Nothing, Pure),
+    entry("strstr strcasestr", "p(pp)", SEARCH, Found("strlen(a)"), Nothing, Pure),
+    entry("strspn strcspn", "z(pp)", SEARCH, Between(0, FIRST_STRING), Nothing, Pure),
+    entry("strcpy", "p(pp)", &["strlen(b)"], First, String("strlen(b)"), Pure),
+    entry("stpcpy", "p(pp)", &["strlen(b)"], Inside(0), String("strlen(b)"), Pure),
+    entry("strncpy", "p(ppz)", &["c"], First, Bytes { to: 0, length: 2 }, Pure),
+    entry("strcat", "p(pp)", &["strlen(a) + strlen(b)"], First, String("strlen(a) + strlen(b)"), Pure),
+    entry("strncat", "p(ppz)", &["strlen(a) + c"], First, String("strlen(a) + c"), Pure),
+    entry("strdup", "p(p)", FIRST_STRING, Fresh, Nothing, Errno),
+    entry("strndup", "p(pz)", &["b", "strlen(a)"], Fresh, Nothing, Errno),
+    entry("strerror", "p(i)", FREE, Buffer, Nothing, Buffers),
     // ctype.h
     entry("isalnum isalpha isblank isdigit isgraph islower isprint ispunct isspace isupper \
-           isxdigit tolower toupper", FREE, ZeroAtZero, Nothing),
-    entry("iscntrl isascii __ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc", FREE, Anything, Nothing),
-    // stdlib.h
-    entry("malloc calloc aligned_alloc", FREE, Fresh, Nothing),
-    entry("realloc", FREE, Fresh, Moved),
-    entry("free srand srandom abort _Exit _exit __assert_fail __stack_chk_fail", FREE, Anything, Nothing),
-    entry("abs labs llabs imaxabs", FREE, Magnitude, Nothing),
-    entry("atoi atol atoll atof getenv", FIRST_STRING, Anything, Nothing),
-    entry("strtol strtoll strtoul strtoull strtoimax strtoumax strtod strtof strtold", FIRST_STRING, Anything, End),
-    entry("qsort", &["b^2"], Anything, Through(0)),
-    entry("bsearch", &["log2(c + 1)"], Inside(1), Nothing),
+           isxdigit tolower toupper", "i(i)", FREE, ZeroAtZero, Nothing, Pure),
+    entry("iscntrl isascii", "i(i)", FREE, Anything, Nothing, Pure),
+    entry("__ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc", "p()", FREE, Anything, Nothing, Pure),
+    // stdlib.h and assert.h
+    entry("malloc", "p(z)", FREE, Fresh, Nothing, Errno),
+    entry("calloc aligned_alloc", "p(zz)", FREE, Fresh, Nothing, Errno),
+    entry("realloc", "p(pz)", FREE, Fresh, Moved, Errno),
+    entry("free", "v(p)", FREE, Anything, Nothing, Errno),
+    entry("srand srandom _Exit _exit", "v(i)", FREE, Anything, Nothing, Pure),
+    entry("abort __stack_chk_fail", "v()", FREE, Anything, Nothing, System),
+    entry("__assert_fail", "v(ppip)", FREE, Anything, Nothing, System),
+    entry("abs", "i(i)", FREE, Magnitude, Nothing, Pure),
+    entry("labs llabs imaxabs", "l(l)", FREE, Magnitude, Nothing, Pure),
+    entry("atoi", "i(p)", FIRST_STRING, Anything, Nothing, Errno),
+    entry("atol atoll", "l(p)", FIRST_STRING, Anything, Nothing, Errno),
+    entry("atof", "f(p)", FIRST_STRING, Anything, Nothing, Errno),
+    entry("getenv", "p(p)", &[], Anything, Nothing, Pure),
+    entry("strtol strtoll strtoul strtoull strtoimax strtoumax", "l(ppi)", FIRST_STRING, Anything, End, Errno),
+    entry("strtod strtof strtold", "f(pp)", FIRST_STRING, Anything, End, Errno),
+    entry("qsort", "v(pzzp)", &["b^2"], Anything, Permuted, Errno),
+    entry("bsearch", "p(ppzzp)", &["log2(c + 1)"], Inside(1), Nothing, Pure),
     // stdio.h
-    entry("getchar getc fgetc getc_unlocked", FREE, Between(-1, &["255"]), Nothing),
-    entry("putchar putc fputc putc_unlocked ungetc feof ferror clearerr fileno \
-           fseek fseeko ftell ftello rewind flockfile funlockfile", FREE, Anything, Nothing),
-    entry("fflush fclose", FREE, Anything, Stream),
-    entry("puts fputs perror fopen fopen64 remove", FIRST_STRING, Anything, Nothing),
-    entry("fgets", &["b"], Inside(0), Through(0)),
-    entry("fread", &["b*c"], Between(0, &["c"]), Through(0)),
-    entry("fwrite", &["b*c"], Between(0, &["c"]), Nothing),
+    entry("getchar", "i()", FREE, Between(-1, &["255"]), Nothing, Buffers),
+    entry("getc fgetc getc_unlocked", "i(p)", FREE, Between(-1, &["255"]), Nothing, Stream(0)),
+    entry("putchar", "i(i)", FREE, Anything, Nothing, Buffers),
+    entry("putc fputc putc_unlocked ungetc", "i(ip)", FREE, Anything, Nothing, Stream(1)),
+    entry("feof ferror fileno", "i(p)", FREE, Anything, Nothing, Errno),
+    entry("clearerr rewind flockfile funlockfile", "v(p)", FREE, Anything, Nothing, Stream(0)),
+    entry("fseek fseeko", "i(pli)", FREE, Anything, Nothing, Stream(0)),
+    entry("ftell ftello", "l(p)", FREE, Anything, Nothing, Stream(0)),
+    entry("fflush fclose", "i(p)", FREE, Anything, Nothing, AllStreams),
+    entry("puts", "i(p)", FIRST_STRING, Anything, Nothing, Buffers),
+    entry("perror", "v(p)", FIRST_STRING, Anything, Nothing, Buffers),
+    entry("fputs", "i(pp)", FIRST_STRING, Anything, Nothing, Stream(1)),
+    entry("fopen fopen64", "p(pp)", FIRST_STRING, Fresh, Nothing, System),
+    entry("remove", "i(p)", FIRST_STRING, Anything, Nothing, System),
+    entry("fgets", "p(pip)", &["b"], Inside(0), Through(0), Stream(2)),
+    entry("fread", "z(pzzp)", &["b*c"], Between(0, &["c"]), Items, Stream(3)),
+    entry("fwrite", "z(pzzp)", &["b*c"], Between(0, &["c"]), Nothing, Stream(3)),
     // setjmp.h, errno.h and unistd.h
-    entry("setjmp _setjmp sigsetjmp __sigsetjmp", FREE, Anything, Through(0)),
-    entry("__errno_location __error close", FREE, Anything, Nothing),
-    entry("read", &["c"], Between(-1, &["c"]), Through(1)),
-    entry("write", &["c"], Between(-1, &["c"]), Nothing),
-    // math.h; each also with the endings `f` and `l`
-    entry("frexp modf", FREE, Anything, Through(1)),
-    entry("acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp2 \
-           expm1 fabs fdim floor fma fmax fmin fmod hypot ldexp llrint llround log log10 log1p \
-           log2 logb lrint lround nearbyint nextafter pow remainder rint round scalbn sin sinh \
-           sqrt tan tanh tgamma trunc", FREE, Anything, Nothing),
+    entry("setjmp _setjmp", "i(p)", FREE, Anything, Through(0), Pure),
+    entry("sigsetjmp __sigsetjmp", "i(pi)", FREE, Anything, Through(0), Pure),
+    entry("__errno_location __error", "p()", FREE, ErrnoAddress, Nothing, Pure),
+    entry("close", "i(i)", FREE, Anything, Nothing, System),
+    entry("read", "z(ipz)", &["c"], Between(-1, &["c"]), Bytes { to: 1, length: 2 }, System),
+    entry("write", "z(ipz)", &["c"], Between(-1, &["c"]), Nothing, System),
 ];
 
-/// How many entries at the end of the table are from math.h.
-const MATH_ENTRIES: usize = 2;
+/// The functions of math.h, each also with the endings `f` and `l`.
+#[rustfmt::skip]
+const MATH: &[Entry] = &[
+    entry("frexp modf", "f(fp)", FREE, Anything, Through(1), Errno),
+    entry("acos acosh asin asinh atan atanh cbrt ceil cos cosh erf erfc exp exp2 expm1 fabs floor \
+           log log10 log1p log2 logb nearbyint rint round sin sinh sqrt tan tanh tgamma trunc",
+          "f(f)", FREE, Anything, Nothing, Errno),
+    entry("atan2 copysign fdim fmax fmin fmod hypot nextafter pow remainder", "f(ff)", FREE, Anything, Nothing, Errno),
+    entry("fma", "f(fff)", FREE, Anything, Nothing, Errno),
+    entry("ldexp scalbn", "f(fi)", FREE, Anything, Nothing, Errno),
+    entry("llrint llround lrint lround", "l(f)", FREE, Anything, Nothing, Errno),
+];
 
 pub fn find(name: &str) -> Option<&'static Entry> {
     let among = |entries: &'static [Entry], name: &str| {
         entries.iter().find(|entry| entry.names.split_ascii_whitespace().any(|known| known == name))
     };
-    among(TABLE, name)
-        .or_else(|| among(&TABLE[TABLE.len() - MATH_ENTRIES..], name.strip_suffix(['f', 'l'])?))
+    let in_math = || among(MATH, name).or_else(|| among(MATH, name.strip_suffix(['f', 'l'])?));
+    among(TABLE, name).or_else(in_math)
 }

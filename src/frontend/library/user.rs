@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Arguments, Expressions, parameter};
+use super::expressions::Expressions;
+use super::{Arguments, parameter};
+use crate::frontend::ir::Type;
 use crate::frontend::memory::{Effects, Write};
 use crate::frontend::summary::{Assumed, AssumptionKind, Returned, Sort, Summary};
 
@@ -32,7 +34,7 @@ impl Arguments for AnyCall {
     fn count(&self) -> usize {
         usize::MAX
     }
-    fn width(&self, _: usize) -> Option<u32> {
+    fn argument_type(&self, _: usize) -> Option<Type> {
         None
     }
     fn constant(&self, _: usize) -> Option<i64> {
@@ -41,8 +43,11 @@ impl Arguments for AnyCall {
     fn string(&self, _: usize) -> Option<Vec<u8>> {
         None
     }
-    fn result_width(&self) -> Option<u32> {
-        Some(64)
+    fn result_type(&self) -> Type {
+        Type::Integer(64)
+    }
+    fn pointer_width(&self) -> u32 {
+        64
     }
 }
 
@@ -100,8 +105,7 @@ impl Model {
             assumptions,
             effects,
             result,
-            strings: Vec::new(),
-            end: None,
+            ..Summary::default()
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Copies names, types and lines out of the debug information.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use inkwell::llvm_sys::debuginfo::{LLVMDIFlagBitField, LLVMMetadataKind as Kind};
 
@@ -11,6 +11,8 @@ use crate::frontend::ir::{Member, SourceFile, SourceType, TypeId, Types};
 const ARRAY: u16 = 0x01;
 const ENUMERATION: u16 = 0x04;
 const MEMBER: u16 = 0x0d;
+const TYPEDEF: u16 = 0x16;
+const UNION: u16 = 0x17;
 const POINTERS: [u16; 3] = [0x0f, 0x10, 0x42];
 
 // Where LLVM keeps the fields of a node among its operands.
@@ -23,6 +25,12 @@ const TYPE_ELEMENTS: usize = FIRST_TYPE_FIELD + 1;
 const SIGNATURE_TYPES: usize = FIRST_TYPE_FIELD;
 const SUBPROGRAM_NAME: usize = 2;
 const SUBPROGRAM_SIGNATURE: usize = 4;
+const SUBPROGRAM_UNIT: usize = 5;
+const BLOCK_SCOPE: usize = 1;
+const UNIT_RETAINED_TYPES: usize = 5;
+
+/// Deeper than any real nest of blocks; damaged ones may contain themselves.
+const MAX_SCOPE_DEPTH: usize = 1000;
 
 pub struct DebugReader<'a> {
     unit: &'a Unit,
@@ -30,7 +38,19 @@ pub struct DebugReader<'a> {
     pub files: Vec<SourceFile>,
     known_types: HashMap<Metadata, Option<TypeId>>,
     known_files: HashMap<Metadata, usize>,
-    plain_expressions: HashMap<Metadata, bool>,
+    extents: HashMap<Metadata, Extent>,
+    units: HashSet<Metadata>,
+    typedefs: Vec<(TypeId, String)>,
+}
+
+/// How much of a variable a debug record gives.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    Whole,
+    /// The part that starts at this byte.
+    Fragment(i64),
+    /// The variable is computed from the value.
+    Derived,
 }
 
 /// Text from the module that is safe to show.
@@ -55,7 +75,9 @@ impl<'a> DebugReader<'a> {
             files: Vec::new(),
             known_types: HashMap::new(),
             known_files: HashMap::new(),
-            plain_expressions: HashMap::new(),
+            extents: HashMap::new(),
+            units: HashSet::new(),
+            typedefs: Vec::new(),
         }
     }
 
@@ -84,18 +106,70 @@ impl<'a> DebugReader<'a> {
         self.source_type(self.field(variable, VARIABLE_TYPE)?)
     }
 
-    pub fn is_parameter_of(&self, variable: Metadata, subprogram: Metadata) -> bool {
-        self.field(variable, VARIABLE_SCOPE) == Some(subprogram)
-            && self.unit.print(variable).contains(", arg: ")
+    /// The types of the parameters, unless an optimiser has changed the signature.
+    pub fn parameter_types(&mut self, subprogram: Metadata) -> Option<Vec<Option<TypeId>>> {
+        let signature = self.field(subprogram, SUBPROGRAM_SIGNATURE)?;
+        (!self.unit.print(signature).contains("DW_CC_nocall")).then_some(())?;
+        let types = self.unit.operands(self.field(signature, SIGNATURE_TYPES)?);
+        Some(types.into_iter().skip(1).flatten().map(|node| self.source_type(node)).collect())
     }
 
-    /// Whether a record with this expression gives the whole variable, unchanged.
-    pub fn is_plain(&mut self, expression: Metadata) -> bool {
+    pub fn variable_scope(&self, variable: Metadata) -> Option<Metadata> {
+        self.field(variable, VARIABLE_SCOPE)
+    }
+
+    /// The place of a variable among the parameters of its function.
+    pub fn parameter_number(&self, variable: Metadata) -> Option<usize> {
+        let text = self.unit.print(variable);
+        text.rsplit_once(", arg: ")?
+            .1
+            .split([',', ')'])
+            .next()?
+            .parse::<usize>()
+            .ok()?
+            .checked_sub(1)
+    }
+
+    /// A scope and the blocks around it. Inside a function, the last is that function.
+    pub fn scopes_around(&self, scope: Metadata) -> Vec<Metadata> {
+        let blocks =
+            [Kind::LLVMDILexicalBlockMetadataKind, Kind::LLVMDILexicalBlockFileMetadataKind];
+        let blocks = blocks.map(|kind| kind as u32);
+        let outer = |&inner: &Metadata| {
+            blocks.contains(&inner.kind()).then(|| self.field(inner, BLOCK_SCOPE))?
+        };
+        std::iter::successors(Some(scope), outer).take(MAX_SCOPE_DEPTH).collect()
+    }
+
+    /// The name of the function in which a variable is declared.
+    pub fn owner(&self, variable: Metadata) -> Option<String> {
+        let outermost = *self.scopes_around(self.variable_scope(variable)?).last()?;
+        let is_function = outermost.kind() == Kind::LLVMDISubprogramMetadataKind as u32;
+        is_function.then(|| self.function_name(outermost))?
+    }
+
+    pub fn extent(&mut self, expression: Metadata) -> Extent {
         let unit = self.unit;
-        *self
-            .plain_expressions
-            .entry(expression)
-            .or_insert_with(|| unit.print(expression).ends_with("()"))
+        *self.extents.entry(expression).or_insert_with(|| {
+            let text = unit.print(expression);
+            let bits = text.split_once("(DW_OP_LLVM_fragment, ").and_then(|(_, rest)| {
+                rest.split(',').next()?.parse::<i64>().ok().filter(|bits| bits % 8 == 0)
+            });
+            match bits {
+                _ if text.ends_with("()") => Extent::Whole,
+                Some(bits) => Extent::Fragment(bits / 8),
+                None => Extent::Derived,
+            }
+        })
+    }
+
+    /// Reads the types that the file of a function names only in casts.
+    pub fn read_cast_types(&mut self, subprogram: Metadata) {
+        let unit = self.field(subprogram, SUBPROGRAM_UNIT).filter(|&unit| self.units.insert(unit));
+        let list = unit.and_then(|unit| self.field(unit, UNIT_RETAINED_TYPES));
+        for node in list.map(|list| self.unit.operands(list)).into_iter().flatten().flatten() {
+            self.source_type(node);
+        }
     }
 
     pub fn file(&mut self, subprogram: Metadata) -> Option<usize> {
@@ -126,6 +200,12 @@ impl<'a> DebugReader<'a> {
             // A qualifier or another name. It may be met again by way of a pointer to it.
             let id = self.unqualified(node).and_then(|base| self.source_type(base));
             self.known_types.insert(node, id);
+            if node.tag() == TYPEDEF
+                && let Some(own) = self.text(node, TYPE_NAME)
+            {
+                // The struct may still be in the making, if it points to itself.
+                self.typedefs.extend(id.map(|id| (id, own)));
+            }
             return id;
         }
         let id = TypeId(self.types.0.len() as u32);
@@ -149,9 +229,23 @@ impl<'a> DebugReader<'a> {
         } else {
             let elements = self.field(node, TYPE_ELEMENTS).map(|list| self.unit.operands(list));
             let members = elements.into_iter().flatten().flatten().filter_map(|m| self.member(m));
-            SourceType::Record { members: members.collect(), size }
+            let members = members.collect();
+            let keyword = if node.tag() == UNION { "union" } else { "struct" };
+            let name = self.text(node, TYPE_NAME).map(|tag| format!("{keyword} {tag}"));
+            SourceType::Record { name: name.unwrap_or_default(), members, size }
         };
         Some(id)
+    }
+
+    /// Gives each struct without a tag the name of its first `typedef`.
+    pub fn name_untagged_records(&mut self) {
+        for (id, own) in self.typedefs.drain(..) {
+            if let SourceType::Record { name, .. } = &mut self.types.0[id.0 as usize]
+                && name.is_empty()
+            {
+                *name = own;
+            }
+        }
     }
 
     fn unqualified(&self, node: Metadata) -> Option<Metadata> {

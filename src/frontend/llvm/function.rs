@@ -6,10 +6,9 @@ use super::debug::{self, readable};
 use super::handle::{
     self, LLVMLinkage, LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*, Metadata,
 };
-use super::module::{ModuleReader, is_static};
+use super::module::{ModuleReader, is_static, is_synonym, is_weak};
 use crate::frontend::ir::{
-    Binding, Block, BlockId, Function, Operation, Point, SourceVariable, Terminator, Type, Value,
-    ValueId,
+    Block, BlockId, Function, Operation, Point, ScopeId, Terminator, Type, Value, ValueId,
 };
 
 pub struct FunctionReader<'a, 'unit> {
@@ -17,7 +16,9 @@ pub struct FunctionReader<'a, 'unit> {
     pub function: Function,
     pub blocks: HashMap<handle::Block, BlockId>,
     values: HashMap<handle::Value, ValueId>,
-    variables: HashMap<Metadata, usize>,
+    /// By their description, and the call at which they were inlined.
+    pub variables: HashMap<(Metadata, Option<Metadata>), usize>,
+    pub scopes: HashMap<(Metadata, Option<Metadata>), ScopeId>,
     /// The instructions so far of the block that is being read.
     instructions: Vec<ValueId>,
     line: Option<u32>,
@@ -32,18 +33,21 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value) -> Function {
         name: subprogram.and_then(|s| module.debug.function_name(s)).unwrap_or(symbol_name),
         is_static: is_static(source),
         is_copy: source.linkage() == LLVMLinkage::LLVMAvailableExternallyLinkage,
-        is_weak: source.linkage() == LLVMLinkage::LLVMWeakAnyLinkage,
-        is_optimised: !module.unit.is_unoptimised,
+        is_weak: is_weak(source),
+        is_optimised: !module.unit.unoptimised.contains(&source),
+        may_wrap_signed: true,
         may_unwind: !source.has_attribute(None, "nounwind")
             || order.iter().any(|block| block.terminator().opcode() == LLVMInvoke),
         file: subprogram.and_then(|s| module.debug.file(s)),
         line: subprogram.map(Metadata::subprogram_line).filter(|&line| line > 0),
         parameter_count: source.parameters().count(),
+        first_source_parameter: None,
         result: value_type(source.contents_type().result()),
         result_type: subprogram.and_then(|s| module.debug.result_type(s)),
         values: Vec::new(),
         blocks: Vec::new(),
         variables: Vec::new(),
+        scopes: Vec::new(),
         bindings: Vec::new(),
     };
     let mut reader = FunctionReader {
@@ -52,6 +56,7 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value) -> Function {
         blocks: order.iter().enumerate().map(|(index, &block)| (block, index)).collect(),
         values: HashMap::new(),
         variables: HashMap::new(),
+        scopes: HashMap::new(),
         instructions: Vec::new(),
         line: None,
     };
@@ -68,8 +73,13 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value) -> Function {
         let id = reader.add(operation, value_type(parameter.value_type()));
         reader.values.insert(parameter, id);
     }
-    order.into_iter().for_each(|block| reader.block(block, subprogram));
+    reader.function.first_source_parameter = reader.first_source_parameter(source);
+    subprogram.into_iter().for_each(|subprogram| reader.module.debug.read_cast_types(subprogram));
+    order.into_iter().for_each(|block| reader.block(block, subprogram.is_some()));
     reader.function.prune();
+    if reader.function.is_optimised {
+        reader.function.drop_speculative_flags();
+    }
     reader.function
 }
 
@@ -118,7 +128,7 @@ impl FunctionReader<'_, '_> {
         id
     }
 
-    fn point(&self) -> Point {
+    pub fn point(&self) -> Point {
         Point { block: self.function.blocks.len(), position: self.instructions.len() }
     }
 
@@ -144,12 +154,18 @@ impl FunctionReader<'_, '_> {
             (LLVMFunctionValueKind | LLVMGlobalVariableValueKind, _) => {
                 Operation::Symbol(self.module.symbols[&source])
             }
-            (LLVMGlobalAliasValueKind, _)
-                if source.linkage() != LLVMLinkage::LLVMWeakAnyLinkage =>
-            {
-                return self.value(source.aliasee());
+            (LLVMGlobalAliasValueKind, _) if !is_synonym(source) => {
+                Operation::Symbol(self.module.symbols[&source])
             }
+            (LLVMGlobalAliasValueKind, _) => return self.value(source.aliasee()),
             (LLVMConstantExprValueKind, _) => self.constant_expression(source),
+            // These may hold addresses.
+            (
+                LLVMConstantVectorValueKind
+                | LLVMConstantStructValueKind
+                | LLVMConstantArrayValueKind,
+                _,
+            ) => Operation::Unknown(source.operands().map(|element| self.value(element)).collect()),
             // Each use of an undefined value may see another one.
             (LLVMUndefValueValueKind | LLVMPoisonValueKind, _) => {
                 return self.add(Operation::Unknown(Vec::new()), own_type);
@@ -161,15 +177,16 @@ impl FunctionReader<'_, '_> {
         id
     }
 
-    fn block(&mut self, source: handle::Block, subprogram: Option<Metadata>) {
-        let mut first_line = None;
+    fn block(&mut self, source: handle::Block, has_debug_info: bool) {
+        let (mut first_line, mut scope) = (None, None);
         for instruction in source.instructions() {
-            if let Some(subprogram) = subprogram {
-                instruction.records().for_each(|record| self.bind(&record, subprogram));
+            if has_debug_info {
+                instruction.records().for_each(|record| self.bind(&record));
             }
             self.line = instruction.location().and_then(debug::line);
-            if instruction.opcode() != LLVMPHI {
-                first_line = first_line.or(self.line);
+            if instruction.opcode() != LLVMPHI && first_line.is_none() && self.line.is_some() {
+                first_line = self.line;
+                scope = instruction.location().and_then(|location| self.scope_of(location));
             }
             if let Some(operation) = self.instruction(instruction) {
                 let id = self.value(instruction);
@@ -180,11 +197,14 @@ impl FunctionReader<'_, '_> {
         let last = source.terminator();
         let unit = self.module.unit;
         let properties = unit.attachment(last, "llvm.loop").map(|node| unit.operands(node));
+        let start = properties.into_iter().flatten().flatten().find(|&p| debug::line(p).is_some());
         let block = Block {
             terminator: self.terminator(last),
             instructions: std::mem::take(&mut self.instructions),
             line: first_line,
-            loop_line: properties.into_iter().flatten().flatten().find_map(debug::line),
+            loop_line: start.and_then(debug::line),
+            loop_scope: start.and_then(|start| self.scope_of(start)),
+            scope,
         };
         self.function.blocks.push(block);
     }
@@ -208,23 +228,5 @@ impl FunctionReader<'_, '_> {
             }
             _ => Terminator::Jump(targets),
         }
-    }
-
-    fn bind(&mut self, record: &handle::Record, subprogram: Metadata) {
-        let debug = &mut self.module.debug;
-        let variables = &mut self.function.variables;
-        let variable = *self.variables.entry(record.variable).or_insert_with(|| {
-            variables.push(SourceVariable {
-                name: debug.variable_name(record.variable).unwrap_or_default(),
-                source_type: debug.variable_type(record.variable),
-                is_parameter: debug.is_parameter_of(record.variable, subprogram),
-            });
-            variables.len() - 1
-        });
-        let is_whole = debug.is_plain(record.expression) && !variables[variable].name.is_empty();
-        let value = record.value.filter(|_| is_whole).map(|value| self.value(value));
-        let binding =
-            Binding { variable, value, is_address: record.is_address, point: self.point() };
-        self.function.bindings.push(binding);
     }
 }

@@ -8,6 +8,7 @@
 #[cfg_attr(not(feature = "llvm-19"), path = "handle/llvm22.rs")]
 mod version;
 
+use std::collections::HashSet;
 use std::ffi::{CStr, c_char};
 use std::ptr::null_mut;
 
@@ -28,8 +29,8 @@ pub struct Unit {
     context: LLVMContextRef,
     module: LLVMModuleRef,
     layout: LLVMTargetDataRef,
-    /// Whether Clang left the module as it first made it.
-    pub is_unoptimised: bool,
+    /// The functions that show that no optimiser has touched them.
+    pub unoptimised: HashSet<Value>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -50,6 +51,7 @@ pub struct Record {
     pub value: Option<Value>,
     pub expression: Metadata,
     pub is_address: bool,
+    pub location: Option<Metadata>,
 }
 
 fn present<T>(pointer: *mut T) -> Option<*mut T> {
@@ -115,11 +117,9 @@ impl Unit {
                 return Err(format!("the module is not valid: {}", headline(&message(text))));
             }
             let layout = LLVMGetModuleDataLayout(module);
-            let mut unit = Unit { context, module, layout, is_unoptimised: true };
+            let mut unit = Unit { context, module, layout, unoptimised: HashSet::new() };
+            unit.unoptimised = super::provenance::unoptimised_functions(&unit);
             for function in unit.functions().filter(|function| !function.is_declaration()) {
-                // Without an optimiser, Clang marks each function with one of these.
-                let marks = ["noinline", "alwaysinline"];
-                unit.is_unoptimised &= marks.iter().any(|mark| function.has_attribute(None, mark));
                 LLVMRemoveEnumAttributeAtIndex(
                     function.0,
                     LLVMAttributeFunctionIndex,
@@ -143,6 +143,16 @@ impl Unit {
 
     pub fn globals(&self) -> impl Iterator<Item = Value> + use<> {
         list(unsafe { LLVMGetFirstGlobal(self.module) }, LLVMGetNextGlobal).map(Value)
+    }
+
+    pub fn aliases(&self) -> impl Iterator<Item = Value> + use<> {
+        list(unsafe { LLVMGetFirstGlobalAlias(self.module) }, LLVMGetNextGlobalAlias).map(Value)
+    }
+
+    pub fn source_name(&self) -> Vec<u8> {
+        let mut length = 0;
+        let start = unsafe { LLVMGetSourceFileName(self.module, &mut length) };
+        bytes(start, length)
     }
 
     pub fn is_big_endian(&self) -> bool {
@@ -258,6 +268,7 @@ impl Value {
         is_disjoint() -> bool = LLVMGetIsDisjoint then truth;
         is_volatile() -> bool = LLVMGetVolatile then truth;
         indexed_type() -> Type = LLVMGetGEPSourceElementType then Type;
+        allocated_type() -> Type = LLVMGetAllocatedType then Type;
         callee() -> Value = LLVMGetCalledValue then Value;
         argument_count() -> u32 = LLVMGetNumArgOperands;
         incoming_block(index: u32) -> Block = LLVMGetIncomingBlock then Block;
@@ -301,6 +312,18 @@ impl Value {
     pub fn has_attribute(self, parameter: Option<usize>, name: &str) -> bool {
         let index = parameter.map_or(LLVMAttributeFunctionIndex, |index| index as u32 + 1);
         !unsafe { LLVMGetEnumAttributeAtIndex(self.0, index, attribute_kind(name)) }.is_null()
+    }
+
+    /// For a call.
+    pub fn has_call_attribute(self, name: &str) -> bool {
+        let kind = attribute_kind(name);
+        !unsafe { LLVMGetCallSiteEnumAttribute(self.0, LLVMAttributeFunctionIndex, kind) }.is_null()
+    }
+
+    /// For a function or a global variable.
+    pub fn has_section(self) -> bool {
+        let name = unsafe { LLVMGetSection(self.0) };
+        !name.is_null() && !unsafe { CStr::from_ptr(name) }.is_empty()
     }
 
     /// For a global variable.
@@ -379,6 +402,7 @@ impl Metadata {
         file() -> Option<Metadata> = LLVMDIScopeGetFile then optional_metadata;
         subprogram_line() -> u32 = LLVMDISubprogramGetLine;
         line() -> u32 = LLVMDILocationGetLine;
+        scope() -> Option<Metadata> = LLVMDILocationGetScope then optional_metadata;
         inlined_at() -> Option<Metadata> = LLVMDILocationGetInlinedAt then optional_metadata;
     }
 

@@ -30,6 +30,16 @@ fn intrinsic_name(call: handle::Value) -> Option<String> {
     String::from_utf8(callee.name().strip_prefix(b"llvm.")?.to_vec()).ok()
 }
 
+/// Whether Clang may have added a last member only to fill a struct up to its alignment.
+fn may_be_padding(member: handle::Type, record_size: i64) -> bool {
+    let (element, length) = match member.kind() {
+        LLVMArrayTypeKind => (member.element(), member.length()),
+        _ => (member, 1),
+    };
+    let alignment = 1_u64.unbounded_shl(record_size.trailing_zeros());
+    value_type(element) == Type::Integer(8) && length < alignment
+}
+
 impl FunctionReader<'_, '_> {
     /// `None` for a terminator that does nothing but pass control.
     pub fn instruction(&mut self, source: handle::Value) -> Option<Operation> {
@@ -52,7 +62,10 @@ impl FunctionReader<'_, '_> {
             }
             LLVMAtomicRMW | LLVMAtomicCmpXchg if let Some(size) = size(source.operand(1)) => {
                 let address = self.operand(source, 0);
-                let value = self.operand(source, source.operand_count() as u32 - 1);
+                // What is stored is made of the operand and the old value, or is just the old one.
+                let operand = self.operand(source, source.operand_count() as u32 - 1);
+                let own_type = self.function[operand].value_type;
+                let value = self.emit(Operation::Unknown(vec![operand]), own_type);
                 self.emit(
                     Operation::Store { address, value, size, is_volatile: true },
                     Type::Other,
@@ -77,8 +90,10 @@ impl FunctionReader<'_, '_> {
     }
 
     pub fn constant_expression(&mut self, source: handle::Value) -> Operation {
-        let is_modelled =
-            matches!(source.constant_opcode(), LLVMGetElementPtr | LLVMPtrToInt | LLVMIntToPtr);
+        let is_modelled = matches!(
+            source.constant_opcode(),
+            LLVMGetElementPtr | LLVMPtrToInt | LLVMIntToPtr | LLVMBitCast
+        );
         let operation = is_modelled.then(|| self.pure(source)).flatten();
         operation.unwrap_or_else(|| Operation::Unknown(self.operands(source)))
     }
@@ -132,6 +147,10 @@ impl FunctionReader<'_, '_> {
             }
             LLVMOr => Operator::Or,
             LLVMICmp => return Some(self.comparison(source)),
+            // An optimiser writes the conversion of a number as an offset from null.
+            LLVMGetElementPtr if source.operand(0).kind() == LLVMConstantPointerNullValueKind => {
+                return None;
+            }
             LLVMGetElementPtr => return self.offset(source).map(Operation::Offset),
             LLVMSelect => {
                 let [condition, then, otherwise] =
@@ -168,11 +187,18 @@ impl FunctionReader<'_, '_> {
             _ => Predicate::AtMost { is_signed },
         };
         let first = u32::from(matches!(kind, LLVMIntSGT | LLVMIntSGE | LLVMIntUGT | LLVMIntUGE));
-        Operation::Compare {
-            predicate,
-            left: self.operand(source, first),
-            right: self.operand(source, 1 - first),
-        }
+        let [left, right] = [first, 1 - first].map(|index| {
+            let value = self.operand(source, index);
+            // An address has no sign, so this compares the integers that the pointers hold.
+            match is_signed && self.function[value].value_type == Type::Pointer {
+                true => self.emit(
+                    Operation::Convert { value, is_signed: false },
+                    Type::Integer(self.module.unit.pointer_width().min(64)),
+                ),
+                false => value,
+            }
+        });
+        Operation::Compare { predicate, left, right }
     }
 
     fn offset(&mut self, source: handle::Value) -> Option<Offset> {
@@ -180,11 +206,14 @@ impl FunctionReader<'_, '_> {
         let mut offset = Offset::zero(self.operand(source, 0));
         offset.is_forward = source.moves_forward();
         let mut current = source.indexed_type();
-        if current.kind() == LLVMArrayTypeKind && current.length() > 1 && source.operand_count() > 2
-        {
+        // An optimiser takes any type that gives the right distance, and may run over its end.
+        let follows_types = !self.function.is_optimised;
+        if follows_types && current.kind() == LLVMArrayTypeKind && source.operand_count() == 3 {
             let first = source.operand(1);
-            let stays = first.kind() == LLVMConstantIntValueKind && first.integer() == 0;
-            offset.extent = unit.stride(current).filter(|_| stays);
+            offset.is_subscript = first.kind() == LLVMConstantIntValueKind && first.integer() == 0;
+            let is_closed =
+                offset.is_subscript && current.length() > 1 && self.is_closed_array(offset.base);
+            offset.extent = unit.stride(current).filter(|_| is_closed);
         }
         for (depth, index) in source.operands().skip(1).enumerate() {
             let known = (index.kind() == LLVMConstantIntValueKind).then(|| index.integer());
@@ -193,7 +222,7 @@ impl FunctionReader<'_, '_> {
                 let member = known? as u32;
                 offset.constant =
                     offset.constant.checked_add(unit.member_offset(current, member))?;
-                offset.field = self.field(current, member);
+                offset.field = follows_types.then(|| self.field(current, member)).flatten();
                 current = current.member(member);
                 continue;
             }
@@ -211,18 +240,39 @@ impl FunctionReader<'_, '_> {
         Some(offset)
     }
 
-    fn field(&self, record: handle::Type, index: u32) -> Option<Field> {
+    /// Whether an array at this address ends where its type says. One at the end of a struct may
+    /// go on, and so may one in a union there.
+    fn is_closed_array(&self, address: ValueId) -> bool {
+        match self.function.operation(address) {
+            Operation::Offset(Offset { field: Some(field), .. }) => {
+                field.is_array && field.end.is_some()
+            }
+            Operation::Offset(offset) => {
+                offset.is_subscript
+                    || !offset.indices.is_empty()
+                    || matches!(self.function.operation(offset.base), Operation::Symbol(_))
+            }
+            operation => matches!(operation, Operation::Allocate | Operation::Symbol(_)),
+        }
+    }
+
+    fn field(&mut self, record: handle::Type, index: u32) -> Option<Field> {
         let unit = self.module.unit;
         let name = record.name().filter(|name| !name.starts_with(b"union."))?;
-        let start = unit.member_offset(record, index);
+        let (start, record_size) = (unit.member_offset(record, index), unit.stride(record)?);
         let is_array = record.member(index).kind() == LLVMArrayTypeKind;
-        let is_open =
-            is_array && (index + 1 == record.member_count() || record.member(index).length() <= 1);
+        let is_last = match record.member_count() - index {
+            1 => true,
+            2 => may_be_padding(record.member(index + 1), record_size),
+            _ => false,
+        };
+        let is_open = is_array && (is_last || record.member(index).length() <= 1);
         let end = start.checked_add(unit.stride(record.member(index))?).filter(|_| !is_open);
         // Two modules may give one name to different anonymous structs.
         let module = if name.starts_with(b"struct.anon") { self.module.name } else { "" };
-        let record = digest(&[name, module.as_bytes(), &unit.stride(record)?.to_le_bytes()]);
-        Some(Field { record, start, end, is_array })
+        let record = digest(&[name, module.as_bytes(), &record_size.to_le_bytes()]);
+        self.module.records.insert(record, (name, record_size));
+        Some(Field { record, record_size, start, end, is_array })
     }
 
     /// One half of the result of an intrinsic such as `llvm.sadd.with.overflow`.

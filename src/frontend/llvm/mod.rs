@@ -3,12 +3,15 @@
 //! LLVM may abort, crash or run out of memory on a damaged module, so it only ever runs in a
 //! child process, which sends the owned IR back.
 
+mod data;
 mod debug;
 mod function;
 mod handle;
 mod instruction;
 mod isolate;
 mod module;
+mod provenance;
+mod variables;
 
 pub use handle::VERSION;
 

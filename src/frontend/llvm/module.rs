@@ -1,16 +1,13 @@
-//! Copies a module's symbols and their data.
+//! Copies a module and its symbols.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::debug::{DebugReader, readable};
 use super::function;
 use super::handle::{
     LLVMLinkage::*, LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*, Unit, Value,
 };
-use crate::frontend::ir::{Contents, Module, Symbol, SymbolId};
-
-/// The bytes of a larger constant are not kept.
-const MAX_CONSTANT_BYTES: i64 = 1 << 14;
+use crate::frontend::ir::{Alias, Module, Operation, Symbol, SymbolId, TypeId, Types};
 
 /// How the names of Clang's string literals start.
 const LITERAL: &str = ".str";
@@ -20,10 +17,12 @@ pub struct ModuleReader<'a> {
     pub unit: &'a Unit,
     pub debug: DebugReader<'a>,
     pub symbols: HashMap<Value, SymbolId>,
+    /// LLVM's name and the size of each struct whose members the code selects, by its digest.
+    pub records: BTreeMap<u64, (&'static [u8], i64)>,
 }
 
 pub fn copy(unit: &Unit, name: &str) -> Module {
-    let all = || unit.functions().chain(unit.globals());
+    let all = || unit.functions().chain(unit.globals()).chain(unit.aliases());
     let mut taken = HashSet::new();
     let id = |(index, global): (usize, Value)| {
         let named = |own: &[u8]| SymbolId::new(own, is_static(global).then_some(name));
@@ -33,12 +32,23 @@ pub fn copy(unit: &Unit, name: &str) -> Module {
         (global, by_text.unwrap_or_else(|| named(&own)))
     };
     let symbols = all().enumerate().map(id).collect();
-    let mut reader = ModuleReader { name, unit, debug: DebugReader::new(unit), symbols };
+    let (debug, records) = (DebugReader::new(unit), BTreeMap::new());
+    let mut reader = ModuleReader { name, unit, debug, symbols, records };
     let symbols = all().map(|global| reader.symbol(global)).collect();
     let defined = unit.functions().filter(|function| !function.is_declaration());
-    let functions: Vec<_> = defined.map(|f| function::copy(&mut reader, f)).collect();
+    let mut functions: Vec<_> = defined.map(|f| function::copy(&mut reader, f)).collect();
+    let marks_overflow = functions.iter().flat_map(|function| &function.values).any(
+        |value| matches!(value.operation, Operation::Binary { flags, .. } if flags.no_signed_wrap),
+    );
+    functions.iter_mut().for_each(|function| function.may_wrap_signed = !marks_overflow);
+    reader.debug.name_untagged_records();
+    let described = |(&digest, &(name, size)): (&u64, &(&[u8], i64))| {
+        Some((digest, described_record(&reader.debug.types, name, size)?))
+    };
+    let records = reader.records.iter().filter_map(described).collect();
     Module {
         name: name.to_owned(),
+        source_name: readable(&unit.source_name()),
         has_debug_info: functions.is_empty() || functions.iter().any(|f| f.file.is_some()),
         is_big_endian: unit.is_big_endian(),
         pointer_width: unit.pointer_width().min(64),
@@ -46,7 +56,20 @@ pub fn copy(unit: &Unit, name: &str) -> Module {
         functions,
         symbols,
         types: reader.debug.types,
+        records,
     }
+}
+
+/// The one source type that fits what LLVM calls `struct.NAME`, or `struct.NAME.2`.
+fn described_record(types: &Types, name: &[u8], size: i64) -> Option<TypeId> {
+    let own = std::str::from_utf8(name).ok()?.split('.').nth(1)?;
+    let mut fitting = (0..types.0.len() as u32).map(TypeId).filter(|&id| {
+        types.size(id) == size
+            && types
+                .name(id)
+                .is_some_and(|name| name.strip_prefix("struct ").unwrap_or(name) == own)
+    });
+    fitting.next().filter(|_| fitting.next().is_none())
 }
 
 fn is_literal(global: Value) -> bool {
@@ -68,11 +91,23 @@ pub fn is_static(global: Value) -> bool {
     matches!(global.linkage(), LLVMInternalLinkage | LLVMPrivateLinkage)
 }
 
+/// Whether the linker may put a definition that behaves differently in this one's place.
+pub fn is_weak(global: Value) -> bool {
+    matches!(global.linkage(), LLVMWeakAnyLinkage | LLVMLinkOnceAnyLinkage)
+}
+
+/// Whether an alias means what it is defined as, whatever the linker replaces.
+pub fn is_synonym(alias: Value) -> bool {
+    let target = alias.aliasee();
+    !(is_weak(alias) || target.kind() == LLVMFunctionValueKind && is_weak(target))
+}
+
 /// What is ever done with an address.
 #[derive(Default)]
 struct Uses {
     is_written: bool,
     is_taken: bool,
+    returns_twice: bool,
 }
 
 impl Uses {
@@ -86,7 +121,10 @@ impl Uses {
                     if user
                         .operands()
                         .take(user.argument_count() as usize)
-                        .all(|a| a != address) => {}
+                        .all(|a| a != address) =>
+                {
+                    self.returns_twice |= user.has_call_attribute("returns_twice")
+                }
                 _ => self.is_taken = true,
             }
         }
@@ -95,89 +133,47 @@ impl Uses {
 
 impl ModuleReader<'_> {
     fn symbol(&mut self, global: Value) -> Symbol {
-        let is_function = global.kind() == LLVMFunctionValueKind;
-        let mut uses = Uses::default();
+        let is_function = global.contents_type().kind() == LLVMFunctionTypeKind;
+        let is_alias = global.kind() == LLVMGlobalAliasValueKind;
+        // The linker gives the start of a section a name, by which any code can reach it.
+        let is_taken = !is_function && (is_alias || global.has_section());
+        let mut uses = Uses { is_taken, ..Uses::default() };
         uses.collect(global);
         let mut symbol = Symbol {
             id: self.symbols[&global],
             name: if is_literal(global) { LITERAL.into() } else { readable(&global.name()) },
             is_function,
             is_static: is_static(global),
+            owner: None,
+            returns_twice: uses.returns_twice
+                || is_function && !is_alias && global.has_attribute(None, "returns_twice"),
+            alias: None,
             is_address_taken: uses.is_taken,
-            is_constant: true,
+            is_constant: is_function,
             source_type: None,
             contents: None,
         };
-        if is_function {
+        if is_alias {
+            let target = self.pointee(global.aliasee());
+            symbol.alias = target.map(|(target, _)| Alias { target, is_weak: is_weak(global) });
+        }
+        if is_function || is_alias {
             return symbol;
         }
         symbol.is_constant = global.is_constant_data();
         if let Some(variable) = global.debug_variable() {
             symbol.name = self.debug.variable_name(variable).unwrap_or(symbol.name);
             symbol.source_type = self.debug.variable_type(variable);
+            symbol.owner = self.debug.owner(variable);
         }
         let is_final = symbol.is_static || global.linkage() == LLVMExternalLinkage;
         if let Some(data) = global.initializer().filter(|_| is_final) {
-            let size = self.unit.stride(data.value_type());
             // A table that nothing writes is as good as constant. A scalar may be a setting.
             let is_table = data.value_type().kind() == LLVMArrayTypeKind;
             symbol.is_constant |=
                 is_table && symbol.is_static && !uses.is_taken && !uses.is_written;
-            let kept = size.filter(|&size| symbol.is_constant && size <= MAX_CONSTANT_BYTES);
-            let mut contents =
-                Contents { bytes: vec![None; kept.unwrap_or(0) as usize], addresses: Vec::new() };
-            self.flatten(data, 0, &mut contents);
-            symbol.contents = Some(contents);
+            symbol.contents = Some(self.contents(data, symbol.is_constant));
         }
         symbol
-    }
-
-    fn flatten(&self, data: Value, offset: i64, contents: &mut Contents) {
-        let data_type = data.value_type();
-        let Some(size) = self.unit.store_size(data_type) else { return };
-        let place = contents.bytes.get_mut(offset as usize..offset.saturating_add(size) as usize);
-        match data.kind() {
-            LLVMConstantAggregateZeroValueKind | LLVMConstantPointerNullValueKind => {
-                place.into_iter().for_each(|place| place.fill(Some(0)));
-            }
-            LLVMConstantIntValueKind if data_type.kind() == LLVMIntegerTypeKind && size <= 8 => {
-                if let Some(place) = place {
-                    place
-                        .iter_mut()
-                        .zip(data.integer().to_le_bytes())
-                        .for_each(|(to, byte)| *to = Some(byte));
-                    if self.unit.is_big_endian() {
-                        place.reverse();
-                    }
-                }
-            }
-            LLVMConstantDataArrayValueKind if place.is_none() => {}
-            LLVMConstantArrayValueKind
-            | LLVMConstantDataArrayValueKind
-            | LLVMConstantStructValueKind => {
-                for (index, element) in (0..).map_while(|index| Some((index, data.element(index)?)))
-                {
-                    let inside = match data_type.kind() {
-                        LLVMStructTypeKind => self.unit.member_offset(data_type, index),
-                        _ => i64::from(index) * self.unit.stride(data_type.element()).unwrap_or(0),
-                    };
-                    self.flatten(element, offset.saturating_add(inside), contents);
-                }
-            }
-            LLVMGlobalAliasValueKind => self.flatten(data.aliasee(), offset, contents),
-            LLVMConstantExprValueKind | LLVMGlobalIFuncValueKind
-                if data_type.kind() == LLVMPointerTypeKind =>
-            {
-                // An address that we cannot place must not pass for a null pointer.
-                let base = self
-                    .symbols
-                    .get(&data.operand(0))
-                    .filter(|_| data.kind() == LLVMConstantExprValueKind);
-                contents
-                    .addresses
-                    .push((offset, base.copied().unwrap_or(SymbolId::new(b"", None))));
-            }
-            _ => contents.addresses.extend(self.symbols.get(&data).map(|&symbol| (offset, symbol))),
-        }
     }
 }

@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 
 use super::graph::{Graph, NodeId, Op};
-use crate::frontend::ir::{BlockId, Loop, Operation, Predicate, Type, ValueId};
+use crate::frontend::ir::{BlockId, Loop, Operation, ValueId};
 use crate::frontend::summary::Sort;
 
 /// How many accesses of one loop are looked at.
@@ -74,16 +74,11 @@ impl Graph<'_> {
         let (&[(index, stride @ 1..)], 0) = (&element.indices[..], element.constant) else {
             return None;
         };
-        let member =
-            offset_at(element.base).and_then(|offset| offset.field).filter(|field| field.is_array);
-        // An optimiser may run over several rows at once, and a struct's last array may be longer.
-        if function.is_optimised || member.is_none() && element.extent.is_none() {
+        let is_member = offset_at(element.base).is_some_and(|offset| offset.field.is_some());
+        if !element.is_subscript || !is_member && element.extent.is_none() {
             return None;
         }
-        let length = element
-            .extent
-            .filter(|_| member.is_none_or(|field| field.end.is_some()))
-            .map(|size| size / stride);
+        let length = element.extent.map(|size| size / stride);
         let at = self.after(address);
         let index = self.value(index);
         self.complete();
@@ -122,49 +117,9 @@ impl Graph<'_> {
         self.complete();
         let is_carried =
             matches!(self[pointer].op, Op::Phi(_)) && self[pointer].home.block == the_loop.header;
-        if !is_carried || self.comes_full_circle(base, the_loop) {
+        if !is_carried {
             return None;
         }
         self.depth_of(pointer, base, access)
-    }
-
-    /// Whether the loop waits for the node that it started from, as it does in a ring.
-    fn comes_full_circle(&self, pointer: ValueId, the_loop: &Loop) -> bool {
-        let function = self.subject.function;
-        let Operation::Phi(incoming) = function.operation(pointer) else { return false };
-        let link = |value: ValueId| match *function.operation(value) {
-            Operation::Load { address, .. } => Some(function.base_of(address)),
-            _ => None,
-        };
-        let links: Vec<_> = incoming
-            .iter()
-            .filter(|pair| pair.0 >= the_loop.header)
-            .filter_map(|pair| link(pair.1)?.1)
-            .collect();
-        // Two loads from one place count as one value here.
-        let is_same = |a: ValueId, b: ValueId| a == b || link(a).is_some() && link(a) == link(b);
-        let is_start = |end: ValueId| {
-            let (end_base, end_offset) = function.base_of(end);
-            incoming.iter().filter(|pair| pair.0 < the_loop.header).any(|&(_, first)| {
-                let (first_base, first_offset) = function.base_of(first);
-                is_same(first_base, end_base) && first_offset == end_offset
-                    || link(first).is_some_and(|(base, offset)| {
-                        let distance =
-                            offset.zip(end_offset).map(|(offset, end)| offset.wrapping_sub(end));
-                        is_same(base, end_base)
-                            && distance.is_none_or(|d| links.is_empty() || links.contains(&d))
-                    })
-            })
-        };
-        let mut instructions =
-            the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
-        instructions.any(|&value| match *function.operation(value) {
-            Operation::Compare {
-                predicate: Predicate::Equal | Predicate::Unequal,
-                left,
-                right,
-            } => function[left].value_type == Type::Pointer && (is_start(left) || is_start(right)),
-            _ => false,
-        })
     }
 }

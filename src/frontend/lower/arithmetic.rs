@@ -87,7 +87,13 @@ impl Evaluator<'_, '_> {
             true => self.view(operand, true),
             // An assumption about this operation says nothing of an earlier assignment.
             false if self.graph[operand].name.is_some() => self.own_value(operand),
-            false => self.term(operand),
+            // A constant is kept sign-extended, whatever it means on the path that chose it.
+            false => match self.term(operand) {
+                term if term.poly.is_constant() && self.graph.as_constant(operand).is_none() => {
+                    self.own_value(operand)
+                }
+                term => term,
+            },
         };
         let (first, second) = (operand(left), right.map_or_else(Term::constant, &mut operand));
         let mut result = polynomial(operator, &first, &second)?;
@@ -113,7 +119,7 @@ impl Evaluator<'_, '_> {
         // If the result is negative here, then so was the operand.
         let inherited =
             first.excuse.bottom.filter(|_| operator != Operator::Subtract && second.range.low >= 0);
-        result.excuse = Excuse { top: node.excuse.top, bottom: node.excuse.bottom.or(inherited) };
+        result.excuse = Excuse { bottom: node.excuse.bottom.or(inherited), ..node.excuse };
         Some(result)
     }
 
@@ -164,11 +170,7 @@ impl Evaluator<'_, '_> {
     ) -> Term {
         let (dividend, divisor) = (self.view(left, is_signed), self.view(right, is_signed));
         if let Some(divisor @ 1..) = divisor.as_constant().filter(|_| flags.no_remainder) {
-            // An optimiser may divide early, where the promise of no remainder does not hold yet.
-            return match self.graph.subject.function.is_optimised {
-                true => self.quotient(&dividend, divisor),
-                false => self.exact_quotient(&dividend, divisor),
-            };
+            return self.exact_quotient(&dividend, divisor);
         }
         let (dividend, is_negative) = self.magnitude(dividend);
         let (divisor, flips) = self.magnitude(divisor);

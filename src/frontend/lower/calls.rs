@@ -6,10 +6,11 @@ use super::Assumption;
 use super::cells::{Cell, CellId, Reader};
 use super::graph::{Graph, NodeId, Op};
 use super::interval::Interval;
-use crate::frontend::ir::{Field, Operation, Point, Predicate, Type, ValueId};
-use crate::frontend::memory::{Object, Place, Position, Root, Span, Target, Targets, Verdict};
+use crate::frontend::ir::{Operation, Point, Predicate, Type, ValueId};
+use crate::frontend::memory::{Place, Position, Read, Root, Span, Targets, Verdict};
 use crate::frontend::summary::{
-    Assumed, Callee, Content, Input, Output, Returned, Route, Sort, Source, Start, Transfer,
+    Assumed, AssumptionKind, Callee, Content, Input, Output, Returned, Route, Sort, Source, Start,
+    Transfer,
 };
 
 impl<'a> Graph<'a> {
@@ -26,8 +27,9 @@ impl<'a> Graph<'a> {
 
     /// Whether the call does not itself connect what the callee assumes to be apart.
     pub fn keeps_apart(&self, call: ValueId, callee: &Callee, assumptions: &[Assumed]) -> bool {
-        let mut places = assumptions.iter().flat_map(|assumed| &assumed.places);
-        !places.any(|place| self.subject.points_to.connects(call, &callee.summary.effects, place))
+        let apart = assumptions.iter().filter(|assumed| assumed.kind == AssumptionKind::NoAlias);
+        let mut places = apart.flat_map(|assumed| &assumed.places);
+        !places.any(|place| self.subject.contradicts(call, callee, AssumptionKind::NoAlias, place))
     }
 
     /// The value that a callee's input has at a call.
@@ -121,10 +123,9 @@ impl<'a> Graph<'a> {
             (Some(start), _) if self.subject.function[start].value_type == Type::Pointer => {
                 (self.value(start), points_to.targets(start).clone())
             }
-            (None, Start::Global(id)) => (
-                self.global(id),
-                Targets::from_iter([Target::start_of(Object::at(Root::Global(id)))]),
-            ),
+            (None, Start::Global(id)) => {
+                (self.global(id), Targets::from_iter([points_to.address_of(id)]))
+            }
             _ => return None,
         };
         let (&(last, field), loads) = route.steps.split_last()?;
@@ -145,13 +146,12 @@ impl<'a> Graph<'a> {
             Content::Value { size, .. } => Span::of_size(last, *size),
             _ => Span::ONWARDS.shifted(last),
         };
-        let field: Option<Field> =
-            field.or_else(|| points_to.field(start.filter(|_| loads.is_empty())?, span));
+        let in_argument = || points_to.field(start.filter(|_| loads.is_empty())?, span);
         let place = match content {
             Content::Depth { .. } => {
-                self.measured_place(&targets.moved(Position::At(last)), content)
+                Place { field, ..self.measured_place(&targets.moved(Position::At(last)), content) }
             }
-            _ => Place::new(&targets, span, field),
+            _ => Place::new(&targets, span, field.or_else(in_argument)),
         };
         let address = match last {
             0 => pointer,
@@ -164,11 +164,23 @@ impl<'a> Graph<'a> {
         Some((address, place))
     }
 
-    fn apply(&mut self, call: ValueId, transfer: &Arc<Transfer>, may_stop: bool) -> NodeId {
+    /// `has_body` if a run may end inside the callee.
+    fn apply(&mut self, call: ValueId, transfer: &Arc<Transfer>, has_body: bool) -> NodeId {
         let arguments = transfer.inputs.iter().map(|input| self.actual(call, input)).collect();
-        self.transfers.push(Arc::clone(transfer));
-        let op = Op::Apply { transfer: self.transfers.len() - 1, arguments, may_stop };
-        self.fresh(op, transfer.sort, self.after(call))
+        self.applied(Arc::clone(transfer), arguments, has_body.then_some(call), self.after(call))
+    }
+
+    /// The value that a transfer gives for some arguments.
+    pub fn applied(
+        &mut self,
+        transfer: Arc<Transfer>,
+        arguments: Vec<NodeId>,
+        call: Option<ValueId>,
+        at: Point,
+    ) -> NodeId {
+        let sort = transfer.sort;
+        self.transfers.push(transfer);
+        self.fresh(Op::Apply { transfer: self.transfers.len() - 1, arguments, call }, sort, at)
     }
 
     /// An output of the one function with a body that a call reaches.
@@ -184,7 +196,7 @@ impl<'a> Graph<'a> {
             return None;
         }
         let assumption = Assumption::Callee(call);
-        let may_assume = may_assume && self.request.permit.allows(&assumption);
+        let may_assume = may_assume && self.allows(&assumption);
         let transfer = (self.request.transfers)(callee.body?, output, may_assume)?;
         if !self.keeps_apart(call, callee, &transfer.assumptions) {
             return self.output(call, callee, output, false);
@@ -215,13 +227,19 @@ impl<'a> Graph<'a> {
         let (sort, at) = (self.subject.sort(call), self.after(call));
         Some(match &callee.summary.result {
             Returned::Unknown => self.output(call, callee, &Output::Result, true)?,
-            Returned::Choice => self.fresh(Op::Arbitrary { is_choice: true }, sort, at),
+            &Returned::Choice { is_natural } => {
+                let choice = self.fresh(Op::Arbitrary { is_choice: true }, sort, at);
+                if is_natural {
+                    self[choice].range =
+                        self[choice].range.clipped(Interval::new(0, i32::MAX.into()));
+                }
+                choice
+            }
             Returned::Argument(index) => self.value(self.argument(call, *index)?),
             Returned::Described(transfer) => {
                 let line = self.subject.function[call].line;
                 if !transfer.assumptions.is_empty() {
-                    let assumption =
-                        Some(Assumption::Callee(call)).filter(|a| self.request.permit.allows(a))?;
+                    let assumption = Some(Assumption::Callee(call)).filter(|a| self.allows(a))?;
                     let here = |assumed: &Assumed| Assumed { line, ..assumed.clone() };
                     self.assumptions
                         .insert(assumption, transfer.assumptions.iter().map(here).collect());
@@ -267,11 +285,11 @@ impl<'a> Graph<'a> {
             return Some(self.linear(vec![(start, 1), (distance, 1)], 0, self.after(call)));
         }
         callee.body?;
-        for write in
-            callee.summary.effects.writes.iter().filter(|write| {
-                !write.is_deep && write.span == Span::of_size(write.span.start, size)
-            })
-        {
+        for write in callee.summary.effects.writes.iter().filter(|write| {
+            !write.is_deep
+                && !write.object.is_summary()
+                && write.span == Span::of_size(write.span.start, size)
+        }) {
             let start = match write.object.root {
                 Root::Parameter(index) => Start::Parameter(index as usize),
                 Root::Global(id) => Start::Global(id),
@@ -284,7 +302,7 @@ impl<'a> Graph<'a> {
                 .map(|step| Some((step?, None)))
                 .chain([Some((write.span.start, write.field))]);
             let is_near = reached.iter().any(|write| {
-                self.subject.points_to.verdict(&cell.place, write) == Verdict::Connected
+                self.subject.points_to.verdict(&cell.place, Read::ANY, write) == Verdict::Connected
             });
             let Some(steps) = steps.collect::<Option<_>>().filter(|_| is_near) else { continue };
             let route = Route { start, steps };

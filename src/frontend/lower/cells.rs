@@ -6,10 +6,9 @@ use std::rc::Rc;
 use super::graph::{Graph, NodeId, Op, Pending, Variable};
 use super::interval::Interval;
 use super::{Assumption, Goal};
-use crate::frontend::ir::{BlockId, Operation, Point, SymbolId, Type, ValueId};
-use crate::frontend::library;
-use crate::frontend::memory::{Place, Span, Verdict};
-use crate::frontend::summary::{AssumptionKind, Content, Route, Sort, Source, Start};
+use crate::frontend::ir::{BlockId, Operation, Point, SourceVariable, SymbolId, Type, ValueId};
+use crate::frontend::memory::{Place, Read, Span, Verdict};
+use crate::frontend::summary::{AssumptionKind, Content, Output, Route, Sort, Source, Start};
 
 /// A sum of nodes and an offset. The first term is the base pointer.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -80,7 +79,7 @@ impl Graph<'_> {
             return node;
         }
         let symbol = self.subject.symbols.find(id).map(|found| found.1);
-        let name = symbol.map(|symbol| self.unused_name(&symbol.name));
+        let name = self.subject.global_name(id).map(|name| self.unused_name(&name));
         let node = self.input(Source::Hidden, Sort::Exact, name);
         self[node].source_type = symbol.and_then(|symbol| symbol.source_type);
         self[node].object = Some(Variable::Global(id));
@@ -91,11 +90,14 @@ impl Graph<'_> {
     /// A callee may read a global whose name means something else here. It becomes `global.NAME`.
     fn unused_name(&self, name: &str) -> String {
         let is_taken = |name: &String| {
-            self.subject
-                .function
-                .variables
-                .iter()
-                .any(|variable| variable.is_parameter && variable.name == *name)
+            let (names, first) = (self.subject.names(), name.split('.').next().unwrap_or(name));
+            let is_parameter =
+                |variable: &SourceVariable| variable.parameter.is_some() && variable.name == first;
+            self.subject.function.variables.iter().any(is_parameter)
+                || self
+                    .region
+                    .the_loop
+                    .is_some_and(|the_loop| !names.in_scope(first, the_loop).is_empty())
                 || self.cells.globals.values().any(|&node| self[node].name.as_ref() == Some(name))
         };
         let numbered = (2..).map(|number| format!("global{number}.{name}"));
@@ -122,9 +124,6 @@ impl Graph<'_> {
     pub fn load(&mut self, load: ValueId, address: ValueId, size: i64) -> NodeId {
         let subject = self.subject;
         let value = &subject.function[load];
-        if subject.callee_name(address).is_some_and(library::is_errno) {
-            return self.arbitrary(subject.sort(load), self.after(load));
-        }
         let pointer = self.value(address);
         self.note_member_pointer(address, pointer);
         if self.is_carried_element(address, size) && matches!(self[pointer].op, Op::Phi(_)) {
@@ -244,10 +243,22 @@ impl Graph<'_> {
         Rc::clone(self.cells.approaches.entry(block).or_insert_with(writers))
     }
 
+    pub fn verdict(&self, cell: &Cell, writer: ValueId) -> Verdict {
+        let read = Read {
+            // What a function leaves in memory is read by its caller.
+            is_real: !matches!(
+                self.request.goal,
+                Goal::Output(Output::Memory(..) | Output::Cost(_))
+            ),
+            fits_errno: matches!(cell.content, Content::Value { size: ..=4, .. }),
+        };
+        self.subject.verdict(&cell.place, read, writer)
+    }
+
     /// Whether a write may change a cell, after all that may be assumed.
     pub fn disturbs(&mut self, id: CellId, writer: ValueId) -> bool {
         let (cell, reader) = self.cells.get(id);
-        match self.subject.verdict(&cell.place, writer) {
+        match self.verdict(&cell, writer) {
             Verdict::Apart => false,
             Verdict::Connected => true,
             Verdict::Unconnected => {
@@ -364,6 +375,7 @@ impl Graph<'_> {
         let node = self.unknown_content(cell, reader, at);
         self[node].loaded_from =
             Some(cell.address.clone()).filter(|_| matches!(cell.content, Content::Value { .. }));
+        self[node].loaded_field = cell.place.field;
         let base = &self[cell.address.terms[0].0];
         let is_unset = self.region.the_loop.is_none()
             && matches!(
@@ -420,7 +432,7 @@ impl Graph<'_> {
         Sort::Integer {
             width,
             is_signed: self
-                .spell(&cell.address, size)
+                .spell(&cell.address, size, cell.place.field)
                 .and_then(|s| s.is_signed)
                 .unwrap_or(is_signed),
         }

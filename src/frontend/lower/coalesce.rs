@@ -7,13 +7,13 @@ use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::summary::Input;
 use crate::program::{Program, Transition};
 
-/// Declares the variables, and returns what each stands for at the start. Those in `powers` are
-/// kept in any case, and get their new numbers.
+/// Declares the variables, and returns what each stands for at the start. Those that are `pinned`
+/// are kept in any case, and their new numbers are returned too.
 pub fn finish(
     program: &mut Program,
     mut slots: Vec<Slot>,
-    powers: &mut [(Var, Var)],
-) -> Vec<Input> {
+    pinned: impl Iterator<Item = Var>,
+) -> (Vec<Input>, BTreeMap<Var, Var>) {
     program.variables = slots.iter().map(|slot| slot.declaration(String::new())).collect();
     let live = program.live_variables();
     for transition in &mut program.transitions {
@@ -21,10 +21,8 @@ pub fn finish(
         add_facts(transition, &slots);
     }
     let mut leaders = leaders(program, &live, &mut slots);
-    powers
-        .iter()
-        .flat_map(|pair| [pair.0.index(), pair.1.index()])
-        .for_each(|index| leaders[index] = Some(index));
+    let pinned: BTreeSet<Var> = pinned.collect();
+    pinned.iter().for_each(|variable| leaders[variable.index()] = Some(variable.index()));
     let kept: Vec<_> = (0..slots.len()).filter(|&index| leaders[index] == Some(index)).collect();
     let renamed = |variable: Var| match variable.is_temporary() {
         true => variable,
@@ -34,7 +32,6 @@ pub fn finish(
                 .expect("it is alive"),
         ),
     };
-    powers.iter_mut().for_each(|pair| *pair = (renamed(pair.0), renamed(pair.1)));
     let mut seen = HashSet::new();
     for transition in std::mem::take(&mut program.transitions) {
         // Both sides are renamed at once, since an update drops what looks like `x := x`.
@@ -71,7 +68,8 @@ pub fn finish(
         })
     };
     program.variables = kept.iter().map(declaration).collect();
-    kept.iter().map(|&index| slots[index].input()).collect()
+    let inputs = kept.iter().map(|&index| slots[index].input()).collect();
+    (inputs, pinned.into_iter().map(|variable| (variable, renamed(variable))).collect())
 }
 
 /// Adds the ranges of the variables that a transition computes with.

@@ -9,10 +9,10 @@ use crate::frontend::summary::{Sort, Source};
 /// How many branches on the way to a loop are looked at.
 const MAX_CONTEXT: usize = 10;
 
-impl Graph<'_> {
+impl<'a> Graph<'a> {
     /// The input for a value from before the loop, if a variable holds it there.
     pub fn import(&mut self, value: ValueId) -> Option<NodeId> {
-        let (function, names) = (self.subject.function, self.subject.names());
+        let function = self.subject.function;
         let is_own_name = matches!(
             function.operation(value),
             Operation::Constant(_) | Operation::Symbol(_) | Operation::Allocate
@@ -20,20 +20,32 @@ impl Graph<'_> {
         if self.is_inside(value) || is_own_name {
             return None;
         }
-        let variable = names.holder_after(value, &self.region.entries(), &self.subject.flow)?;
+        let (variable, name) = self.holder_on_entry(value)?;
         if self.is_sum_of_inputs(value, 3) {
             let node = self.define(value);
             if self[node].name.is_none() && !matches!(self[node].op, Op::Input(_)) {
-                self[node].name = Some(variable.name.clone());
+                self[node].name = Some(name);
             }
             return Some(node);
         }
-        let node = self.named_input(value, variable);
+        let node = self.named_input(value, variable, name);
         self.imported.push((node, value));
         Some(node)
     }
 
-    fn named_input(&mut self, value: ValueId, variable: &SourceVariable) -> NodeId {
+    fn holder_on_entry(&self, value: ValueId) -> Option<(&'a SourceVariable, String)> {
+        self.subject.names().holder_at(value, self.region.the_loop?, &self.subject.flow)
+    }
+
+    /// What a variable is called at the start of the region.
+    pub fn variable_name(&self, variable: &SourceVariable) -> Option<String> {
+        match self.region.the_loop {
+            Some(the_loop) => self.subject.names().name_at(variable, the_loop),
+            None => Some(variable.name.clone()),
+        }
+    }
+
+    fn named_input(&mut self, value: ValueId, variable: &SourceVariable, name: String) -> NodeId {
         let declared = variable.source_type.and_then(|id| self.subject.module.types.is_signed(id));
         let sort = match (self.subject.sort(value), declared) {
             (Sort::Integer { width, .. }, Some(is_signed)) if width > 1 => {
@@ -41,23 +53,23 @@ impl Graph<'_> {
             }
             (sort, _) => sort,
         };
-        let node = self.input(Source::Hidden, sort, Some(variable.name.clone()));
+        let node = self.input(Source::Hidden, sort, Some(name));
         self[node].source_type = variable.source_type;
         node
     }
 
     /// Whether a value is better written as the sum that it is, which keeps its relations.
     fn is_sum_of_inputs(&self, value: ValueId, depth: usize) -> bool {
-        let (function, names) = (self.subject.function, self.subject.names());
+        let function = self.subject.function;
         let is_input = |operand: ValueId| match function.operation(operand) {
             Operation::Constant(_) | Operation::Symbol(_) | Operation::Allocate => true,
             Operation::Convert { value, .. }
                 if function[*value].value_type < function[operand].value_type =>
             {
-                names.holder_after(*value, &self.region.entries(), &self.subject.flow).is_some()
+                self.holder_on_entry(*value).is_some()
             }
             _ => {
-                names.holder_after(operand, &self.region.entries(), &self.subject.flow).is_some()
+                self.holder_on_entry(operand).is_some()
                     || depth > 0 && self.is_sum_of_inputs(operand, depth - 1)
             }
         };
@@ -83,8 +95,10 @@ impl Graph<'_> {
         let first = outside.next().expect("a loop has an entry");
         let is_only = outside.all(|other| other == first);
         let variable = self.subject.names().holder(phi);
+        let variable =
+            variable.and_then(|variable| Some((variable, self.variable_name(variable)?)));
         match variable.filter(|_| !is_only) {
-            Some(variable) => self.named_input(phi, variable),
+            Some((variable, name)) => self.named_input(phi, variable, name),
             None if is_only => self.value(first),
             None => self.arbitrary(self.subject.sort(phi), self.region.start),
         }

@@ -5,14 +5,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::Assumption;
 use super::graph::{Graph, NodeId, Op, TRUTH};
 use super::interval::{Interval, WIDE};
+use super::obligations::Obligation;
 use super::path::{Path, Term};
 use super::slice::Slice;
 use super::variables::Variables;
 use crate::algebra::{Atom, Bound, Factor, Poly, Rational, Relation, Var};
 use crate::frontend::ir::{BlockId, Operator, Predicate, ValueId};
-use crate::frontend::summary::Sort;
+use crate::frontend::summary::{Precondition, Sort};
 
 /// The answers that `choose` gives, each with the number of alternatives.
 #[derive(Default)]
@@ -41,6 +43,8 @@ pub struct Evaluator<'e, 'a> {
     pub variables: &'e mut Variables,
     /// The instructions that were assumed not to wrap, each with whether at the top.
     pub excused: &'e mut BTreeSet<(ValueId, bool)>,
+    pub obligations: &'e mut BTreeSet<Obligation>,
+    pub block: BlockId,
     pub script: &'e mut Script,
     pub path: Path,
 }
@@ -118,6 +122,13 @@ impl Evaluator<'_, '_> {
             Relation::Zero => self.proves(&excess, 1, 1) || self.proves(&excess.negated(), 1, 1),
         };
         self.path.require(atom, is_machine);
+    }
+
+    /// Notes what an assumption takes for granted at this point of the path.
+    pub fn oblige(&mut self, assumption: Assumption, condition: Precondition) {
+        if !self.path.is_impossible {
+            self.obligations.insert(Obligation::new(assumption, condition, &self.path, self.block));
+        }
     }
 
     pub fn arbitrary(&mut self, id: NodeId) -> Term {
@@ -249,7 +260,9 @@ impl Evaluator<'_, '_> {
                 self.assume(Atom::nonnegative(rest.poly.clone()), false);
                 rest
             }
-            Op::Apply { transfer, ref arguments, .. } => self.apply(id, transfer, arguments),
+            Op::Apply { transfer, ref arguments, call } => {
+                self.apply(id, transfer, arguments, call)
+            }
         }
     }
 
@@ -295,8 +308,23 @@ impl Evaluator<'_, '_> {
         }
     }
 
-    fn apply(&mut self, id: NodeId, transfer: usize, arguments: &[NodeId]) -> Term {
+    fn apply(
+        &mut self,
+        id: NodeId,
+        transfer: usize,
+        arguments: &[NodeId],
+        call: Option<ValueId>,
+    ) -> Term {
         let (transfer, range) = (&self.graph.transfers[transfer], self.graph[id].range);
+        if let Some(call) = call.filter(|_| !transfer.preconditions.is_empty()) {
+            let pairs = arguments.iter().zip(&transfer.inputs);
+            let values: Vec<Poly> =
+                pairs.map(|(&node, input)| self.value_as(node, input.sort).poly).collect();
+            for each in &transfer.preconditions {
+                let actual = each.map(|poly| poly.substitute(|v| values.get(v.index())));
+                self.oblige(Assumption::Callee(call), actual);
+            }
+        }
         let Some(case) = transfer.cases.get(self.choose(transfer.cases.len())) else {
             self.path.is_impossible = true;
             return Term::constant(0);

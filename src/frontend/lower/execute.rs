@@ -8,13 +8,14 @@ use super::evaluate::{Evaluator, Script};
 use super::graph::{Graph, NodeId, Op};
 use super::interval::Interval;
 use super::merge::merged;
+use super::obligations::{self, Obligation};
 use super::path::{Path, Term};
 use super::schedule::{self, Plan, Step};
 use super::slice::Slice;
 use super::unnamed::UNNAMED;
 use super::variables::{Slot, Variables};
 use super::{Assumption, Goal, Lowered, coalesce, switch};
-use crate::algebra::{Poly, Var};
+use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::ir::{BlockId, Terminator, ValueId};
 use crate::frontend::summary::{Assumed, AssumptionKind};
 use crate::program::{Charge, Exit, LocationId, Program, Transition};
@@ -30,6 +31,10 @@ struct Executor<'e, 'a> {
     program: Program,
     variables: Variables,
     excused: BTreeSet<(ValueId, bool)>,
+    obligations: BTreeSet<Obligation>,
+    /// The block that is being followed, and the one in which each location lies.
+    block: BlockId,
+    blocks: BTreeMap<LocationId, BlockId>,
     arrivals: BTreeMap<BlockId, Vec<Path>>,
     heads: BTreeMap<BlockId, LocationId>,
     end: Option<LocationId>,
@@ -37,7 +42,8 @@ struct Executor<'e, 'a> {
     exit: Option<(LocationId, Var)>,
 }
 
-pub fn run(graph: Graph, slice: Slice) -> Lowered {
+/// The error has the assumptions that the code contradicts.
+pub fn run(graph: Graph, slice: Slice) -> Result<Lowered, BTreeSet<Assumption>> {
     let plans = schedule::plans(&graph, &slice);
     let mut executor = Executor {
         graph: &graph,
@@ -46,15 +52,19 @@ pub fn run(graph: Graph, slice: Slice) -> Lowered {
         program: Program::default(),
         variables: Variables::new(&graph, &slice),
         excused: BTreeSet::new(),
+        obligations: BTreeSet::new(),
+        block: graph.region.start.block,
+        blocks: BTreeMap::new(),
         arrivals: BTreeMap::new(),
         heads: BTreeMap::new(),
         end: None,
         exit: None,
     };
     executor.follow_all();
-    let Executor { mut program, mut variables, excused, exit, .. } = executor;
+    let Executor { mut program, mut variables, excused, obligations, blocks, exit, .. } = executor;
+    let preconditions = obligations::check(&graph, &program, &variables, &blocks, &obligations)?;
     let powers = graph.powers.iter().filter(|pair| slice.has(pair.0));
-    let mut powers: Vec<_> = powers
+    let powers: Vec<_> = powers
         .map(|&(power, exponent)| (variables.of(&graph, power), variables.of(&graph, exponent)))
         .collect();
     let is_limited =
@@ -62,7 +72,17 @@ pub fn run(graph: Graph, slice: Slice) -> Lowered {
     let limits_memory = graph.node_ids().any(|id| slice.has(id) && is_limited(id));
     program.exit = exit.map(|(location, output)| Exit { location, outputs: vec![output] });
     program.sites = slice.sites;
-    let inputs = coalesce::finish(&mut program, variables.slots, &mut powers);
+    let conditions = preconditions
+        .iter()
+        .flat_map(|each| each.context.iter().map(Atom::poly).chain([&each.slack]));
+    let pinned = powers
+        .iter()
+        .flat_map(|&pair| <[Var; 2]>::from(pair))
+        .chain(conditions.flat_map(Poly::variables));
+    let (inputs, renamed) = coalesce::finish(&mut program, variables.slots, pinned);
+    let powers = powers.iter().map(|pair| (renamed[&pair.0], renamed[&pair.1])).collect();
+    let preconditions =
+        preconditions.iter().map(|each| each.map(|poly| poly.rename(|v| renamed[&v]))).collect();
 
     let mut assumptions = graph.assumptions.clone();
     for (value, is_top) in excused {
@@ -73,8 +93,9 @@ pub fn run(graph: Graph, slice: Slice) -> Lowered {
         assumptions.entry(Assumption::NoWrap(value)).or_default().push(assumed);
     }
     let Slice { loops, calls, metered, output_sort, has_data, .. } = slice;
-    Lowered {
+    Ok(Lowered {
         program,
+        preconditions,
         inputs,
         loops,
         calls,
@@ -86,7 +107,7 @@ pub fn run(graph: Graph, slice: Slice) -> Lowered {
         view: graph.request.view,
         output_sort,
         powers,
-    }
+    })
 }
 
 impl Executor<'_, '_> {
@@ -104,6 +125,7 @@ impl Executor<'_, '_> {
         let region = &self.graph.region;
         self.arrivals.insert(region.start.block, vec![Path::new(self.program.start)]);
         for &block in self.plans.keys() {
+            self.block = block;
             let mut paths = self.gather(block);
             for (number, &step) in self.plans[&block].steps.iter().enumerate() {
                 paths = self.take_step(paths, step);
@@ -132,6 +154,8 @@ impl Executor<'_, '_> {
                 slice: self.slice,
                 variables: &mut self.variables,
                 excused: &mut self.excused,
+                obligations: &mut self.obligations,
+                block: self.block,
                 script: &mut script,
                 path: path.clone(),
             };
@@ -174,7 +198,7 @@ impl Executor<'_, '_> {
         match step {
             Step::Compute(id) => {
                 // The callee's result says nothing of the runs that end inside it.
-                if let Op::Apply { may_stop: true, .. } = self.graph[id].op {
+                if let Op::Apply { call: Some(_), .. } = self.graph[id].op {
                     paths
                         .iter()
                         .filter(|path| !path.charges.is_empty())
@@ -207,6 +231,19 @@ impl Executor<'_, '_> {
                         |evaluator| evaluator.value_as(id, sort),
                         pass,
                     );
+                }
+                for path in &paths {
+                    let arguments = &path.charges.last().expect("it was just added").arguments;
+                    let actual = |poly: &Poly| poly.substitute(|v| arguments.get(v.index()));
+                    for (call, each) in &payment.preconditions {
+                        let assumption = Assumption::Preconditions(*call);
+                        self.obligations.insert(Obligation::new(
+                            assumption,
+                            each.map(actual),
+                            path,
+                            self.block,
+                        ));
+                    }
                 }
                 let Some(going_on) = going_on else { return paths };
                 paths.into_iter().for_each(|path| self.stop(path));
@@ -256,6 +293,7 @@ impl Executor<'_, '_> {
         }
         let location =
             self.program.add_location("join", self.graph.subject.function.blocks[block].line);
+        self.blocks.insert(location, block);
         self.arrive(paths, location);
         vec![Path::new(location)]
     }
@@ -263,7 +301,10 @@ impl Executor<'_, '_> {
     fn head(&mut self, block: BlockId) -> LocationId {
         let flow = &self.graph.subject.flow;
         let line = flow.loop_at(block).and_then(|index| flow.loops[index].line);
-        *self.heads.entry(block).or_insert_with(|| self.program.add_location("loop", line))
+        let head =
+            *self.heads.entry(block).or_insert_with(|| self.program.add_location("loop", line));
+        self.blocks.insert(head, block);
+        head
     }
 
     /// Ends paths at a location, where the nodes that they have computed go into variables.

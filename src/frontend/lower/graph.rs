@@ -1,6 +1,6 @@
 //! A graph of integer values, in which equal computations are one node.
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
@@ -9,7 +9,9 @@ use super::cells::{Address, CellId, Cells};
 use super::interval::Interval;
 use super::region::Region;
 use super::{Assumption, Goal, Request, Subject};
-use crate::frontend::ir::{BlockId, Flags, Operator, Point, Predicate, SymbolId, TypeId, ValueId};
+use crate::frontend::ir::{
+    BlockId, Field, Flags, Operator, Point, Predicate, SymbolId, TypeId, ValueId,
+};
 use crate::frontend::summary::{Assumed, AssumptionKind, Sort, Source, Transfer};
 
 /// A longer chain of nodes that are computed anew at each use is broken by one that is kept.
@@ -90,7 +92,8 @@ pub enum Op {
     Apply {
         transfer: usize,
         arguments: Vec<NodeId>,
-        may_stop: bool,
+        /// The call, if it is of a function with a body, inside which a run may end.
+        call: Option<ValueId>,
     },
 }
 
@@ -144,6 +147,8 @@ pub struct Node {
     /// Set if the node is the address of a variable, which the name and the type then describe.
     pub object: Option<Variable>,
     pub loaded_from: Option<Address>,
+    /// The member that it was loaded from, if the access shows it.
+    pub loaded_field: Option<Field>,
     /// For an arbitrary value: an input that its magnitude does not exceed.
     pub limit: Option<NodeId>,
     pub excuse: Excuse,
@@ -159,6 +164,8 @@ pub enum Variable {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Excuse {
     pub top: Option<ValueId>,
+    /// Whether that is the top of the signed range.
+    pub is_signed: bool,
     pub bottom: Option<ValueId>,
 }
 
@@ -182,6 +189,8 @@ pub enum Pending {
 pub struct Graph<'a> {
     pub subject: &'a Subject<'a>,
     pub request: Request<'a>,
+    /// The assumptions that the code is known to contradict.
+    pub contradicted: &'a BTreeSet<Assumption>,
     pub region: Region<'a>,
     pub nodes: Vec<Node>,
     pub transfers: Vec<Arc<Transfer>>,
@@ -219,7 +228,11 @@ impl std::ops::IndexMut<NodeId> for Graph<'_> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(subject: &'a Subject<'a>, request: Request<'a>) -> Self {
+    pub fn new(
+        subject: &'a Subject<'a>,
+        request: Request<'a>,
+        contradicted: &'a BTreeSet<Assumption>,
+    ) -> Self {
         let the_loop = match request.goal {
             Goal::Loop(index) => Some(&subject.flow.loops[index]),
             _ => None,
@@ -227,6 +240,7 @@ impl<'a> Graph<'a> {
         Graph {
             subject,
             request,
+            contradicted,
             region: Region::new(&subject.flow, the_loop),
             nodes: Vec::new(),
             transfers: Vec::new(),
@@ -249,6 +263,10 @@ impl<'a> Graph<'a> {
         (0..self.nodes.len() as u32).map(NodeId)
     }
 
+    pub fn allows(&self, assumption: &Assumption) -> bool {
+        self.request.permit.allows(assumption) && !self.contradicted.contains(assumption)
+    }
+
     /// Records an assumption, if it is permitted.
     pub fn assume(
         &mut self,
@@ -257,7 +275,7 @@ impl<'a> Graph<'a> {
         line: Option<u32>,
         message: impl FnOnce(&Self) -> String,
     ) -> bool {
-        let is_allowed = self.request.permit.allows(&assumption);
+        let is_allowed = self.allows(&assumption);
         if is_allowed && !self.assumptions.contains_key(&assumption) {
             let message = message(self);
             let places = match &assumption {
@@ -283,6 +301,7 @@ impl<'a> Graph<'a> {
             is_untyped: false,
             object: None,
             loaded_from: None,
+            loaded_field: None,
             limit: None,
             excuse: Excuse::default(),
         });
@@ -349,7 +368,9 @@ impl<'a> Graph<'a> {
             // A test may later gain a measure that is read at this very point.
             true if is_test => at,
             true => available,
-            false if self.is_opaque(&op, sort) => self.hoisted(at, available),
+            false if self.is_opaque(&op, sort) && operands.iter().all(|&o| self.is_total(o)) => {
+                self.hoisted(at, available)
+            }
             false => at,
         };
         let key = (op, sort);
@@ -412,6 +433,20 @@ impl<'a> Graph<'a> {
             Op::Binary { right, .. } => self.as_constant(right).is_none(),
             _ => false,
         }
+    }
+
+    /// Whether a node can be computed before the tests that lead to it, without ruling out a run.
+    fn is_total(&self, id: NodeId) -> bool {
+        let node = &self[id];
+        let is_partial = match node.op {
+            Op::Binary { flags, .. } => {
+                flags.no_unsigned_wrap || flags.no_signed_wrap && self.subject.function.is_optimised
+            }
+            Op::Countdown(_) => true,
+            _ => false,
+        };
+        node.floating_depth == 0
+            || !is_partial && node.op.operands().into_iter().all(|operand| self.is_total(operand))
     }
 
     /// The point before the outermost loop around `at` that does not change the operands.

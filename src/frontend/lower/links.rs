@@ -3,17 +3,46 @@
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
+use super::cells::Address;
 use super::graph::{Graph, NodeId, Op};
 use super::interval::Interval;
 use super::{Assumption, Goal};
 use crate::algebra::{Atom, Poly, Var};
-use crate::frontend::ir::{Point, Predicate, Type, ValueId};
+use crate::frontend::ir::{Field, Point, Predicate, Type, ValueId};
+use crate::frontend::memory::Place;
 use crate::frontend::summary::{AssumptionKind, Case, Content, Input, Sort, Source, Transfer};
 
 /// A walk that takes one of these links as well as another may well go round in circles.
 const BACKWARD_LINKS: [&str; 4] = ["prev", "parent", "back", "up"];
 
+/// The members through which a pointer moves on.
+#[derive(Default)]
+struct Walk {
+    links: BTreeSet<i64>,
+    names: BTreeSet<String>,
+    fields: BTreeSet<Option<Field>>,
+}
+
+impl Walk {
+    /// One member that covers all links, if they belong to one struct.
+    fn field(&self) -> Option<Field> {
+        let mut fields = self.fields.iter().copied();
+        let first = fields.next()??;
+        fields.try_fold(first, |all, field| {
+            let field = field.filter(|field| field.record == all.record)?;
+            Some(Field { end: field.end, ..all })
+        })
+    }
+}
+
 impl Graph<'_> {
+    /// Adds the load that gave `node`.
+    fn add_link(&self, walk: &mut Walk, node: NodeId, from: &Address) {
+        walk.links.insert(from.offset);
+        walk.names.extend(from.base().and_then(|base| self.link_name(base, from.offset)));
+        walk.fields.insert(self[node].loaded_field);
+    }
+
     /// Ties a test against null to the depth of the structure that the pointer walks.
     pub fn attach_depth(&mut self, test: NodeId) {
         let Op::Compare {
@@ -50,10 +79,15 @@ impl Graph<'_> {
         source: ValueId,
         instruction: ValueId,
     ) -> Option<NodeId> {
-        let ((links, names), fans_out) = match self.links_followed(pointer) {
-            (links, _) if links.is_empty() => (self.links_passed_on(pointer), self.fans_out()),
-            found => (found, false),
+        let (walk, fans_out) = match self.links_followed(pointer) {
+            walk if walk.links.is_empty() => (self.links_passed_on(pointer), self.fans_out()),
+            walk => (walk, false),
         };
+        if self.expects_cycle(instruction) {
+            return None;
+        }
+        let (field, links) = (walk.field(), Vec::from_iter(walk.links));
+        let names = Vec::from_iter(walk.names);
         let is_backward =
             |name: &String| BACKWARD_LINKS.iter().any(|word| name.to_lowercase().contains(word));
         if links.is_empty() || links.len() > 1 && names.iter().any(is_backward) {
@@ -70,7 +104,10 @@ impl Graph<'_> {
         )
         .then_some(())?;
         let content = Content::Depth { is_total: fans_out && links.len() > 1, links };
-        let place = self.measured_place(self.subject.points_to.targets(source), &content);
+        let place = Place {
+            field,
+            ..self.measured_place(self.subject.points_to.targets(source), &content)
+        };
         let depth = self.measure(pointer, &content, &place, instruction.line, instruction.point);
         self.complete();
         Some(depth)
@@ -87,14 +124,14 @@ impl Graph<'_> {
         let (rest, value) = (Poly::variable(Var::new(0)), Poly::variable(Var::unmodelled(0)));
         let guard = vec![Atom::nonnegative(value.clone()), Atom::at_most(&value, &rest)];
         let of_null = Case { guard: vec![Atom::positive(-rest)], ..Case::default() };
-        self.transfers.push(Arc::new(Transfer {
-            inputs: vec![Input { source: Source::Hidden, sort: Sort::Exact }],
-            sort: Sort::Exact,
-            cases: vec![Case { guard, value, ..Case::default() }, of_null],
-            assumptions: Vec::new(),
-        }));
-        let (transfer, arguments) = (self.transfers.len() - 1, vec![self.linear(terms, -1, at)]);
-        let share = self.fresh(Op::Apply { transfer, arguments, may_stop: false }, Sort::Exact, at);
+        let inputs = vec![Input { source: Source::Hidden, sort: Sort::Exact }];
+        let transfer = Transfer::new(
+            inputs,
+            Sort::Exact,
+            vec![Case { guard, value, ..Case::default() }, of_null],
+        );
+        let arguments = vec![self.linear(terms, -1, at)];
+        let share = self.applied(Arc::new(transfer), arguments, None, at);
         self[share].range = Interval::NATURAL;
         *self.shares.entry((node, total, rank)).or_insert(share)
     }
@@ -115,9 +152,9 @@ impl Graph<'_> {
         calls.map(|(&call, _)| call).collect()
     }
 
-    /// The offsets and names of the members of a parameter that recursive calls get as arguments,
+    /// The members of a parameter that recursive calls get as arguments,
     /// if `pointer` is that parameter or such a member.
-    fn links_passed_on(&mut self, pointer: NodeId) -> (Vec<i64>, Vec<String>) {
+    fn links_passed_on(&mut self, pointer: NodeId) -> Walk {
         let function = self.subject.function;
         let operands = self.recursive_calls().into_iter();
         let operands = operands.flat_map(|call| function.operation(call).operands());
@@ -127,15 +164,14 @@ impl Graph<'_> {
         let parameter = self[pointer].loaded_from.as_ref().and_then(|from| from.base());
         let parameter = parameter.unwrap_or(pointer);
         pending.retain(|_| matches!(self[parameter].op, Op::Input(Source::Parameter(_))));
-        let (mut seen, mut links, mut names) = (HashSet::new(), BTreeSet::new(), BTreeSet::new());
+        let (mut seen, mut walk) = (HashSet::new(), Walk::default());
         while let Some(node) = pending.pop() {
             match (&self[node].op, &self[node].loaded_from) {
                 _ if !seen.insert(node) => {}
                 (Op::Phi(incoming), _) => pending.extend(incoming.iter().map(|pair| pair.1)),
                 (Op::Select { then, otherwise, .. }, _) => pending.extend([*then, *otherwise]),
                 (_, Some(from)) if from.base() == Some(parameter) => {
-                    links.insert(from.offset);
-                    names.extend(self.link_name(parameter, from.offset));
+                    self.add_link(&mut walk, node, from)
                 }
                 _ => {}
             }
@@ -143,11 +179,11 @@ impl Graph<'_> {
         if pointer != parameter && !seen.contains(&pointer) {
             return Default::default();
         }
-        (links.into_iter().collect(), names.into_iter().collect())
+        walk
     }
 
-    /// The offsets and names of the members through which a pointer comes from its own old value.
-    fn links_followed(&self, pointer: NodeId) -> (Vec<i64>, Vec<String>) {
+    /// The members through which a pointer comes from its own old value.
+    fn links_followed(&self, pointer: NodeId) -> Walk {
         let sources = |node: NodeId| match (&self[node].op, &self[node].loaded_from) {
             (Op::Phi(incoming), _) => incoming.iter().map(|pair| pair.1).collect(),
             (Op::Select { then, otherwise, .. }, _) => vec![*then, *otherwise],
@@ -161,7 +197,7 @@ impl Graph<'_> {
             }
             seen
         };
-        let (mut links, mut names) = (BTreeSet::new(), BTreeSet::new());
+        let mut walk = Walk::default();
         let innermost = |node: NodeId| self.subject.flow.innermost[self[node].home.block];
         let own_loop = |node: NodeId| {
             innermost(pointer)
@@ -171,10 +207,9 @@ impl Graph<'_> {
             if let Some(from) =
                 self[node].loaded_from.as_ref().filter(|_| ancestors(node).contains(&node))
             {
-                links.insert(from.offset);
-                names.extend(from.base().and_then(|base| self.link_name(base, from.offset)));
+                self.add_link(&mut walk, node, from);
             }
         }
-        (links.into_iter().collect(), names.into_iter().collect())
+        walk
     }
 }

@@ -8,7 +8,7 @@ use super::View;
 use super::cells::{Cell, CellId, Reader};
 use super::graph::{Graph, NodeId, Op, Pending};
 use crate::frontend::ir::{Point, Predicate, Type, ValueId};
-use crate::frontend::memory::{Place, Span, Targets, Verdict};
+use crate::frontend::memory::{Place, Position, Span, Targets, Verdict};
 use crate::frontend::summary::{Content, Input, Sort, Source};
 
 impl Graph<'_> {
@@ -18,15 +18,13 @@ impl Graph<'_> {
             return Place::new(targets, Span::ONWARDS, None);
         };
         let (mut all, mut parts) = (targets.clone(), Vec::new());
-        for _ in 0..3 {
-            for &link in links {
-                let next = self
-                    .subject
-                    .points_to
-                    .loaded(&all.moved(crate::frontend::memory::Position::At(link)));
-                all.add(next.iter());
-            }
-        }
+        let next = |all: &Targets, link: i64| {
+            self.subject.points_to.loaded(&all.moved(Position::At(link)))
+        };
+        while links
+            .iter()
+            .fold(false, |has_grown, &link| all.include(&next(&all, link)) | has_grown)
+        {}
         let size = i64::from(self.subject.module.pointer_width / 8);
         links.iter().for_each(|&link| {
             parts.extend(Place::new(&all, Span::of_size(link, size), None).parts)
@@ -145,8 +143,15 @@ impl Graph<'_> {
             // Null only shortens a list, and a node is not among its own successors.
             let parent = cell.address.base().and_then(|base| self[base].loaded_from.as_ref());
             let is_link = |offset| matches!(&cell.content, Content::Depth { links, .. } if links.contains(&offset));
+            // The owner of a list is no node, though it may hold one at the offset of a link.
+            let member = self.subject.points_to.field(address, Span::of_size(0, size));
+            let is_node = member
+                .zip(cell.place.field)
+                .is_some_and(|(own, link)| own.record == link.record && own.start == target.offset);
             let is_harmless = stores_zero
-                || parent.is_some_and(|from| from.terms == target.terms && is_link(from.offset));
+                || parent.is_some_and(|from| {
+                    *from == target || is_node && from.terms == target.terms && is_link(from.offset)
+                });
             return is_harmless.then(|| self.read(id, before));
         };
         let start = self.linear(cell.address.terms.clone(), cell.address.offset, before);
@@ -170,10 +175,7 @@ impl Graph<'_> {
                 after,
             ));
         }
-        if size != 1
-            || element != 1
-            || self.subject.verdict(&cell.place, store) != Verdict::Connected
-        {
+        if size != 1 || element != 1 || self.verdict(&cell, store) != Verdict::Connected {
             return None;
         }
         let otherwise = self.read(id, before);
@@ -188,7 +190,9 @@ impl Graph<'_> {
 fn with_parents(place: &Place, link: i64) -> Place {
     let mut parts = place.parts.clone();
     for &(object, span) in &place.parts {
-        if object.steps().last().is_some_and(|step| step.is_none_or(|offset| offset == link)) {
+        if object.depth() > 0
+            && object.steps().last().is_some_and(|step| step.is_none_or(|offset| offset == link))
+        {
             parts.push((object.ancestor(object.depth() - 1), span));
         }
     }

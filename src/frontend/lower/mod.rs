@@ -19,19 +19,24 @@ mod data;
 mod elements;
 mod entry;
 mod evaluate;
+mod excuses;
 mod execute;
+pub mod globals;
 mod graph;
 mod interval;
 mod links;
 mod measures;
 mod merge;
 mod names;
+mod obligations;
 mod optimised;
 mod path;
+mod pointers;
 mod powers;
 mod prices;
 mod ranges;
 mod region;
+mod rings;
 mod schedule;
 mod signs;
 mod slice;
@@ -51,7 +56,7 @@ pub use subject::Subject;
 
 use super::ir::ValueId;
 use super::memory::Place;
-use super::summary::{Assumed, Callee, Input, Output, Sort, Transfer};
+use super::summary::{Assumed, Callee, Input, Output, Precondition, Sort, Transfer};
 use crate::algebra::Var;
 use crate::program::{Program, SiteId};
 
@@ -105,6 +110,8 @@ pub enum Assumption {
     NoAlias(Place),
     Acyclic(Vec<i64>),
     NoWrap(ValueId),
+    /// That the arguments of a call are such that the callee's `no-wrap` can hold.
+    Preconditions(ValueId),
 }
 
 #[derive(Clone, Debug)]
@@ -151,6 +158,8 @@ pub struct Lowered {
     /// The calls that cost their one argument, which is then not negative.
     pub metered: BTreeSet<SiteId>,
     pub assumptions: BTreeMap<Assumption, Vec<Assumed>>,
+    /// What those say of the inputs, for callers to check.
+    pub preconditions: Vec<Precondition>,
     /// Whether sentinels might tell more.
     pub has_elements: bool,
     /// Whether an outline might.
@@ -163,8 +172,21 @@ pub struct Lowered {
     pub powers: Vec<(Var, Var)>,
 }
 
-pub fn lower(subject: &Subject, request: Request) -> Lowered {
-    let mut graph = graph::Graph::new(subject, request);
-    let slice = slice::Slice::new(&mut graph);
-    execute::run(graph, slice)
+/// Makes none of the `contradicted` assumptions, and starts again whenever it finds further ones.
+pub fn lower(
+    subject: &Subject,
+    request: Request,
+    contradicted: &mut BTreeSet<Assumption>,
+) -> Lowered {
+    loop {
+        let mut graph = graph::Graph::new(subject, request, contradicted);
+        let slice = slice::Slice::new(&mut graph);
+        match execute::run(graph, slice) {
+            Ok(lowered) => return lowered,
+            Err(found) => {
+                tracing::debug!("the code contradicts {found:?}");
+                contradicted.extend(found)
+            }
+        }
+    }
 }

@@ -3,74 +3,95 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::frontend::ir::{
-    BlockId, Flow, Function, Operation, SourceType, SourceVariable, Type, TypeId, Types, ValueId,
+    Binding, BlockId, Flow, Function, Loop, Operation, ScopeId, SourceType, SourceVariable, Type,
+    TypeId, Types, ValueId,
 };
 
 #[derive(Default)]
 pub struct Bindings {
-    /// For each value, the variables that are ever bound to it. A parameter's own comes first.
+    /// For each value, the variables that are ever bound to it.
     holders: HashMap<ValueId, Vec<usize>>,
     /// What each variable holds at the end of each block that assigns it.
     last: HashMap<(usize, BlockId), Option<ValueId>>,
     /// The variables that live in memory, by their address.
     residents: HashMap<ValueId, usize>,
-    parameters: Vec<Option<usize>>,
+    /// The variable that each parameter is, or is a part of from some byte on.
+    parameters: Vec<Option<(usize, i64)>>,
 }
 
 impl Bindings {
     pub fn new(function: &Function) -> Self {
         let mut names =
             Bindings { parameters: vec![None; function.parameter_count], ..Bindings::default() };
-        let mut seen = HashSet::new();
         for binding in &function.bindings {
-            let is_first = seen.insert(binding.variable);
-            names.last.insert(
-                (binding.variable, binding.point.block),
-                binding.value.filter(|_| !binding.is_address),
-            );
-            let Some(value) = binding.value else { continue };
+            let whole = binding.value.filter(|_| binding.fragment.is_none());
+            let held = whole.filter(|_| !binding.is_address);
+            names.last.insert((binding.variable, binding.point.block), held);
+            let Some(value) = whole else { continue };
             if binding.is_address {
                 names.residents.insert(value, binding.variable);
                 continue;
-            }
-            if is_first {
-                names.claim_parameter(function, value, binding.variable);
             }
             let holders = names.holders.entry(value).or_default();
             if !holders.contains(&binding.variable) {
                 holders.push(binding.variable);
             }
         }
-        for &instruction in &function.blocks[0].instructions {
-            if let Operation::Store { address, value, .. } = function.operation(instruction)
-                && let Some(&variable) = names.residents.get(address)
-                && function[*value].value_type != Type::Other
-                && !names.parameters.contains(&Some(variable))
-            {
-                names.claim_parameter(function, *value, variable);
+        if let Some(first) = function.first_source_parameter {
+            for (index, variable) in function.variables.iter().enumerate() {
+                let slot = variable.parameter.and_then(|own| names.parameters.get_mut(first + own));
+                slot.into_iter().for_each(|slot| *slot = Some((index, 0)));
             }
+        } else if !function.is_optimised {
+            names.follow_prologue(function);
         }
         names
     }
 
-    fn claim_parameter(&mut self, function: &Function, mut value: ValueId, variable: usize) {
-        // A `_Bool` arrives as one bit and is kept as a byte.
-        if let Operation::Convert { value: bit, .. } = *function.operation(value)
-            && function[bit].value_type == Type::Integer(1)
-        {
-            value = bit;
+    /// Clang starts by putting each parameter into its variable. An optimiser may drop that step,
+    /// and leave a later assignment to look like it.
+    fn follow_prologue(&mut self, function: &Function) {
+        let mut seen = HashSet::new();
+        let is_first = |binding: &&Binding| seen.insert((binding.variable, binding.fragment));
+        for binding in function.bindings.iter().filter(is_first).filter(|b| !b.is_address) {
+            if let Some(value) = binding.value {
+                self.claim(function, value, binding.variable, binding.fragment.unwrap_or(0));
+            }
         }
-        if let Some(slot @ None) = self.parameters.get_mut(value.index())
-            && function.variables[variable].is_parameter
-        {
-            *slot = Some(variable);
+        for &instruction in &function.blocks[0].instructions {
+            if let Operation::Store { address, value, .. } = *function.operation(instruction)
+                && let (base, Some(offset)) = function.base_of(address)
+                && let Some(&variable) = self.residents.get(&base)
+                && !self.parameters.contains(&Some((variable, offset)))
+            {
+                self.claim(function, value, variable, offset);
+            }
         }
     }
+
+    fn claim(&mut self, function: &Function, mut value: ValueId, variable: usize, offset: i64) {
+        // A `_Bool` arrives as one bit, and a small struct as an integer whose low part this is.
+        if let Operation::Convert { value: arriving, .. } = *function.operation(value) {
+            value = arriving;
+        }
+        if let Some(slot @ None) = self.parameters.get_mut(value.index())
+            && function.variables[variable].parameter.is_some()
+        {
+            *slot = Some((variable, offset));
+        }
+    }
+}
+
+/// What a bound calls a parameter, and the type by which it reads it.
+pub struct ParameterName {
+    pub text: String,
+    pub source_type: Option<TypeId>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Names<'a> {
     pub function: &'a Function,
+    pub types: &'a Types,
     pub bindings: &'a Bindings,
 }
 
@@ -78,10 +99,18 @@ impl<'a> Names<'a> {
     /// The variable that a value is best known as.
     pub fn holder(&self, value: ValueId) -> Option<&'a SourceVariable> {
         let variable = match self.bindings.parameters.get(value.index()) {
-            Some(own) => (*own)?,
+            Some(own) => own.filter(|&(variable, _)| self.is_all_of(value, variable))?.0,
             None => *self.bindings.holders.get(&value)?.first()?,
         };
         Some(&self.function.variables[variable])
+    }
+
+    /// The type that the source gives a value.
+    pub fn declared_type(&self, value: ValueId) -> Option<TypeId> {
+        match value.index() < self.function.parameter_count {
+            true => self.parameter(value).source_type,
+            false => self.holder(value)?.source_type,
+        }
     }
 
     /// The variable that lives at an address.
@@ -89,51 +118,114 @@ impl<'a> Names<'a> {
         Some(&self.function.variables[*self.bindings.residents.get(&address)?])
     }
 
-    pub fn parameter_name(&self, value: ValueId, types: &Types) -> String {
-        // A small struct arrives as an integer, which its name does not stand for.
-        let is_scalar = |id| !matches!(types.get(id), SourceType::Record { .. });
-        let own = self.holder(value).filter(|variable| variable.source_type.is_none_or(is_scalar));
-        own.map_or_else(|| format!("arg{}", value.0), |variable| variable.name.clone())
+    /// Whether a parameter is a scalar variable, and not a piece of something larger.
+    fn is_all_of(&self, parameter: ValueId, variable: usize) -> bool {
+        let declared = self.function.variables[variable].source_type;
+        declared.is_none_or(|id| match (self.types.get(id), self.function[parameter].value_type) {
+            (SourceType::Integer { size, .. }, Type::Integer(width)) => {
+                i64::from(width.div_ceil(8)) == *size
+            }
+            (SourceType::Pointer { .. }, Type::Pointer) | (_, Type::Other) => true,
+            _ => false,
+        })
+    }
+
+    /// A struct may arrive in pieces, each of which is named by its member or its offset.
+    pub fn parameter(&self, value: ValueId) -> ParameterName {
+        let Some((index, offset)) = self.bindings.parameters[value.index()] else {
+            // Where the source is known, `arg1` would be taken for its second parameter.
+            let prefix = if self.function.variables.is_empty() { "" } else { "llvm." };
+            return ParameterName { text: format!("{prefix}arg{}", value.0), source_type: None };
+        };
+        let SourceVariable { name, source_type, .. } = &self.function.variables[index];
+        if self.is_all_of(value, index) {
+            return ParameterName { text: name.clone(), source_type: *source_type };
+        }
+        let member = source_type.and_then(|id| match self.function[value].value_type {
+            Type::Integer(width) => self.types.scalar_at(id, offset, width.div_ceil(8).into()),
+            _ => self.types.pointer_at(id, offset),
+        });
+        match member {
+            Some((selector, id)) => {
+                ParameterName { text: format!("{name}{selector}"), source_type: Some(id) }
+            }
+            None => ParameterName { text: format!("{name}.at{offset}"), source_type: None },
+        }
     }
 
     /// The most telling type of a pointer: a cast to a struct says more than `void *`, and one to
     /// a larger struct more than the header that it starts with.
-    pub fn pointer_type(&self, value: ValueId, types: &Types) -> Option<TypeId> {
-        let holders = self
-            .bindings
-            .holders
-            .get(&value)
-            .into_iter()
-            .flatten()
-            .map(|&v| &self.function.variables[v]);
-        let candidates =
-            self.holder(value).into_iter().chain(holders).filter_map(|v| v.source_type);
-        let rank = |id: &TypeId| match types.target(*id).map(|target| types.get(target)) {
-            Some(SourceType::Record { members, size }) if !members.is_empty() => (0, -size),
+    pub fn pointer_type(&self, value: ValueId) -> Option<TypeId> {
+        let holders = self.bindings.holders.get(&value).into_iter().flatten();
+        let others = holders.filter_map(|&variable| self.function.variables[variable].source_type);
+        let rank = |id: &TypeId| match self.types.target(*id).map(|target| self.types.get(target)) {
+            Some(SourceType::Record { members, size, .. }) if !members.is_empty() => (0, -size),
             Some(_) => (1, 0),
             None => (2, 0),
         };
-        candidates.min_by_key(rank)
+        self.declared_type(value).into_iter().chain(others).min_by_key(rank)
     }
 
-    /// A variable that holds `value` at the end of each of `blocks`.
-    pub fn holder_after(
+    /// A scope and those around it, innermost first.
+    fn scopes_around(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(scope), |&inner| self.function.scopes[inner].parent)
+    }
+
+    /// The variables with a name that are in scope at a loop, the innermost first.
+    pub fn in_scope(&self, name: &str, the_loop: &Loop) -> Vec<&'a SourceVariable> {
+        let named = self.function.variables.iter().filter(|variable| variable.name == name);
+        let Some(scope) = the_loop.scope else { return named.collect() };
+        let depth = |variable: &SourceVariable| {
+            self.scopes_around(scope).position(|s| Some(s) == variable.scope)
+        };
+        let mut found: Vec<_> = named.filter(|variable| depth(variable).is_some()).collect();
+        found.sort_by_key(|variable| depth(variable));
+        found
+    }
+
+    /// What a variable is called at a loop, unless it is out of scope or hidden there. An inlined
+    /// loop is reported at the call, so its variables give way to the caller's.
+    pub fn name_at(&self, variable: &SourceVariable, the_loop: &Loop) -> Option<String> {
+        let origin =
+            |variable: &SourceVariable| self.function.scopes[variable.scope?].inlined_from.as_ref();
+        let namesakes = self.in_scope(&variable.name, the_loop);
+        let own = namesakes.iter().find(|other| origin(other) == origin(variable))?;
+        (std::ptr::eq(*own, variable) && (the_loop.scope.is_some() || namesakes.len() == 1))
+            .then_some(())?;
+        Some(match origin(variable).filter(|_| namesakes.len() > 1) {
+            Some(function) => format!("{function}.{}", variable.name),
+            None => variable.name.clone(),
+        })
+    }
+
+    /// A variable that holds `value` whenever a loop is entered, and its name there.
+    pub fn holder_at(
         &self,
         value: ValueId,
-        blocks: &[BlockId],
+        the_loop: &Loop,
         flow: &Flow,
-    ) -> Option<&'a SourceVariable> {
-        let mut holders = self.bindings.holders.get(&value)?.iter().rev();
-        let found =
-            holders.find(|&&variable| self.value_after(variable, blocks, flow) == Some(value))?;
-        Some(&self.function.variables[*found])
+    ) -> Option<(&'a SourceVariable, String)> {
+        let entries = flow.entries(the_loop);
+        let holders = self.bindings.holders.get(&value)?.iter().rev();
+        let mut current =
+            holders.filter(|&&variable| self.value_after(variable, &entries, flow) == Some(value));
+        current.find_map(|&variable| {
+            let variable = &self.function.variables[variable];
+            Some((variable, self.name_at(variable, the_loop)?))
+        })
     }
 
-    /// What the innermost variable with this name holds at the end of each of `blocks`.
-    pub fn lookup(&self, name: &str, blocks: &[BlockId], flow: &Flow) -> Option<ValueId> {
-        let named =
-            self.function.variables.iter().enumerate().rev().filter(|(_, v)| v.name == name);
-        named.into_iter().find_map(|(variable, _)| self.value_after(variable, blocks, flow))
+    /// What the variable that a name means at a loop holds at the end of each of `blocks`.
+    pub fn lookup(
+        &self,
+        name: &str,
+        the_loop: &Loop,
+        blocks: &[BlockId],
+        flow: &Flow,
+    ) -> Option<ValueId> {
+        let meant = *self.in_scope(name, the_loop).first()?;
+        let index = self.function.variables.iter().position(|other| std::ptr::eq(other, meant))?;
+        self.value_after(index, blocks, flow)
     }
 
     fn value_after(&self, variable: usize, blocks: &[BlockId], flow: &Flow) -> Option<ValueId> {

@@ -11,7 +11,7 @@ impl Graph<'_> {
     /// The input that stands for a shift, if that is a power of two with a named exponent.
     pub fn power(&mut self, shift: NodeId) -> Option<NodeId> {
         let Op::Binary { left, right, .. } = self[shift].op else { return None };
-        let Sort::Integer { width, is_signed } = self[shift].sort else { return None };
+        let Sort::Integer { width, .. } = self[shift].sort else { return None };
         let exponent = self.named_integer(right).filter(|_| self.as_constant(left) == Some(1))?;
         // A recursion changes the exponent from one call to the next.
         let is_recursive =
@@ -19,11 +19,8 @@ impl Graph<'_> {
         if is_recursive && matches!(self.request.goal, Goal::Cost) {
             return None;
         }
-        // In C's own arithmetic the sign bit is out of reach.
-        let is_signed = is_signed
-            && !self.subject.function.is_optimised
-            && self.subject.function.file.is_some();
-        let sort = Sort::Integer { width, is_signed };
+        // Even in an `int`, `1u << k` may reach the sign bit.
+        let sort = Sort::Integer { width, is_signed: false };
         if let Some(known) =
             self.powers.iter().find(|known| known.1 == exponent && self[known.0].sort == sort)
         {

@@ -1,9 +1,14 @@
 //! What a call costs: by its inputs, or by how far it gets.
 
+use super::Assumption;
 use super::graph::{Graph, NodeId, Op};
-use crate::algebra::{Bound, Var};
+use crate::algebra::{Bound, Poly, Var};
 use crate::frontend::ir::{Type, ValueId};
-use crate::frontend::summary::{Content, Input, Output, Route, Sort, Source, Summary};
+use crate::frontend::memory::Root;
+use crate::frontend::summary::{
+    AssumptionKind, Callee, Content, Input, Output, Precondition, Route, Sort, Source, Start,
+    Summary,
+};
 
 /// How many outputs of a callee are tried as the meter of its cost.
 const MAX_METERS: usize = 3;
@@ -12,17 +17,25 @@ const MAX_METERS: usize = 3;
 pub struct Price {
     pub bound: Option<Bound>,
     pub arguments: Vec<(NodeId, Sort)>,
+    pub preconditions: Vec<Precondition>,
+}
+
+impl Price {
+    pub fn free() -> Price {
+        Price { bound: Some(Bound::zero()), arguments: Vec::new(), preconditions: Vec::new() }
+    }
 }
 
 impl Graph<'_> {
     pub fn price(&mut self, call: ValueId) -> Price {
         let callees = self.callees(call);
-        let mut price = Price { bound: Some(Bound::zero()), arguments: Vec::new() };
+        let mut price = Price::free();
         for callee in callees {
             let summary = &callee.summary;
             let first = price.arguments.len();
             let is_needed = |index: usize| {
                 callee.is_recursive
+                    || !summary.preconditions.is_empty()
                     || summary.costs.iter().any(|cost| cost.variables().contains(&Var::new(index)))
             };
             for (index, input) in summary.inputs.iter().enumerate() {
@@ -52,11 +65,38 @@ impl Graph<'_> {
                     argument.0 = self.constant(0, argument.1);
                 }
             }
-            let cost = cost
-                .map(|cost| cost.map_polys(&|poly| poly.rename(|v| Var::new(first + v.index()))));
+            let shifted = |poly: &Poly| poly.rename(|v| Var::new(first + v.index()));
+            let cost =
+                cost.and_then(|cost| self.with_callbacks(call, callee, cost.map_polys(&shifted)));
+            price.preconditions.extend(summary.preconditions.iter().map(|each| each.map(shifted)));
             price.bound = price.bound.zip(cost).map(|(others, cost)| others.max_with(&cost));
         }
+        if self.contradicted.contains(&Assumption::Preconditions(call)) {
+            price.bound = None;
+            price.preconditions.clear();
+        }
         price
+    }
+
+    /// A cost that takes each call through a pointer as one step, with the steps of the functions
+    /// that the code names for those pointers. `None` if their cost is not fixed.
+    fn with_callbacks(&self, call: ValueId, callee: &Callee, cost: Bound) -> Option<Bound> {
+        let subject = self.subject;
+        let assumed =
+            callee.summary.assumptions.iter().filter(|a| a.kind == AssumptionKind::ExternalCall);
+        let inherited = assumed.flat_map(|assumed| &assumed.places);
+        let inherited = inherited.map(|place| subject.points_to.translate_place(call, place));
+        let mut pointees =
+            inherited.chain(callee.unresolved.map(|pointer| subject.pointees(pointer)));
+        let each =
+            pointees.try_fold(0, |most, place| Some(subject.cost_of_named(&place)?.max(most)))?;
+        let is_direct = callee.unresolved.is_some() && cost == Bound::zero();
+        Some(match each {
+            0 => cost,
+            _ if is_direct => Bound::constant(each),
+            // At worst every step is such a call.
+            _ => cost * (Bound::constant(each) + Bound::one()),
+        })
     }
 
     /// How unlikely it is that a value has a small limit: 0 for a constant, 2 if it is unknown.
@@ -103,7 +143,11 @@ fn written_position(summary: &Summary, input: &Input, pointer_size: i64) -> Opti
         _ => return None,
     };
     let (depth, &(offset, _)) = route.steps.iter().enumerate().next_back()?;
-    let mut writes = summary.effects.writes.iter();
+    let root = match route.start {
+        Start::Parameter(index) => Root::Parameter(index as u32),
+        Start::Global(id) => Root::Global(id),
+    };
+    let mut writes = summary.effects.writes.iter().filter(|write| write.object.root == root);
     let is_written =
         writes.any(|write| write.object.depth() == depth && write.span.start == offset);
     is_written.then_some(Output::Memory(route, content))

@@ -42,8 +42,7 @@ impl<'a> Region<'a> {
 
     /// The blocks outside that lead into the loop.
     pub fn entries(&self) -> Vec<BlockId> {
-        let sources = self.the_loop.into_iter().flat_map(|l| &self.flow.predecessors[l.header]);
-        sources.copied().filter(|&source| !self.contains(source)).collect()
+        self.the_loop.map_or(Vec::new(), |the_loop| self.flow.entries(the_loop))
     }
 
     /// The blocks that a run may pass between leaving `block`'s dominator and reaching `block`.

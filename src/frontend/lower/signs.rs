@@ -6,20 +6,19 @@
 use petgraph::unionfind::UnionFind;
 
 use super::names::Names;
-use crate::frontend::ir::{Function, Operation, Operator, Predicate, Type, Types, ValueId};
+use crate::frontend::ir::{Function, Operation, Operator, Predicate, Type, ValueId};
 
 /// `takes_sizes` says of a call whether its 64-bit arguments are unsigned.
 pub fn infer(
     function: &Function,
     names: &Names,
-    types: &Types,
     takes_sizes: impl Fn(ValueId) -> bool,
 ) -> Vec<bool> {
     let declared = |value: ValueId| match (function.operation(value), function[value].value_type) {
         (_, Type::Integer(1)) => Some(false),
         (Operation::Constant(_), _) => Some(true),
         (Operation::Parameter { is_signed: Some(is_signed), .. }, _) => Some(*is_signed),
-        _ => types.is_signed(names.holder(value)?.source_type?),
+        _ => names.types.is_signed(names.declared_type(value)?),
     };
     let mut classes = UnionFind::<usize>::new(function.values.len());
     let mut votes = vec![0_i64; function.values.len()];
@@ -35,6 +34,7 @@ pub fn infer(
                     | Operator::Remainder { is_signed }
                     | Operator::ShiftRight { is_signed } => weight(*is_signed),
                     _ if flags.no_signed_wrap => 2 * i64::from(!flags.no_unsigned_wrap),
+                    _ if flags.was_signed => 2,
                     Operator::Add | Operator::Subtract | Operator::Multiply => -i64::from(is_wide),
                     _ => 0,
                 };

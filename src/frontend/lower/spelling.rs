@@ -2,7 +2,7 @@
 
 use super::cells::{Address, Cell};
 use super::graph::{Graph, NodeId, Op, Variable};
-use crate::frontend::ir::{Function, Operation, Operator, TypeId, Types, ValueId};
+use crate::frontend::ir::{Field, Function, Operation, Operator, TypeId, Types, ValueId};
 use crate::frontend::memory::Span;
 use crate::frontend::summary::{Content, Sort};
 
@@ -14,7 +14,62 @@ pub struct Spelling {
     pub is_input: bool,
 }
 
+/// The object that an address lies in, and how far in.
+struct Owner<'t> {
+    /// An expression for the object if that is a variable, and else for a pointer to it.
+    name: String,
+    is_variable: bool,
+    types: &'t Types,
+    object: Option<TypeId>,
+    offset: i64,
+}
+
 impl Graph<'_> {
+    fn owner(&self, address: &Address) -> Option<Owner<'_>> {
+        let (base, (types, object)) =
+            (&self[address.terms[0].0], self.object_type(address.terms[0].0)?);
+        let name = base.name.as_ref()?;
+        let name = if name.starts_with('*') { format!("({name})") } else { name.clone() };
+        Some(Owner {
+            name,
+            is_variable: base.object.is_some(),
+            types,
+            object,
+            offset: address.offset,
+        })
+    }
+
+    /// The struct that the code reads a member of, where the declared type has no such struct.
+    fn cast(&self, address: &Address, field: Field) -> Option<Owner<'_>> {
+        // An element's offset does not tell where its array starts.
+        (!field.is_array || address.terms.len() > 1).then_some(())?;
+        let (module, record) = match self.subject.module.records.get(&field.record) {
+            Some(&record) => (self.subject.module, record),
+            None => self.subject.symbols.record(field.record)?,
+        };
+        let (declared, types) = (self.owner(address)?, &module.types);
+        let (wanted, start) = (types.name(record)?, address.offset.checked_sub(field.start)?);
+        let size = declared.object.map_or(0, |id| declared.types.size(id));
+        let is_at = |offset| declared.types.record_at(declared.object?, offset, wanted);
+        if is_at(start).or_else(|| is_at(start.checked_rem_euclid(size)?)).is_some() {
+            return None;
+        }
+        let pointer = format!("{}{}", if declared.is_variable { "&" } else { "" }, declared.name);
+        let inner = declared.object.and_then(|id| declared.types.name(id)).filter(|_| start < 0);
+        let name =
+            match inner.and_then(|inner| types.record_at(record, start.checked_neg()?, inner)) {
+                Some(member) => {
+                    format!("container_of({pointer}, {wanted}, {})", member.trim_start_matches('.'))
+                }
+                None if start == 0 => format!("(({wanted} *){pointer})"),
+                None => {
+                    let sign = if start < 0 { '-' } else { '+' };
+                    format!("(({wanted} *)((char *){pointer} {sign} {}))", start.unsigned_abs())
+                }
+            };
+        Some(Owner { name, is_variable: false, types, object: Some(record), offset: field.start })
+    }
+
     /// The input with a name that a node is, seen through conversions that keep its value.
     pub fn named_integer(&self, node: NodeId) -> Option<NodeId> {
         match self[node].op {
@@ -37,27 +92,26 @@ impl Graph<'_> {
     }
 
     /// The scalar of `size` bytes at an address, such as `v->len` or `table[i].count`.
-    pub fn spell(&self, address: &Address, size: i64) -> Option<Spelling> {
+    pub fn spell(&self, address: &Address, size: i64, field: Option<Field>) -> Option<Spelling> {
         let (&(base, 1), indices) = address.terms.split_first()? else { return None };
-        let (types, object) = self.object_type(base)?;
+        let cast = field.and_then(|field| self.cast(address, field));
+        let Owner { name, types, object, offset, is_variable } =
+            cast.or_else(|| self.owner(address))?;
         let base = &self[base];
-        let name = base.name.as_ref()?;
-        let name = if name.starts_with('*') { format!("({name})") } else { name.clone() };
         let stride = object.map_or(0, |id| types.size(id));
         let inside =
-            object.and_then(|id| types.scalar_at(id, address.offset, size)).map(|found| (0, found));
+            object.and_then(|id| types.scalar_at(id, offset, size)).map(|found| (0, found));
         let beside = || {
-            let element =
-                address.offset.checked_div_euclid(stride).filter(|_| base.object.is_none())?;
-            Some((element, types.scalar_at(object?, address.offset - element * stride, size)?))
+            let element = offset.checked_div_euclid(stride).filter(|_| !is_variable)?;
+            Some((element, types.scalar_at(object?, offset - element * stride, size)?))
         };
         let (element, selector, source_type) = match inside.or_else(beside) {
             Some((element, (selector, id))) => (element, selector, Some(id)),
-            None if address.offset == 0 && object.is_none() => (0, String::new(), None),
-            None => (0, format!(".at{}", address.offset).replace('-', "minus"), None),
+            None if offset == 0 && object.is_none() => (0, String::new(), None),
+            None => (0, format!(".at{offset}").replace('-', "minus"), None),
         };
         let text = match (indices, selector.strip_prefix('.')) {
-            ([], _) if base.object.is_some() => format!("{name}{selector}"),
+            ([], _) if is_variable => format!("{name}{selector}"),
             ([], Some(member)) if element == 0 => format!("{name}->{member}"),
             ([], None) if element == 0 && selector.is_empty() => format!("*{name}"),
             ([], _) => format!("{name}[{element}]{selector}"),
@@ -66,11 +120,11 @@ impl Graph<'_> {
                 let array = selector.replace("[0]", &format!("[{index}]"));
                 let is_one_array = selector.matches('[').count() == 1 && array != selector;
                 match member {
-                    _ if base.object.is_none() && scale == stride && element == 0 => {
+                    _ if !is_variable && scale == stride && element == 0 => {
                         format!("{name}[{index}]{selector}")
                     }
                     _ if !is_one_array || element != 0 => return None,
-                    _ if base.object.is_some() => format!("{name}{array}"),
+                    _ if is_variable => format!("{name}{array}"),
                     Some(_) => format!("{name}->{}", &array[1..]),
                     None => return None,
                 }
@@ -87,7 +141,7 @@ impl Graph<'_> {
 
     /// The pointer to the elements of `size` bytes at an address, such as `s` or `user->name`.
     fn spell_pointer(&self, address: &Address, size: i64) -> Option<Spelling> {
-        let element = self.spell(address, size)?;
+        let element = self.spell(address, size, None)?;
         let text = match (&address.terms[..], element.text.strip_suffix("[0]")) {
             (_, Some(array)) => array.to_owned(),
             (&[(base, 1)], None) if address.offset == 0 => {
@@ -103,7 +157,7 @@ impl Graph<'_> {
     pub fn name_of(&self, cell: &Cell) -> Option<Spelling> {
         let address = &cell.address;
         let (measure, pointer) = match cell.content {
-            Content::Value { size, .. } => return self.spell(address, size),
+            Content::Value { size, .. } => return self.spell(address, size, cell.place.field),
             Content::STRING => ("strlen".into(), self.spell_pointer(address, 1)?),
             Content::Terminator { size, key } => match self.spell_table(address, size, key) {
                 Some((table, column)) if column.is_empty() => ("count".into(), table),
@@ -142,7 +196,7 @@ impl Graph<'_> {
 
     fn link_selector(&self, pointer: NodeId, offset: i64) -> Option<String> {
         let (types, object) = self.object_type(pointer)?;
-        types.pointer_at(object?, offset)
+        Some(types.pointer_at(object?, offset)?.0)
     }
 
     /// The name of the member that holds a pointer at `offset` after `pointer`.
@@ -166,7 +220,7 @@ impl Graph<'_> {
     fn spell_table(&self, address: &Address, stride: i64, key: Span) -> Option<(Spelling, String)> {
         let cell = |row: i64| {
             let offset = address.offset.checked_add(row * stride + key.start)?;
-            self.spell(&Address { offset, ..address.clone() }, key.end - key.start)
+            self.spell(&Address { offset, ..address.clone() }, key.end - key.start, None)
         };
         let (first, second) = (cell(0)?, cell(1)?);
         let (row, selector) = second.text.rsplit_once(']')?;
@@ -206,6 +260,19 @@ impl Graph<'_> {
                         _ => format!("{left} << {right}"),
                     }
                 })
+            }
+            Operation::Offset(ref offset) => {
+                let index =
+                    offset.indices.first().map(|index| match *function.operation(index.0) {
+                        Operation::Binary { left, right, .. }
+                            if function.constant(left) == Some(0) =>
+                        {
+                            right
+                        }
+                        _ => index.0,
+                    });
+                let index = index.and_then(atom).unwrap_or_else(|| "an index".into());
+                Some(format!("{index}, as a signed offset,"))
             }
             _ => None,
         };

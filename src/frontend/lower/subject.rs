@@ -7,12 +7,13 @@ use super::interval::Interval;
 use super::names::{Bindings, Names};
 use super::{data, ranges, signs};
 use crate::frontend::ir::{
-    BlockId, Flow, Function, Loop, Module, Operation, Operator, SourceVariable, Terminator, Type,
-    ValueId,
+    BlockId, Flow, Function, Loop, Module, Operation, Operator, SourceVariable, SymbolId,
+    Terminator, Type, ValueId,
 };
 use crate::frontend::library;
-use crate::frontend::memory::{Effects, Place, PointsTo, Symbols, Verdict, Write};
-use crate::frontend::summary::{Assumed, Sort};
+use crate::frontend::memory::{Effects, Place, PointsTo, Read, Root, Span, Verdict, Write};
+use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Sort};
+use crate::frontend::symbols::Symbols;
 
 pub struct Subject<'a> {
     pub module: &'a Module,
@@ -45,7 +46,7 @@ impl<'a> Subject<'a> {
         calls: BTreeMap<ValueId, Arc<Effects>>,
     ) -> Self {
         let is_landing = |value: &ValueId| {
-            callee_name(function, symbols, *value).is_some_and(library::returns_twice)
+            callee(function, *value).is_some_and(|id| symbols.facts(id).returns_twice)
         };
         let landings: Vec<_> = calls.keys().copied().filter(is_landing).collect();
         let may_write = |value: &ValueId| match function.operation(*value) {
@@ -67,25 +68,18 @@ impl<'a> Subject<'a> {
             symbols,
             flow: Flow::new(function),
             writes: writers.iter().flatten().map(|&writer| (writer, OnceLock::new())).collect(),
-            points_to: PointsTo::new(function, symbols, calls),
+            points_to: PointsTo::new(function, (module.pointer_width / 8).into(), symbols, calls),
             landings,
             writers,
             integers: OnceLock::new(),
         }
     }
 
-    /// Takes other effects of the calls, in which some that wrote already write more.
-    pub fn with_more_writes(mut self, calls: BTreeMap<ValueId, Arc<Effects>>) -> Self {
-        self.points_to.set_writes(calls);
-        self.writes.values_mut().for_each(|known| _ = known.take());
-        self
-    }
-
-    /// What a call that returns may have done. The way to an error that ends the run, or that
-    /// `longjmp` reports, does not count, so a function that calls `setjmp` may have done anything.
+    /// What a call may do. What a function writes on the way to `longjmp` shows only where that
+    /// lands, so one that calls `setjmp` may have done all of it when it returns.
     pub fn effects(&self) -> Effects {
         let blocks = &self.function.blocks;
-        let mut returns = vec![!self.landings.is_empty() || self.function.may_unwind; blocks.len()];
+        let mut returns = vec![self.function.may_unwind; blocks.len()];
         let is_last = |&block: &BlockId| matches!(blocks[block].terminator, Terminator::Return(_));
         let mut pending: Vec<_> = (0..blocks.len()).filter(is_last).collect();
         while let Some(block) = pending.pop() {
@@ -93,10 +87,13 @@ impl<'a> Subject<'a> {
                 pending.extend(&self.flow.predecessors[block]);
             }
         }
-        let writers =
-            self.writers.iter().zip(returns).filter(|pair| pair.1).flat_map(|pair| pair.0);
-        let mut effects = self.points_to.effects(writers.copied());
+        let writers = |is_returning: bool| {
+            let blocks = self.writers.iter().zip(&returns).filter(|pair| *pair.1 == is_returning);
+            Vec::from_iter(blocks.flat_map(|pair| pair.0).copied())
+        };
+        let mut effects = self.points_to.effects(&writers(true), &writers(false));
         if !self.landings.is_empty() {
+            effects.writes.append(&mut effects.final_writes);
             effects.absorb(&Effects::unknown());
         }
         effects
@@ -105,16 +102,21 @@ impl<'a> Subject<'a> {
     fn integers(&self) -> &Integers {
         self.integers.get_or_init(|| {
             let bindings = Bindings::new(self.function);
-            let names = Names { function: self.function, bindings: &bindings };
-            let takes_sizes = |call| self.callee_name(call).is_some_and(library::takes_sizes);
-            let signs = signs::infer(self.function, &names, &self.module.types, takes_sizes);
+            let names =
+                Names { function: self.function, types: &self.module.types, bindings: &bindings };
+            let takes_sizes = |call| self.callee_name(call).is_some_and(library::has_cost);
+            let signs = signs::infer(self.function, &names, takes_sizes);
             let ranges = ranges::infer(self.function, &self.flow, &signs);
             Integers { ranges, bindings, signs, data: OnceLock::new() }
         })
     }
 
     pub(super) fn names(&self) -> Names<'_> {
-        Names { function: self.function, bindings: &self.integers().bindings }
+        Names {
+            function: self.function,
+            types: &self.module.types,
+            bindings: &self.integers().bindings,
+        }
     }
 
     pub(super) fn range(&self, value: ValueId) -> Interval {
@@ -141,23 +143,61 @@ impl<'a> Subject<'a> {
         Assumed { places, ..assumed.inherited(callee, self.function[call].line) }
     }
 
-    pub(super) fn callee_name(&self, call: ValueId) -> Option<&'a str> {
-        callee_name(self.function, self.symbols, call)
+    /// What an unresolved function pointer may point to.
+    pub fn pointees(&self, pointer: ValueId) -> Place {
+        Place::new(self.points_to.targets(pointer), Span::ALL, None)
+    }
+
+    /// The most steps of any function that the code names among some pointees, if that is fixed.
+    pub fn cost_of_named(&self, pointees: &Place) -> Option<u64> {
+        pointees.parts.iter().try_fold(0, |most, (object, _)| match object.root {
+            Root::Global(id)
+                if object.depth() == 0
+                    && self.symbols.find(id).is_some_and(|found| found.1.is_function) =>
+            {
+                Some(self.symbols.facts(id).fixed_cost?.max(most))
+            }
+            _ => Some(most),
+        })
+    }
+
+    /// Whether a call itself breaks what its callee assumes of a place.
+    pub fn contradicts(
+        &self,
+        call: ValueId,
+        callee: &Callee,
+        kind: AssumptionKind,
+        place: &Place,
+    ) -> bool {
+        match kind {
+            AssumptionKind::NoAlias => {
+                self.points_to.connects(call, &callee.summary.effects, place)
+            }
+            _ => self.cost_of_named(&self.points_to.translate_place(call, place)) != Some(0),
+        }
+    }
+
+    pub fn callee_name(&self, call: ValueId) -> Option<&'a str> {
+        Some(&self.symbols.find(callee(self.function, call)?)?.1.name)
     }
 
     pub(super) fn writes(&self, writer: ValueId) -> &[Write] {
         self.writes[&writer].get_or_init(|| self.points_to.writes([writer]))
     }
 
-    pub(super) fn verdict(&self, place: &Place, writer: ValueId) -> Verdict {
+    pub(super) fn verdict(&self, place: &Place, read: Read, writer: ValueId) -> Verdict {
         // When `setjmp` returns again, all that comes after it may have happened.
         if self.landings.contains(&writer) {
             return Verdict::Connected;
         }
         let mut worst = Verdict::Apart;
         for write in self.writes(writer) {
-            worst = worst.max(self.points_to.verdict(place, write));
+            worst = worst.max(self.points_to.verdict(place, read, write));
             if worst == Verdict::Connected {
+                tracing::trace!(
+                    "line {:?} connects {write:?} with {place:?}",
+                    self.function[writer].line
+                );
                 break;
             }
         }
@@ -176,13 +216,14 @@ impl<'a> Subject<'a> {
     }
 
     /// Whether a parameter's name still stands for its first value whenever a loop is entered.
-    pub fn keeps_parameter(&self, index: usize, header: BlockId) -> bool {
+    pub fn keeps_parameter(&self, index: usize, the_loop: &Loop) -> bool {
         let (parameter, names) = (ValueId(index as u32), self.names());
-        let entries: Vec<_> =
-            self.flow.predecessors[header].iter().copied().filter(|&p| p < header).collect();
-        let is_kept =
-            |own: &SourceVariable| names.lookup(&own.name, &entries, &self.flow) == Some(parameter);
-        names.holder(parameter).is_none_or(is_kept)
+        let entries = self.flow.entries(the_loop);
+        let is_kept = |own: &SourceVariable| {
+            names.name_at(own, the_loop).is_some()
+                && names.lookup(&own.name, the_loop, &entries, &self.flow) == Some(parameter)
+        };
+        names.holder(parameter).map_or(self.function.variables.is_empty(), is_kept)
     }
 
     /// Whether some loop starts at the index 1, or a little after a pointer.
@@ -235,21 +276,14 @@ impl<'a> Subject<'a> {
     }
 
     fn is_choice(&self, call: ValueId) -> bool {
-        let Operation::Call { callee, .. } = self.function.operation(call) else { return false };
-        let Operation::Symbol(id) = self.function.operation(*callee) else { return false };
-        self.symbols.find(*id).is_some_and(|(_, symbol)| library::is_choice(&symbol.name))
-            && !self.symbols.has_body(*id)
+        let has_body = callee(self.function, call).is_none_or(|id| self.symbols.has_body(id));
+        let count = self.function.operation(call).operands().len() - 1;
+        !has_body && self.callee_name(call).is_some_and(|name| library::is_choice(name, count))
     }
 }
 
-fn callee_name<'a>(
-    function: &Function,
-    symbols: &'a dyn Symbols,
-    call: ValueId,
-) -> Option<&'a str> {
+/// The function that a call names.
+fn callee(function: &Function, call: ValueId) -> Option<SymbolId> {
     let Operation::Call { callee, .. } = function.operation(call) else { return None };
-    let Operation::Symbol(id) = function.operation(function.base_of(*callee).0) else {
-        return None;
-    };
-    Some(&symbols.find(*id)?.1.name)
+    function.symbol_at(*callee)
 }

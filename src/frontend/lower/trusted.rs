@@ -6,7 +6,7 @@ use super::Assumption;
 use super::graph::{Graph, NodeId, Op};
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::formula::parse_bound;
-use crate::frontend::ir::{Point, Type, ValueId};
+use crate::frontend::ir::{Loop, Point, Type, ValueId};
 use crate::frontend::summary::{
     AssumptionKind, Case, Content, Input, Route, Sort, Source, Start, Transfer,
 };
@@ -17,7 +17,7 @@ impl Graph<'_> {
         let (subject, text) = (self.subject, self.request.trusted.get(&index)?);
         let the_loop = &subject.flow.loops[index];
         let assumption = Assumption::Trusted(index);
-        if !self.request.permit.allows(&assumption) || !subject.flow.is_natural(the_loop) {
+        if !self.allows(&assumption) || !subject.flow.is_natural(the_loop) {
             return None;
         }
         let sources = self.region.predecessors(the_loop.header);
@@ -31,7 +31,7 @@ impl Graph<'_> {
             let end = Point::end_of(source);
             let operand = match source >= the_loop.header {
                 true => self.pure(Op::Countdown(counter), Sort::Exact, end),
-                false => self.trusted_limit(text, the_loop.header, end)?,
+                false => self.trusted_limit(text, the_loop, end)?,
             };
             incoming.push((source, operand));
         }
@@ -40,10 +40,10 @@ impl Graph<'_> {
         self.assume(assumption, AssumptionKind::Trusted, the_loop.line, message).then_some(counter)
     }
 
-    fn trusted_limit(&mut self, text: &str, header: usize, at: Point) -> Option<NodeId> {
+    fn trusted_limit(&mut self, text: &str, the_loop: &Loop, at: Point) -> Option<NodeId> {
         let mut arguments = Vec::new();
         let mut variable = |name: &str| {
-            arguments.push(self.named_value(name, header, at)?);
+            arguments.push(self.named_value(name, the_loop, at)?);
             Some(Var::new(arguments.len() - 1))
         };
         let bound = parse_bound(text, &mut variable).ok()?;
@@ -58,29 +58,21 @@ impl Graph<'_> {
             value,
             machine: Vec::new(),
         };
-        self.transfers.push(Arc::new(Transfer {
-            inputs,
-            sort: Sort::Exact,
-            cases: vec![case],
-            assumptions: Vec::new(),
-        }));
-        Some(self.fresh(
-            Op::Apply { transfer: self.transfers.len() - 1, arguments, may_stop: false },
-            Sort::Exact,
-            at,
-        ))
+        let transfer = Transfer::new(inputs, Sort::Exact, vec![case]);
+        Some(self.applied(Arc::new(transfer), arguments, None, at))
     }
 
     /// The value of a variable, of `variable->member` or of `strlen(variable)` before a loop.
-    fn named_value(&mut self, name: &str, header: usize, at: Point) -> Option<NodeId> {
+    fn named_value(&mut self, name: &str, the_loop: &Loop, at: Point) -> Option<NodeId> {
         let (subject, types) = (self.subject, &self.subject.module.types);
+        let header = the_loop.header;
         let entries = subject.flow.predecessors[header].iter().copied();
         let entries: Vec<_> = entries
             .filter(|&source| {
                 source < header && (source == at.block || !self.region.contains(at.block))
             })
             .collect();
-        let lookup = |name| subject.names().lookup(name, &entries, &subject.flow);
+        let lookup = |name| subject.names().lookup(name, the_loop, &entries, &subject.flow);
         let integer = |id| {
             let (size, is_signed) = (types.size(id), types.is_signed(id)?);
             let width = u32::try_from(8 * size).ok().filter(|width| (8..=64).contains(width))?;
@@ -97,14 +89,16 @@ impl Graph<'_> {
                     (Some(lookup(string)?), None, 0, (Content::STRING, Sort::Exact))
                 }
                 (_, Some((pointer, member)), _) => {
-                    let record =
-                        types.target(subject.names().pointer_type(lookup(pointer)?, types)?)?;
+                    let record = types.target(subject.names().pointer_type(lookup(pointer)?)?)?;
                     let member = types.member(record, member)?;
                     (lookup(pointer), None, member.offset, integer(member.source_type)?)
                 }
                 _ => {
-                    let symbol =
-                        subject.module.symbols.iter().find(|symbol| symbol.name == name)?;
+                    subject.names().in_scope(name, the_loop).is_empty().then_some(())?;
+                    let mut named =
+                        subject.module.symbols.iter().filter(|symbol| symbol.name == name);
+                    let symbol = named
+                        .find(|symbol| subject.global_name(symbol.id).as_deref() == Some(name))?;
                     (None, Some(symbol.id), 0, integer(symbol.source_type?)?)
                 }
             };

@@ -22,7 +22,7 @@ impl Graph<'_> {
             Root::Parameter(_) | Root::Global(_) => true,
             // What is only made later is not what is read here.
             Root::Fresh(made) | Root::Opaque(made) => subject.function[made].point.block > *last,
-            Root::Local(_) => false,
+            Root::Local(_) | Root::Library => false,
             Root::Elsewhere => subject.is_untouched_through(*last),
         });
         let is_address =

@@ -4,10 +4,8 @@ use std::collections::HashSet;
 
 use super::graph::{Graph, NodeId, Op, Pending, TRUTH, Variable};
 use super::interval::Interval;
-use super::{Goal, View, ranges};
-use crate::frontend::ir::{
-    BlockId, Flags, Offset, Operation, Operator, Point, Predicate, Type, ValueId,
-};
+use super::{View, ranges};
+use crate::frontend::ir::{BlockId, Flags, Operation, Operator, Point, Predicate, Type, ValueId};
 use crate::frontend::summary::{Sort, Source};
 
 /// A value at the end of a longer chain of computations is taken as arbitrary.
@@ -55,7 +53,7 @@ impl Graph<'_> {
         let types = &subject.module.types;
         let is_telling = |id| types.target(id).is_some_and(|target| types.size(target) > 1);
         if node.sort == Sort::Exact && !node.source_type.is_some_and(is_telling) {
-            node.source_type = subject.names().pointer_type(value, types).or(node.source_type);
+            node.source_type = subject.names().pointer_type(value).or(node.source_type);
         }
     }
 
@@ -110,7 +108,7 @@ impl Graph<'_> {
             Operation::Phi(_) => {
                 self.choice_before(value).unwrap_or_else(|| self.arbitrary(sort, at))
             }
-            Operation::Offset(ref offset) => self.offset(offset, at),
+            Operation::Offset(ref offset) => self.offset(value, offset, at),
             Operation::Load { address, size, is_volatile: false } => {
                 self.load(value, address, size)
             }
@@ -170,11 +168,12 @@ impl Graph<'_> {
         // On entering a loop, the parameter's variable may hold something else.
         let is_current = self.region.the_loop.is_none() || subject.function.variables.is_empty();
         let is_named = is_current && subject.function[value].value_type != Type::Other;
-        let name = is_named.then(|| subject.names().parameter_name(value, &subject.module.types));
-        let node = self.input(Source::Parameter(value.index()), sort, name);
+        let own = subject.names().parameter(value);
+        let node = self.input(Source::Parameter(value.index()), sort, is_named.then_some(own.text));
+        self[node].is_untyped = subject.function.file.is_some() && own.source_type.is_none();
         if let Some(variable) = resident.filter(|_| sort == Sort::Exact) {
             (self[node].name, self[node].source_type) =
-                (Some(variable.name.clone()), variable.source_type);
+                (self.variable_name(variable), variable.source_type);
             self[node].object = Some(Variable::Local);
         }
         node
@@ -189,7 +188,7 @@ impl Graph<'_> {
             true => self.input(Source::Hidden, Sort::Exact, None),
             false => self.arbitrary(Sort::Exact, self.after(value)),
         };
-        self[node].name = variable.map(|variable| variable.name.clone());
+        self[node].name = variable.and_then(|variable| self.variable_name(variable));
         self[node].source_type = variable.and_then(|variable| variable.source_type);
         self[node].object = Some(Variable::Local);
         node
@@ -203,6 +202,14 @@ impl Graph<'_> {
         flags: Flags,
     ) -> NodeId {
         let (sort, at) = (self.subject.sort(value), self.after(value));
+        // One arm of a branch before the loop is computed whichever was taken.
+        let block = self.subject.function[value].point.block;
+        let is_reached = self.is_inside(value) || self.subject.flow.dominates(block, at.block);
+        let flags = if is_reached || !self.subject.function.is_optimised {
+            flags
+        } else {
+            Flags::default()
+        };
         if let Some(node) = self.classification(value, operator, operands) {
             return node;
         }
@@ -210,36 +217,17 @@ impl Graph<'_> {
         if let Some(node) = self.rounded_down(value, operator, left, right) {
             return node;
         }
-        let pointer = |node: NodeId| match self[node].op {
-            Op::Convert { value, is_signed: false } if self[value].sort == Sort::Exact => {
-                Some(value)
-            }
-            _ => None,
-        };
-        let op = match (operator, pointer(left), pointer(right)) {
-            (Operator::Subtract, Some(to), Some(from)) => Op::Convert {
-                value: self.linear(vec![(to, 1), (from, -1)], 0, at),
-                is_signed: true,
-            },
-            _ => Op::Binary { operator, left, right, flags },
+        let distance = (operator == Operator::Subtract && !flags.no_signed_wrap)
+            .then(|| self.distance(operands, at));
+        let op = match distance.flatten() {
+            Some(value) => Op::Convert { value, is_signed: true },
+            None => Op::Binary { operator, left, right, flags },
         };
         let node = self.pure(op, sort, at);
         if self[node].home != at && self[node].floating_depth == 0 {
             self[node].range = self.range_of_operation(node);
         }
-        let is_wide = matches!(sort, Sort::Integer { width: 32.., .. });
-        let grows = matches!(
-            operator,
-            Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft
-        );
-        if is_wide && grows && !self.is_meant_to_wrap(value, operator, right) {
-            let subtracts = operator == Operator::Subtract && self.as_constant(left) != Some(0)
-                || operator == Operator::Add
-                    && self.as_constant(right).is_some_and(|step| step < 0);
-            let is_invariant = subtracts && !flags.no_signed_wrap && self.is_invariant(value, node);
-            self[node].excuse.top.get_or_insert(value);
-            self[node].excuse.bottom = self[node].excuse.bottom.or(is_invariant.then_some(value));
-        }
+        self.add_excuse(node, value, operator, [left, right], flags);
         if operator == Operator::ShiftLeft {
             return self.power(node).unwrap_or(node);
         }
@@ -270,81 +258,20 @@ impl Graph<'_> {
         self[node].range.clipped(range.wrapped(width, own))
     }
 
-    /// Whether a subtraction is no step of a counter: neither a loop nor a recursion repeats it
-    /// on its own result.
-    fn is_invariant(&self, value: ValueId, node: NodeId) -> bool {
-        let (function, flow) = (self.subject.function, &self.subject.flow);
-        let is_recursive =
-            self.request.callees.values().flatten().any(|callee| callee.is_recursive);
-        if is_recursive || matches!(self.request.goal, Goal::Output(_)) {
-            return false;
-        }
-        let around: Vec<_> = flow
-            .loops_around(function[value].point.block)
-            .map(|index| &flow.loops[index])
-            .collect();
-        let Some(outermost) = around.last() else { return true };
-        let varies = self.is_inside(value) && around[0].contains(self[node].anchor.block);
-        // A phi at the head of a later loop only starts that loop's counter.
-        let is_carried = |&user: &ValueId| match function.operation(user) {
-            Operation::Phi(incoming) => incoming.iter().any(|&(source, operand)| {
-                let block = function[user].point.block;
-                operand == value && (source >= block || !flow.is_header(block))
-            }),
-            Operation::Store { value: stored, .. } => *stored == value,
-            _ => false,
-        };
-        !varies
-            && !outermost
-                .blocks
-                .iter()
-                .flat_map(|&block| &function.blocks[block].instructions)
-                .any(is_carried)
-    }
-
     fn convert(&mut self, value: ValueId, operand: ValueId, is_signed: bool) -> NodeId {
-        let (sort, operand) = (self.subject.sort(value), self.value(operand));
+        let (sort, source) = (self.subject.sort(value), operand);
+        let operand = self.value(source);
         let node = self.pure(Op::Convert { value: operand, is_signed }, sort, self.after(value));
-        if let (Sort::Integer { width: to @ 32.., .. }, Sort::Integer { width: from, .. }) =
-            (sort, self[operand].sort)
-            && to < from
-        {
-            self[node].excuse.top.get_or_insert(value);
+        match (sort, self[operand].sort) {
+            (Sort::Integer { width: to @ 32.., is_signed }, Sort::Integer { width: from, .. })
+                if to < from =>
+            {
+                self.excuse_top(node, value, is_signed)
+            }
+            (Sort::Exact, Sort::Integer { .. }) => return self.as_address(value, source, node),
+            _ => {}
         }
         node
-    }
-
-    fn offset(&mut self, offset: &Offset, at: Point) -> NodeId {
-        let function = self.subject.function;
-        let mut terms = vec![(self.value(offset.base), 1)];
-        // Only C's own types say that a large index is out of bounds, and not negative.
-        let follows_types = !function.is_optimised && function.file.is_some();
-        for &(index, stride) in &offset.indices {
-            let (index, stride) = match *function.operation(index) {
-                Operation::Binary { operator: Operator::Subtract, left, right, .. }
-                    if follows_types && function.constant(left) == Some(0) =>
-                {
-                    (right, -stride)
-                }
-                _ => (index, stride),
-            };
-            let value = self.value(index);
-            let is_full_width =
-                function[index].value_type == Type::Integer(self.subject.module.pointer_width);
-            let op = match is_full_width && (follows_types || offset.is_forward) {
-                true => Op::Index(value),
-                false => Op::Convert { value, is_signed: true },
-            };
-            terms.push((self.pure(op, Sort::Exact, at), stride));
-        }
-        match offset.field.is_some_and(|field| field.is_array) && offset.indices.is_empty() {
-            true => self.pure(
-                Op::Linear { terms, constant: offset.constant, is_member: true },
-                Sort::Exact,
-                at,
-            ),
-            false => self.linear(terms, offset.constant, at),
-        }
     }
 
     /// The node for a phi. A pointer that must hit its end exactly is counted in strides.

@@ -65,6 +65,11 @@ impl Variables {
         variable
     }
 
+    /// Each variable with the node that it holds, in no particular order.
+    pub fn nodes(&self) -> impl Iterator<Item = (Var, NodeId)> + '_ {
+        self.of_node.iter().map(|(&node, &variable)| (variable, node))
+    }
+
     pub fn add(&mut self, slot: Slot) -> Var {
         self.slots.push(slot);
         Var::new(self.slots.len() - 1)

@@ -10,16 +10,13 @@ use super::interval::{Interval, WIDE};
 use super::path::{Derived, Term};
 use crate::algebra::Atom;
 use crate::frontend::ir::{Operator, ValueId};
-use crate::frontend::summary::Sort;
+use crate::frontend::summary::{Precondition, Sort};
 
 impl Evaluator<'_, '_> {
     /// The node's bits, read as signed or as unsigned.
     pub fn view(&mut self, id: NodeId, is_signed: bool) -> Term {
-        let mut term = self.term(id);
-        let Sort::Integer { width, is_signed: own } = self.graph[id].sort else { return term };
-        if own != is_signed {
-            term.excuse.top = None;
-        }
+        let term = self.term(id);
+        let Sort::Integer { width, .. } = self.graph[id].sort else { return term };
         self.wrapped(term, width, is_signed)
     }
 
@@ -36,7 +33,8 @@ impl Evaluator<'_, '_> {
             return known.clone();
         }
         let bottom = term.excuse.bottom.filter(|_| !is_signed);
-        let result = if !self.stays(&term.negated(), -range.high, term.excuse.top, true) {
+        let top = term.excuse.top.filter(|_| term.excuse.is_signed == is_signed);
+        let result = if !self.stays(&term.negated(), -range.high, top, true) {
             self.beyond(&term, width, is_signed, true)
         } else if !self.stays(&term, range.low, bottom, false) {
             self.beyond(&term, width, is_signed, false)
@@ -55,11 +53,15 @@ impl Evaluator<'_, '_> {
         if self.proves(&term.negated(), 1 - least, 1) {
             return false;
         }
-        let excuse =
-            excuse.filter(|&value| self.graph.request.permit.allows(&Assumption::NoWrap(value)));
-        self.excused.extend(excuse.map(|value| (value, is_top)));
+        let slack = term.poly.plus_constant(-least);
+        let excuse = excuse.filter(|&value| self.graph.allows(&Assumption::NoWrap(value)));
+        if let Some(value) = excuse {
+            self.excused.insert((value, is_top));
+            let condition = Precondition { context: Vec::new(), slack: slack.clone(), is_top };
+            self.oblige(Assumption::NoWrap(value), condition);
+        }
         let holds = excuse.is_some() || self.choose(2) == 0;
-        let atom = Atom::nonnegative(term.poly.plus_constant(-least));
+        let atom = Atom::nonnegative(slack);
         self.path.require(if holds { atom } else { atom.negated() }, least.abs() >= WIDE - 1);
         holds
     }
@@ -113,13 +115,17 @@ impl Evaluator<'_, '_> {
             (Sort::Integer { width: from, .. }, Sort::Integer { width: to, .. }) if to <= from => {
                 self.term(value)
             }
+            (Sort::Integer { width, .. }, Sort::Exact) if node.excuse.top.is_some() => {
+                let own = self.own_value(value);
+                self.wrapped(Term { excuse: node.excuse, ..own }, width, is_signed)
+            }
             _ => self.view(value, is_signed),
         };
         term.excuse = match node.sort {
-            Sort::Integer { width: 32.., .. } => Excuse {
-                top: node.excuse.top.or(term.excuse.top),
-                bottom: node.excuse.bottom.or(term.excuse.bottom),
-            },
+            Sort::Integer { width: 32.., .. } => {
+                let upper = if node.excuse.top.is_some() { node.excuse } else { term.excuse };
+                Excuse { bottom: node.excuse.bottom.or(term.excuse.bottom), ..upper }
+            }
             _ => Excuse::default(),
         };
         term

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Object, PointsTo, Root, Span, Targets, Write};
+use super::{Object, PointsTo, Root, Span, Targets, Write, members};
 use crate::frontend::ir::{Field, Operation, ValueId};
 
 /// Some bytes that are read.
@@ -17,6 +17,35 @@ impl Place {
     pub fn new(targets: &Targets, span: Span, field: Option<Field>) -> Place {
         Place { parts: targets.iter().map(|t| (t.object, t.position.span(span))).collect(), field }
     }
+
+    /// Sorts a list, and covers it by fewer places if it has more than `limit`.
+    pub fn compact(places: &mut Vec<Place>, limit: usize) {
+        for depth in [usize::MAX, 2, 1, 0] {
+            for place in places.iter_mut() {
+                place.parts.iter_mut().for_each(|part| part.0 = part.0.coarsened(depth));
+                place.parts.sort_unstable();
+                place.parts.dedup();
+            }
+            places.sort_unstable();
+            places.dedup();
+            if places.len() <= limit {
+                return;
+            }
+        }
+    }
+}
+
+/// What is known of the access that reads a place.
+#[derive(Clone, Copy, Debug)]
+pub struct Read {
+    /// Whether the function itself makes it. Only then does `restrict` promise anything.
+    pub is_real: bool,
+    /// Whether it is narrow enough to be of `errno`.
+    pub fits_errno: bool,
+}
+
+impl Read {
+    pub const ANY: Read = Read { is_real: false, fits_errno: true };
 }
 
 /// In the order of increasing danger.
@@ -35,66 +64,88 @@ impl PointsTo<'_> {
     }
 
     /// The member of a struct that such an access cannot leave.
-    pub fn field(&self, mut address: ValueId, mut span: Span) -> Option<Field> {
-        while let Operation::Offset(offset) = self.function.operation(address) {
-            if let Some(field) = offset.field {
-                let member =
-                    Span { start: 0, end: field.end.map_or(i64::MAX, |end| end - field.start) };
-                let is_start = offset.constant == field.start || span.start == 0 && span.end <= 8;
-                let is_inside = if field.is_array {
-                    !span.overruns(member)
-                } else {
-                    is_start && member.covers(span)
-                };
-                return is_inside.then_some(field);
-            }
-            if offset.constant < 0 {
-                return None;
-            }
-            span =
-                if offset.indices.is_empty() { span.shifted(offset.constant) } else { Span::ALL };
-            address = offset.base;
-        }
-        None
+    pub fn field(&self, address: ValueId, span: Span) -> Option<Field> {
+        members::field(self.function, address, span)
     }
 
-    pub fn verdict(&self, place: &Place, write: &Write) -> Verdict {
-        let extent = |field: Field| Span { start: field.start, end: field.end.unwrap_or(i64::MAX) };
-        // Two structs of one type are the same or apart, and so two different members are apart.
-        let differ =
-            |(a, b): (Field, Field)| a.record == b.record && !extent(a).overlaps(extent(b));
-        let members_differ = place.field.zip(write.field).is_some_and(differ);
+    pub fn verdict(&self, place: &Place, read: Read, write: &Write) -> Verdict {
         let verdicts = place.parts.iter().map(|&(object, span)| {
-            let is_narrow = |span: Span| span.end.saturating_sub(span.start) <= 16;
-            let is_inside = write.object.leads_to(&object) && object.root != Root::Elsewhere;
-            let is_same = is_inside && write.object.depth() == object.depth();
-            // A union can still lay two such structs over each other.
-            let is_overlaid =
-                is_same && is_narrow(span) && is_narrow(write.span) && span.overlaps(write.span);
-            // From an element of one member, C can step back to the struct and so to another.
-            let is_same_member = place.field.is_some_and(|field| !field.is_array)
-                && place.field == write.field
-                && write.span.end.saturating_sub(write.span.start)
-                    > span.end.saturating_sub(span.start);
-            if self.is_constant(object) || members_differ && !is_overlaid {
-                Verdict::Apart
-            } else if is_same && (span.overlaps(write.span) || is_same_member)
-                || is_inside && !is_same && reaches(write, object)
-            {
-                Verdict::Connected
-            } else if is_same
-                && object.depth() == 0
-                && !write.is_deep
-                && !matches!(object.root, Root::Opaque(_))
-                || self.is_private(object) && !is_same
-                || !write.is_deep && self.are_distinct(object, write.object)
-            {
-                Verdict::Apart
-            } else {
-                Verdict::Unconnected
-            }
+            let part = Write { field: place.field, ..Write::to(object, span) };
+            self.verdict_on_part(&part, read, write)
         });
         verdicts.max().unwrap_or(Verdict::Connected)
+    }
+
+    /// `part` describes the bytes that are read as a write of them would.
+    fn verdict_on_part(&self, part: &Write, read: Read, write: &Write) -> Verdict {
+        let Write { object, span, field, .. } = *part;
+        let extent = |field: Field| Span { start: field.start, end: field.end.unwrap_or(i64::MAX) };
+        let fields = field.zip(write.field);
+        // Two structs of one type are the same or apart, and so two different members are apart.
+        let members_differ =
+            fields.is_some_and(|(a, b)| a.record == b.record && !extent(a).overlaps(extent(b)));
+        let is_same = write.object.may_be(&object) && object.root != Root::Elsewhere;
+        // A union can still lay two such structs over each other.
+        let is_narrow = |span: Span| span.end.saturating_sub(span.start) <= 16;
+        let is_overlaid =
+            is_same && is_narrow(span) && is_narrow(write.span) && span.overlaps(write.span);
+        let is_named = object.depth() == 0
+            && matches!(object.root, Root::Global(_) | Root::Local(_) | Root::Fresh(_));
+        let misses_errno = write.object == Write::ERRNO.object
+            && !write.is_deep
+            && !is_same
+            && (is_named || field.is_some() || !read.fits_errno);
+        if self.is_constant(object) || members_differ && !is_overlaid || misses_errno {
+            return Verdict::Apart;
+        }
+        if self.has_path(part, write) {
+            return Verdict::Connected;
+        }
+        let is_beside = is_same && object.depth() == 0 && !matches!(object.root, Root::Opaque(_));
+        let is_apart = self.is_private(object, read) && !is_same
+            || !write.is_deep && (is_beside || self.are_distinct(object, read, write.object));
+        match is_apart {
+            true => Verdict::Apart,
+            false if self.has_unseen_path(part, write) => Verdict::Connected,
+            false => Verdict::Unconnected,
+        }
+    }
+
+    /// Whether the pointers that the code shows lead a write to the bytes of `part`.
+    fn has_path(&self, part: &Write, write: &Write) -> bool {
+        let (object, length) = (part.object, |span: Span| span.end.saturating_sub(span.start));
+        // From an element of one member, C can step back to the struct and so to another.
+        let is_same_member = part.field.is_some_and(|field| !field.is_array)
+            && part.field == write.field
+            && length(write.span) > length(part.span);
+        // A summary names objects of many types.
+        let is_vague =
+            (object.is_summary() || write.object.is_summary()) && differ_in_type(part, write);
+        let is_hit = write.object.may_be(&object)
+            && !is_vague
+            && (part.span.overlaps(write.span) || is_same_member);
+        object.root != Root::Elsewhere && (is_hit || reaches(write, object))
+    }
+
+    /// Whether a write may reach the bytes of `part` by a way that the code prepares, though it
+    /// does not show all of it.
+    fn has_unseen_path(&self, part: &Write, write: &Write) -> bool {
+        let is_known_to_callback = match part.object.root {
+            Root::Global(id) if part.object.depth() == 0 => {
+                self.symbols.facts(id).is_written_by_callback
+            }
+            Root::Global(id) => self.symbols.facts(id).is_followed_by_callback,
+            root => root == Root::Library,
+        };
+        write.is_by_unseen_code() && is_known_to_callback
+            || write.is_deep
+                && self.merged.has_below(write.object.root)
+                && self.merged.contains(part.object)
+            || !differ_in_type(part, write)
+                && (self.exposure.connects(part.object, write.object)
+                    || self.merged.connects(part.object, write.object)
+                    || embeds(write, part)
+                    || embeds(part, write))
     }
 
     fn is_constant(&self, object: Object) -> bool {
@@ -103,13 +154,12 @@ impl PointsTo<'_> {
     }
 
     /// Whether every pointer into the object is one that we have followed.
-    fn is_private(&self, object: Object) -> bool {
+    fn is_private(&self, object: Object, read: Read) -> bool {
         let is_own = match object.root {
             Root::Local(_) | Root::Fresh(_) => true,
             Root::Parameter(index) => matches!(
-                self.function.operation(ValueId(index)),
-                Operation::Parameter { is_restrict: true, .. }
-                    | Operation::Parameter { is_copy: true, .. }
+                *self.function.operation(ValueId(index)),
+                Operation::Parameter { is_restrict, is_copy, .. } if is_copy || is_restrict && read.is_real
             ),
             _ => false,
         };
@@ -117,7 +167,7 @@ impl PointsTo<'_> {
     }
 
     /// Whether C keeps two objects with different names apart.
-    fn are_distinct(&self, read: Object, written: Object) -> bool {
+    fn are_distinct(&self, read: Object, access: Read, written: Object) -> bool {
         let is_unaddressed = |object: Object| match object.root {
             Root::Global(id) if object.depth() == 0 => self
                 .symbols
@@ -136,7 +186,7 @@ impl PointsTo<'_> {
         let are_named = is_named(read) && is_named(written);
         read != written
             && (is_hidden
-                || self.is_private(written)
+                || self.is_private(written, access)
                 || are_named
                     && (is_new(read) || is_new(written) || is_global(read) && is_global(written)))
     }
@@ -144,6 +194,28 @@ impl PointsTo<'_> {
 
 /// Whether a deep write follows the pointer that leads on to `object`.
 fn reaches(write: &Write, object: Object) -> bool {
-    let step = object.steps().nth(write.object.depth()).flatten();
-    write.is_deep && step.is_none_or(|offset| write.span.overlaps(Span::of_size(offset, 1)))
+    let step =
+        object.steps().nth(write.object.depth()).flatten().filter(|_| !write.object.is_summary());
+    write.is_deep
+        && write.object.leads_to(&object)
+        && (object.depth() > write.object.depth() || object.is_summary())
+        && step.is_none_or(|offset| write.span.overlaps(Span::of_size(offset, 1)))
+}
+
+fn differ_in_type(first: &Write, second: &Write) -> bool {
+    first.field.zip(second.field).is_some_and(|(a, b)| a.record != b.record)
+}
+
+/// Whether `inner` is in a node inside an owner, and `outer` in a node of that type to which the
+/// owner leads. A queue's head often points to such a node of its own.
+fn embeds(inner: &Write, outer: &Write) -> bool {
+    let Some(field) = inner.field.filter(|_| outer.field.is_some()) else { return false };
+    // The bytes may be any of the member's.
+    let start = inner.span.end.saturating_sub(field.end.unwrap_or(field.record_size));
+    let node =
+        Span { start, end: inner.span.start.saturating_add(field.record_size - field.start) };
+    let way = outer.object.steps().nth(inner.object.depth()).flatten();
+    inner.object.leads_to(&outer.object)
+        && inner.span.end != i64::MAX
+        && way.is_some_and(|offset| !node.overlaps(Span::of_size(offset, 1)))
 }

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Object, Root, Span, Target, Targets};
+use super::{Merged, Object, Root, Span, Target, Targets};
 use crate::frontend::ir::{Field, ValueId};
 
-/// With more writes than this, the distant ones are merged.
+/// With more writes or links than this, the distant ones are merged.
 const MAX_WRITES: usize = 96;
 const MAX_LINKS: usize = 12;
 
@@ -15,13 +15,22 @@ const MAX_LINKS: usize = 12;
 pub struct Effects {
     /// How many parameters are described. Any other argument may be used in any way.
     pub arity: usize,
+    /// What a call that returns may have written.
     pub writes: Vec<Write>,
+    /// What else it may write on a way that ends in `exit` or `longjmp`.
+    pub final_writes: Vec<Write>,
     pub links: Vec<Link>,
+    /// What further links may join.
+    pub merged: Merged,
     pub result: Targets,
     /// The parameters whose value may be kept somewhere.
     pub captures: BTreeSet<u32>,
     /// Whether the same holds for the memory that the call allocates.
     pub captures_fresh: bool,
+    /// What it may hand to unseen code.
+    pub exposes: BTreeSet<Object>,
+    /// Set if it runs no code but its own, and raises no signal, so that it cannot reach `longjmp`.
+    pub is_leaf: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -40,8 +49,27 @@ pub struct Link {
     pub value: Target,
 }
 
+impl Link {
+    /// How many loads it takes to find both ends.
+    pub fn distance(&self) -> usize {
+        let [place, value] = [self.place.object, self.value.object];
+        if place.is_summary() || value.is_summary() {
+            usize::MAX
+        } else {
+            place.depth() + value.depth()
+        }
+    }
+}
+
 impl Write {
     pub const ELSEWHERE: Write = Write::to(Object::at(Root::Elsewhere), Span::ALL);
+
+    pub const ERRNO: Write = Write::to(Object::at(Root::Library), Span::ALL);
+
+    /// Whether unseen code may make this write, and not just a store through an unknown pointer.
+    pub fn is_by_unseen_code(&self) -> bool {
+        self.object == Object::at(Root::Elsewhere) && self.field.is_none()
+    }
 
     pub const fn to(object: Object, span: Span) -> Write {
         Write { object, span, field: None, is_deep: false }
@@ -58,12 +86,12 @@ impl Effects {
 
     /// A function that writes nothing, and returns no pointer.
     pub fn none() -> Effects {
-        Effects { arity: usize::MAX, ..Effects::default() }
+        Effects { arity: usize::MAX, is_leaf: true, ..Effects::default() }
     }
 
     /// A function that may do anything.
     pub fn unknown() -> Effects {
-        let result = Targets::from_iter([Target::start_of(Object::at(Root::Elsewhere))]);
+        let result = Targets::only(Object::at(Root::Elsewhere));
         Effects { writes: vec![Write::ELSEWHERE], result, ..Effects::default() }
     }
 
@@ -71,58 +99,75 @@ impl Effects {
     pub fn absorb(&mut self, other: &Effects) {
         self.arity = self.arity.min(other.arity);
         self.writes.extend(&other.writes);
+        self.final_writes.extend(&other.final_writes);
         self.links.extend(&other.links);
+        other.merged.members().for_each(|member| self.merged.add(member));
+        self.exposes.extend(&other.exposes);
+        self.is_leaf &= other.is_leaf;
         self.result.add(other.result.iter());
         self.captures.extend(&other.captures);
         self.captures_fresh |= other.captures_fresh;
         self.compact();
     }
 
+    /// What a call may write, however it ends.
+    pub fn all_writes(&self) -> impl Iterator<Item = &Write> {
+        self.writes.iter().chain(&self.final_writes)
+    }
+
     /// Sorts the lists, and keeps them short.
     pub fn compact(&mut self) {
-        for depth in [4, 2, 1] {
-            for write in self.writes.iter_mut().filter(|write| write.object.depth() > depth) {
-                *write = Write::deep(write.object.ancestor(depth));
-            }
-            self.writes.sort_unstable();
-            self.writes.dedup();
-            let deep: Vec<_> = self.writes.iter().filter(|write| write.is_deep).copied().collect();
-            self.writes.retain(|write| {
-                let covers = |by: &Write| by != write && by.span.covers(write.span);
-                !(0..=write.object.depth()).any(|depth| {
-                    let above = write.object.ancestor(depth);
-                    let from = &deep[deep.partition_point(|by| by.object < above)..];
-                    from.iter().take_while(|by| by.object == above).any(covers)
-                })
-            });
-            if self.writes.len() <= MAX_WRITES {
-                break;
-            }
+        compact_writes(&mut self.writes);
+        self.final_writes.retain(|write| self.writes.binary_search(write).is_err());
+        compact_writes(&mut self.final_writes);
+        compact_links(&mut self.links, &mut self.merged);
+    }
+}
+
+fn compact_writes(writes: &mut Vec<Write>) {
+    for depth in [usize::MAX, 2, 1] {
+        for write in writes.iter_mut().filter(|write| write.object.depth() > depth) {
+            *write = Write::deep(write.object.ancestor(depth));
         }
-        if self.writes.len() > MAX_WRITES {
-            self.writes.dedup_by(|later, earlier| {
-                let is_near =
-                    matches!(later.object.root, Root::Parameter(_)) && later.object.depth() == 0;
-                let merges = later.object == earlier.object && !is_near;
-                if merges {
-                    let is_deep = later.is_deep || earlier.is_deep;
-                    *earlier = Write { is_deep, ..Write::to(later.object, Span::ALL) };
-                }
-                merges
-            });
+        writes.sort_unstable();
+        writes.dedup();
+        let deep: Vec<_> = writes.iter().filter(|write| write.is_deep).copied().collect();
+        writes.retain(|write| {
+            let covers = |by: &Write| by != write && by.span.covers(write.span);
+            !(0..=write.object.depth()).any(|depth| {
+                let above = write.object.ancestor(depth);
+                let from = &deep[deep.partition_point(|by| by.object < above)..];
+                from.iter().take_while(|by| by.object == above).any(covers)
+            })
+        });
+        if writes.len() <= MAX_WRITES {
+            return;
         }
-        // A link that is lost turns a connection into an assumption, never into a proof.
-        self.links.sort_unstable_by_key(|link| {
-            (link.place.object.depth() + link.value.object.depth(), *link)
-        });
-        self.links.dedup();
-        self.links.dedup_by(|later, earlier| {
-            let merges = (later.place, later.value.object) == (earlier.place, earlier.value.object);
-            if merges {
-                earlier.value = Target::anywhere_in(later.value.object);
-            }
-            merges
-        });
-        self.links.truncate(MAX_LINKS);
+    }
+    writes.dedup_by(|later, earlier| {
+        let is_near = matches!(later.object.root, Root::Parameter(_)) && later.object.depth() == 0;
+        let merges = later.object == earlier.object && !is_near;
+        if merges {
+            let is_deep = later.is_deep || earlier.is_deep;
+            *earlier = Write { is_deep, ..Write::to(later.object, Span::ALL) };
+        }
+        merges
+    });
+}
+
+fn compact_links(links: &mut Vec<Link>, merged: &mut Merged) {
+    links.sort_unstable_by_key(|link| (link.distance(), *link));
+    links.dedup();
+    links.dedup_by(|later, earlier| {
+        let merges = (later.place, later.value.object) == (earlier.place, earlier.value.object);
+        if merges {
+            earlier.value = Target::anywhere_in(later.value.object);
+        }
+        merges
+    });
+    let near = links.partition_point(|link| link.distance() < usize::MAX);
+    for link in links.drain(near.min(MAX_LINKS)..) {
+        merged.add_holder(link.place.object);
+        merged.add(link.value.object);
     }
 }

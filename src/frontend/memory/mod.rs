@@ -3,15 +3,20 @@
 //! Objects are named by the way that leads to them from a parameter, a global or an allocation.
 //! Two names may denote one object. So different names prove nothing, unless C itself keeps the
 //! objects apart; they only say that the code does not connect the two, which is the case in
-//! which `no-alias` may be assumed.
+//! which `no-alias` may be assumed. No limit loses a connection: beyond one, objects are merged.
 
 mod alias;
+mod carriers;
 mod effects;
+mod escape;
+mod members;
+mod merged;
 mod object;
 mod points_to;
 mod writes;
 
-pub use alias::{Place, Verdict};
+pub use alias::{Place, Read, Verdict};
 pub use effects::{Effects, Link, Write};
+pub use merged::Merged;
 pub use object::{Object, Position, Root, Span, Target, Targets};
-pub use points_to::{PointsTo, Symbols};
+pub use points_to::PointsTo;

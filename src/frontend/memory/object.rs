@@ -4,11 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::frontend::ir::{SymbolId, ValueId};
 
-/// How many loads a name records. What lies beyond shares the name of the last object.
+/// How many loads a name records. All that lies beyond shares one name.
 const MAX_DEPTH: usize = 4;
 /// A step that loads from an unknown offset.
 const ANY_STEP: i32 = i32::MIN;
-/// A pointer with more targets than this gains only objects that are reached without a load.
+/// Once a pointer has this many targets, all further ones below a root share one name.
 const MAX_TARGETS: usize = 16;
 /// A pointer with more positions than this in one object may be anywhere in it.
 const MAX_POSITIONS: usize = 4;
@@ -23,6 +23,8 @@ pub enum Root {
     Fresh(ValueId),
     /// What this value points to, of which nothing is known.
     Opaque(ValueId),
+    /// `errno`, and below it the C library's buffers.
+    Library,
     /// Whatever unseen code can reach by ways of its own.
     Elsewhere,
 }
@@ -33,47 +35,74 @@ pub struct Object {
     pub root: Root,
     depth: u8,
     steps: [i32; MAX_DEPTH],
+    /// Set if the name stands for all that one or more further loads lead to.
+    is_summary: bool,
 }
 
 impl Object {
     pub const fn at(root: Root) -> Object {
-        Object { root, depth: 0, steps: [0; MAX_DEPTH] }
+        Object { root, depth: 0, steps: [0; MAX_DEPTH], is_summary: false }
     }
 
+    /// One name for all that loads lead to from here.
+    pub const fn below(self) -> Object {
+        Object { is_summary: true, ..self }
+    }
+
+    pub fn is_summary(&self) -> bool {
+        self.is_summary
+    }
+
+    /// The least number of loads on the way here.
     pub fn depth(&self) -> usize {
-        self.depth.into()
+        usize::from(self.depth) + usize::from(self.is_summary)
     }
 
-    /// The offset of each load, where it is known.
+    /// The offset of each load that the name records, where it is known.
     pub fn steps(&self) -> impl Iterator<Item = Option<i64>> + '_ {
-        self.steps[..self.depth()].iter().map(|&step| (step != ANY_STEP).then_some(step.into()))
+        let steps = self.steps[..self.depth.into()].iter();
+        steps.map(|&step| (step != ANY_STEP).then_some(step.into()))
     }
 
-    /// What the pointer at `offset` points to. The nodes of a list share one name.
+    /// What the pointer at `offset` points to. From the third on, the nodes of a list share a name.
     pub fn pointee(mut self, offset: Option<i64>) -> Object {
         let step = offset.and_then(|offset| i32::try_from(offset).ok()).unwrap_or(ANY_STEP);
-        let repeats = self.depth >= 2 && self.steps[self.depth() - 2..self.depth()] == [step; 2];
-        if self.depth() < MAX_DEPTH && !repeats {
-            self.steps[self.depth()] = step;
-            self.depth += 1;
+        let depth = usize::from(self.depth);
+        if self.is_summary || self.steps[..depth].ends_with(&[step; 2]) {
+            return self;
         }
+        if depth == MAX_DEPTH {
+            return self.below();
+        }
+        self.steps[depth] = step;
+        self.depth += 1;
         self
     }
 
     /// The object on the way here, after at most `depth` loads.
     pub fn ancestor(mut self, depth: usize) -> Object {
+        self.is_summary &= depth >= self.depth();
         self.depth = self.depth.min(depth as u8);
-        let kept = self.depth();
-        self.steps[kept..].fill(0);
+        self.steps[self.depth.into()..].fill(0);
         self
+    }
+
+    /// A name that covers this one, and records at most `depth` loads.
+    pub fn coarsened(self, depth: usize) -> Object {
+        if self.depth() > depth { self.ancestor(depth).below() } else { self }
     }
 
     /// Whether the way to `other` may lead through this object, or end in it.
     pub fn leads_to(&self, other: &Object) -> bool {
         let agree = |(a, b): (Option<i64>, Option<i64>)| a.is_none() || b.is_none() || a == b;
         self.root == other.root
-            && self.depth <= other.depth
+            && (other.is_summary || self.depth() <= other.depth())
             && self.steps().zip(other.steps()).all(agree)
+    }
+
+    /// Whether the two names may describe one way.
+    pub fn may_be(&self, other: &Object) -> bool {
+        self.leads_to(other) && other.leads_to(self)
     }
 }
 
@@ -117,7 +146,7 @@ impl Span {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Position {
     At(i64),
-    /// Somewhere in an array, which accesses through this pointer cannot leave.
+    /// Somewhere in these bytes. An access that goes forward from here does not leave them.
     Within(Span),
 }
 
@@ -135,8 +164,8 @@ impl Position {
     pub fn span(self, span: Span) -> Span {
         match self {
             Position::At(offset) => span.shifted(offset),
-            // Stepping back by a constant is how C finds the struct around a member.
-            Position::Within(_) if span.start < 0 && span.start != i64::MIN => Span::ALL,
+            // Stepping back is how C finds the struct around a member.
+            Position::Within(_) if span.start < 0 => Span::ALL,
             Position::Within(array) if span.overruns(array) => Span::ALL,
             Position::Within(array) => array,
         }
@@ -163,14 +192,15 @@ impl Target {
         Target { object, position: Position::At(0) }
     }
 
+    /// At or after the start of an object.
+    pub fn onwards_in(object: Object) -> Target {
+        Target { object, position: Position::Within(Span::ONWARDS) }
+    }
+
     pub fn anywhere_in(object: Object) -> Target {
         Target { object, position: Position::ANYWHERE }
     }
 }
-
-/// Stands for the targets that a pointer has no room for.
-const OVERFLOW: Target =
-    Target { object: Object::at(Root::Elsewhere), position: Position::ANYWHERE };
 
 /// Where a pointer may point: a few positions for each object, in order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -205,12 +235,10 @@ impl Targets {
             while self.0.get(next).is_some_and(|known| known.object < target.object) {
                 next += 1;
             }
-            let is_covered = match self.0.get(next).filter(|known| known.object == target.object) {
-                Some(known) => [target.position, Position::ANYWHERE].contains(&known.position),
-                None => {
-                    self.is_full() && target.object.depth() > 0 && self.0.last() == Some(&OVERFLOW)
-                }
-            };
+            let is_covered = self.0.get(next).is_some_and(|known| {
+                known.object == target.object
+                    && [target.position, Position::ANYWHERE].contains(&known.position)
+            });
             if !is_covered && self.insert(target) {
                 has_changed = true;
             }
@@ -233,8 +261,9 @@ impl Targets {
         {
             return false;
         }
-        if count == 0 && self.0.len() >= MAX_TARGETS && target.object.depth() > 0 {
-            return self.insert(OVERFLOW);
+        let coarse = target.object.coarsened(0);
+        if count == 0 && self.0.len() >= MAX_TARGETS && coarse != target.object {
+            return self.insert(Target { object: coarse, ..target });
         }
         if count == MAX_POSITIONS || target.position == Position::ANYWHERE {
             self.0.splice(first..first + count, [Target::anywhere_in(target.object)]);
@@ -242,6 +271,10 @@ impl Targets {
             self.0.insert(first + known.partition_point(|known| *known < target), target);
         }
         true
+    }
+
+    pub fn only(object: Object) -> Targets {
+        Targets(vec![Target::start_of(object)])
     }
 
     pub fn moved(&self, by: Position) -> Targets {

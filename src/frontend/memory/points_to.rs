@@ -3,43 +3,41 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
 
-use super::{Effects, Object, Position, Root, Span, Target, Targets};
-use crate::frontend::ir::{
-    Function, Module, Offset, Operation, Operator, Symbol, SymbolId, Type, ValueId,
-};
+use super::escape::Exposure;
+use super::{Effects, Merged, Object, Position, Root, Span, Target, Targets, carriers, members};
+use crate::frontend::ir::{Function, Operation, Operator, SymbolId, Type, ValueId};
+use crate::frontend::symbols::Symbols;
 
-/// After this many of the callees' links, only those close to the arguments are followed.
+/// After this many of the callees' links, the ends of those behind a load are merged.
 const MAX_DISTANT_LINKS: usize = 48;
 
-/// Once this many objects hold pointers, those that are reached by a load gain none.
+/// Once this many objects hold pointers, any further one that is reached by a load is merged.
 const MAX_CONTAINERS: usize = 32;
 
 /// A store of at most this many pairs of a place and a pointer is cheaper to repeat than to look up.
 const MAX_REPEATED_STORE: usize = 16;
 
-/// Finds the definition of a symbol, or else a declaration.
-pub trait Symbols: Sync {
-    fn find(&self, id: SymbolId) -> Option<(&Module, &Symbol)>;
-    fn has_body(&self, id: SymbolId) -> bool;
-}
-
 pub struct PointsTo<'a> {
     pub(super) function: &'a Function,
     pub(super) symbols: &'a dyn Symbols,
     pub(super) calls: BTreeMap<ValueId, Arc<Effects>>,
+    pub(super) pointer_size: i64,
     targets: Vec<Targets>,
     /// The pointers that the function may store in an object, by position.
     pub(super) contents: BTreeMap<Object, BTreeMap<Position, Targets>>,
     /// The roots whose address may come back by a way that we do not follow.
     pub(super) escaped: BTreeSet<Root>,
-    /// The variables on the stack whose address unseen code may have kept.
-    pub(super) exposed: BTreeSet<Object>,
+    pub(super) exposure: Exposure,
+    pub(super) merged: Merged,
+    /// The calls' links that are followed, each as a call and an index.
+    followed: BTreeSet<(ValueId, usize)>,
     /// The addresses that each function without a body is given.
     pub(super) given: BTreeMap<SymbolId, Targets>,
     /// Counts the changes so far, so that a value is visited again only if it may change.
     clock: usize,
     contents_changed: usize,
-    links_followed: usize,
+    /// Whether each value may carry an address although it is no pointer.
+    carries: Vec<bool>,
     /// The places and the pointers of the large stores so far. Many calls make the same.
     stores: HashSet<(Targets, Targets)>,
 }
@@ -48,6 +46,7 @@ impl<'a> PointsTo<'a> {
     /// `calls` has the effects of every call.
     pub fn new(
         function: &'a Function,
+        pointer_size: i64,
         symbols: &'a dyn Symbols,
         calls: BTreeMap<ValueId, Arc<Effects>>,
     ) -> Self {
@@ -55,14 +54,17 @@ impl<'a> PointsTo<'a> {
             function,
             symbols,
             calls,
+            pointer_size,
             targets: vec![Targets::default(); function.values.len()],
             contents: BTreeMap::new(),
             escaped: BTreeSet::new(),
-            exposed: BTreeSet::new(),
+            exposure: Exposure::default(),
+            merged: Merged::default(),
+            followed: BTreeSet::new(),
             given: BTreeMap::new(),
             clock: 1,
             contents_changed: 0,
-            links_followed: 0,
+            carries: carriers::find(function, pointer_size),
             stores: HashSet::new(),
         };
         let (mut visited, mut changed) =
@@ -85,16 +87,20 @@ impl<'a> PointsTo<'a> {
             }
         }
         analysis.stores = HashSet::new();
+        analysis.close_classes();
         analysis
-    }
-
-    /// Takes other effects of the calls, which differ from the old ones in their writes alone.
-    pub fn set_writes(&mut self, calls: BTreeMap<ValueId, Arc<Effects>>) {
-        self.calls = calls;
     }
 
     pub fn targets(&self, value: ValueId) -> &Targets {
         &self.targets[value.index()]
+    }
+
+    /// Where the address of a symbol points. An alias may stand anywhere in its target.
+    pub fn address_of(&self, id: SymbolId) -> Target {
+        match self.symbols.facts(id).shares {
+            Some(shared) => Target::anywhere_in(Object::at(Root::Global(shared))),
+            None => Target::start_of(Object::at(Root::Global(id))),
+        }
     }
 
     pub(super) fn union(&self, values: impl IntoIterator<Item = ValueId>) -> Targets {
@@ -104,34 +110,52 @@ impl<'a> PointsTo<'a> {
     fn visit(&mut self, value: ValueId) -> Targets {
         let function = self.function;
         let is_pointer = function[value].value_type == Type::Pointer;
-        let only = |root| Targets::from_iter([Target::start_of(Object::at(root))]);
+        let only = |root| Targets::only(Object::at(root));
+        let carries = self.carries[value.index()];
         match function.operation(value) {
             Operation::Parameter { .. } if is_pointer => only(Root::Parameter(value.0)),
-            Operation::Symbol(symbol) => only(Root::Global(*symbol)),
+            Operation::Symbol(symbol) => Targets::from_iter([self.address_of(*symbol)]),
             Operation::Allocate => only(Root::Local(value)),
-            Operation::Offset(offset) => self.targets(offset.base).moved(displacement(offset)),
+            Operation::Offset(offset) => {
+                let mut found =
+                    self.targets(offset.base).moved(members::displacement(function, offset));
+                // An optimiser may turn the sum of two integers into an offset from either.
+                if function.is_optimised {
+                    let indices = self.union(offset.indices.iter().map(|index| index.0));
+                    let is_direct = |target: &Target| target.object.depth() == 0;
+                    found.add(indices.moved(Position::ANYWHERE).iter().filter(is_direct));
+                }
+                found
+            }
             Operation::Phi(incoming) => {
                 let block = function[value].point.block;
                 let mut found = self.union(incoming.iter().map(|pair| pair.1));
                 // A pointer that a loop moves would pass through every position in turn.
                 for &(_, next) in incoming.iter().filter(|pair| pair.0 >= block) {
-                    if matches!(function.base_of(next), (base, step) if base == value && step != Some(0))
-                    {
-                        found = found.moved(Position::ANYWHERE);
-                    }
+                    found = match function.base_of(next) {
+                        (base, step) if base != value || step == Some(0) => continue,
+                        (_, Some(1..)) => found.moved(Position::Within(Span::ONWARDS)),
+                        _ => found.moved(Position::ANYWHERE),
+                    };
                 }
                 found
             }
             Operation::Select { then, otherwise, .. } => self.union([*then, *otherwise]),
             Operation::Load { address, .. } if is_pointer => self.loaded(self.targets(*address)),
-            Operation::Load { address, .. } => self.stored_at(&self.slots(*address, value)),
-            Operation::Store { address, value, .. } => {
-                self.store(&self.slots(*address, *value), &self.targets(*value).clone());
+            Operation::Load { address, size, .. } if carries => {
+                self.loaded(&self.slots(*address, *size))
+            }
+            Operation::Load { address, size, .. } => self.stored_at(&self.slots(*address, *size)),
+            Operation::Store { address, value, size, .. } => {
+                self.store(&self.slots(*address, *size), &self.targets(*value).clone());
                 Targets::default()
             }
             Operation::Call { callee, arguments } => self.call(value, *callee, arguments),
+            // The distance between two addresses is none, unless it is added to one again.
             Operation::Binary { operator: Operator::Subtract, right, .. }
-                if !self.targets(*right).is_empty() =>
+                if !carries
+                    && matches!(*function.operation(*right), Operation::Convert { value, .. }
+                    if function[value].value_type == Type::Pointer) =>
             {
                 Targets::default()
             }
@@ -141,6 +165,9 @@ impl<'a> PointsTo<'a> {
             | Operation::Clobber(_)) => {
                 let mut found = self.union(operation.operands()).moved(Position::ANYWHERE);
                 self.escape(&found);
+                if let Operation::Clobber(_) = operation {
+                    self.exposure.objects.extend(found.iter().map(|target| target.object));
+                }
                 if is_pointer {
                     found.add(only(Root::Opaque(value)).iter());
                 }
@@ -150,19 +177,30 @@ impl<'a> PointsTo<'a> {
         }
     }
 
-    /// Where an access to `value` finds pointers. A vector or a struct may hold several.
-    fn slots(&self, address: ValueId, value: ValueId) -> Targets {
-        let is_whole = self.function[value].value_type == Type::Other;
-        self.targets(address).moved(if is_whole { Position::ANYWHERE } else { Position::At(0) })
+    /// Where an access of `size` bytes finds pointers. A vector, a struct or a wide integer may hold
+    /// several, and a narrow one a part.
+    fn slots(&self, address: ValueId, size: i64) -> Targets {
+        match size == self.pointer_size {
+            true => self.targets(address).clone(),
+            false => {
+                let spread = |target: Target| match target.position {
+                    Position::At(offset) if size > self.pointer_size => {
+                        Target { position: Position::Within(Span::of_size(offset, size)), ..target }
+                    }
+                    Position::At(offset) => Target {
+                        position: Position::At(offset - offset.rem_euclid(self.pointer_size)),
+                        ..target
+                    },
+                    Position::Within(_) => target,
+                };
+                self.targets(address).iter().map(spread).collect()
+            }
+        }
     }
 
     fn escape(&mut self, targets: &Targets) {
         self.escaped
             .extend(targets.iter().filter(|t| t.object.depth() == 0).map(|t| t.object.root));
-    }
-
-    fn is_crowded(&self) -> bool {
-        self.contents.len() >= MAX_CONTAINERS
     }
 
     fn store(&mut self, places: &Targets, pointers: &Targets) {
@@ -174,43 +212,91 @@ impl<'a> PointsTo<'a> {
         }
         self.escape(pointers);
         for place in places.iter() {
-            let is_new = !self.contents.contains_key(&place.object);
-            if is_new && place.object.depth() > 0 && self.is_crowded() {
+            let has_room = place.object.depth() == 0
+                || self.contents.len() < MAX_CONTAINERS
+                || self.contents.contains_key(&place.object);
+            let slot = has_room.then(|| {
+                self.contents.entry(place.object).or_default().entry(place.position).or_default()
+            });
+            let Some(slot) = slot.filter(|slot| !slot.is_full() && !pointers.is_full()) else {
+                self.merged.add_holder(place.object);
+                pointers.iter().for_each(|pointer| self.merged.add(pointer.object));
                 continue;
-            }
-            let slot = self.contents.entry(place.object).or_default().entry(place.position);
-            if slot.or_default().include(pointers) {
+            };
+            if slot.include(pointers) {
                 self.clock += 1;
                 self.contents_changed = self.clock;
             }
         }
     }
 
+    /// The objects with the root of `object` that hold pointers, and those pointers by position.
+    pub(super) fn containers(
+        &self,
+        object: Object,
+    ) -> impl Iterator<Item = (&Object, &BTreeMap<Position, Targets>)> {
+        let from_root = self.contents.range(Object::at(object.root)..);
+        from_root.take_while(move |(container, _)| container.root == object.root)
+    }
+
+    /// The addresses that the program as a whole puts into a global, by their offsets.
+    pub(super) fn held(&self, object: Object) -> impl Iterator<Item = (Option<i64>, Target)> {
+        let holds = match object.root {
+            Root::Global(id) if object.depth() == 0 => &self.symbols.facts(id).holds[..],
+            _ => &[],
+        };
+        holds.iter().map(|&(at, id)| (at, Target::anywhere_in(self.address_of(id).object)))
+    }
+
     fn stored_at(&self, places: &Targets) -> Targets {
         let mut found = Targets::default();
         for place in places.iter() {
             let wanted = place.position.span(Span::of_size(0, 1));
-            for (position, pointers) in self.contents.get(&place.object).into_iter().flatten() {
+            let containers = self.containers(place.object).filter(|(o, _)| o.may_be(&place.object));
+            for (position, pointers) in containers.flat_map(|(_, slots)| slots) {
                 if position.span(Span::of_size(0, 1)).overlaps(wanted) {
                     found.include(pointers);
-                    // What is stored has escaped, so no proof rests on its absence here.
-                    if self.is_crowded() && found.is_full() {
-                        return found;
-                    }
                 }
             }
         }
         found
     }
 
+    /// The pointers that are stored in some objects, or in any that those lead to.
+    pub(super) fn stored_below(&self, mut pending: Vec<Object>) -> Vec<Target> {
+        let (mut found, mut seen, mut opened) = (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+        while let Some(object) = pending.pop() {
+            if seen.insert(object) {
+                let inside = self
+                    .containers(object)
+                    .filter(|(o, _)| object.leads_to(o) && opened.insert(**o));
+                let stored = inside.flat_map(|(_, slots)| slots.values().flat_map(Targets::iter));
+                for target in stored.chain(self.held(object).map(|held| held.1)) {
+                    pending.extend(found.insert(target).then_some(target.object));
+                }
+            }
+        }
+        found.into_iter().collect()
+    }
+
     /// Where a pointer that is loaded from one of these places may point.
     pub fn loaded(&self, places: &Targets) -> Targets {
         let mut found = self.stored_at(places);
-        found.add(
-            places
-                .iter()
-                .map(|place| Target::start_of(place.object.pointee(place.position.offset()))),
-        );
+        for place in places.iter() {
+            found.add([Target::start_of(place.object.pointee(place.position.offset()))]);
+            let wanted = place.position.span(Span::of_size(0, 1));
+            let is_read =
+                |at: Option<i64>| at.is_none_or(|at| wanted.overlaps(Span::of_size(at, 1)));
+            found.add(self.held(place.object).filter(|held| is_read(held.0)).map(|held| held.1));
+        }
+        found
+    }
+
+    /// The same for any number of loads at the offset `step`, from one on.
+    pub fn loaded_repeatedly(&self, places: &Targets, step: Option<i64>) -> Targets {
+        let step = step.map_or(Position::ANYWHERE, Position::At);
+        let mut found = self.loaded(&places.moved(step));
+        while found.include(&self.loaded(&found.moved(step))) {}
         found
     }
 
@@ -225,21 +311,28 @@ impl<'a> PointsTo<'a> {
         let captured = effects.captures.iter().filter_map(|&index| arguments.get(index as usize));
         self.escape(&self.union(captured.copied()));
         self.escape(&undescribed);
-        self.exposed.extend(
-            undescribed.iter().map(|t| t.object).filter(|o| matches!(o.root, Root::Local(_))),
-        );
+        let handed =
+            effects.exposes.iter().map(|&object| self.translate(call, Target::start_of(object)));
+        let handed: Vec<_> = handed.chain([undescribed.clone()]).collect();
+        self.exposure
+            .objects
+            .extend(handed.iter().flat_map(Targets::iter).map(|target| target.object));
         if let Some(id) = self.symbol(callee).filter(|&id| !self.symbols.has_body(id)) {
             self.given.entry(id).or_default().add(undescribed.iter());
         }
-        for link in &effects.links {
-            self.links_followed += 1;
-            let distance = link.place.object.depth() + link.value.object.depth();
-            if self.links_followed > MAX_DISTANT_LINKS && distance > 1 {
-                break;
+        effects.merged.members().for_each(|member| self.merge(call, member));
+        for (index, link) in effects.links.iter().enumerate() {
+            if link.distance() > 1 && self.followed.len() < MAX_DISTANT_LINKS {
+                self.followed.insert((call, index));
             }
-            let [places, pointers] =
-                [link.place, link.value].map(|target| self.translate(call, target));
-            self.store(&places, &pointers);
+            if link.distance() <= 1 || self.followed.contains(&(call, index)) {
+                let [places, pointers] =
+                    [link.place, link.value].map(|target| self.translate(call, target));
+                self.store(&places, &pointers);
+            } else {
+                self.merge(call, link.place.object.below());
+                self.merge(call, link.value.object);
+            }
         }
         if effects.captures_fresh {
             self.escaped.insert(Root::Fresh(call));
@@ -254,15 +347,26 @@ impl<'a> PointsTo<'a> {
         for target in effects.result.iter() {
             found.add(
                 match target.object.root {
-                    Root::Elsewhere => {
-                        Targets::from_iter([Target::start_of(Object::at(Root::Opaque(call)))])
-                    }
+                    Root::Elsewhere => Targets::only(Object::at(Root::Opaque(call))),
                     _ => self.translate(call, target),
                 }
                 .iter(),
             );
         }
         found
+    }
+
+    /// Merges what a callee's name stands for at a call.
+    fn merge(&mut self, call: ValueId, object: Object) {
+        let roots = self.translate(call, Target::start_of(Object::at(object.root)));
+        let roots: Targets =
+            roots.iter().filter(|root| root.object.root != Root::Elsewhere).collect();
+        if object.depth() == 0 {
+            self.escape(&roots);
+        }
+        for root in roots.iter() {
+            self.merged.add(if object.depth() == 0 { root.object } else { root.object.below() });
+        }
     }
 
     pub(super) fn arguments(&self, call: ValueId) -> &'a [ValueId] {
@@ -274,7 +378,7 @@ impl<'a> PointsTo<'a> {
 
     /// What a callee's name for a place means at one call.
     pub(super) fn translate(&self, call: ValueId, target: Target) -> Targets {
-        let only = |root| Targets::from_iter([Target::start_of(Object::at(root))]);
+        let only = |root| Targets::only(Object::at(root));
         let mut found = match target.object.root {
             Root::Parameter(index) => match self.arguments(call).get(index as usize) {
                 Some(&argument) if self.function[argument].value_type == Type::Pointer => {
@@ -283,24 +387,22 @@ impl<'a> PointsTo<'a> {
                 _ => only(Root::Elsewhere),
             },
             Root::Fresh(_) => only(Root::Fresh(call)),
+            Root::Elsewhere | Root::Library => return Targets::from_iter([target]),
             root => only(root),
         };
+        let mut previous = None;
         for step in target.object.steps() {
-            found = self.loaded(&found.moved(step.map_or(Position::ANYWHERE, Position::At)));
+            found = match previous.replace(step) == Some(step) {
+                true => self.loaded_repeatedly(&found, step),
+                false => self.loaded(&found.moved(step.map_or(Position::ANYWHERE, Position::At))),
+            };
+        }
+        if target.object.is_summary() {
+            let stored = self.stored_below(found.iter().map(|target| target.object).collect());
+            let holders = found.iter().chain(stored.iter().copied());
+            let below = holders.map(|holder| Target::start_of(holder.object.below()));
+            found = stored.iter().copied().chain(below).collect();
         }
         found.moved(target.position)
-    }
-}
-
-fn displacement(offset: &Offset) -> Position {
-    match (offset.field, offset.extent) {
-        (Some(field), _)
-            if field.is_array && offset.indices.is_empty() && offset.constant == field.start =>
-        {
-            Position::Within(Span { start: field.start, end: field.end.unwrap_or(i64::MAX) })
-        }
-        _ if offset.indices.is_empty() => Position::At(offset.constant),
-        (_, Some(size)) => Position::Within(Span::of_size(0, size)),
-        _ => Position::ANYWHERE,
     }
 }

@@ -2,8 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::{Effects, Link, Object, Place, PointsTo, Root, Span, Target, Targets, Verdict, Write};
-use crate::frontend::ir::{Operation, Terminator, Type, ValueId};
+use super::{
+    Effects, Link, Object, Place, PointsTo, Position, Read, Root, Span, Target, Targets, Verdict,
+    Write,
+};
+use crate::frontend::ir::{Field, Operation, Type, ValueId};
 
 /// Writes that are being collected. The deep ones share one walk, as they mostly reach the same
 /// objects.
@@ -32,26 +35,29 @@ impl PointsTo<'_> {
     /// Whether a call gives one of the callee's writes a way to a place that it has none to in
     /// the callee.
     pub fn connects(&self, call: ValueId, effects: &Effects, place: &Place) -> bool {
-        let actual = self.translate_place(call, place);
-        let is_known = |write: &Write| {
-            place.parts.iter().any(|(object, _)| {
-                write.object.leads_to(object)
-                    && (write.is_deep || write.object.depth() == object.depth())
-            })
-        };
-        // Members of one struct are often passed side by side. A walk stays in its own member.
-        let is_member = actual.field.is_some() || place.parts.iter().any(|&(object, span)| {
-            matches!(object.root, Root::Parameter(index) if object.depth() == 0
-                && self.arguments(call).get(index as usize).is_some_and(|&argument| self.field(argument, span).is_some()))
-        });
-        let narrowed = |write: &Write| match is_member && write.span == Span::ALL {
-            true => Write { span: Span::of_size(0, 1), ..*write },
-            false => *write,
-        };
-        let new =
-            effects.writes.iter().filter(|write| !actual.parts.is_empty() && !is_known(write));
-        let writes = self.translated(call, &Vec::from_iter(new.map(narrowed)));
-        writes.iter().any(|write| self.verdict(&actual, write) == Verdict::Connected)
+        place.parts.iter().any(|&(object, span)| {
+            let mut actual =
+                self.translate_place(call, &Place { parts: vec![(object, span)], ..*place });
+            actual.field = actual.field.or_else(|| self.field_of_argument(call, object, span));
+            let is_new = |write: &&Write| {
+                !actual.parts.is_empty()
+                    && write.object != object
+                    && !(write.is_deep && write.object.leads_to(&object))
+            };
+            let writes = self
+                .translated(call, &Vec::from_iter(effects.all_writes().filter(is_new).copied()));
+            writes.iter().any(|write| self.verdict(&actual, Read::ANY, write) == Verdict::Connected)
+        })
+    }
+
+    /// The member that a callee's access stays in, since its argument points into one.
+    fn field_of_argument(&self, call: ValueId, object: Object, span: Span) -> Option<Field> {
+        match object.root {
+            Root::Parameter(index) if object.depth() == 0 => {
+                self.field(*self.arguments(call).get(index as usize)?, span)
+            }
+            _ => None,
+        }
     }
 
     /// What some instructions may write.
@@ -87,8 +93,9 @@ impl PointsTo<'_> {
                 self.collect_translated(instruction, &effects.writes, all);
                 all.deep.extend(self.union(arguments.iter().skip(effects.arity).copied()).iter());
                 if effects.writes.contains(&Write::ELSEWHERE) {
-                    all.direct
-                        .extend(self.exposed.iter().map(|&object| Write::to(object, Span::ALL)));
+                    all.direct.extend(
+                        self.exposure.variables().map(|object| Write::to(object, Span::ALL)),
+                    );
                     // Like `strtok`, it may use what another call gave it.
                     let given = self.symbol(*callee).and_then(|id| self.given.get(&id));
                     all.deep.extend(given.into_iter().flat_map(Targets::iter));
@@ -113,12 +120,8 @@ impl PointsTo<'_> {
                     all.deep.extend(targets.iter());
                     continue;
                 }
-                let field = write.field.or_else(|| match write.object.root {
-                    Root::Parameter(index) if write.object.depth() == 0 => {
-                        self.field(*self.arguments(call).get(index as usize)?, write.span)
-                    }
-                    _ => None,
-                });
+                let field =
+                    write.field.or_else(|| self.field_of_argument(call, write.object, write.span));
                 let translated =
                     |t: Target| Write { field, ..Write::to(t.object, t.position.span(write.span)) };
                 all.direct.extend(targets.iter().map(translated));
@@ -131,15 +134,24 @@ impl PointsTo<'_> {
         let (mut pending, mut seen, mut opened) =
             (Vec::from_iter(deep), BTreeSet::new(), BTreeSet::new());
         while let Some(target) = pending.pop() {
-            let span = target.position.span(Span::ALL);
+            // That a callee keeps to the array that it is given is left to `no-alias`.
+            let span = match target.position {
+                Position::Within(array) if array.end != i64::MAX => array,
+                _ => Span::ALL,
+            };
             if !seen.insert((target.object, span)) {
                 continue;
             }
             writes.push(Write { span, ..Write::deep(target.object) });
-            let inside = self.contents.range(target.object..);
-            for (object, slots) in inside.take_while(|(o, _)| o.root == target.object.root) {
-                if span == Span::ALL && target.object.leads_to(object) && opened.insert(object) {
-                    pending.extend(slots.values().flat_map(Targets::iter));
+            pending.extend(self.held(target.object).map(|held| held.1));
+            let inside = self.containers(target.object).filter(|(o, _)| target.object.leads_to(o));
+            for (object, slots) in inside {
+                for (&position, pointers) in slots {
+                    let is_reached = *object != target.object
+                        || position.span(Span::of_size(0, 1)).overlaps(span);
+                    if is_reached && opened.insert((object, position)) {
+                        pending.extend(pointers.iter());
+                    }
                 }
             }
         }
@@ -148,54 +160,51 @@ impl PointsTo<'_> {
         writes
     }
 
-    /// What the function does with these instructions, as its callers see it.
-    pub fn effects(&self, writers: impl Iterator<Item = ValueId>) -> Effects {
+    /// What the function does, as its callers see it. `returning` are the instructions that may
+    /// write on the way to a return, and `ending` all others that may write.
+    pub fn effects(&self, returning: &[ValueId], ending: &[ValueId]) -> Effects {
         let function = self.function;
-        let is_copy = |index| {
-            matches!(function.operation(ValueId(index)), Operation::Parameter { is_copy: true, .. })
-        };
-        // `None` for an object that ends with the call.
-        let outward = |object: Object| match object.root {
-            Root::Parameter(index) if object.depth() == 0 && is_copy(index) => None,
-            Root::Parameter(_) | Root::Global(_) => Some(object),
-            Root::Local(_) if object.depth() == 0 => None,
-            Root::Fresh(_) if object.depth() == 0 => Some(Effects::FRESH),
-            _ => Some(Object::at(Root::Elsewhere)),
-        };
-        let outward_target =
-            |target: Target| Some(Target { object: outward(target.object)?, ..target });
-        let mut effects = Effects { arity: function.parameter_count, ..Effects::default() };
-        let mut writes = BTreeSet::new();
-        for write in self.writes(writers) {
-            match outward(write.object).filter(|&object| object != Effects::FRESH) {
-                Some(object) if object.root != Root::Elsewhere => {
-                    writes.insert(Write { object, ..write })
-                }
-                Some(object) => {
-                    writes.insert(Write { field: write.field, ..Write::to(object, Span::ALL) })
-                }
-                None => write.is_deep && writes.insert(Write::ELSEWHERE),
-            };
+        let mut last = Collection::default();
+        ending.iter().for_each(|&instruction| self.collect(instruction, &mut last));
+        for (&call, effects) in &self.calls {
+            self.collect_translated(call, &effects.final_writes, &mut last);
         }
-        effects.writes = writes.into_iter().collect();
+        let mut effects = Effects {
+            arity: function.parameter_count,
+            writes: self.outward_writes(self.writes(returning.iter().copied())),
+            final_writes: self.outward_writes(self.complete(last)),
+            ..Effects::default()
+        };
+        let outward =
+            |target: Target| Some(Target { object: self.outward(target.object)?, ..target });
+        let is_named = |target: &Target| target.object.root != Root::Elsewhere;
         for (&object, slots) in &self.contents {
             for (&position, pointers) in slots {
-                let is_named = |target: &Target| target.object.root != Root::Elsewhere;
-                let place = outward_target(Target { object, position }).filter(is_named);
-                let values = pointers.iter().filter_map(outward_target).filter(is_named);
+                let place = outward(Target { object, position }).filter(is_named);
+                let values = pointers.iter().filter_map(outward).filter(is_named);
                 effects
                     .links
                     .extend(values.filter_map(|value| Some(Link { place: place?, value })));
             }
         }
-        for block in &function.blocks {
-            if let Terminator::Return(Some(result)) = block.terminator {
-                effects.result.add(self.targets(result).iter().filter_map(outward_target));
-            }
+        for result in function.blocks.iter().filter_map(|block| block.terminator.result()) {
+            effects.result.add(self.targets(result).iter().filter_map(outward));
         }
         if function.result != Type::Pointer {
             effects.result.add([Target::start_of(Object::at(Root::Elsewhere))]);
         }
+        let exposed = self.exposure.objects.iter().filter_map(|&object| self.outward(object));
+        let is_callers =
+            |object: &Object| matches!(object.root, Root::Parameter(_) | Root::Fresh(_));
+        effects.exposes = exposed
+            .filter(is_callers)
+            .map(|object| object.ancestor(usize::from(!object.is_summary())))
+            .collect();
+        let merged = self.merged.members().filter_map(|member| match member.root {
+            Root::Fresh(_) => Some(Effects::FRESH),
+            _ => self.outward(member).filter(|object| object.root != Root::Elsewhere),
+        });
+        merged.for_each(|member| effects.merged.add(member));
         effects.captures_fresh = self.escaped.iter().any(|root| matches!(root, Root::Fresh(_)));
         for root in &self.escaped {
             if let Root::Parameter(index) = root {
@@ -204,5 +213,40 @@ impl PointsTo<'_> {
         }
         effects.compact();
         effects
+    }
+
+    /// The callers' name for an object. `None` for one that ends with the call.
+    fn outward(&self, object: Object) -> Option<Object> {
+        let is_copy = |index| {
+            matches!(
+                self.function.operation(ValueId(index)),
+                Operation::Parameter { is_copy: true, .. }
+            )
+        };
+        match object.root {
+            Root::Parameter(index) if object.depth() == 0 && is_copy(index) => None,
+            Root::Parameter(_) | Root::Global(_) | Root::Library => Some(object),
+            Root::Local(_) if object.depth() == 0 => None,
+            Root::Fresh(_) if object.depth() == 0 => Some(Effects::FRESH),
+            _ if self.exposure.is_foreign(object) => Some(Object::at(Root::Elsewhere)),
+            _ => Some(Object::at(Root::Elsewhere).below()),
+        }
+    }
+
+    fn outward_writes(&self, writes: Vec<Write>) -> Vec<Write> {
+        let outward =
+            |write: Write| match self.outward(write.object).filter(|&o| o != Effects::FRESH) {
+                Some(object) if object.root != Root::Elsewhere => Some(Write { object, ..write }),
+                Some(object) => Some(Write { field: write.field, ..Write::to(object, Span::ALL) }),
+                // What a copy of a struct points to is the caller's.
+                None if write.is_deep && matches!(write.object.root, Root::Parameter(_)) => {
+                    Some(Write::deep(write.object.pointee(None)))
+                }
+                None => write.is_deep.then_some(Write::ELSEWHERE),
+            };
+        let mut writes: Vec<_> = writes.into_iter().filter_map(outward).collect();
+        writes.sort_unstable();
+        writes.dedup();
+        writes
     }
 }

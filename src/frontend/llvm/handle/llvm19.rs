@@ -52,6 +52,7 @@ impl Value {
                 value: wrapped.map(|wrapped| wrapped.operand(0)),
                 expression: Metadata(LLVMValueAsMetadata(call.operand(2).0)),
                 is_address: call.callee().name() == b"llvm.dbg.declare",
+                location: call.location(),
             }
         })
     }

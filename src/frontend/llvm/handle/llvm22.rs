@@ -4,7 +4,7 @@ use inkwell::llvm_sys::LLVMDbgRecordKind;
 use inkwell::llvm_sys::core::*;
 pub use inkwell::llvm_sys::ir_reader::LLVMParseIRInContext2 as parse;
 
-use super::{Block, Metadata, Record, Value, list, optional_value, truth};
+use super::{Block, Metadata, Record, Value, list, optional_metadata, optional_value, truth};
 
 pub const VERSION: u32 = 22;
 /// Where a type node's operands go on after those that all types have.
@@ -31,7 +31,8 @@ impl Value {
                     let variable = Metadata(LLVMDbgVariableRecordGetVariable(record));
                     let value = optional_value(LLVMDbgVariableRecordGetValue(record, 0));
                     let is_address = matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordDeclare);
-                    Record { variable, value, expression, is_address }
+                    let location = optional_metadata(LLVMDbgRecordGetDebugLoc(record));
+                    Record { variable, value, expression, is_address, location }
                 })
             },
         )

@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use super::graph::{Graph, NodeId, Op, TRUTH};
 use super::{Goal, View, control};
 use crate::frontend::ir::{BlockId, Operation, Point, Predicate, Terminator, Type, ValueId};
-use crate::frontend::summary::Sort;
+use crate::frontend::summary::{Precondition, Sort};
 use crate::program::{Site, SiteId};
 
 /// For an output of a function with at most this many blocks, every cheap test is kept.
@@ -31,6 +31,8 @@ pub struct Payment {
     pub point: Point,
     pub site: SiteId,
     pub arguments: Vec<(NodeId, Sort)>,
+    /// Over the arguments, each with the call that must keep it.
+    pub preconditions: Vec<(ValueId, Precondition)>,
     /// Whether it is due only if the run ends here.
     pub is_final: bool,
 }

@@ -3,6 +3,7 @@
 use super::{Payment, Slicer};
 use crate::algebra::{Bound, Var};
 use crate::frontend::ir::{BlockId, Flow, Loop, Operation, Point, Terminator, Type, ValueId};
+use crate::frontend::lower::prices::Price;
 use crate::frontend::lower::{Goal, View};
 use crate::frontend::summary::{Content, Output, Sort, Start};
 use crate::program::{Site, SiteKind};
@@ -54,12 +55,9 @@ impl Slicer<'_, '_> {
 
     fn count_call(&mut self, call: ValueId) {
         let (value, callees) = (&self.graph.subject.function[call], self.graph.callees(call));
-        let (price, arguments) = match self.graph.request.goal {
-            Goal::Cost | Goal::MeteredCost | Goal::Output(_) => {
-                let price = self.graph.price(call);
-                (price.bound, price.arguments)
-            }
-            _ => (Some(Bound::zero()), Vec::new()),
+        let Price { bound: price, arguments, preconditions } = match self.graph.request.goal {
+            Goal::Cost | Goal::MeteredCost | Goal::Output(_) => self.graph.price(call),
+            _ => Price::free(),
         };
         let is_recursive = matches!(self.graph.request.goal, Goal::Cost)
             && callees.iter().any(|callee| callee.is_recursive);
@@ -80,12 +78,20 @@ impl Slicer<'_, '_> {
         let mut site = self.slice.add_site(plain.clone());
         // A call that never returns has got nowhere, and so pays its plain price.
         let is_final = meter.is_some();
-        self.slice.payments.push(Payment { point: value.point, site, arguments, is_final });
+        let point = value.point;
+        let preconditions = preconditions.into_iter().map(|each| (call, each)).collect();
+        self.slice.payments.push(Payment { point, site, arguments, preconditions, is_final });
         if let Some(cost) = meter {
             let price = Some(Bound::distance(&Var::new(0).into()));
             site = self.slice.add_site(Site { price, ..plain });
             let (point, arguments) = (self.graph.after(call), vec![(cost, Sort::Exact)]);
-            self.slice.payments.push(Payment { point, site, arguments, is_final: false });
+            self.slice.payments.push(Payment {
+                point,
+                site,
+                arguments,
+                preconditions: Vec::new(),
+                is_final: false,
+            });
             self.slice.metered.insert(site);
             self.pending.push((cost, false));
         }
@@ -112,8 +118,17 @@ impl Slicer<'_, '_> {
                         }
                         _ => Sort::Exact,
                     };
-                    let found =
-                        graph.follow_from(start, route, content, ValueId(0), graph.region.start);
+                    // What a function does to its copy of a struct is lost on its caller.
+                    let is_copy = |start| {
+                        matches!(
+                            function.operation(start),
+                            Operation::Parameter { is_copy: true, .. }
+                        )
+                    };
+                    let is_lost = route.steps.len() == 1 && start.is_some_and(is_copy);
+                    let found = graph
+                        .follow_from(start, route, content, ValueId(0), graph.region.start)
+                        .filter(|_| !is_lost);
                     found.map(|(pointer, place)| {
                         let first = graph.content_at(
                             pointer,

@@ -1,0 +1,69 @@
+//! Matches a call against the library's prototype. One that does not fit is of another function.
+//!
+//! A prototype is written `p(piz)`: `p` is a pointer, `i` an `int`, `z` a `size_t`, `l` a `long` of
+//! any length, `f` a floating-point number and `v` nothing. `...` allows further arguments.
+
+use super::Arguments;
+use crate::frontend::ir::Type;
+
+/// Where each `__NAME_chk` of `_FORTIFY_SOURCE` has the arguments that `NAME` lacks.
+const CHECKED: [(&str, &[usize]); 7] = [
+    ("memcpy memmove mempcpy memset strncpy strncat read", &[3]),
+    ("strcpy stpcpy strcat explicit_bzero", &[2]),
+    ("fread fgets", &[1]),
+    ("printf", &[0]),
+    ("fprintf dprintf", &[1]),
+    ("sprintf", &[1, 2]),
+    ("snprintf", &[2, 3]),
+];
+
+/// A call as the plain function would get it.
+pub struct PlainCall<'a> {
+    pub arguments: &'a dyn Arguments,
+    /// For each of the plain function's arguments, its place in the call.
+    pub positions: Vec<usize>,
+}
+
+impl<'a> PlainCall<'a> {
+    /// `symbol` is the function `name`, or one of its variants.
+    pub fn new(
+        symbol: &str,
+        name: &str,
+        prototype: &str,
+        arguments: &'a dyn Arguments,
+    ) -> Option<Self> {
+        let is_intrinsic = symbol.starts_with("llvm.");
+        let lists_name = |row: &&(&str, _)| row.0.split(' ').any(|known| known == name);
+        let added = match symbol.ends_with("_chk") {
+            true => CHECKED.iter().find(lists_name)?.1,
+            false if is_intrinsic => &[3],
+            false => &[],
+        };
+        let positions = (0..arguments.count()).filter(|index| !added.contains(index)).collect();
+        let call = PlainCall { arguments, positions };
+        (is_intrinsic || call.fits(prototype)).then_some(call)
+    }
+
+    fn fits(&self, prototype: &str) -> bool {
+        let Some((result, list)) = prototype.trim_end_matches(')').split_once('(') else {
+            return false;
+        };
+        let fixed = list.trim_end_matches('.');
+        let size_width = self.arguments.pointer_width();
+        let is = |letter: char, actual: Type| match (letter, actual) {
+            ('p', Type::Pointer) | ('f' | 'v', Type::Other) | ('l', Type::Integer(32 | 64)) => true,
+            ('i', Type::Integer(width)) => width == size_width.min(32),
+            ('z', Type::Integer(width)) => width == size_width,
+            _ => false,
+        };
+        let mut types =
+            self.positions.iter().filter_map(|&index| self.arguments.argument_type(index));
+        result.chars().all(|letter| is(letter, self.arguments.result_type()))
+            && fixed.chars().all(|letter| types.next().is_some_and(|actual| is(letter, actual)))
+            && (fixed != list || types.next().is_none())
+    }
+
+    pub fn constant(&self, index: usize) -> Option<i64> {
+        self.arguments.constant(*self.positions.get(index)?)
+    }
+}

@@ -1,0 +1,149 @@
+//! What the functions do that may be called through a pointer, or by code that is not there.
+//!
+//! No call names such a function, so the walk over the call graph may come to it too late. These
+//! facts are therefore read off the instructions alone. They refute assumptions, and prove nothing.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::{CallSite, Linked};
+use crate::algebra::Bound;
+use crate::frontend::ir::{Operation, SymbolId, Type, ValueId};
+use crate::frontend::library;
+use crate::frontend::symbols::Symbols;
+
+impl Linked<'_> {
+    pub(super) fn add_callback_facts(&mut self) {
+        let symbols = self.modules.iter().flat_map(|module| &module.symbols);
+        let callbacks = symbols.filter(|symbol| symbol.is_function && symbol.is_address_taken);
+        let callbacks: BTreeSet<SymbolId> = callbacks.map(|symbol| symbol.id).collect();
+        let mut known = HashMap::new();
+        for &id in &callbacks {
+            self.facts.entry(id).or_default().fixed_cost = self.fixed_cost(id, None, &mut known);
+        }
+        self.add_held_addresses();
+        let mut pending = self.accessed_globals(callbacks);
+        while let Some((id, is_written)) = pending.pop() {
+            let id = self.facts(id).shares.unwrap_or(id);
+            let facts = self.facts.entry(id).or_default();
+            facts.is_written_by_callback |= is_written;
+            if !std::mem::replace(&mut facts.is_followed_by_callback, true) {
+                pending.extend(facts.holds.iter().map(|held| (held.1, true)));
+            }
+        }
+    }
+
+    /// The most steps of a function that has no loop, with each unknown callee as one.
+    fn fixed_cost(
+        &self,
+        id: SymbolId,
+        site: Option<&CallSite>,
+        known: &mut HashMap<usize, Option<u64>>,
+    ) -> Option<u64> {
+        if !self.has_body(id) {
+            let Some(model) = site.and_then(|site| library::model(self.name(id), site)) else {
+                return (!library::has_cost(self.name(id))).then_some(0);
+            };
+            return model
+                .costs
+                .iter()
+                .find_map(Bound::as_constant)?
+                .ceil()
+                .to_i64()?
+                .try_into()
+                .ok();
+        }
+        self.all_definitions(id).iter().try_fold(0, |most: u64, definition| {
+            Some(most.max(self.fixed_cost_of_body(definition.body, known)?))
+        })
+    }
+
+    fn fixed_cost_of_body(
+        &self,
+        body: usize,
+        known: &mut HashMap<usize, Option<u64>>,
+    ) -> Option<u64> {
+        if let Some(&cost) = known.get(&body) {
+            return cost;
+        }
+        // A recursion finds this.
+        known.insert(body, None);
+        let function = self.bodies[body].function;
+        (!function.has_loop()).then_some(())?;
+        let mut sites = function.instructions().filter_map(|call| CallSite::new(self, body, call));
+        let cost = sites.try_fold(0, |sum: u64, site| {
+            let mut targets = self.targets(body, site.callee).into_iter().flatten();
+            let most = targets.try_fold(0, |most: u64, id| {
+                Some(most.max(self.fixed_cost(id, Some(&site), known)?))
+            })?;
+            sum.checked_add(most)?.checked_add(1)
+        });
+        known.insert(body, cost);
+        cost
+    }
+
+    fn add_held_addresses(&mut self) {
+        let mut held: BTreeSet<(SymbolId, Option<i64>, SymbolId)> = BTreeSet::new();
+        for symbol in self.modules.iter().flat_map(|module| &module.symbols) {
+            let entries = symbol.contents.iter().flat_map(|contents| &contents.addresses);
+            held.extend(entries.map(|entry| (symbol.id, Some(entry.at), entry.target)));
+        }
+        for (&holder, uses) in &self.uses {
+            for &(body, store) in uses {
+                let function = self.bodies[body].function;
+                if let Operation::Store { address, value, .. } = *function.operation(store) {
+                    let at = function.base_of(address).1;
+                    held.extend(function.symbol_at(value).map(|target| (holder, at, target)));
+                }
+            }
+        }
+        let holders: BTreeSet<SymbolId> = held.iter().map(|entry| entry.0).collect();
+        for (holder, at, target) in held {
+            // Text and functions that take no step cannot break an assumption.
+            let is_harmless =
+                self.find(target).is_some_and(|(_, symbol)| match symbol.is_function {
+                    true => self.facts(target).fixed_cost == Some(0),
+                    false => symbol.is_constant && !holders.contains(&target),
+                });
+            if !is_harmless {
+                let holder = self.facts(holder).shares.unwrap_or(holder);
+                self.facts.entry(holder).or_default().holds.push((at, target));
+            }
+        }
+    }
+
+    /// The globals that some functions or their callees may write (true), or read a pointer from.
+    fn accessed_globals(&self, functions: BTreeSet<SymbolId>) -> Vec<(SymbolId, bool)> {
+        let mut pending = Vec::from_iter(functions.iter().copied());
+        let (mut seen, mut accessed) = (functions, BTreeSet::new());
+        while let Some(id) = pending.pop() {
+            for definition in self.all_definitions(id) {
+                let function = self.bodies[definition.body].function;
+                let mut note = |operand: ValueId, is_written: bool| {
+                    let Some(id) = function.symbol_at(operand) else { return };
+                    match self.has_body(id) {
+                        true => pending.extend(seen.insert(id).then_some(id)),
+                        false => _ = accessed.insert((id, is_written)),
+                    }
+                };
+                for value in function.value_ids() {
+                    match function.operation(value) {
+                        Operation::Load { address, .. }
+                            if function[value].value_type == Type::Pointer =>
+                        {
+                            note(*address, false)
+                        }
+                        Operation::Load { .. }
+                        | Operation::Offset(_)
+                        | Operation::Compare { .. } => {}
+                        other => {
+                            other.operands().into_iter().for_each(|operand| note(operand, true))
+                        }
+                    }
+                }
+                let results = function.blocks.iter().filter_map(|block| block.terminator.result());
+                results.for_each(|result| note(result, true));
+            }
+        }
+        accessed.into_iter().collect()
+    }
+}

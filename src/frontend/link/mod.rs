@@ -1,0 +1,162 @@
+//! Joins modules: finds the definition of each symbol, and the functions that a call may reach.
+
+mod callbacks;
+mod site;
+mod targets;
+
+use std::collections::{HashMap, HashSet};
+
+pub use site::CallSite;
+
+use super::ir::{Function, Module, Operation, Symbol, SymbolId, TypeId, ValueId};
+use super::library;
+use super::symbols::{LinkFacts, Symbols};
+
+/// A function with a body. The rest of the analysis knows it by its index in [`Linked::bodies`].
+#[derive(Clone, Copy)]
+pub struct Body<'a> {
+    pub module_index: usize,
+    pub module: &'a Module,
+    pub function: &'a Function,
+}
+
+impl Body<'_> {
+    /// The source file; without debug information, the input.
+    pub fn file_name(&self) -> String {
+        let file = self.function.file.map(|file| &self.module.files[file]);
+        file.map_or_else(
+            || self.module.name.clone(),
+            |file| String::from_utf8_lossy(&file.name).into(),
+        )
+    }
+}
+
+/// A body under one of its names.
+#[derive(Clone, Copy)]
+struct Definition {
+    body: usize,
+    is_weak: bool,
+}
+
+pub struct Linked<'a> {
+    pub bodies: Vec<Body<'a>>,
+    modules: &'a [Module],
+    symbols: HashMap<SymbolId, (&'a Module, &'a Symbol)>,
+    definitions: HashMap<SymbolId, Vec<Definition>>,
+    /// The direct calls of each function, and the stores by name to each variable.
+    uses: HashMap<SymbolId, Vec<(usize, ValueId)>>,
+    facts: HashMap<SymbolId, LinkFacts>,
+    no_facts: LinkFacts,
+}
+
+impl Symbols for Linked<'_> {
+    fn find(&self, id: SymbolId) -> Option<(&Module, &Symbol)> {
+        self.symbols.get(&id).copied()
+    }
+
+    fn has_body(&self, id: SymbolId) -> bool {
+        self.definitions.contains_key(&id)
+    }
+
+    fn facts(&self, id: SymbolId) -> &LinkFacts {
+        self.facts.get(&id).unwrap_or(&self.no_facts)
+    }
+
+    fn record(&self, digest: u64) -> Option<(&Module, TypeId)> {
+        self.modules.iter().find_map(|module| Some((module, *module.records.get(&digest)?)))
+    }
+}
+
+impl<'a> Linked<'a> {
+    pub fn new(modules: &'a [Module]) -> Self {
+        let mut linked = Linked {
+            bodies: Vec::new(),
+            modules,
+            symbols: symbol_table(modules),
+            definitions: HashMap::new(),
+            uses: HashMap::new(),
+            facts: HashMap::new(),
+            no_facts: LinkFacts::default(),
+        };
+        modules.iter().enumerate().for_each(|(index, module)| linked.add_module(index, module));
+        for (index, body) in linked.bodies.iter().enumerate() {
+            for value in body.function.instructions() {
+                if let Operation::Call { callee: pointer, .. }
+                | Operation::Store { address: pointer, .. } = body.function.operation(value)
+                    && let Some(id) = body.function.symbol_at(*pointer)
+                {
+                    linked.uses.entry(id).or_default().push((index, value));
+                }
+            }
+        }
+        linked.add_callback_facts();
+        linked
+    }
+
+    fn add_module(&mut self, module_index: usize, module: &'a Module) {
+        let first = self.bodies.len();
+        for function in &module.functions {
+            let definition = Definition { body: self.bodies.len(), is_weak: function.is_weak };
+            self.definitions.entry(function.symbol).or_default().push(definition);
+            self.bodies.push(Body { module_index, module, function });
+        }
+        for symbol in &module.symbols {
+            if symbol.returns_twice || library::returns_twice(&symbol.name) {
+                self.facts.entry(symbol.id).or_default().returns_twice = true;
+            }
+            let Some(alias) = symbol.alias else { continue };
+            if let Some(own) = module.functions.iter().position(|f| f.symbol == alias.target) {
+                let definition = Definition { body: first + own, is_weak: alias.is_weak };
+                self.definitions.entry(symbol.id).or_default().push(definition);
+            } else if self.find(alias.target).is_none_or(|(_, target)| !target.is_constant) {
+                self.facts.entry(symbol.id).or_default().shares = Some(alias.target);
+            }
+        }
+    }
+
+    pub fn name(&self, id: SymbolId) -> &'a str {
+        self.symbols.get(&id).map_or("?", |found| &found.1.name)
+    }
+
+    fn all_definitions(&self, id: SymbolId) -> &[Definition] {
+        self.definitions.get(&id).map_or(&[], Vec::as_slice)
+    }
+
+    /// The bodies that a symbol may stand for in `caller`: its module's own, or else any. A weak
+    /// one gives way to every other.
+    pub fn definitions(&self, id: SymbolId, caller: usize) -> Vec<usize> {
+        let rank = |&Definition { body, is_weak }: &Definition| {
+            let body = &self.bodies[body];
+            let is_own = body.module_index == self.bodies[caller].module_index;
+            (body.function.is_copy, is_weak, is_weak || !is_own)
+        };
+        let all = self.all_definitions(id);
+        let best = all.iter().map(rank).min();
+        all.iter().filter(|each| Some(rank(each)) == best).map(|each| each.body).collect()
+    }
+
+    /// Whether the inputs define a function only weakly, so that code outside them may replace it.
+    pub fn is_replaceable(&self, id: SymbolId) -> bool {
+        let all = self.all_definitions(id).iter();
+        let mut proper = all.filter(|each| !self.bodies[each.body].function.is_copy).peekable();
+        proper.peek().is_some() && proper.all(|each| each.is_weak)
+    }
+}
+
+/// The most telling description of each symbol.
+fn symbol_table(modules: &[Module]) -> HashMap<SymbolId, (&Module, &Symbol)> {
+    let (mut symbols, mut disputed) = (HashMap::new(), HashSet::new());
+    for module in modules {
+        for symbol in &module.symbols {
+            let known = symbols.entry(symbol.id).or_insert((module, symbol));
+            if symbol.contents.is_some() && known.1.contents.is_none() {
+                *known = (module, symbol);
+            } else if symbol.contents.is_some() && symbol.contents != known.1.contents {
+                disputed.insert(symbol.id);
+            }
+        }
+    }
+    // Two programs of one project may each define the name in their own way.
+    symbols.retain(|id, _| !disputed.contains(id));
+    symbols
+}

@@ -1,0 +1,62 @@
+//! What a call shows of its arguments.
+
+use super::{Body, Linked};
+use crate::frontend::ir::{Function, Module, Operation, Type, ValueId};
+use crate::frontend::library::Arguments;
+use crate::frontend::symbols::Symbols;
+
+/// One call, as the models of the library see it.
+pub struct CallSite<'a> {
+    pub linked: &'a Linked<'a>,
+    pub body: usize,
+    pub module: &'a Module,
+    pub function: &'a Function,
+    pub call: ValueId,
+    pub callee: ValueId,
+    pub arguments: &'a [ValueId],
+}
+
+impl<'a> CallSite<'a> {
+    /// `None` if the value is no call.
+    pub fn new(linked: &'a Linked<'a>, body: usize, call: ValueId) -> Option<Self> {
+        let Body { module, function, .. } = linked.bodies[body];
+        let Operation::Call { callee, arguments } = function.operation(call) else { return None };
+        Some(CallSite { linked, body, module, function, call, callee: *callee, arguments })
+    }
+}
+
+impl Arguments for CallSite<'_> {
+    fn count(&self) -> usize {
+        self.arguments.len()
+    }
+
+    fn argument_type(&self, index: usize) -> Option<Type> {
+        Some(self.function[*self.arguments.get(index)?].value_type)
+    }
+
+    fn constant(&self, index: usize) -> Option<i64> {
+        self.function.constant(*self.arguments.get(index)?)
+    }
+
+    fn string(&self, index: usize) -> Option<Vec<u8>> {
+        let (base, offset) = self.function.base_of(*self.arguments.get(index)?);
+        let Operation::Symbol(id) = self.function.operation(base) else { return None };
+        let bytes = self
+            .linked
+            .find(*id)?
+            .1
+            .contents
+            .as_ref()?
+            .bytes
+            .get(usize::try_from(offset?).ok()?..)?;
+        bytes[..bytes.iter().position(|&byte| byte == Some(0))?].iter().copied().collect()
+    }
+
+    fn result_type(&self) -> Type {
+        self.function[self.call].value_type
+    }
+
+    fn pointer_width(&self) -> u32 {
+        self.module.pointer_width
+    }
+}

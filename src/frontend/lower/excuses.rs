@@ -1,0 +1,93 @@
+//! Says of which operations `no-wrap` may be assumed, and at which end of which range.
+
+use super::Goal;
+use super::graph::{Excuse, Graph, NodeId};
+use crate::frontend::ir::{Flags, Operation, Operator, ValueId};
+use crate::frontend::summary::Sort;
+
+impl Graph<'_> {
+    pub fn excuse_top(&mut self, node: NodeId, value: ValueId, is_signed: bool) {
+        if self[node].excuse.top.is_none() {
+            self[node].excuse = Excuse { top: Some(value), is_signed, ..self[node].excuse };
+        }
+    }
+
+    /// `node` stands for the arithmetic of `value`.
+    pub fn add_excuse(
+        &mut self,
+        node: NodeId,
+        value: ValueId,
+        operator: Operator,
+        operands: [NodeId; 2],
+        flags: Flags,
+    ) {
+        let (function, [left, right]) = (self.subject.function, operands);
+        let Sort::Integer { width: 32.., is_signed: is_read_signed } = self[node].sort else {
+            return;
+        };
+        let grows = matches!(
+            operator,
+            Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft
+        );
+        if !grows || self.is_meant_to_wrap(value, operator, right) {
+            return;
+        }
+        // A constant with its top bit set may be a large one. Only a step back is known not to be.
+        let is_negative =
+            |operand: NodeId| self.as_constant(operand).is_some_and(|number| number < 0);
+        let steps_back = operator == Operator::Add
+            && self
+                .as_constant(right)
+                .is_some_and(|step| step == -1 || step < 0 && function.is_optimised);
+        let was_signed = flags.no_signed_wrap || flags.was_signed;
+        if operands.into_iter().any(is_negative) && !steps_back && !was_signed {
+            return;
+        }
+        // The variable that takes the result does not say in which type it was computed.
+        let is_signed =
+            |operand: NodeId| matches!(self[operand].sort, Sort::Integer { is_signed: true, .. });
+        let is_unsigned_in_c = !was_signed && !function.is_optimised && !function.may_wrap_signed;
+        let is_signed = match operator {
+            Operator::ShiftLeft => is_signed(left),
+            _ => !is_unsigned_in_c && operands.into_iter().all(is_signed),
+        };
+        self.excuse_top(node, value, is_signed && is_read_signed);
+        let subtracts =
+            steps_back || operator == Operator::Subtract && self.as_constant(left) != Some(0);
+        if subtracts && !was_signed && self.is_invariant(value, node) {
+            self[node].excuse.bottom.get_or_insert(value);
+        }
+    }
+
+    /// Whether a subtraction is no step of a counter: neither a loop nor a recursion repeats it
+    /// on its own result.
+    fn is_invariant(&self, value: ValueId, node: NodeId) -> bool {
+        let (function, flow) = (self.subject.function, &self.subject.flow);
+        let is_recursive =
+            self.request.callees.values().flatten().any(|callee| callee.is_recursive);
+        if is_recursive || matches!(self.request.goal, Goal::Output(_)) {
+            return false;
+        }
+        let around: Vec<_> = flow
+            .loops_around(function[value].point.block)
+            .map(|index| &flow.loops[index])
+            .collect();
+        let Some(outermost) = around.last() else { return true };
+        let varies = self.is_inside(value) && around[0].contains(self[node].anchor.block);
+        // A phi at the head of a later loop only starts that loop's counter.
+        let is_carried = |&user: &ValueId| match function.operation(user) {
+            Operation::Phi(incoming) => incoming.iter().any(|&(source, operand)| {
+                let block = function[user].point.block;
+                operand == value && (source >= block || !flow.is_header(block))
+            }),
+            Operation::Store { value: stored, .. } => *stored == value,
+            _ => false,
+        };
+        !varies
+            && !outermost
+                .blocks
+                .iter()
+                .flat_map(|&block| &function.blocks[block].instructions)
+                .any(is_carried)
+    }
+}

@@ -1,0 +1,29 @@
+//! What the analysis of one function may ask about the symbols of the whole program.
+
+use super::ir::{Module, Symbol, SymbolId, TypeId};
+
+pub trait Symbols: Sync {
+    /// The definition of a symbol, or else a declaration.
+    fn find(&self, id: SymbolId) -> Option<(&Module, &Symbol)>;
+    fn has_body(&self, id: SymbolId) -> bool;
+    fn facts(&self, id: SymbolId) -> &LinkFacts;
+    /// The type of the struct that a [`Field`](super::ir::Field) belongs to, in some module.
+    fn record(&self, digest: u64) -> Option<(&Module, TypeId)>;
+}
+
+/// What only all modules together show of a symbol.
+#[derive(Clone, Debug, Default, Hash)]
+pub struct LinkFacts {
+    /// For a variable that is an alias: the one whose memory it may share.
+    pub shares: Option<SymbolId>,
+    /// The addresses that an initialiser or an assignment by name puts into a variable, each with
+    /// the offset at which it stands.
+    pub holds: Vec<(Option<i64>, SymbolId)>,
+    /// Whether a function that may be called through a pointer can write the variable.
+    pub is_written_by_callback: bool,
+    /// Whether such a function can follow a pointer that the variable holds.
+    pub is_followed_by_callback: bool,
+    pub returns_twice: bool,
+    /// For a function whose address is taken: the most steps of its body, if no input changes that.
+    pub fixed_cost: Option<u64>,
+}
