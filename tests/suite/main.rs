@@ -5,6 +5,7 @@ mod bitcode;
 mod cases;
 mod check;
 mod command;
+mod counterexamples;
 mod examples;
 mod html;
 mod layers;

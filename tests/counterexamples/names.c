@@ -1,0 +1,50 @@
+/* Each name in a bound means one thing at its place. */
+#include <stddef.h>
+extern volatile int sink;
+#define T (sink = 1)
+#define COUNT(n) for (long i = 0; i < (n); i++) T
+#ifdef OTHER
+extern int shared_alias;
+void set_through_alias(void) { shared_alias = 1000; }
+#else
+
+// run shadowed: 1000 with n=0, end=1000, outer=0; entry
+void shadowed(int n, int k) {
+    int outer = 0;
+    while (k-- > 0) { int end = n; { int n = 0; for (; n < end - outer; n++) T; } }
+}
+
+int size;
+static int get_size(void) { return size; }
+// run hidden_global: 0; entry; names global.size
+void hidden_global(int k) { while (k-- > 0) { int size = 0; for (; size < get_size(); size++) T; } }
+
+static void tick(void) { static int rounds; COUNT(rounds); rounds++; }
+int rounds;
+// run static_of_callee: 0; names tick.rounds
+void static_of_callee(void) { tick(); }
+
+struct range { long from, to; };
+// run halves: 1000 with r.from=0, r.to=1000, n=0
+// run halves: 0; names r.to - r.from
+void halves(struct range r, int n) { for (long i = r.from; i < r.to; i++) T; }
+// run after_halves: 0; names n
+void after_halves(struct range r, int n) { COUNT(n); }
+
+struct value { int type; size_t refcount; };
+struct array { struct value header; size_t capacity, entries; };
+struct object { char tag[16]; struct value header; size_t keys; };
+#define container_of(p, type, member) ((type *)((char *)(p) - offsetof(type, member)))
+// run after_cast: 0; names ((struct array *)v)->entries
+void after_cast(struct value *v) { for (size_t i = 0; i < container_of(v, struct array, header)->entries; i++) T; }
+// run in_container: 0; names container_of(v, struct object, header)->keys
+void in_container(struct value *v) { struct object *o = container_of(v, struct object, header); for (size_t i = 0; i < o->keys; i++) T; }
+// run passed_on: 0; names ((struct array *)item)->entries
+void passed_on(struct value *item) { after_cast(item); }
+
+int shared;
+extern int shared_alias __attribute__((alias("shared")));
+void set_through_alias(void);
+// run variable_alias: 1000
+void variable_alias(void) { shared = 1; set_through_alias(); COUNT(shared); }
+#endif

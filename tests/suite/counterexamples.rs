@@ -1,0 +1,168 @@
+//! Holds the answers for `tests/counterexamples` against runs whose cost is known.
+//!
+//! `// run NAME: TURNS with a=1, p->len=2; OPTIONS` says that a call with those inputs goes round
+//! its loops that often. No bound may be lower, whatever it assumes. The options are:
+//!
+//! - `flags ...`: arguments for Clang;
+//! - `strict`: the run breaks an assumption that may be listed, so only `--strict` is judged;
+//! - `loop`, `entry`: judge the `total` or the `per_entry` of the last loop;
+//! - `ends`: the run refutes non-termination;
+//! - `names TEXT`: there must be a bound, and it must contain this text.
+//!
+//! A file with `#ifdef OTHER` is also given as `other.c`, with that defined.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::sandbox::Sandbox;
+
+struct Run<'a> {
+    name: &'a str,
+    turns: f64,
+    /// The longest name first, since one may start with another.
+    inputs: Vec<(&'a str, f64)>,
+    options: Vec<&'a str>,
+}
+
+impl<'a> Run<'a> {
+    fn parse(line: &'a str) -> Option<Run<'a>> {
+        let (name, rest) = line.strip_prefix("// run ")?.split_once(": ")?;
+        let mut parts = rest.split("; ");
+        let first = parts.next()?;
+        let (turns, inputs) = first.split_once(" with ").unwrap_or((first, ""));
+        let pairs = inputs.split(", ").filter_map(|pair| pair.split_once('='));
+        let mut inputs: Vec<_> = pairs.map(|(key, value)| (key, value.parse().unwrap())).collect();
+        inputs.sort_by_key(|input| std::cmp::Reverse(input.0.len()));
+        Some(Run { name, turns: turns.parse().unwrap(), inputs, options: parts.collect() })
+    }
+
+    fn argument(&self, option: &str) -> Option<&'a str> {
+        self.options.iter().find_map(|each| each.strip_prefix(option))
+    }
+
+    fn fault(&self, function: &Value, is_strict: bool) -> Option<String> {
+        let has = |option| self.options.contains(&option);
+        if function["reason"]["kind"] == "internal-error"
+            || has("ends") && function["status"] == "nonterminating"
+        {
+            return Some(function["reason"]["message"].to_string());
+        }
+        let last = function["loops"].as_array().unwrap().last().unwrap_or(&Value::Null);
+        let bound = match () {
+            _ if has("loop") => &last["total"],
+            _ if has("entry") => &last["per_entry"],
+            _ => &function["bound"],
+        };
+        if let Some(text) = self.argument("names ") {
+            let is_named = bound.as_str().map_or(is_strict, |bound| bound.contains(text));
+            return (!is_named).then(|| format!("{bound} does not name {text}"));
+        }
+        let bound = bound.as_str().filter(|_| is_strict || !has("strict"))?;
+        let mut formula = Formula { rest: bound, inputs: &self.inputs };
+        match formula.sum().filter(|_| formula.rest.is_empty()) {
+            Some(value) => (value < self.turns).then(|| format!("{bound} is only {value}")),
+            None => Some(format!("the run gives no value for a name in {bound}")),
+        }
+    }
+}
+
+/// Evaluates a bound.
+struct Formula<'a> {
+    rest: &'a str,
+    inputs: &'a [(&'a str, f64)],
+}
+
+impl Formula<'_> {
+    fn eat(&mut self, token: &str) -> bool {
+        self.rest.trim_start().strip_prefix(token).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn sum(&mut self) -> Option<f64> {
+        let mut sum = self.product()?;
+        while let Some(sign) = ["+", "-"].into_iter().find(|sign| self.eat(sign)) {
+            sum += if sign == "+" { 1.0 } else { -1.0 } * self.product()?;
+        }
+        Some(sum)
+    }
+
+    fn product(&mut self) -> Option<f64> {
+        let mut product = self.power()?;
+        while let Some(sign) = ["*", "/"].into_iter().find(|sign| self.eat(sign)) {
+            product = if sign == "*" { product * self.power()? } else { product / self.power()? };
+        }
+        Some(product)
+    }
+
+    fn power(&mut self) -> Option<f64> {
+        if self.eat("-") {
+            return Some(-self.power()?);
+        }
+        let base = self.operand()?;
+        Some(if self.eat("^") { base.powf(self.power()?) } else { base })
+    }
+
+    fn operand(&mut self) -> Option<f64> {
+        if let Some(function) = ["max(", "min(", "abs(", "("].into_iter().find(|f| self.eat(f)) {
+            let mut value = self.sum()?;
+            while self.eat(",") {
+                let other = self.sum()?;
+                value = if function == "max(" { value.max(other) } else { value.min(other) };
+            }
+            return self.eat(")").then(|| if function == "abs(" { value.abs() } else { value });
+        }
+        if let Some(input) = self.inputs.iter().find(|input| self.eat(input.0)) {
+            return Some(input.1);
+        }
+        let text = self.rest.trim_start();
+        let digits;
+        (digits, self.rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+        digits.parse().ok()
+    }
+}
+
+fn faults(text: &str) -> Vec<String> {
+    let sandbox =
+        Sandbox::with(&[("main.c", text), ("other.c", &format!("#define OTHER\n{text}"))]);
+    let units: &[&str] = if text.contains("#ifdef OTHER") { &["main", "other"] } else { &["main"] };
+    let mut by_flags: BTreeMap<&str, Vec<Run>> = BTreeMap::new();
+    for run in text.lines().filter_map(Run::parse) {
+        by_flags.entry(run.argument("flags ").unwrap_or("")).or_default().push(run);
+    }
+    assert!(!by_flags.is_empty());
+    let mut faults = Vec::new();
+    for (flags, runs) in by_flags {
+        units
+            .iter()
+            .for_each(|unit| sandbox.clang(&format!("-w -g -c -emit-llvm {flags} {unit}.c")));
+        for mode in ["--strict", ""] {
+            let line = format!("--format json {mode} {}.bc", units.join(".bc "));
+            let report = sandbox.run(&line).expect(0).json();
+            let functions = report["functions"].as_array().unwrap();
+            faults.extend(runs.iter().filter_map(|run| {
+                let function = functions.iter().find(|each| each["name"] == run.name);
+                let fault = run.fault(function.expect(run.name), !mode.is_empty())?;
+                Some(format!("{} {flags} {mode}: {fault}", run.name))
+            }));
+        }
+    }
+    faults
+}
+
+#[test]
+fn no_known_run_exceeds_its_bound() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/counterexamples");
+    let texts = fs::read_dir(folder).unwrap().map(|file| fs::read_to_string(file.unwrap().path()));
+    let faults: Vec<_> = texts.flat_map(|text| faults(&text.unwrap())).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn a_run_one_above_the_bound_is_noticed() {
+    let file =
+        |turns| format!("// run f: {turns} with n=7\nvoid f(int n) {{ while (n-- > 0) {{}} }}");
+    assert_eq!(faults(&file(7)), Vec::<String>::new());
+    assert_eq!(faults(&file(8)).len(), 2);
+}
