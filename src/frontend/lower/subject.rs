@@ -150,7 +150,8 @@ impl<'a> Subject<'a> {
 
     /// The most steps of any function that the code names among some pointees, if that is fixed.
     pub fn cost_of_named(&self, pointees: &Place) -> Option<u64> {
-        pointees.parts.iter().try_fold(0, |most, (object, _)| match object.root {
+        let objects = pointees.parts.iter().map(|part| part.0);
+        self.points_to.with_merged(objects).try_fold(0, |most, object| match object.root {
             Root::Global(id)
                 if object.depth() == 0
                     && self.symbols.find(id).is_some_and(|found| found.1.is_function) =>

@@ -67,6 +67,7 @@ impl<'a> PointsTo<'a> {
             carries: carriers::find(function, pointer_size),
             stores: HashSet::new(),
         };
+        analysis.merge_as_callees_do();
         let (mut visited, mut changed) =
             (vec![0; function.values.len()], vec![0; function.values.len()]);
         let mut settled = 0;
@@ -79,6 +80,7 @@ impl<'a> PointsTo<'a> {
                 if last == 0 || is_stale {
                     visited[value.index()] = analysis.clock;
                     let found = analysis.visit(value);
+                    let found = analysis.within_limit(value, found);
                     if analysis.targets[value.index()].include(&found) {
                         analysis.clock += 1;
                         changed[value.index()] = analysis.clock;
@@ -91,8 +93,27 @@ impl<'a> PointsTo<'a> {
         analysis
     }
 
+    /// Where a value would get too many targets, merges them and lets one stand for all.
+    fn within_limit(&mut self, value: ValueId, found: Targets) -> Targets {
+        let is_over = found.is_full() || self.targets(value).is_full();
+        let Some(first) = found.iter().next().filter(|_| is_over) else { return found };
+        self.escape(&found);
+        found.iter().for_each(|target| self.merged.add(target.object));
+        Targets::from_iter([Target::anywhere_in(Object::at(first.object.root).below())])
+    }
+
     pub fn targets(&self, value: ValueId) -> &Targets {
         &self.targets[value.index()]
+    }
+
+    /// Some objects, and all others that they may be since they were merged.
+    pub fn with_merged(
+        &self,
+        objects: impl Iterator<Item = Object> + Clone,
+    ) -> impl Iterator<Item = Object> {
+        let is_merged =
+            objects.clone().any(|object| object.depth() > 0 && self.merged.contains(object));
+        objects.chain(self.merged.members().take_while(move |_| is_merged))
     }
 
     /// Where the address of a symbol points. An alias may stand anywhere in its target.
@@ -211,7 +232,11 @@ impl<'a> PointsTo<'a> {
             return;
         }
         self.escape(pointers);
+        let are_merged = pointers.iter().all(|pointer| self.merged.contains(pointer.object));
         for place in places.iter() {
+            if are_merged && self.merged.has_below(place.object.root) {
+                continue;
+            }
             let has_room = place.object.depth() == 0
                 || self.contents.len() < MAX_CONTAINERS
                 || self.contents.contains_key(&place.object);
@@ -320,7 +345,13 @@ impl<'a> PointsTo<'a> {
         if let Some(id) = self.symbol(callee).filter(|&id| !self.symbols.has_body(id)) {
             self.given.entry(id).or_default().add(undescribed.iter());
         }
-        effects.merged.members().for_each(|member| self.merge(call, member));
+        // Parameters come first, and only they can mean more at a later visit.
+        let is_parameter = |member: &Object| matches!(member.root, Root::Parameter(_));
+        effects
+            .merged
+            .members()
+            .take_while(is_parameter)
+            .for_each(|member| self.merge(call, member));
         for (index, link) in effects.links.iter().enumerate() {
             if link.distance() > 1 && self.followed.len() < MAX_DISTANT_LINKS {
                 self.followed.insert((call, index));
@@ -354,6 +385,25 @@ impl<'a> PointsTo<'a> {
             );
         }
         found
+    }
+
+    /// Merges the globals and allocations that the callees merge.
+    fn merge_as_callees_do(&mut self) {
+        let mut seen = HashSet::new();
+        for (&call, effects) in &self.calls {
+            if effects.merged.contains(Effects::FRESH) {
+                self.merged.add(Object::at(Root::Fresh(call)));
+            }
+            if seen.insert(Arc::as_ptr(effects)) {
+                let is_shared =
+                    |member: &Object| matches!(member.root, Root::Global(_) | Root::Library);
+                effects
+                    .merged
+                    .members()
+                    .filter(is_shared)
+                    .for_each(|member| self.merged.add(member));
+            }
+        }
     }
 
     /// Merges what a callee's name stands for at a call.
