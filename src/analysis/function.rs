@@ -289,20 +289,19 @@ impl<'t, 'a> Task<'t, 'a> {
 
     /// What the costs of the callees rest on.
     pub fn inherited_assumptions(&self) -> Vec<Assumed> {
-        let mut inherited = Vec::new();
+        let (subject, mut inherited) = (self.subject(), Vec::new());
         for (&call, callees) in &self.callees {
-            let line = self.subject().function[call].line;
             for callee in callees {
-                inherited.extend(callee.summary.assumptions.iter().map(
-                    |assumed| match callee.body {
-                        Some(_) => self.subject().inherit(call, &callee.name, assumed),
-                        None => {
-                            let places =
-                                callee.unresolved.map(|pointer| self.subject().pointees(pointer));
-                            Assumed { line, places: Vec::from_iter(places), ..assumed.clone() }
-                        }
-                    },
-                ));
+                let pointees = callee.unresolved.map(|pointer| subject.pointees(pointer));
+                let pointees = pointees.and_then(|place| subject.points_to.outward_place(&place));
+                inherited.extend(callee.summary.assumptions.iter().map(|assumed| {
+                    let mut own = subject.inherit(call, &callee.name, assumed);
+                    own.places.extend(pointees.clone());
+                    match callee.body {
+                        Some(_) => own,
+                        None => Assumed { message: assumed.message.clone(), ..own },
+                    }
+                }));
             }
         }
         inherited

@@ -236,6 +236,6 @@ pub fn with_inputs(cases: Vec<Case>, lowered: &Lowered) -> Transfer {
         sort: lowered.output_sort,
         cases: cases.iter().map(renamed).collect(),
         assumptions,
-        preconditions: preconditions.iter().map(|each| each.map(rename)).collect(),
+        preconditions: preconditions.iter().map(|each| each.renamed(|v| numbers[&v])).collect(),
     }
 }

@@ -1,5 +1,6 @@
 //! What a caller needs to know about a function: its cost, its result and what it writes.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -35,13 +36,13 @@ impl Summary {
         let used = Vec::from_iter(used);
         let renumbered = |variable| Var::new(used.binary_search(&variable).expect("it is in use"));
         self.costs = vec![cost.map_polys(&|poly| poly.rename(renumbered))];
-        self.preconditions =
-            kept.iter().map(|each| each.map(|poly| poly.rename(renumbered))).collect();
+        self.preconditions = kept.iter().map(|each| each.renamed(renumbered)).collect();
         self.inputs = used.iter().map(|variable| inputs[variable.index()].clone()).collect();
     }
 }
 
 /// What `no-wrap` takes for granted of the inputs: where `context` holds, `slack` is not negative.
+/// Its temporaries are its own, and stand for values such as a quotient of an input.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Precondition {
     pub context: Vec<Atom>,
@@ -51,21 +52,52 @@ pub struct Precondition {
 }
 
 impl Precondition {
-    pub fn map(&self, change: impl Fn(&Poly) -> Poly) -> Precondition {
+    fn map(&self, change: impl Fn(&Poly) -> Poly) -> Precondition {
         let context = self.context.iter().map(|atom| atom.map(&change)).collect();
         Precondition { context, slack: change(&self.slack), is_top: self.is_top }
+    }
+
+    pub fn renamed(&self, input: impl Fn(Var) -> Var) -> Precondition {
+        self.map(|poly| poly.rename(|v| if v.is_temporary() { v } else { input(v) }))
+    }
+
+    /// The condition for some arguments, whose temporaries are numbered below `free`.
+    pub fn at(&self, arguments: &[Poly], free: usize) -> Precondition {
+        let meaning = |variable: Var| match variable.is_temporary() {
+            true => Some(Poly::from(variable.with_index(variable.index() + free))),
+            false => arguments.get(variable.index()).cloned(),
+        };
+        self.map(|poly| poly.substitute(|variable| meaning(variable).map(Cow::Owned)))
+    }
+
+    /// The variables of the slack, and those that the context ties to its temporaries.
+    pub fn support(&self) -> BTreeSet<Var> {
+        let (mut found, mut count) = (BTreeSet::from_iter(self.slack.variables()), 0);
+        while std::mem::replace(&mut count, found.len()) != found.len() {
+            for atom in &self.context {
+                if atom.variables().any(|v| v.is_temporary() && found.contains(&v)) {
+                    found.extend(atom.variables());
+                }
+            }
+        }
+        found
     }
 
     /// Those that callers should check, whose inputs are added to `used`. Few calls come near the
     /// top of a range, so such a precondition is not worth a further input.
     pub fn relevant(all: &[Precondition], used: &mut BTreeSet<Var>) -> Vec<Precondition> {
-        used.extend(all.iter().filter(|each| !each.is_top).flat_map(|each| each.slack.variables()));
-        let is_known = |poly: &Poly| poly.variables().all(|variable| used.contains(&variable));
+        let below_zero = all.iter().filter(|each| !each.is_top);
+        used.extend(below_zero.flat_map(Precondition::support).filter(|v| !v.is_temporary()));
+        let is_known =
+            |poly: &Poly| poly.variables().all(|v| v.is_temporary() || used.contains(&v));
         let widened = |each: &Precondition| {
             let context = each.context.iter().filter(|atom| is_known(atom.poly())).cloned();
             Precondition { context: context.collect(), ..each.clone() }
         };
-        let kept = all.iter().filter(|each| is_known(&each.slack)).map(widened);
+        let kept = all
+            .iter()
+            .filter(|each| each.support().into_iter().all(|v| is_known(&v.into())))
+            .map(widened);
         kept.collect::<BTreeSet<_>>().into_iter().collect()
     }
 }

@@ -7,6 +7,8 @@ pub trait Symbols: Sync {
     fn find(&self, id: SymbolId) -> Option<(&Module, &Symbol)>;
     fn has_body(&self, id: SymbolId) -> bool;
     fn facts(&self, id: SymbolId) -> &LinkFacts;
+    /// The name of a module's source as an identifier, which no other module has.
+    fn file_label(&self, module: &Module) -> String;
     /// The type of the struct that a [`Field`](super::ir::Field) belongs to, in some module.
     fn record(&self, digest: u64) -> Option<(&Module, TypeId)>;
 }

@@ -42,6 +42,10 @@ void in_container(struct value *v) { struct object *o = container_of(v, struct o
 // run passed_on: 0; names ((struct array *)item)->entries
 void passed_on(struct value *item) { after_cast(item); }
 
+struct variant { union { long number; char *text; } u; };
+// run union_member: 0; names strlen(v->u.text)
+void union_member(struct variant *v) { for (char *p = v->u.text; *p; p++) T; }
+
 int shared;
 extern int shared_alias __attribute__((alias("shared")));
 void set_through_alias(void);

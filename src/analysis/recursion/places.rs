@@ -65,6 +65,6 @@ impl Places {
 }
 
 fn parts(body: usize, kind: AssumptionKind, place: &Place) -> Vec<(usize, AssumptionKind, Place)> {
-    let each = place.parts.iter().map(|&part| Place { parts: vec![part], field: place.field });
+    let each = place.parts.iter().map(|&part| Place { parts: vec![part], ..*place });
     each.map(|part| (body, kind, part)).collect()
 }

@@ -114,8 +114,8 @@ pub fn of_task(task: &Task) -> Key {
     for (module, symbol) in symbols.into_iter().filter_map(|id| driver.linked.find(id)) {
         let (id, linked) = (symbol.id, driver.linked);
         let source_type = symbol.source_type.map(|id| driver.type_keys.get(module, id));
-        let name =
-            (!symbol.is_constant).then(|| globals::name(linked, body.module, body.function, id));
+        let name = (!symbol.is_constant)
+            .then(|| globals::name(linked, body.module, body.function, id, |_| false));
         let symbol = Symbol { source_type: None, ..symbol.clone() };
         (linked.has_body(id), linked.facts(id), name, symbol, source_type).hash(state);
     }

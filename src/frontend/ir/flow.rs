@@ -1,6 +1,6 @@
 //! The shape of a function's control flow: predecessors, dominators and loops.
 
-use super::{BlockId, Function, ScopeId};
+use super::{BlockId, Function, ScopeId, Terminator, ValueId};
 
 #[derive(Debug)]
 pub struct Flow {
@@ -66,6 +66,28 @@ impl Flow {
     /// The loops around a block, innermost first.
     pub fn loops_around(&self, block: BlockId) -> impl Iterator<Item = usize> + '_ {
         std::iter::successors(self.innermost[block], |&index| self.loops[index].parent)
+    }
+
+    /// The branches that every run has taken one way before it reaches `block`, the latest first.
+    pub fn conditions_before(
+        &self,
+        function: &Function,
+        block: BlockId,
+    ) -> impl Iterator<Item = (ValueId, bool)> {
+        let chain = std::iter::successors(Some(block), |&block| Some(self.dominator[block]));
+        chain.take_while(|&block| block != 0).filter_map(|block| {
+            let above = self.dominator[block];
+            let mut sources =
+                self.predecessors[block].iter().filter(|&&source| !self.dominates(block, source));
+            match function.blocks[above].terminator {
+                Terminator::Branch { condition, then, otherwise }
+                    if then != otherwise && sources.all(|&s| s == above) =>
+                {
+                    Some((condition, block == then))
+                }
+                _ => None,
+            }
+        })
     }
 
     /// The blocks outside a loop that lead to its header.

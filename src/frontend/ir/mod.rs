@@ -79,6 +79,8 @@ pub struct Symbol {
     /// For a function: whether it may return a second time, as `setjmp` does.
     pub returns_twice: bool,
     pub alias: Option<Alias>,
+    /// For a variable: the section that the source puts it into.
+    pub section: Option<String>,
     /// Whether the module does more with it than call it, load from it or store to it.
     pub is_address_taken: bool,
     /// Whether the data keeps its first contents for ever.
@@ -112,4 +114,6 @@ pub struct Alias {
     pub target: SymbolId,
     /// Whether the linker may put another definition in its place.
     pub is_weak: bool,
+    /// Set for an `ifunc`, whose target is the function that chooses what it stands for.
+    pub is_resolver: bool,
 }

@@ -117,12 +117,15 @@ impl Types {
     }
 
     /// The scalar of `size` bytes at `offset` in an object, and its selector, such as `.in.a[2]`.
+    /// Of a union's members, an integer comes first.
     pub fn scalar_at(&self, id: TypeId, offset: i64, size: i64) -> Option<(String, TypeId)> {
+        let is_integer = |inner| self.is_signed(inner).is_some() && self.size(inner) == size;
         let fits = |inner| {
             !matches!(self.get(inner), SourceType::Record { .. } | SourceType::Array { .. })
                 && self.size(inner) == size
         };
-        self.descend(id, offset, &fits, MAX_NESTING)
+        self.descend(id, offset, &is_integer, MAX_NESTING)
+            .or_else(|| self.descend(id, offset, &fits, MAX_NESTING))
     }
 
     /// The same for the pointer at `offset`, which a union may have beside other scalars.

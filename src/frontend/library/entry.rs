@@ -64,6 +64,12 @@ pub fn state_effects(state: State, call: &PlainCall) -> Effects {
         State::Buffers => Some(Write::to(BUFFERS, Span::ALL)),
         State::AllStreams => Some(Write::ELSEWHERE),
     });
+    // These make a stream of the program's own functions.
+    let has_own_streams =
+        || ["fopencookie", "funopen"].iter().any(|f| call.arguments.is_declared(f));
+    if matches!(state, State::Stream(_) | State::Buffers) && has_own_streams() {
+        effects.writes.push(Write::ELSEWHERE);
+    }
     if state == State::AllStreams {
         effects.writes.push(Write::to(parameter(0), Span::ALL));
     }

@@ -12,7 +12,7 @@ pub use user::Model;
 use std::sync::Arc;
 
 use super::ir::Type;
-use super::memory::{Effects, Link, Merged, Object, Root, Target, Write};
+use super::memory::{Effects, Link, Merged, Object, Root, Span, Target, Write};
 use super::summary::{Returned, Summary};
 use crate::algebra::Bound;
 use prototype::PlainCall;
@@ -27,6 +27,8 @@ pub trait Arguments {
     fn result_type(&self) -> Type;
     /// In bits.
     fn pointer_width(&self) -> u32;
+    /// Whether any input mentions a function.
+    fn is_declared(&self, name: &str) -> bool;
 
     /// The width of an integer argument.
     fn width(&self, index: usize) -> Option<u32> {
@@ -109,9 +111,15 @@ pub fn with_callback(name: &str, arguments: &dyn Arguments, callback: &Summary) 
     let each = each.map(|cost| Bound::constant(cost) + Bound::one());
     summary.costs = Vec::from_iter(each.map(|each| &summary.costs[0] * each));
     summary.assumptions = callback.assumptions.clone();
-    summary.assumptions.iter_mut().for_each(|assumed| assumed.places.clear());
     // Both arguments of the comparison point into the array, or else the first is the key.
     let given = |index: u32| parameter(usize::from(name == "bsearch" && index > 0));
+    let places = summary.assumptions.iter_mut().flat_map(|assumed| &mut assumed.places);
+    for (object, span) in places.flat_map(|place| &mut place.parts) {
+        if let Root::Parameter(index) = object.root {
+            (*object, *span) =
+                (if object.depth() == 0 { given(index) } else { given(index).below() }, Span::ALL);
+        }
+    }
     let effects = Arc::make_mut(&mut summary.effects);
     effects.absorb(&as_called_back(&callback.effects, given));
     effects.arity = usize::MAX;

@@ -46,6 +46,9 @@ impl Arguments for AnyCall {
     fn result_type(&self) -> Type {
         Type::Integer(64)
     }
+    fn is_declared(&self, _: &str) -> bool {
+        false
+    }
     fn pointer_width(&self) -> u32 {
         64
     }

@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::{CallSite, Linked};
 use crate::algebra::Bound;
-use crate::frontend::ir::{Operation, SymbolId, Type, ValueId};
+use crate::frontend::ir::{Function, Operation, SymbolId, Type, ValueId};
 use crate::frontend::library;
 use crate::frontend::symbols::Symbols;
 
@@ -71,7 +71,10 @@ impl Linked<'_> {
         (!function.has_loop()).then_some(())?;
         let mut sites = function.instructions().filter_map(|call| CallSite::new(self, body, call));
         let cost = sites.try_fold(0, |sum: u64, site| {
-            let mut targets = self.targets(body, site.callee).into_iter().flatten();
+            let targets = self.targets(body, site.callee);
+            // Its caller may pass a function of any cost.
+            (targets.is_some() || !is_given(function, site.callee)).then_some(())?;
+            let mut targets = targets.into_iter().flatten();
             let most = targets.try_fold(0, |most: u64, id| {
                 Some(most.max(self.fixed_cost(id, Some(&site), known)?))
             })?;
@@ -146,4 +149,13 @@ impl Linked<'_> {
         }
         accessed.into_iter().collect()
     }
+}
+
+/// Whether a pointer is a parameter, or is loaded through one.
+fn is_given(function: &Function, pointer: ValueId) -> bool {
+    let holder = match *function.operation(pointer) {
+        Operation::Load { address, .. } => function.base_of(address).0,
+        _ => pointer,
+    };
+    holder.index() < function.parameter_count
 }

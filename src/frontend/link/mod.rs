@@ -5,6 +5,7 @@ mod site;
 mod targets;
 
 use std::collections::{HashMap, HashSet};
+use std::path::Path;
 
 pub use site::CallSite;
 
@@ -62,6 +63,15 @@ impl Symbols for Linked<'_> {
         self.facts.get(&id).unwrap_or(&self.no_facts)
     }
 
+    fn file_label(&self, module: &Module) -> String {
+        let stem = identifier_for(&module.source_name);
+        let earlier = self.modules.iter().take_while(|other| !std::ptr::eq(*other, module));
+        match earlier.filter(|other| identifier_for(&other.source_name) == stem).count() {
+            0 => stem,
+            count => format!("{stem}_{}", count + 1),
+        }
+    }
+
     fn record(&self, digest: u64) -> Option<(&Module, TypeId)> {
         self.modules.iter().find_map(|module| Some((module, *module.records.get(&digest)?)))
     }
@@ -104,12 +114,36 @@ impl<'a> Linked<'a> {
             if symbol.returns_twice || library::returns_twice(&symbol.name) {
                 self.facts.entry(symbol.id).or_default().returns_twice = true;
             }
+            if let Some(section) = symbol.section.as_ref().filter(|_| !symbol.is_constant) {
+                self.join_section(symbol.id, section);
+            }
             let Some(alias) = symbol.alias else { continue };
-            if let Some(own) = module.functions.iter().position(|f| f.symbol == alias.target) {
-                let definition = Definition { body: first + own, is_weak: alias.is_weak };
-                self.definitions.entry(symbol.id).or_default().push(definition);
+            let position = |id| module.functions.iter().position(|function| function.symbol == id);
+            if let Some(own) = position(alias.target) {
+                let named =
+                    module.functions[own].values.iter().filter_map(|value| match value.operation {
+                        Operation::Symbol(id) => position(id),
+                        _ => None,
+                    });
+                let bodies = if alias.is_resolver { named.collect() } else { vec![own] };
+                let definitions = bodies
+                    .into_iter()
+                    .map(|own| Definition { body: first + own, is_weak: alias.is_weak });
+                definitions
+                    .for_each(|each| self.definitions.entry(symbol.id).or_default().push(each));
             } else if self.find(alias.target).is_none_or(|(_, target)| !target.is_constant) {
                 self.facts.entry(symbol.id).or_default().shares = Some(alias.target);
+            }
+        }
+    }
+
+    /// The linker names the ends of a section, and code may walk from one to the other.
+    fn join_section(&mut self, member: SymbolId, section: &str) {
+        let ends = ["start", "stop"]
+            .map(|end| SymbolId::new(format!("__{end}_{section}").as_bytes(), None));
+        if ends.iter().any(|end| self.symbols.contains_key(end)) {
+            for id in [member, ends[0], ends[1]] {
+                self.facts.entry(id).or_default().shares = Some(ends[0]);
             }
         }
     }
@@ -159,4 +193,12 @@ fn symbol_table(modules: &[Module]) -> HashMap<SymbolId, (&Module, &Symbol)> {
     // Two programs of one project may each define the name in their own way.
     symbols.retain(|id, _| !disputed.contains(id));
     symbols
+}
+
+fn identifier_for(file: &str) -> String {
+    let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
+    let letters =
+        stem.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' });
+    let needs_start = !stem.starts_with(|first: char| first.is_ascii_alphabetic());
+    needs_start.then_some('_').into_iter().chain(letters).collect()
 }

@@ -1,7 +1,7 @@
 //! What a call shows of its arguments.
 
 use super::{Body, Linked};
-use crate::frontend::ir::{Function, Module, Operation, Type, ValueId};
+use crate::frontend::ir::{Function, Module, Operation, SymbolId, Type, ValueId};
 use crate::frontend::library::Arguments;
 use crate::frontend::symbols::Symbols;
 
@@ -54,6 +54,10 @@ impl Arguments for CallSite<'_> {
 
     fn result_type(&self) -> Type {
         self.function[self.call].value_type
+    }
+
+    fn is_declared(&self, name: &str) -> bool {
+        self.linked.find(SymbolId::new(name.as_bytes(), None)).is_some()
     }
 
     fn pointer_width(&self) -> u32 {

@@ -151,7 +151,7 @@ impl FunctionReader<'_, '_> {
             }
             (LLVMConstantIntValueKind, Type::Integer(_)) => Operation::Constant(source.integer()),
             (LLVMConstantPointerNullValueKind, _) => Operation::Constant(0),
-            (LLVMFunctionValueKind | LLVMGlobalVariableValueKind, _) => {
+            (LLVMFunctionValueKind | LLVMGlobalVariableValueKind | LLVMGlobalIFuncValueKind, _) => {
                 Operation::Symbol(self.module.symbols[&source])
             }
             (LLVMGlobalAliasValueKind, _) if !is_synonym(source) => {

@@ -145,8 +145,12 @@ impl Unit {
         list(unsafe { LLVMGetFirstGlobal(self.module) }, LLVMGetNextGlobal).map(Value)
     }
 
+    /// With the `ifunc`s.
     pub fn aliases(&self) -> impl Iterator<Item = Value> + use<> {
-        list(unsafe { LLVMGetFirstGlobalAlias(self.module) }, LLVMGetNextGlobalAlias).map(Value)
+        let plain = list(unsafe { LLVMGetFirstGlobalAlias(self.module) }, LLVMGetNextGlobalAlias);
+        plain
+            .chain(list(unsafe { LLVMGetFirstGlobalIFunc(self.module) }, LLVMGetNextGlobalIFunc))
+            .map(Value)
     }
 
     pub fn source_name(&self) -> Vec<u8> {
@@ -321,9 +325,10 @@ impl Value {
     }
 
     /// For a function or a global variable.
-    pub fn has_section(self) -> bool {
-        let name = unsafe { LLVMGetSection(self.0) };
-        !name.is_null() && !unsafe { CStr::from_ptr(name) }.is_empty()
+    pub fn section(self) -> Option<String> {
+        let name = present(unsafe { LLVMGetSection(self.0) }.cast_mut())?;
+        Some(unsafe { CStr::from_ptr(name) }.to_string_lossy().into_owned())
+            .filter(|name| !name.is_empty())
     }
 
     /// For a global variable.

@@ -319,6 +319,8 @@ impl FunctionReader<'_, '_> {
         };
         match IDLE_INTRINSICS.iter().any(|idle| name.starts_with(idle)) {
             true => Operation::Unknown(Vec::new()),
+            // It raises a signal.
+            false if name.ends_with("trap") => Operation::Clobber(Vec::new()),
             false if source.operands().take(arguments.len()).any(may_be_address) => {
                 Operation::Clobber(arguments)
             }

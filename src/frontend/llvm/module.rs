@@ -134,9 +134,11 @@ impl Uses {
 impl ModuleReader<'_> {
     fn symbol(&mut self, global: Value) -> Symbol {
         let is_function = global.contents_type().kind() == LLVMFunctionTypeKind;
-        let is_alias = global.kind() == LLVMGlobalAliasValueKind;
+        let is_resolver = global.kind() == LLVMGlobalIFuncValueKind;
+        let is_alias = is_resolver || global.kind() == LLVMGlobalAliasValueKind;
         // The linker gives the start of a section a name, by which any code can reach it.
-        let is_taken = !is_function && (is_alias || global.has_section());
+        let section = (!is_function && !is_alias).then(|| global.section()).flatten();
+        let is_taken = !is_function && is_alias || section.is_some();
         let mut uses = Uses { is_taken, ..Uses::default() };
         uses.collect(global);
         let mut symbol = Symbol {
@@ -148,14 +150,17 @@ impl ModuleReader<'_> {
             returns_twice: uses.returns_twice
                 || is_function && !is_alias && global.has_attribute(None, "returns_twice"),
             alias: None,
+            section,
             is_address_taken: uses.is_taken,
             is_constant: is_function,
             source_type: None,
             contents: None,
         };
         if is_alias {
-            let target = self.pointee(global.aliasee());
-            symbol.alias = target.map(|(target, _)| Alias { target, is_weak: is_weak(global) });
+            let target = self.pointee(global.operand(0));
+            // A resolver may also choose a function that it does not name.
+            let is_weak = is_resolver || is_weak(global);
+            symbol.alias = target.map(|(target, _)| Alias { target, is_weak, is_resolver });
         }
         if is_function || is_alias {
             return symbol;

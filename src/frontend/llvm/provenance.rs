@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use super::handle::{LLVMOpcode::*, Unit, Value};
+use super::handle::{LLVMOpcode::*, LLVMValueKind, Unit, Value};
 
 /// Call it before the local variables are promoted.
 pub fn unoptimised_functions(unit: &Unit) -> HashSet<Value> {
@@ -14,7 +14,12 @@ pub fn unoptimised_functions(unit: &Unit) -> HashSet<Value> {
     let is_marked = |function: Value| {
         ["noinline", "alwaysinline"].iter().any(|mark| function.has_attribute(None, mark))
     };
-    let is_module_marked = defined().all(is_marked);
+    // It leaves alone the resolvers that it writes itself.
+    let resolvers =
+        unit.aliases().filter(|alias| alias.kind() == LLVMValueKind::LLVMGlobalIFuncValueKind);
+    let resolvers: HashSet<Value> = resolvers.map(|ifunc| ifunc.operand(0)).collect();
+    let is_module_marked =
+        defined().all(|function| is_marked(function) || resolvers.contains(&function));
     let is_untouched = |function: &Value| {
         let description = function.subprogram().map(|subprogram| unit.print(subprogram));
         description.is_none_or(|text| !text.contains("DISPFlagOptimized"))

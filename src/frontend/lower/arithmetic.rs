@@ -1,11 +1,12 @@
 //! C's operators as polynomials, and as linear constraints where they are none.
 
+use super::Assumption;
 use super::evaluate::Evaluator;
 use super::graph::{Excuse, NodeId};
 use super::interval::{Interval, WIDE};
 use super::path::{Derived, Term};
 use crate::algebra::{Atom, Poly, Rational};
-use crate::frontend::ir::{Flags, Operator};
+use crate::frontend::ir::{Flags, Operator, ValueId};
 use crate::frontend::summary::Sort;
 
 /// A product beyond one of these limits is an arbitrary value.
@@ -83,19 +84,22 @@ impl Evaluator<'_, '_> {
         let node = &self.graph[id];
         let Sort::Integer { width, .. } = node.sort else { return None };
         let is_plainly_signed = flags.no_signed_wrap && !self.graph.subject.function.is_optimised;
-        let mut operand = |operand: NodeId| match is_plainly_signed {
-            true => self.view(operand, true),
-            // An assumption about this operation says nothing of an earlier assignment.
-            false if self.graph[operand].name.is_some() => self.own_value(operand),
-            // A constant is kept sign-extended, whatever it means on the path that chose it.
-            false => match self.term(operand) {
-                term if term.poly.is_constant() && self.graph.as_constant(operand).is_none() => {
-                    self.own_value(operand)
-                }
-                term => term,
-            },
+        let is_assumed = |value: Option<ValueId>| {
+            value.is_some_and(|v| self.graph.allows(&Assumption::NoWrap(v)))
         };
-        let (first, second) = (operand(left), right.map_or_else(Term::constant, &mut operand));
+        let (has_top, has_bottom) = (is_assumed(node.excuse.top), is_assumed(node.excuse.bottom));
+        // An assumption about this operation speaks of the true values of its operands.
+        let mut operand = |operand: NodeId, is_first: bool| match self.term(operand) {
+            _ if is_plainly_signed => self.view(operand, true),
+            _ if has_bottom && is_first => self.view(operand, false),
+            term if self.graph.as_constant(operand).is_some() => term,
+            term if self.graph[operand].name.is_some() || has_top && term.excuse.top.is_none() => {
+                self.own_value(operand)
+            }
+            term => term,
+        };
+        let (first, second) =
+            (operand(left, true), right.map_or_else(Term::constant, |right| operand(right, false)));
         let mut result = polynomial(operator, &first, &second)?;
         for (cannot_wrap, is_signed) in
             [(flags.no_signed_wrap, true), (flags.no_unsigned_wrap, false)]

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::graph::{Graph, NodeId, Op, Pending, Variable};
 use super::interval::Interval;
-use super::{Assumption, Goal};
-use crate::frontend::ir::{BlockId, Operation, Point, SourceVariable, SymbolId, Type, ValueId};
+use super::{Assumption, Goal, Subject, globals};
+use crate::frontend::ir::{BlockId, Operation, Point, SymbolId, Type, ValueId};
 use crate::frontend::memory::{Place, Read, Span, Verdict};
 use crate::frontend::summary::{AssumptionKind, Content, Output, Route, Sort, Source, Start};
 
@@ -79,7 +79,7 @@ impl Graph<'_> {
             return node;
         }
         let symbol = self.subject.symbols.find(id).map(|found| found.1);
-        let name = self.subject.global_name(id).map(|name| self.unused_name(&name));
+        let name = self.global_name(id);
         let node = self.input(Source::Hidden, Sort::Exact, name);
         self[node].source_type = symbol.and_then(|symbol| symbol.source_type);
         self[node].object = Some(Variable::Global(id));
@@ -87,23 +87,16 @@ impl Graph<'_> {
         node
     }
 
-    /// A callee may read a global whose name means something else here. It becomes `global.NAME`.
-    fn unused_name(&self, name: &str) -> String {
-        let is_taken = |name: &String| {
-            let (names, first) = (self.subject.names(), name.split('.').next().unwrap_or(name));
-            let is_parameter =
-                |variable: &SourceVariable| variable.parameter.is_some() && variable.name == first;
-            self.subject.function.variables.iter().any(is_parameter)
-                || self
-                    .region
-                    .the_loop
-                    .is_some_and(|the_loop| !names.in_scope(first, the_loop).is_empty())
-                || self.cells.globals.values().any(|&node| self[node].name.as_ref() == Some(name))
+    /// A callee may read a global whose name means something else here.
+    fn global_name(&self, id: SymbolId) -> Option<String> {
+        let Subject { symbols, module, function, .. } = *self.subject;
+        let is_local = |name: &str| match self.region.the_loop {
+            Some(the_loop) => !self.subject.names().in_scope(name, the_loop).is_empty(),
+            None => {
+                function.variables.iter().any(|own| own.parameter.is_some() && own.name == name)
+            }
         };
-        let numbered = (2..).map(|number| format!("global{number}.{name}"));
-        let mut candidates =
-            [name.to_owned(), format!("global.{name}")].into_iter().chain(numbered);
-        candidates.find(|name| !is_taken(name)).expect("the numbers do not run out")
+        globals::name(symbols, module, function, id, is_local)
     }
 
     /// The address `offset` bytes after a pointer.

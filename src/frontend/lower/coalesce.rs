@@ -54,6 +54,7 @@ pub fn finish(
         .flat_map(|exit| &mut exit.outputs)
         .for_each(|output| *output = renamed(*output));
 
+    variables::tell_widths_apart(&mut slots);
     let mut uses: BTreeMap<String, usize> = BTreeMap::new();
     let declaration = |&index: &usize| {
         let name = slots[index].name.clone().unwrap_or_else(|| "value".into());

@@ -61,7 +61,7 @@ impl Graph<'_> {
         self.has_elements = true;
         self.request.view.has_sentinels().then_some(())?;
         let onwards = |&(object, span): &(Object, Span)| (object, Span { end: i64::MAX, ..span });
-        let place = Place { parts: place.parts.iter().map(onwards).collect(), field: None };
+        let place = Place { parts: place.parts.iter().map(onwards).collect(), ..place };
         let call = &self.subject.function[call];
         let witness = self.measure(pointer, &Content::STRING, &place, call.line, call.point);
         Some(self.pure(Op::Witnessed { value, witness }, self[value].sort, call.point))
@@ -138,7 +138,9 @@ impl Graph<'_> {
         let &[(index, stride)] = &offset.indices[..] else { return None };
         let (character, shift) = match *function.operation(strip(index)) {
             Operation::Binary { operator: Operator::Add, left, right, .. } => {
-                (strip(left), function.constant(right)?)
+                // A narrow sum wraps before it is widened.
+                let is_narrow = function[left].value_type < Type::Integer(32);
+                (strip(left), function.constant(right).filter(|&shift| shift >= 0 || !is_narrow)?)
             }
             _ => (strip(index), 0),
         };

@@ -104,22 +104,6 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// The condition that every run has last met on its way into `block` from the dominator.
-    fn condition_of(&self, block: BlockId) -> Option<(ValueId, bool)> {
-        let flow = &self.subject.flow;
-        let above = flow.dominator[block];
-        let mut sources =
-            flow.predecessors[block].iter().filter(|&&source| !flow.dominates(block, source));
-        match self.subject.function.blocks[above].terminator {
-            Terminator::Branch { condition, then, otherwise }
-                if then != otherwise && sources.all(|&s| s == above) =>
-            {
-                Some((condition, block == then))
-            }
-            _ => None,
-        }
-    }
-
     /// A phi before the loop that merely joins the two arms of a branch.
     pub fn choice_before(&mut self, phi: ValueId) -> Option<NodeId> {
         let (function, flow) = (self.subject.function, &self.subject.flow);
@@ -152,11 +136,8 @@ impl<'a> Graph<'a> {
     /// The tests that are decided whenever the loop is entered, with their truth values.
     pub fn conditions_at_entry(&mut self) -> Vec<(NodeId, bool)> {
         let Some(the_loop) = self.region.the_loop else { return Vec::new() };
-        let flow = &self.subject.flow;
-        let chain =
-            std::iter::successors(Some(the_loop.header), |&block| Some(flow.dominator[block]));
         let conditions =
-            chain.take_while(|&block| block != 0).filter_map(|block| self.condition_of(block));
+            self.subject.flow.conditions_before(self.subject.function, the_loop.header);
         let conditions: Vec<_> = conditions.take(MAX_CONTEXT).collect();
         let mut pending: Vec<_> = conditions
             .into_iter()

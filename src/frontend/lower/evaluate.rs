@@ -194,8 +194,9 @@ impl Evaluator<'_, '_> {
         match node.op {
             _ if !self.slice.has(id) => of_truth(self.guess()),
             Op::Constant(_) | Op::Input(_) | Op::Phi(_) => self.term(id),
-            Op::Arbitrary { is_choice } => {
-                let value = self.path.temporary(node.range, is_choice);
+            Op::Arbitrary { is_choice: true } => self.path.choice(node.range),
+            Op::Arbitrary { is_choice: false } => {
+                let value = self.arbitrary(id);
                 if let Some(limit) = node.limit.map(|limit| self.term(limit)) {
                     self.path.require(Atom::at_most(&value.poly, &limit.poly), false);
                     self.path.require(Atom::at_most(&-&value.poly, &limit.poly), false);
@@ -321,7 +322,7 @@ impl Evaluator<'_, '_> {
             let values: Vec<Poly> =
                 pairs.map(|(&node, input)| self.value_as(node, input.sort).poly).collect();
             for each in &transfer.preconditions {
-                let actual = each.map(|poly| poly.substitute(|v| values.get(v.index())));
+                let actual = each.at(&values, self.path.temporaries.len());
                 self.oblige(Assumption::Callee(call), actual);
             }
         }

@@ -2,7 +2,7 @@
 
 use super::Goal;
 use super::graph::{Excuse, Graph, NodeId};
-use crate::frontend::ir::{Flags, Operation, Operator, ValueId};
+use crate::frontend::ir::{Flags, Operation, Operator, Predicate, ValueId};
 use crate::frontend::summary::Sort;
 
 impl Graph<'_> {
@@ -54,9 +54,45 @@ impl Graph<'_> {
         self.excuse_top(node, value, is_signed && is_read_signed);
         let subtracts =
             steps_back || operator == Operator::Subtract && self.as_constant(left) != Some(0);
-        if subtracts && !was_signed && self.is_invariant(value, node) {
+        // A caller cannot check a condition on `1 << k`.
+        let has_power = self.powers.iter().any(|power| operands.contains(&power.0));
+        if subtracts
+            && !has_power
+            && !was_signed
+            && self.is_invariant(value, node)
+            && !self.is_read_signed(value)
+        {
             self[node].excuse.bottom.get_or_insert(value);
         }
+    }
+
+    /// Whether an integer may hold several members of a struct, so that narrowing it picks one.
+    pub fn is_packed(&self, value: ValueId, node: NodeId) -> bool {
+        let function = self.subject.function;
+        let takes_high_part = |user: ValueId| {
+            matches!(*function.operation(user), Operation::Binary { operator: Operator::ShiftRight { .. }, left, right, .. }
+                if left == value && function.constant(right).is_some_and(|amount| amount >= 32))
+        };
+        self[node].is_untyped || function.instructions().any(takes_high_part)
+    }
+
+    /// Whether the code expects a difference to be negative, since it casts it to a signed type.
+    fn is_read_signed(&self, value: ValueId) -> bool {
+        let function = self.subject.function;
+        function.instructions().any(|user| match function.operation(user) {
+            Operation::Offset(offset) => {
+                !offset.is_forward
+                    && !offset.is_subscript
+                    && offset.indices.iter().any(|index| index.0 == value)
+            }
+            &Operation::Compare { predicate, left, right } => {
+                matches!(
+                    predicate,
+                    Predicate::Less { is_signed: true } | Predicate::AtMost { is_signed: true }
+                ) && [left, right].contains(&value)
+            }
+            _ => false,
+        })
     }
 
     /// Whether a subtraction is no step of a counter: neither a loop nor a recursion repeats it

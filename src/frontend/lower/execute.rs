@@ -78,11 +78,10 @@ pub fn run(graph: Graph, slice: Slice) -> Result<Lowered, BTreeSet<Assumption>> 
     let pinned = powers
         .iter()
         .flat_map(|&pair| <[Var; 2]>::from(pair))
-        .chain(conditions.flat_map(Poly::variables));
+        .chain(conditions.flat_map(Poly::variables).filter(|v| !v.is_temporary()));
     let (inputs, renamed) = coalesce::finish(&mut program, variables.slots, pinned);
     let powers = powers.iter().map(|pair| (renamed[&pair.0], renamed[&pair.1])).collect();
-    let preconditions =
-        preconditions.iter().map(|each| each.map(|poly| poly.rename(|v| renamed[&v]))).collect();
+    let preconditions = preconditions.iter().map(|each| each.renamed(|v| renamed[&v])).collect();
 
     let mut assumptions = graph.assumptions.clone();
     for (value, is_top) in excused {
@@ -234,12 +233,11 @@ impl Executor<'_, '_> {
                 }
                 for path in &paths {
                     let arguments = &path.charges.last().expect("it was just added").arguments;
-                    let actual = |poly: &Poly| poly.substitute(|v| arguments.get(v.index()));
                     for (call, each) in &payment.preconditions {
                         let assumption = Assumption::Preconditions(*call);
                         self.obligations.insert(Obligation::new(
                             assumption,
-                            each.map(actual),
+                            each.at(arguments, path.temporaries.len()),
                             path,
                             self.block,
                         ));

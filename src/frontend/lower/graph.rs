@@ -279,7 +279,9 @@ impl<'a> Graph<'a> {
         if is_allowed && !self.assumptions.contains_key(&assumption) {
             let message = message(self);
             let places = match &assumption {
-                Assumption::NoAlias(place) => vec![place.clone()],
+                Assumption::NoAlias(place) => {
+                    Vec::from_iter(self.subject.points_to.outward_place(place))
+                }
                 _ => Vec::new(),
             };
             self.assumptions.insert(assumption, vec![Assumed { kind, message, line, places }]);

@@ -83,7 +83,7 @@ impl Graph<'_> {
             walk if walk.links.is_empty() => (self.links_passed_on(pointer), self.fans_out()),
             walk => (walk, false),
         };
-        if self.expects_cycle(instruction) {
+        if self.expects_cycle(instruction, source, &walk.links) {
             return None;
         }
         let (field, links) = (walk.field(), Vec::from_iter(walk.links));

@@ -29,7 +29,7 @@ impl Graph<'_> {
         links.iter().for_each(|&link| {
             parts.extend(Place::new(&all, Span::of_size(link, size), None).parts)
         });
-        Place { parts, field: None }
+        Place { parts, field: None, is_links: true }
     }
 
     /// A measure of what `pointer` points to.
@@ -148,11 +148,12 @@ impl Graph<'_> {
             let is_node = member
                 .zip(cell.place.field)
                 .is_some_and(|(own, link)| own.record == link.record && own.start == target.offset);
+            let is_whole = size == i64::from(self.subject.module.pointer_width / 8);
             let is_harmless = stores_zero
                 || parent.is_some_and(|from| {
                     *from == target || is_node && from.terms == target.terms && is_link(from.offset)
                 });
-            return is_harmless.then(|| self.read(id, before));
+            return (is_whole && is_harmless).then(|| self.read(id, before));
         };
         let start = self.linear(cell.address.terms.clone(), cell.address.offset, before);
         if stores_zero {
@@ -198,5 +199,5 @@ fn with_parents(place: &Place, link: i64) -> Place {
     }
     parts.sort_unstable();
     parts.dedup();
-    Place { parts, field: place.field }
+    Place { parts, ..*place }
 }

@@ -39,7 +39,15 @@ impl Bindings {
         }
         if let Some(first) = function.first_source_parameter {
             for (index, variable) in function.variables.iter().enumerate() {
-                let slot = variable.parameter.and_then(|own| names.parameters.get_mut(first + own));
+                // An optimiser may hand a static function what a pointer points to, in its place.
+                let is_intact = |&position: &usize| {
+                    let mut holders =
+                        names.holders.get(&ValueId(position as u32)).into_iter().flatten();
+                    !(function.is_optimised && function.is_static)
+                        || holders.any(|&holder| holder == index)
+                };
+                let position = variable.parameter.map(|own| first + own).filter(is_intact);
+                let slot = position.and_then(|position| names.parameters.get_mut(position));
                 slot.into_iter().for_each(|slot| *slot = Some((index, 0)));
             }
         } else if !function.is_optimised {

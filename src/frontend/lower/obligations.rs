@@ -77,29 +77,24 @@ pub fn check(
         !variable.is_temporary()
             && variables.slots[variable.index()].input().source != Source::Hidden
     };
+    let is_recursive = graph.request.callees.values().flatten().any(|callee| callee.is_recursive);
     let paths = checker.paths_up_to(last);
     let (mut contradicted, mut preconditions) = (BTreeSet::new(), BTreeSet::new());
     for obligation in obligations {
         if contradicted.contains(&obligation.assumption) {
             continue;
         }
-        let Some(condition) = checker.for_all_rounds(obligation) else {
+        let paths = paths.get(&obligation.source).map_or(&[][..], Vec::as_slice);
+        let Some(at_start) = checker.at_start(obligation, paths) else {
             contradicted.insert(obligation.assumption.clone());
             continue;
         };
-        for path in paths.get(&obligation.source).into_iter().flatten() {
-            let Some(mut whole) = after(&checker.leaving_loops(path, obligation.block), &condition)
-            else {
-                continue;
-            };
-            if is_forced_to_fail(&whole) {
+        for condition in at_start.into_iter().filter_map(|each| over_inputs(each, &is_input)) {
+            // A recursion may count down to the wrap, whatever it starts from.
+            if is_recursive && !condition.is_top {
                 contradicted.insert(obligation.assumption.clone());
-            } else if !whole.slack.is_constant() && whole.slack.variables().all(is_input) {
-                whole
-                    .context
-                    .retain(|atom| atom.truth() != Some(true) && atom.variables().all(is_input));
-                preconditions.extend((!is_implied(&whole)).then_some(whole));
             }
+            preconditions.insert(condition);
         }
     }
     let mut preconditions = Vec::from_iter(preconditions);
@@ -108,7 +103,36 @@ pub fn check(
     if contradicted.is_empty() { Ok(preconditions) } else { Err(contradicted) }
 }
 
+/// What a condition at the start says of the inputs, if anything.
+fn over_inputs(
+    mut condition: Precondition,
+    is_input: &dyn Fn(Var) -> bool,
+) -> Option<Precondition> {
+    let support = condition.support();
+    let is_known = |v: Var| is_input(v) || v.is_temporary() && support.contains(&v);
+    (support.iter().any(|&v| is_input(v)) && condition.slack.variables().all(is_known))
+        .then_some(())?;
+    condition.context.retain(|atom| atom.truth() != Some(true) && atom.variables().all(is_known));
+    (!is_implied(&condition)).then_some(condition)
+}
+
 impl Checker<'_> {
+    /// An obligation in the values at the start, for each path to it. `None` if one forces it to fail.
+    fn at_start(&self, obligation: &Obligation, paths: &[Transition]) -> Option<Vec<Precondition>> {
+        let condition = self.for_all_rounds(obligation)?;
+        let each = paths
+            .iter()
+            .filter_map(|path| after(&self.leaving_loops(path, obligation.block), &condition));
+        let conditions: Vec<_> = each.collect();
+        // If a test skips a counter's first round, nothing has shown that the later ones are safe.
+        let is_counter = |v: Var| self.assigned.iter().any(|assigned| assigned.contains(&v));
+        let is_unchecked = !condition.is_top
+            && condition.slack.variables().all(is_counter)
+            && !conditions.iter().any(is_feasible)
+            && !is_implied(&condition);
+        (!is_unchecked && !conditions.iter().any(is_forced_to_fail)).then_some(conditions)
+    }
+
     /// Some paths from the start to each location, each as one step. Transitions are made in the
     /// order of the blocks, so a location has its paths before any leaves it.
     fn paths_up_to(&self, last: BlockId) -> BTreeMap<LocationId, Vec<Transition>> {
@@ -166,8 +190,17 @@ impl Checker<'_> {
             let is_machine = Interval::around(&atom.poly().constant_term().abs()).high >= WIDE;
             atom.relation() == Relation::NonNegative && !is_machine
         });
-        let at_limit =
-            tests.map(|test| &condition.slack - test.poly()).filter(|slack| !varies(slack));
+        let in_place_of_counter = |test: &Atom| {
+            let (counter, own) = test
+                .poly()
+                .variable_terms()
+                .iter()
+                .find(|term| term.0.variables().any(|v| varies(&v.into())))?;
+            let factor = condition.slack.coefficient_of(counter) / own;
+            (factor.is_positive() && factor.is_integer())
+                .then(|| &condition.slack - test.poly().scaled(&factor))
+        };
+        let at_limit = tests.filter_map(in_place_of_counter).filter(|slack| !varies(slack));
         if let Some(slack) =
             at_limit.max_by_key(|slack| (slack.is_constant(), slack.constant_term()))
         {
@@ -183,8 +216,8 @@ impl Checker<'_> {
             .filter(|t| is_inside(&t.source) && is_inside(&t.target));
         let shrinks = |step: &Transition| {
             let next = step.update.apply(&condition.slack);
-            varies(&next)
-                && (next - &condition.slack).as_constant().is_none_or(|gain| gain.is_negative())
+            let change = if varies(&next) { &next - &condition.slack } else { next.clone() };
+            change.as_constant().map_or(varies(&next), |gain| gain.is_negative())
         };
         (condition.is_top || !steps.any(shrinks)).then(|| condition.clone())
     }
@@ -218,6 +251,10 @@ fn is_forced_to_fail(condition: &Precondition) -> bool {
     }
     let (mut theory, budget) = (Theory::new(&condition.context), &Budget::new(WORK));
     !theory.is_infeasible(budget) && theory.implies(&claim.negated(), budget)
+}
+
+fn is_feasible(condition: &Precondition) -> bool {
+    !Theory::new(&condition.context).is_infeasible(&Budget::new(WORK))
 }
 
 fn is_implied(condition: &Precondition) -> bool {

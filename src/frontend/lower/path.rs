@@ -1,7 +1,7 @@
 //! A path from a location that is still being followed, and what follows from its conditions.
 
 use super::graph::{Excuse, NodeId};
-use super::interval::Interval;
+use super::interval::{Interval, WIDE};
 use super::variables::{self, Slot};
 use crate::algebra::{Atom, Poly, Rational, Relation, Var};
 use crate::program::{Charge, LocationId};
@@ -107,6 +107,18 @@ impl Path {
         self.temporaries.push(range);
         self.guard.extend(variables::facts(variable, range));
         Term::new(variable.into(), range)
+    }
+
+    /// A value that the program chooses. A run without end must not need one beyond its type.
+    pub fn choice(&mut self, range: Interval) -> Term {
+        let value = self.temporary(range, true);
+        if range.high >= WIDE && range != Interval::ALL {
+            self.require(Atom::at_most(&value.poly, &Poly::constant(range.high)), true);
+        }
+        if range.low <= -WIDE && range != Interval::ALL {
+            self.require(Atom::at_most(&Poly::constant(range.low), &value.poly), true);
+        }
+        value
     }
 
     /// The values that a polynomial can take, by the ranges of its variables alone.

@@ -68,7 +68,12 @@ impl Graph<'_> {
             let shifted = |poly: &Poly| poly.rename(|v| Var::new(first + v.index()));
             let cost =
                 cost.and_then(|cost| self.with_callbacks(call, callee, cost.map_polys(&shifted)));
-            price.preconditions.extend(summary.preconditions.iter().map(|each| each.map(shifted)));
+            price.preconditions.extend(
+                summary
+                    .preconditions
+                    .iter()
+                    .map(|each| each.renamed(|v| Var::new(first + v.index()))),
+            );
             price.bound = price.bound.zip(cost).map(|(others, cost)| others.max_with(&cost));
         }
         if self.contradicted.contains(&Assumption::Preconditions(call)) {

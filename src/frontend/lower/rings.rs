@@ -1,11 +1,68 @@
 //! Notices code that reckons with a cycle of links, of which `acyclic` must not be assumed.
 
+use std::collections::BTreeSet;
+
 use super::graph::Graph;
-use crate::frontend::ir::{Loop, Operation, Predicate, Type, ValueId};
+use crate::frontend::ir::{Function, Loop, Operation, Predicate, Type, ValueId};
+use crate::frontend::memory::{Root, Target, Targets};
 
 impl Graph<'_> {
-    /// Whether the loop around an instruction tests for a cycle.
-    pub fn expects_cycle(&self, instruction: ValueId) -> bool {
+    /// Whether the code around an instruction closes or tests for a cycle of some links.
+    pub fn expects_cycle(
+        &self,
+        instruction: ValueId,
+        pointer: ValueId,
+        links: &BTreeSet<i64>,
+    ) -> bool {
+        !links.is_empty()
+            && (self.loop_tests_for_cycle(instruction)
+                || self.starts_on_cycle(pointer, links)
+                || self.tests_for_sentinel(pointer, links))
+    }
+
+    /// Whether a pointer may point to a variable whose links lead back to it.
+    fn starts_on_cycle(&self, pointer: ValueId, links: &BTreeSet<i64>) -> bool {
+        let points_to = &self.subject.points_to;
+        let is_variable = |target: &Target| {
+            target.object.depth() == 0
+                && matches!(target.object.root, Root::Global(_) | Root::Local(_))
+        };
+        let mut variables = points_to.targets(pointer).iter().filter(is_variable);
+        variables.any(|node| {
+            links.iter().any(|&link| {
+                let onward = points_to.loaded_repeatedly(&Targets::from_iter([node]), Some(link));
+                onward.iter().any(|later| later.object == node.object)
+            })
+        })
+    }
+
+    /// Whether the function compares a node with its own link, with a global that ends the walk in
+    /// place of null, or with the place that a cursor in memory was set from.
+    fn tests_for_sentinel(&self, pointer: ValueId, links: &BTreeSet<i64>) -> bool {
+        let function = self.subject.function;
+        let is_link_of = |link: ValueId, node: ValueId| {
+            loaded_from(function, link)
+                .is_some_and(|(base, at)| base == node && at.is_some_and(|at| links.contains(&at)))
+        };
+        let is_set_from = |cursor: ValueId, start: ValueId| {
+            let (slot, origin) = (loaded_from(function, cursor), loaded_from(function, start));
+            origin.is_some() && function.instructions().any(|store| {
+                matches!(*function.operation(store), Operation::Store { address, value, .. }
+                    if Some(function.base_of(address)) == slot && loaded_from(function, value) == origin)
+            })
+        };
+        let is_sentinel = |node: ValueId, other: ValueId| {
+            node == pointer && function.symbol_at(other).is_some()
+                || is_link_of(other, node)
+                || is_set_from(node, other)
+        };
+        function.instructions().any(|test| {
+            matches!(*function.operation(test), Operation::Compare { predicate: Predicate::Equal | Predicate::Unequal, left, right }
+                if function[left].value_type == Type::Pointer && (is_sentinel(left, right) || is_sentinel(right, left)))
+        })
+    }
+
+    fn loop_tests_for_cycle(&self, instruction: ValueId) -> bool {
         let (function, flow) = (self.subject.function, &self.subject.flow);
         flow.innermost[function[instruction].point.block].is_some_and(|index| {
             let the_loop = &flow.loops[index];
@@ -21,10 +78,7 @@ impl Graph<'_> {
     fn comes_full_circle(&self, pointer: ValueId, the_loop: &Loop) -> bool {
         let function = self.subject.function;
         let Operation::Phi(incoming) = function.operation(pointer) else { return false };
-        let link = |value: ValueId| match *function.operation(value) {
-            Operation::Load { address, .. } => Some(function.base_of(address)),
-            _ => None,
-        };
+        let link = |value: ValueId| loaded_from(function, value);
         let links: Vec<_> = incoming
             .iter()
             .filter(|pair| pair.0 >= the_loop.header)
@@ -76,5 +130,13 @@ impl Graph<'_> {
             }
             _ => false,
         })
+    }
+}
+
+/// The pointer that a value is loaded through, and how far after it.
+fn loaded_from(function: &Function, value: ValueId) -> Option<(ValueId, Option<i64>)> {
+    match *function.operation(value) {
+        Operation::Load { address, .. } => Some(function.base_of(address)),
+        _ => None,
     }
 }

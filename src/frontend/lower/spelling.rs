@@ -2,7 +2,8 @@
 
 use super::cells::{Address, Cell};
 use super::graph::{Graph, NodeId, Op, Variable};
-use crate::frontend::ir::{Field, Function, Operation, Operator, TypeId, Types, ValueId};
+use super::interval::Interval;
+use crate::frontend::ir::{Field, Function, Operation, Operator, Type, TypeId, Types, ValueId};
 use crate::frontend::memory::Span;
 use crate::frontend::summary::{Content, Sort};
 
@@ -77,7 +78,9 @@ impl Graph<'_> {
             Op::Index(value) => self.named_integer(value),
             Op::Convert { value, is_signed } if self[node].floating_depth > 0 => {
                 let keeps_value = matches!(self[value].sort, Sort::Integer { is_signed: own, .. } if own == is_signed);
-                self.named_integer(value).filter(|_| keeps_value)
+                let fits = Interval::of_sort(self[node].sort)
+                    .contains(Interval::of_sort(self[value].sort));
+                self.named_integer(value).filter(|_| keeps_value && fits)
             }
             _ => None,
         }
@@ -93,17 +96,32 @@ impl Graph<'_> {
 
     /// The scalar of `size` bytes at an address, such as `v->len` or `table[i].count`.
     pub fn spell(&self, address: &Address, size: i64, field: Option<Field>) -> Option<Spelling> {
+        self.spell_as(address, size, field, false)
+    }
+
+    fn spell_as(
+        &self,
+        address: &Address,
+        size: i64,
+        field: Option<Field>,
+        is_pointer: bool,
+    ) -> Option<Spelling> {
         let (&(base, 1), indices) = address.terms.split_first()? else { return None };
         let cast = field.and_then(|field| self.cast(address, field));
         let Owner { name, types, object, offset, is_variable } =
             cast.or_else(|| self.owner(address))?;
         let base = &self[base];
+        let scalar_at = |id, offset| {
+            is_pointer
+                .then(|| types.pointer_at(id, offset))
+                .flatten()
+                .or_else(|| types.scalar_at(id, offset, size))
+        };
         let stride = object.map_or(0, |id| types.size(id));
-        let inside =
-            object.and_then(|id| types.scalar_at(id, offset, size)).map(|found| (0, found));
+        let inside = object.and_then(|id| scalar_at(id, offset)).map(|found| (0, found));
         let beside = || {
             let element = offset.checked_div_euclid(stride).filter(|_| !is_variable)?;
-            Some((element, types.scalar_at(object?, offset - element * stride, size)?))
+            Some((element, scalar_at(object?, offset - element * stride)?))
         };
         let (element, selector, source_type) = match inside.or_else(beside) {
             Some((element, (selector, id))) => (element, selector, Some(id)),
@@ -118,7 +136,16 @@ impl Graph<'_> {
             (&[(index, scale)], member) => {
                 let index = self.index_label(index)?;
                 let array = selector.replace("[0]", &format!("[{index}]"));
-                let is_one_array = selector.matches('[').count() == 1 && array != selector;
+                let second = object.and_then(|id| scalar_at(id, offset.checked_add(scale)?));
+                let is_stride = match second {
+                    Some((second, _)) if second.contains('[') => {
+                        second == selector.replace("[0]", "[1]")
+                    }
+                    // The array may be declared with one element.
+                    _ => scale == size,
+                };
+                let is_one_array =
+                    selector.matches('[').count() == 1 && array != selector && is_stride;
                 match member {
                     _ if !is_variable && scale == stride && element == 0 => {
                         format!("{name}[{index}]{selector}")
@@ -157,7 +184,9 @@ impl Graph<'_> {
     pub fn name_of(&self, cell: &Cell) -> Option<Spelling> {
         let address = &cell.address;
         let (measure, pointer) = match cell.content {
-            Content::Value { size, .. } => return self.spell(address, size, cell.place.field),
+            Content::Value { size, value_type } => {
+                return self.spell_as(address, size, cell.place.field, value_type == Type::Pointer);
+            }
             Content::STRING => ("strlen".into(), self.spell_pointer(address, 1)?),
             Content::Terminator { size, key } => match self.spell_table(address, size, key) {
                 Some((table, column)) if column.is_empty() => ("count".into(), table),

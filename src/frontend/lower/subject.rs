@@ -7,8 +7,8 @@ use super::interval::Interval;
 use super::names::{Bindings, Names};
 use super::{data, ranges, signs};
 use crate::frontend::ir::{
-    BlockId, Flow, Function, Loop, Module, Operation, Operator, SourceVariable, SymbolId,
-    Terminator, Type, ValueId,
+    BlockId, Flow, Function, Loop, Module, Operation, Operator, Predicate, SourceVariable,
+    SymbolId, Terminator, Type, ValueId,
 };
 use crate::frontend::library;
 use crate::frontend::memory::{Effects, Place, PointsTo, Read, Root, Span, Verdict, Write};
@@ -139,7 +139,7 @@ impl<'a> Subject<'a> {
     /// An assumption of a callee, as this function lists it at a call.
     pub fn inherit(&self, call: ValueId, callee: &str, assumed: &Assumed) -> Assumed {
         let places = assumed.places.iter().map(|place| self.points_to.translate_place(call, place));
-        let places = places.filter(|place| !place.parts.is_empty()).collect();
+        let places = places.filter_map(|place| self.points_to.outward_place(&place)).collect();
         Assumed { places, ..assumed.inherited(callee, self.function[call].line) }
     }
 
@@ -150,8 +150,7 @@ impl<'a> Subject<'a> {
 
     /// The most steps of any function that the code names among some pointees, if that is fixed.
     pub fn cost_of_named(&self, pointees: &Place) -> Option<u64> {
-        let objects = pointees.parts.iter().map(|part| part.0);
-        self.points_to.with_merged(objects).try_fold(0, |most, object| match object.root {
+        self.points_to.candidates(pointees).try_fold(0, |most, object| match object.root {
             Root::Global(id)
                 if object.depth() == 0
                     && self.symbols.find(id).is_some_and(|found| found.1.is_function) =>
@@ -183,7 +182,27 @@ impl<'a> Subject<'a> {
     }
 
     pub(super) fn writes(&self, writer: ValueId) -> &[Write] {
-        self.writes[&writer].get_or_init(|| self.points_to.writes([writer]))
+        self.writes[&writer].get_or_init(|| {
+            let mut writes = self.points_to.writes([writer]);
+            for pair in self.equal_pointers(self.function[writer].point.block) {
+                writes.extend(self.points_to.through_equal(&writes, pair));
+            }
+            writes
+        })
+    }
+
+    /// The pairs of pointers that a test has found equal on every way to a block.
+    fn equal_pointers(&self, block: BlockId) -> impl Iterator<Item = [ValueId; 2]> {
+        let tests = self.flow.conditions_before(self.function, block);
+        tests.filter_map(|(condition, truth)| match *self.function.operation(condition) {
+            Operation::Compare { predicate, left, right }
+                if self.function[left].value_type == Type::Pointer =>
+            {
+                (predicate == if truth { Predicate::Equal } else { Predicate::Unequal })
+                    .then_some([left, right])
+            }
+            _ => None,
+        })
     }
 
     pub(super) fn verdict(&self, place: &Place, read: Read, writer: ValueId) -> Verdict {
@@ -262,6 +281,8 @@ impl<'a> Subject<'a> {
             Operation::Load { .. } | Operation::Store { .. } | Operation::Clobber(_) => false,
             // A pointer that leaves its object is undefined.
             Operation::Offset(_) => false,
+            // It may be an assumption for the optimiser, which is undefined if false.
+            Operation::Unknown(operands) => !operands.is_empty(),
             Operation::Call { .. } => self.is_choice(value),
             Operation::Binary { operator, right, .. } => match operator {
                 Operator::Divide { .. } | Operator::Remainder { .. } => {

@@ -6,7 +6,7 @@ use super::Assumption;
 use super::graph::{Graph, NodeId, Op};
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::formula::parse_bound;
-use crate::frontend::ir::{Loop, Point, Type, ValueId};
+use crate::frontend::ir::{Loop, Point, Symbol, Type, ValueId};
 use crate::frontend::summary::{
     AssumptionKind, Case, Content, Input, Route, Sort, Source, Start, Transfer,
 };
@@ -95,10 +95,15 @@ impl Graph<'_> {
                 }
                 _ => {
                     subject.names().in_scope(name, the_loop).is_empty().then_some(())?;
-                    let mut named =
-                        subject.module.symbols.iter().filter(|symbol| symbol.name == name);
-                    let symbol = named
-                        .find(|symbol| subject.global_name(symbol.id).as_deref() == Some(name))?;
+                    let is_visible = |symbol: &&Symbol| {
+                        symbol.name == name
+                            && symbol
+                                .owner
+                                .as_ref()
+                                .is_none_or(|owner| *owner == subject.function.name)
+                    };
+                    let visible = subject.module.symbols.iter().filter(is_visible);
+                    let symbol = visible.max_by_key(|symbol| symbol.owner.is_some())?;
                     (None, Some(symbol.id), 0, integer(symbol.source_type?)?)
                 }
             };

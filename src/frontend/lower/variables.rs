@@ -108,6 +108,24 @@ impl Lowered {
     }
 }
 
+/// Where one place without a type is read at several widths, puts the width into each name.
+pub fn tell_widths_apart(slots: &mut [Slot]) {
+    let untyped = |slot: &Slot| {
+        let Sort::Integer { width, .. } = slot.sort else { return None };
+        let (sign, place) =
+            slot.name.as_ref().filter(|_| slot.source.is_some())?.split_once('(')?;
+        matches!(sign, "signed" | "unsigned").then(|| (sign.to_owned(), place.to_owned(), width))
+    };
+    let reads: Vec<_> = slots.iter().map(untyped).collect();
+    for (slot, (sign, place, width)) in
+        slots.iter_mut().zip(&reads).filter_map(|(slot, read)| Some((slot, read.as_ref()?)))
+    {
+        if reads.iter().flatten().any(|other| other.1 == *place && other.2 != *width) {
+            slot.name = Some(format!("{sign}{width}({place}"));
+        }
+    }
+}
+
 /// What a range says of a variable, as far as a bound may rest on it.
 pub fn facts(variable: Var, range: Interval) -> impl Iterator<Item = Atom> {
     let limit = |end: i128| (end.abs() < WIDE).then(|| Poly::constant(end));

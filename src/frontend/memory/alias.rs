@@ -11,11 +11,14 @@ pub struct Place {
     pub parts: Vec<(Object, Span)>,
     /// The member of a struct that holds them, if the access shows it.
     pub field: Option<Field>,
+    /// Whether they are the links of a list or a tree.
+    pub is_links: bool,
 }
 
 impl Place {
     pub fn new(targets: &Targets, span: Span, field: Option<Field>) -> Place {
-        Place { parts: targets.iter().map(|t| (t.object, t.position.span(span))).collect(), field }
+        let parts = targets.iter().map(|t| (t.object, t.position.span(span))).collect();
+        Place { parts, field, is_links: false }
     }
 
     /// Sorts a list, and covers it by fewer places if it has more than `limit`.
@@ -73,7 +76,10 @@ impl PointsTo<'_> {
             let part = Write { field: place.field, ..Write::to(object, span) };
             self.verdict_on_part(&part, read, write)
         });
-        verdicts.max().unwrap_or(Verdict::Connected)
+        match verdicts.max().unwrap_or(Verdict::Connected) {
+            Verdict::Unconnected if may_relink(write, place) => Verdict::Connected,
+            verdict => verdict,
+        }
     }
 
     /// `part` describes the bytes that are read as a write of them would.
@@ -86,9 +92,12 @@ impl PointsTo<'_> {
             fields.is_some_and(|(a, b)| a.record == b.record && !extent(a).overlaps(extent(b)));
         let is_same = write.object.may_be(&object) && object.root != Root::Elsewhere;
         // A union can still lay two such structs over each other.
-        let is_narrow = |span: Span| span.end.saturating_sub(span.start) <= 16;
+        let length = |span: Span| span.end.saturating_sub(span.start);
+        let is_placed = |access: &Write| {
+            access.field.is_some_and(|own| length(access.span) <= length(extent(own)))
+        };
         let is_overlaid =
-            is_same && is_narrow(span) && is_narrow(write.span) && span.overlaps(write.span);
+            is_same && is_placed(part) && is_placed(write) && span.overlaps(write.span);
         let is_named = object.depth() == 0
             && matches!(object.root, Root::Global(_) | Root::Local(_) | Root::Fresh(_));
         let misses_errno = write.object == Write::ERRNO.object
@@ -130,19 +139,27 @@ impl PointsTo<'_> {
     /// Whether a write may reach the bytes of `part` by a way that the code prepares, though it
     /// does not show all of it.
     fn has_unseen_path(&self, part: &Write, write: &Write) -> bool {
-        let is_known_to_callback = match part.object.root {
-            Root::Global(id) if part.object.depth() == 0 => {
+        let is_known_to_callback = |object: Object| match object.root {
+            Root::Global(id) if object.depth() == 0 => {
                 self.symbols.facts(id).is_written_by_callback
             }
             Root::Global(id) => self.symbols.facts(id).is_followed_by_callback,
             root => root == Root::Library,
         };
-        write.is_by_unseen_code() && is_known_to_callback
+        // A callback may return the address of a global.
+        let is_returned = |global: Object, other: Object| {
+            matches!((global.root, other.root), (Root::Global(_), Root::Opaque(_)))
+                && global.depth() == 0
+                && is_known_to_callback(global)
+        };
+        write.is_by_unseen_code() && is_known_to_callback(part.object)
+            || self.exposure.connects(part.object, write.object)
             || write.is_deep
                 && self.merged.has_below(write.object.root)
                 && self.merged.contains(part.object)
             || !differ_in_type(part, write)
-                && (self.exposure.connects(part.object, write.object)
+                && (is_returned(part.object, write.object)
+                    || is_returned(write.object, part.object)
                     || self.merged.connects(part.object, write.object)
                     || embeds(write, part)
                     || embeds(part, write))
@@ -218,4 +235,20 @@ fn embeds(inner: &Write, outer: &Write) -> bool {
     inner.object.leads_to(&outer.object)
         && inner.span.end != i64::MAX
         && way.is_some_and(|offset| !node.overlaps(Span::of_size(offset, 1)))
+}
+
+/// The same for a write that shows no member, or a whole node: it may be to such a node's link.
+fn may_relink(write: &Write, place: &Place) -> bool {
+    let size = write.span.end.saturating_sub(write.span.start);
+    let is_owned = |&(node, link): &(Object, Span)| {
+        let link_size = link.end.saturating_sub(link.start);
+        let way = node.steps().nth(write.object.depth()).flatten();
+        write.object.leads_to(&node)
+            && size >= link_size
+            && way.is_some_and(|offset| !Span::of_size(offset, link_size).covers(write.span))
+    };
+    place.is_links
+        && (write.field.is_none() || place.field.is_some_and(|link| link.record_size == size))
+        && !place.parts.iter().any(|part| part.0 == write.object)
+        && place.parts.iter().any(is_owned)
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Object, PointsTo, Root};
+use crate::frontend::ir::{Operation, ValueId};
 
 #[derive(Default)]
 pub struct Exposure {
@@ -42,8 +43,35 @@ fn is_variable(object: Object) -> bool {
 }
 
 impl PointsTo<'_> {
+    /// An address that leaves as an integer is followed only in part, so any pointer that is made
+    /// from an integer may be it. C's model of provenance calls such an address exposed, too.
+    fn expose_integers(&mut self) {
+        let function = self.function;
+        let mut leaving =
+            Vec::from_iter(function.blocks.iter().filter_map(|block| block.terminator.result()));
+        for value in function.instructions() {
+            match function.operation(value) {
+                Operation::Store { value, .. } => leaving.push(*value),
+                Operation::Call { arguments, .. } => leaving.extend(arguments),
+                _ => {}
+            }
+        }
+        let is_wide = |value: &ValueId| {
+            function[*value]
+                .value_type
+                .width()
+                .is_some_and(|w| i64::from(w) >= 8 * self.pointer_size)
+        };
+        let carried = self.union(leaving.into_iter().filter(is_wide));
+        // What was loaded as a word is mostly no address at all.
+        self.exposure
+            .objects
+            .extend(carried.iter().map(|t| t.object).filter(|object| object.depth() == 0));
+    }
+
     /// Adds what is stored in merged objects, and what is stored where unseen code can read it.
     pub(super) fn close_classes(&mut self) {
+        self.expose_integers();
         let mut count = 0;
         while std::mem::replace(&mut count, self.merged.members().count()) != count {
             let holders = self.merged.members().map(|member| Object::at(member.root));

@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
 
 use super::escape::Exposure;
-use super::{Effects, Merged, Object, Position, Root, Span, Target, Targets, carriers, members};
+use super::{
+    Effects, Merged, Object, Place, Position, Root, Span, Target, Targets, carriers, members,
+};
 use crate::frontend::ir::{Function, Operation, Operator, SymbolId, Type, ValueId};
 use crate::frontend::symbols::Symbols;
 
@@ -106,14 +108,14 @@ impl<'a> PointsTo<'a> {
         &self.targets[value.index()]
     }
 
-    /// Some objects, and all others that they may be since they were merged.
-    pub fn with_merged(
-        &self,
-        objects: impl Iterator<Item = Object> + Clone,
-    ) -> impl Iterator<Item = Object> {
+    /// The objects of a place, and all others that it may be in by ways that are not followed.
+    pub fn candidates(&self, place: &Place) -> impl Iterator<Item = Object> {
+        let objects = place.parts.iter().map(|part| part.0);
         let is_merged =
             objects.clone().any(|object| object.depth() > 0 && self.merged.contains(object));
-        objects.chain(self.merged.members().take_while(move |_| is_merged))
+        let is_foreign = objects.clone().any(|object| self.exposure.is_foreign(object));
+        let merged = self.merged.members().take_while(move |_| is_merged);
+        objects.chain(merged).chain(self.exposure.variables().take_while(move |_| is_foreign))
     }
 
     /// Where the address of a symbol points. An alias may stand anywhere in its target.

@@ -8,6 +8,9 @@ use super::{
 };
 use crate::frontend::ir::{Field, Operation, Type, ValueId};
 
+/// What callers see of memory that has no name for them, and does not come from unseen code.
+const UNNAMED: Object = Object::at(Root::Elsewhere).below();
+
 /// Writes that are being collected. The deep ones share one walk, as they mostly reach the same
 /// objects.
 #[derive(Default)]
@@ -22,14 +25,41 @@ impl PointsTo<'_> {
     pub fn translate_place(&self, call: ValueId, place: &Place) -> Place {
         let mut parts = Vec::new();
         for &(object, span) in &place.parts {
-            if matches!(object.root, Root::Parameter(_) | Root::Global(_)) {
+            if !matches!(object.root, Root::Local(_) | Root::Fresh(_) | Root::Opaque(_)) {
                 let targets = self.translate(call, Target::start_of(object));
                 parts.extend(Place::new(&targets, span, None).parts);
             }
         }
         parts.sort_unstable();
         parts.dedup();
-        Place { parts, field: place.field }
+        Place { parts, ..*place }
+    }
+
+    /// A place as the callers know it, if they can connect anything with it.
+    pub fn outward_place(&self, place: &Place) -> Option<Place> {
+        let is_known = |object: &Object| *object != Effects::FRESH && *object != UNNAMED;
+        let outward =
+            |&(object, span): &(Object, Span)| Some((self.outward(object).filter(is_known)?, span));
+        let parts = Vec::from_iter(place.parts.iter().filter_map(outward));
+        (!parts.is_empty()).then_some(Place { parts, ..*place })
+    }
+
+    /// The further writes that some make where two pointers are equal.
+    pub fn through_equal(&self, writes: &[Write], [left, right]: [ValueId; 2]) -> Vec<Write> {
+        let mut further = Vec::new();
+        for (own, other) in [(left, right), (right, left)] {
+            let is_own =
+                |write: &&Write| self.targets(own).iter().any(|t| t.object == write.object);
+            for write in writes.iter().filter(is_own) {
+                let others = self.targets(other).iter().filter(|t| t.object != write.object);
+                further.extend(others.map(|t| Write {
+                    object: t.object,
+                    span: Span::ALL,
+                    ..*write
+                }));
+            }
+        }
+        further
     }
 
     /// Whether a call gives one of the callee's writes a way to a place that it has none to in
@@ -96,6 +126,7 @@ impl PointsTo<'_> {
                     all.direct.extend(
                         self.exposure.variables().map(|object| Write::to(object, Span::ALL)),
                     );
+                    all.deep.extend(self.left_for_callbacks());
                     // Like `strtok`, it may use what another call gave it.
                     let given = self.symbol(*callee).and_then(|id| self.given.get(&id));
                     all.deep.extend(given.into_iter().flat_map(Targets::iter));
@@ -110,6 +141,17 @@ impl PointsTo<'_> {
             }
             _ => {}
         }
+    }
+
+    /// The pointers that the function stores in globals which a callback reads.
+    fn left_for_callbacks(&self) -> impl Iterator<Item = Target> {
+        let is_read = |object: &Object| matches!(object.root, Root::Global(id) if self.symbols.facts(id).is_followed_by_callback);
+        let slots = self
+            .contents
+            .iter()
+            .filter(move |pair| is_read(pair.0))
+            .flat_map(|pair| pair.1.values());
+        slots.flat_map(Targets::iter).filter(|target| target.object.depth() == 0)
     }
 
     fn collect_translated(&self, call: ValueId, writes: &[Write], all: &mut Collection) {
@@ -181,7 +223,12 @@ impl PointsTo<'_> {
         for (&object, slots) in &self.contents {
             for (&position, pointers) in slots {
                 let place = outward(Target { object, position }).filter(is_named);
-                let values = pointers.iter().filter_map(outward).filter(is_named);
+                // What `va_arg` gives lies below a local.
+                let values = pointers.iter().filter_map(|pointer| {
+                    let is_argument = matches!(pointer.object.root, Root::Local(_));
+                    outward(pointer)
+                        .filter(|value| is_named(value) || is_argument && value.object != UNNAMED)
+                });
                 effects
                     .links
                     .extend(values.filter_map(|value| Some(Link { place: place?, value })));
@@ -229,7 +276,7 @@ impl PointsTo<'_> {
             Root::Local(_) if object.depth() == 0 => None,
             Root::Fresh(_) if object.depth() == 0 => Some(Effects::FRESH),
             _ if self.exposure.is_foreign(object) => Some(Object::at(Root::Elsewhere)),
-            _ => Some(Object::at(Root::Elsewhere).below()),
+            _ => Some(UNNAMED),
         }
     }
 
