@@ -11,6 +11,7 @@ enum { MAX_OBJECTS = 32, MAX_NODES = 40 };
 
 int limit, table[8], *shared;
 unsigned quota;
+volatile int sink;
 int is_aliased, has_chosen;
 
 static unsigned long state;
@@ -105,6 +106,13 @@ static struct reader *make_reader(void) {
   return reader;
 }
 
+// It holds small integers, whose bytes are mostly zero.
+static FILE *make_stream(void) {
+  static FILE *stream;
+  if (stream) fclose(stream);
+  return stream = fmemopen(make_integers(), page_size / 2, "r");
+}
+
 // A pointer into some object that exists already, where C allows one of this kind.
 static void *make_alias(char kind) {
   struct vec *v = latest['v'];
@@ -125,6 +133,7 @@ static void *make_object(char kind) {
     case 'o': return make_table();
     case 'v': return make_vec();
     case 'r': return make_reader();
+    case 'f': return make_stream();
     default: abort();
   }
 }
@@ -163,6 +172,10 @@ int nondet(void) {
 }
 
 void touch(int *place) { *place = nondet(); }
+void touch_first(int **places) { touch(*places); }
+void call_back(void (*function)(void *), void *argument) { function(argument); }
+// Takes the place of a weak definition in the program.
+void replaced(int *place) { touch(place); }
 void keep(int *place) { kept = place; }
 
 void poke(void) {

@@ -1,6 +1,8 @@
 // The C library with counters. The program's calls of NAME go to counted_NAME.
 //
 // Each charges the fewest bytes that any implementation has to pass over.
+#include <setjmp.h>
+
 #include "runner.h"
 
 static void require_apart(const char *a, size_t a_size, const char *b, size_t b_size) {
@@ -24,8 +26,10 @@ char *counted_strchr(const char *s, int c) { charged(strcspn(s, (char[]){c, 0}))
 char *counted_strpbrk(const char *s, const char *set) { charged(strcspn(s, set)); return strpbrk(s, set); }
 
 long counted_strtol(const char *s, char **end, int base) {
-  long number = strtol(s, end, base);
-  charged(*end - s);
+  char *stop;
+  long number = strtol(s, &stop, base);
+  charged(stop - s);
+  if (end) *end = stop;
   return number;
 }
 
@@ -69,4 +73,74 @@ char *counted_strncat(char *to, const char *from, size_t most) {
   size_t length = strnlen(from, most);
   require_apart(to, charged(strlen(to) + length) + 1, from, length + 1);
   return strncat(to, from, most);
+}
+
+int counted_memcmp(const char *a, const char *b, size_t size) {
+  size_t same = 0;
+  while (same < size && a[same] == b[same]) same++;
+  charged(same);
+  return memcmp(a, b, size);
+}
+
+size_t counted_fread(void *to, size_t size, size_t count, FILE *stream) {
+  size_t done = fread(to, size, count, stream);
+  charged(done * size);
+  return done;
+}
+
+// Each comparison is a call. An insertion sort makes many, and the standard allows it.
+void counted_qsort(char *all, size_t count, size_t size, int (*compare)(const void *, const void *)) {
+  for (size_t sorted = 1; sorted < count; sorted++)
+    for (char *at = all + sorted * size; at > all; at -= size) {
+      probe_call(0);
+      int order = compare(at - size, at);
+      probe_return();
+      if (order <= 0) break;
+      for (char *byte = at, old; byte < at + size; byte++) old = *byte, *byte = *(byte - size), *(byte - size) = old;
+    }
+}
+
+void *counted_bsearch(const void *key, char *all, size_t count, size_t size,
+                      int (*compare)(const void *, const void *)) {
+  while (count > 0) {
+    char *middle = all + count / 2 * size;
+    probe_call(0);
+    int order = compare(key, middle);
+    probe_return();
+    if (order == 0) return middle;
+    if (order > 0) all = middle + size;
+    count = (count - (order > 0)) / 2;
+  }
+  return NULL;
+}
+
+void counted_exit(void) { counted_abort(); }
+void counted_longjmp(jmp_buf buffer, int value) { unwind_to(buffer); _longjmp(buffer, value); }
+void counted__longjmp(jmp_buf buffer, int value) { counted_longjmp(buffer, value); }
+
+// What _FORTIFY_SOURCE makes of some calls. `room` is the size of the target.
+static size_t within(size_t room, size_t size) { if (size > room) undefined(); return size; }
+
+void counted___longjmp_chk(jmp_buf buffer, int value) { counted_longjmp(buffer, value); }
+
+void *counted___memset_chk(void *to, int byte, size_t size, size_t room) {
+  return memset(to, byte, charged(within(room, size)));
+}
+
+void *counted___memcpy_chk(void *to, const void *from, size_t size, size_t room) {
+  return memcpy(to, from, charged(within(room, size)));
+}
+
+char *counted___strncpy_chk(char *to, const char *from, size_t size, size_t room) {
+  return counted_strncpy(to, from, within(room, size));
+}
+
+char *counted___strcpy_chk(char *to, const char *from, size_t room) {
+  within(room, strlen(from) + 1);
+  return counted_strcpy(to, from);
+}
+
+size_t counted___fread_chk(void *to, size_t room, size_t size, size_t count, FILE *stream) {
+  within(room, size * count);
+  return counted_fread(to, size, count, stream);
 }

@@ -4,7 +4,9 @@
 // A long double holds every 64-bit integer exactly.
 typedef long double probe_number;
 
-extern long probe_cost, probe_own_edges;
+extern long probe_cost;
+// The back edges of the current call, without its callees.
+long *probe_own_edges(void);
 
 int probe_enter(void);
 void probe_leave(int *mark);
@@ -31,4 +33,5 @@ int probe_setjmp(void *) __asm__("_setjmp") __attribute__((returns_twice));
 #define PROBE_SIGNED(name) PROBE_INPUT((long)((unsigned long)(name) << PROBE_SPARE_BITS(name)) >> PROBE_SPARE_BITS(name))
 #define PROBE_LENGTH(node, link) probe_length(node, __builtin_offsetof(__typeof__(*(node)), link))
 #define PROBE_ROWS(table, column) probe_rows(&(table)->column, sizeof (table)->column, sizeof *(table))
+#define PROBE_CONTAINER_OF(part, type, member) ((type *)((char *)(part) - __builtin_offsetof(type, member)))
 #define PROBE_FRAME int probe_mark __attribute__((cleanup(probe_leave))) = probe_enter();

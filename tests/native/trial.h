@@ -15,6 +15,8 @@ extern int limit;
 extern unsigned quota;
 extern int table[8];
 extern int *shared;
+// A loop that writes this is not optimised away.
+extern volatile int sink;
 
 int nondet(void);
 // Writes to *place.
@@ -26,3 +28,7 @@ void poke(void);
 void resume(int *place);
 // Writes to the globals, but only in a run that is marked as aliased.
 void show(int value);
+// Writes to **places.
+void touch_first(int **places);
+// Calls the function once, with the argument.
+void call_back(void (*function)(void *), void *argument);

@@ -62,6 +62,7 @@ fn parameter(text: &str) -> (&str, Kind) {
         "struct entry *" => Kind::Pointer('o'),
         "struct vec *" => Kind::Pointer('v'),
         "struct reader *" => Kind::Pointer('r'),
+        "FILE *" => Kind::Pointer('f'),
         other => panic!("cannot make an argument of type `{other}`"),
     };
     (name, kind)

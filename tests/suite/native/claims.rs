@@ -30,7 +30,7 @@ pub struct Note {
 }
 
 impl Note {
-    /// The external functions of the trials do take one step, but the target of a pointer may not.
+    /// A run can tell calls through pointers from those of external functions.
     fn narrow_kind(&self) -> String {
         if self.message.contains("function pointer") {
             "indirect-call".into()
@@ -38,6 +38,14 @@ impl Note {
             self.kind.clone()
         }
     }
+}
+
+/// The functions that some report assumes to take one step.
+pub fn externals(reports: &[Report]) -> BTreeSet<String> {
+    let functions = reports.iter().flat_map(|report| &report.functions);
+    let notes = functions.flat_map(|function| &function.assumptions);
+    let calls = notes.filter(|note| note.narrow_kind() == "external-call");
+    calls.filter_map(|note| note.message.split(' ').next()).map(str::to_owned).collect()
 }
 
 #[derive(Deserialize)]
@@ -71,6 +79,19 @@ pub struct Claim {
     pub bound: String,
     /// The kinds of the assumptions.
     pub assumptions: BTreeSet<String>,
+}
+
+impl Claim {
+    /// The bound, if it has no names.
+    pub fn constant(&self) -> Option<i64> {
+        let mut terms = self.bound.split(" + ");
+        terms.try_fold(0, |sum: i64, term| sum.checked_add(term.parse().ok()?))
+    }
+}
+
+/// The claims about the functions of one file, each with its number.
+pub fn in_file<'a>(claims: &'a [Claim], file: &str) -> Vec<(usize, &'a Claim)> {
+    claims.iter().enumerate().filter(|(_, claim)| claim.file == file).collect()
 }
 
 impl fmt::Display for Claim {

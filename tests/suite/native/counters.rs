@@ -3,30 +3,66 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
+use super::claims::{Claim, Quantity};
+
 /// The functions of which `library.c` has a version with counters.
-const COUNTED: &str = "abort strtol strlen strnlen strspn strcspn strchr strrchr strpbrk strstr memchr strcmp \
-                       strncmp strcpy strncpy strcat strncat";
+const COUNTED: &str = "abort exit longjmp _longjmp qsort bsearch fread strtol strlen strnlen strspn \
+                       strcspn strchr strrchr strpbrk strstr memchr memcmp strcmp strncmp strcpy \
+                       strncpy strcat strncat __longjmp_chk __memset_chk __memcpy_chk \
+                       __strcpy_chk __strncpy_chk __fread_chk";
 /// Calls that the program under trial does not make, or that cost nothing.
 const FREE: [&str; 5] = ["@llvm.", "@probe_", "@__ubsan_", "@_setjmp(", " asm "];
 const DECLARATIONS: &str = "declare void @probe_edge(i64)\ndeclare void @probe_bytes(i64)\n\
-                            declare void @probe_call()\ndeclare void @probe_return()\n\
-                            declare void @undefined()\n";
+                            declare void @probe_call(i32)\ndeclare void @probe_return()\n\
+                            declare void @probe_target(ptr)\ndeclare void @undefined()\n\
+                            declare void @probe_watch_constant(i32, i32, i64)\n";
+
+/// The kinds of call that a bound may assume to take one step, as `watches.c` numbers them.
+pub const INDIRECT: usize = 1;
+pub const EXTERNAL: usize = 2;
 
 /// The IR must have been made with `-fno-discard-value-names`, so that entry blocks have labels.
-pub fn instrument(ir: &str) -> String {
+/// The steps inside calls of `externals`, and through pointers, are also counted apart.
+pub fn instrument(ir: &str, externals: &BTreeSet<String>) -> String {
     let (mut output, mut lines) = (String::new(), ir.lines());
     while let Some(line) = lines.next() {
         writeln!(output, "{line}").unwrap();
         if line.starts_with("define ") {
             let body: Vec<_> = lines.by_ref().take_while(|line| *line != "}").collect();
-            instrument_function(&blocks(&body), &mut output);
+            instrument_function(&blocks(&body), externals, &mut output);
             output += "}\n";
         }
     }
-    for name in COUNTED.split_whitespace() {
-        output = output.replace(&format!("@{name}("), &format!("@counted_{name}("));
+    let counted: BTreeSet<_> = COUNTED.split_whitespace().collect();
+    let redirect = |part: &str| match part.split(['(', ',', ' ', ')', '\n']).next() {
+        Some(name) if counted.contains(name) => format!("counted_{part}"),
+        _ => part.to_owned(),
+    };
+    output.split('@').map(redirect).collect::<Vec<_>>().join("@") + DECLARATIONS
+}
+
+/// Adds probes for the bounds that have no names. These need no source, so they serve for each call
+/// in optimised code.
+pub fn watch_constants(ir: &str, claims: &[(usize, &Claim)]) -> String {
+    let (mut output, mut lines) = (String::new(), ir.lines());
+    while let Some(line) = lines.next() {
+        writeln!(output, "{line}").unwrap();
+        let Some(name) = line.strip_prefix("define ").and_then(callee) else { continue };
+        writeln!(output, "{}", lines.next().expect("a label")).unwrap();
+        for (number, claim) in claims.iter().filter(|(_, claim)| claim.function == name[1..]) {
+            let Some(limit) = claim.constant() else { continue };
+            let is_cost = u8::from(claim.quantity == Quantity::Cost);
+            let arguments = format!("i32 {number}, i32 {is_cost}, i64 {limit}");
+            writeln!(output, "  call void @probe_watch_constant({arguments})").unwrap();
+        }
     }
-    output + DECLARATIONS
+    output
+}
+
+/// The `@function` or `%pointer` before the list of arguments.
+fn callee(line: &str) -> Option<&str> {
+    let mut names = line.split(' ').filter(|word| word.starts_with(['@', '%']));
+    names.find_map(|word| Some(word.split_once('(')?.0))
 }
 
 struct Block<'a> {
@@ -71,7 +107,7 @@ fn back_edges<'a>(blocks: &[Block<'a>]) -> BTreeSet<(&'a str, &'a str)> {
     found
 }
 
-fn instrument_function(blocks: &[Block], output: &mut String) {
+fn instrument_function(blocks: &[Block], externals: &BTreeSet<String>, output: &mut String) {
     let back_edges = back_edges(blocks);
     for (index, block) in blocks.iter().enumerate() {
         writeln!(output, "{}:", block.label).unwrap();
@@ -88,11 +124,11 @@ fn instrument_function(blocks: &[Block], output: &mut String) {
             writeln!(output, "  %probe.back{index} = phi i64 {}", incoming.join(", ")).unwrap();
             writeln!(output, "  call void @probe_edge(i64 %probe.back{index})").unwrap();
         }
-        rest.iter().for_each(|line| instrument_instruction(line, output));
+        rest.iter().for_each(|line| instrument_instruction(line, externals, output));
     }
 }
 
-fn instrument_instruction(line: &str, output: &mut String) {
+fn instrument_instruction(line: &str, externals: &BTreeSet<String>, output: &mut String) {
     if line.starts_with("  unreachable") {
         *output += "  call void @undefined()\n";
     }
@@ -106,8 +142,18 @@ fn instrument_instruction(line: &str, output: &mut String) {
             writeln!(output, "  call void @probe_bytes(i64 {length})").unwrap();
         }
     }
+    if let Some((_, rest)) = line.split_once("@_setjmp(") {
+        let (buffer, _) = rest.rsplit_once(')').expect("an argument");
+        writeln!(output, "  call void @probe_target({buffer})").unwrap();
+    }
     if is_call && !FREE.iter().any(|callee| line.contains(callee)) {
-        writeln!(output, "  call void @probe_call()\n{line}\n  call void @probe_return()").unwrap();
+        let kind = match callee(line).and_then(|name| name.strip_prefix('@')) {
+            Some(name) if externals.contains(name) => EXTERNAL,
+            Some(_) => 0,
+            None => INDIRECT,
+        };
+        writeln!(output, "  call void @probe_call(i32 {kind})\n{line}").unwrap();
+        *output += "  call void @probe_return()\n";
     } else {
         writeln!(output, "{line}").unwrap();
     }

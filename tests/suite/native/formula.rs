@@ -1,10 +1,10 @@
 //! Translates a bound into a C expression, so that the compiler resolves the names in it.
 
-pub fn to_c(bound: &str) -> String {
+/// Nothing, if the bound has a form that is not known here.
+pub fn to_c(bound: &str) -> Option<String> {
     let mut parser = Parser { rest: bound };
-    let expression = parser.expression();
-    assert!(parser.rest.is_empty(), "cannot read `{}` in `{bound}`", parser.rest);
-    expression
+    let expression = parser.expression().filter(|_| parser.rest.is_empty())?;
+    Some(expression.replace("container_of(", "PROBE_CONTAINER_OF("))
 }
 
 struct Parser<'a> {
@@ -13,31 +13,31 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     /// C gives `+ - * /` the same precedence, so they need no structure here.
-    fn expression(&mut self) -> String {
-        let mut text = self.power();
+    fn expression(&mut self) -> Option<String> {
+        let mut text = self.power()?;
         while let Some(operator) = ["+", "-", "*", "/"].into_iter().find(|sign| self.eat(sign)) {
-            text += &format!(" {operator} {}", self.power());
+            text += &format!(" {operator} {}", self.power()?);
         }
-        text
+        Some(text)
     }
 
-    fn power(&mut self) -> String {
+    fn power(&mut self) -> Option<String> {
         if self.eat("-") {
-            return format!("-{}", self.power());
+            return Some(format!("-{}", self.power()?));
         }
-        let base = self.operand();
-        if self.eat("^") { format!("probe_pow({base}, {})", self.power()) } else { base }
+        let base = self.operand()?;
+        Some(if self.eat("^") { format!("probe_pow({base}, {})", self.power()?) } else { base })
     }
 
-    fn operand(&mut self) -> String {
+    fn operand(&mut self) -> Option<String> {
         let (word, after) = self.rest.split_at(word_length(self.rest));
         if word.starts_with(|c: char| c.is_ascii_digit()) {
             self.rest = after;
-            return format!("{word}.0L");
+            return Some(format!("{word}.0L"));
         }
         let is_selected = || is_selector(&after[group_length(after)..]);
-        if !after.starts_with('(') || is_selected() {
-            return format!("PROBE_INPUT({})", self.name());
+        if !after.starts_with('(') || is_selected() || word == "container_of" {
+            return Some(format!("PROBE_INPUT({})", self.name()?));
         }
         if !["", "max", "min", "abs", "log2", "sqrt"].contains(&word) {
             let pointer;
@@ -45,29 +45,31 @@ impl<'a> Parser<'a> {
             return measure(word, pointer);
         }
         self.rest = &after[1..];
-        let mut text = self.expression();
+        let mut text = self.expression()?;
         while self.eat(",") {
-            text = format!("probe_{word}({text}, {})", self.expression());
+            text = format!("probe_{word}({text}, {})", self.expression()?);
         }
-        assert!(self.eat(")"), "a parenthesis is missing before `{}`", self.rest);
-        if ["", "max", "min"].contains(&word) {
-            format!("({text})")
-        } else {
-            format!("probe_{word}({text})")
-        }
+        let is_call = !["", "max", "min"].contains(&word);
+        let function = if is_call { format!("probe_{word}") } else { String::new() };
+        self.eat(")").then(|| format!("{function}({text})"))
     }
 
-    /// Such as `n`, `*count`, `(*list)->cells[2]`.
-    fn name(&mut self) -> &'a str {
+    /// Such as `n`, `*count`, `(*list)->cells[2]`, `*(int *)p`, `container_of(p, struct s, m)->n`.
+    fn name(&mut self) -> Option<&'a str> {
         let mut rest = self.rest.trim_start_matches('*');
-        rest = &rest[word_length(rest).max(group_length(rest))..];
-        while is_selector(rest) {
-            rest = rest.trim_start_matches(['-', '>', '.']);
-            rest = &rest[word_length(rest).max(group_length(rest))..];
+        loop {
+            let length = word_length(rest).max(group_length(rest));
+            if length > 0 {
+                rest = &rest[length..];
+            } else if let Some(member) = rest.strip_prefix("->").or(rest.strip_prefix('.')) {
+                rest = member;
+            } else {
+                break;
+            }
         }
         let name;
         (name, self.rest) = self.rest.split_at(self.rest.len() - rest.len());
-        name
+        Some(name).filter(|name| !name.is_empty())
     }
 
     fn eat(&mut self, token: &str) -> bool {
@@ -77,8 +79,8 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn measure(name: &str, pointer: &str) -> String {
-    match name.split_once('_').unwrap_or((name, "")) {
+fn measure(name: &str, pointer: &str) -> Option<String> {
+    Some(match name.split_once('_').unwrap_or((name, "")) {
         ("strlen", "") => format!("probe_count({pointer}, 1)"),
         ("count", "") => format!("probe_count({pointer}, sizeof *{pointer})"),
         ("count", column) => format!("PROBE_ROWS({pointer}, {column})"),
@@ -89,12 +91,8 @@ fn measure(name: &str, pointer: &str) -> String {
         ("length", link) => format!("PROBE_LENGTH({pointer}, {link})"),
         ("signed" | "unsigned", "") => format!("PROBE_{}{pointer}", name.to_uppercase()),
         ("depth" | "nodes", "") => format!("probe_{name}{pointer}"),
-        _ => {
-            let bits =
-                name.strip_prefix("count").unwrap_or_else(|| panic!("`{name}` is no measure"));
-            format!("probe_count({pointer}, {bits} / 8)")
-        }
-    }
+        _ => format!("probe_count({pointer}, {} / 8)", name.strip_prefix("count")?),
+    })
 }
 
 fn is_selector(text: &str) -> bool {
@@ -110,7 +108,7 @@ fn group_length(text: &str) -> usize {
     let mut depth = 0;
     let end = text.find(|c| {
         depth += i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));
-        depth == 0
+        depth <= 0
     });
     end.filter(|&end| end > 0).map_or(0, |end| end + 1)
 }
@@ -118,8 +116,31 @@ fn group_length(text: &str) -> usize {
 #[test]
 fn names_and_powers_are_translated() {
     assert_eq!(
-        to_c("max(0, *p - (*v)->cells[1], 2)*strlen(r->text)^2/3"),
+        to_c("max(0, *p - (*v)->cells[1], 2)*strlen(r->text)^2/3").unwrap(),
         "(probe_max(probe_max(0.0L, PROBE_INPUT(*p) - PROBE_INPUT((*v)->cells[1])), 2.0L)) \
          * probe_pow(probe_count((r->text), 1), 2.0L) / 3.0L"
     );
+}
+
+#[test]
+fn a_name_ends_at_a_closing_parenthesis() {
+    assert_eq!(to_c("(a)*(b)").unwrap(), "(PROBE_INPUT(a)) * (PROBE_INPUT(b))");
+}
+
+#[test]
+fn a_cast_is_part_of_its_name() {
+    for name in ["((struct s *)((char *)v + 16))->len", "*(int *)p", "r.len", "llvm.arg2"] {
+        assert_eq!(to_c(&format!("{name}*2")), Some(format!("PROBE_INPUT({name}) * 2.0L")));
+    }
+    assert_eq!(
+        to_c("container_of(v, struct array, member)->entries").unwrap(),
+        "PROBE_INPUT(PROBE_CONTAINER_OF(v, struct array, member)->entries)"
+    );
+}
+
+#[test]
+fn an_unknown_form_is_not_translated() {
+    for bound in ["width(p)", "max(0, n", "n ? 1 : 2", "my-file#2.n", "n +"] {
+        assert_eq!(to_c(bound), None, "{bound}");
+    }
 }

@@ -40,7 +40,7 @@ impl Grammar {
                 let alternatives = self.rules.entry(current.clone()).or_default();
                 if line.starts_with("    ") {
                     alternatives.last_mut().expect("an alternative").1 +=
-                        &format!("\n{}", line.trim());
+                        &format!("\n{}", line.trim().replace("\\n", "\n"));
                 } else {
                     let (weight, text) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
                     alternatives

@@ -1,18 +1,21 @@
-//! Holds the bounds of zlib and LZ4 against runs that compress and decompress data.
+//! Holds the bounds of real libraries against the workloads in `tests/native/workloads`.
 //!
-//! Every call and every loop entry is checked. Real callers keep the listed assumptions, but for
-//! one: a call through a function pointer may take more than one step.
+//! Every call and every loop entry is checked. Each excess is printed, with its excuse if any.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use super::claims::{Claim, Quantity, claims};
-use super::read;
-use super::tools::{Ending, Excess, Workshop, material, succeed};
+use super::claims::{Claim, Quantity, claims, externals, in_file};
+use super::excuses::{Finding, findings};
+use super::tools::{Ending, Run, Workshop, succeed};
 
-const RUNS: usize = 100;
+/// Reports wrap-around to the runner.
+const WRAP_CHECKS: [&str; 2] = [
+    "-fsanitize=unsigned-integer-overflow,unsigned-shift-base,implicit-integer-conversion",
+    "-fsanitize-undefined-ignore-overflow-pattern=none",
+];
 
 /// The paths of a library's C files, which cargo fetches.
 fn sources(library: &str) -> Vec<String> {
@@ -23,68 +26,118 @@ fn sources(library: &str) -> Vec<String> {
     paths.lines().map(str::to_owned).collect()
 }
 
-fn hold(library: &str, flags: &[&str]) {
+fn file_name(path: &str) -> &str {
+    path.rsplit('/').next().expect("a name")
+}
+
+fn hold(library: &str, flags: &[&str], run_count: usize) {
     let (workshop, paths) = (Workshop::new(), sources(library));
     let directory = Path::new(&paths[0]).parent().expect("a directory").to_string_lossy();
     let flags = [flags, &["-I", &directory]].concat();
     let texts: Vec<_> = paths.iter().map(|path| fs::read_to_string(path).expect(path)).collect();
     let mut files = Vec::new();
-    for (index, text) in texts.iter().enumerate() {
-        let named = format!("#line 1 \"file{index}.c\"\n{text}");
-        files.push(format!("file{index}.ll"));
-        workshop.write(
-            &files[index],
-            &workshop.compile(&named, &[&flags[..], &["-g"]].concat()).unwrap(),
-        );
+    for (name, text) in paths.iter().map(|path| file_name(path)).zip(&texts) {
+        let ir = workshop.compile_as(name, text, &[&flags[..], &["-g"]].concat()).unwrap();
+        let file = name.replace(".c", ".ll");
+        workshop.write(&file, &ir);
+        files.push(file);
     }
-    let claims = claims(&workshop.analyse(&files).unwrap(), false);
+    let reports = workshop.analyse(&files).unwrap();
+    let claims = claims(&reports, false);
 
-    let workloads = material("workloads");
-    let workload_flags = [&flags[..], &["-I", workloads.to_str().expect("a path")]].concat();
-    let mut modules =
-        vec![workshop.compile(&read(&format!("workloads/{library}.c")), &workload_flags).unwrap()];
-    for (index, text) in texts.iter().enumerate() {
-        let own =
-            claims.iter().enumerate().filter(|(_, claim)| claim.file == format!("file{index}.c"));
-        let (ir, unreadable) = workshop.probe(text, own.collect(), &flags);
-        unreadable.iter().for_each(|&number| println!("cannot evaluate {}", claims[number]));
+    let workload = format!("#include \"workloads/{library}.c\"\n");
+    let (mut modules, mut unreadable) = (vec![workshop.compile(&workload, &flags).unwrap()], 0);
+    for (path, text) in paths.iter().zip(&texts) {
+        let mut own = in_file(&claims, file_name(path));
+        unreadable += own.extract_if(.., |(_, claim)| follows_unnamed_links(claim)).count();
+        let (ir, left_out) = workshop.probe(text, own, &[&flags[..], &WRAP_CHECKS].concat());
+        left_out.iter().for_each(|&number| println!("cannot evaluate {}", claims[number]));
+        unreadable += left_out.len();
         modules.push(ir);
     }
-    let calls: String = (0..RUNS).map(|seed| format!("workload 0 {seed}\n")).collect();
-    let runs = workshop.run(&modules, &calls, 1 << 40);
+    let calls: Vec<_> = (0..run_count).map(|seed| format!("workload 0 {seed}")).collect();
+    let runs = workshop.run(&modules, &externals(&reports), &(calls.join("\n") + "\n"), 1 << 40);
 
-    let excesses = runs.iter().flat_map(|run| &run.excesses);
-    let is_excused = |claim: &Claim| {
-        claim.quantity == Quantity::Cost && claim.assumptions.contains("indirect-call")
-    };
-    let excesses = excesses.filter(|excess| !is_excused(&claims[excess.claim]));
-    let faults: BTreeMap<_, _> = excesses.map(|excess| (excess.claim, excess)).collect();
-    for Excess { claim, count, limit, .. } in faults.values() {
-        println!("{}, but a run counts {count} against {limit}", claims[*claim]);
+    let findings = findings(&claims, calls.iter().zip(&runs));
+    print_findings(library, &claims, &findings, &runs);
+    println!("{library}: {unreadable} of {} claims cannot be evaluated", claims.len());
+    assert!(print_coverage(library, &claims, &runs) > 0);
+    assert!(runs.iter().all(|run| run.ending == Ending::Returned), "a workload failed");
+    assert!(findings.values().all(|finding| finding.excuse.is_some()), "a bound is wrong");
+}
+
+/// `depth` and `nodes` do not say which links they follow. Only the types of `trial.h` leave no doubt.
+fn follows_unnamed_links(claim: &Claim) -> bool {
+    claim.bound.contains("depth(") || claim.bound.contains("nodes(")
+}
+
+fn print_findings(
+    library: &str,
+    claims: &[Claim],
+    findings: &BTreeMap<usize, Finding>,
+    runs: &[Run],
+) {
+    let mut by_excuse = BTreeMap::from([(None, Vec::new())]);
+    for (&number, Finding { excuse, message }) in findings {
+        println!("{}: {message}", excuse.map_or("WRONG".into(), |excuse| format!("{excuse:?}")));
+        by_excuse.entry(*excuse).or_default().push(number);
     }
-    let checked: BTreeSet<_> = runs
-        .iter()
-        .flat_map(|run| &run.checked)
-        .map(|&n| &claims[n])
-        .map(|claim| (&claim.function, claim.quantity))
-        .collect();
-    let functions = checked.iter().filter(|claim| claim.1 == Quantity::Cost).count();
-    let loops = checked.iter().filter(|claim| matches!(claim.1, Quantity::PerEntry(_))).count();
+    for (excuse, numbers) in by_excuse {
+        let functions: BTreeSet<_> = numbers.iter().map(|&n| &claims[n].function).collect();
+        let shows = |run: &&Run| run.excesses.iter().any(|excess| numbers.contains(&excess.claim));
+        println!(
+            "{library}: {} claims of {} functions are exceeded with {}, in {} of {} runs",
+            numbers.len(),
+            functions.len(),
+            excuse.map_or("no excuse".into(), |excuse| format!("the excuse {excuse:?}")),
+            runs.iter().filter(shows).count(),
+            runs.len(),
+        );
+    }
+}
+
+/// Returns the number of loops that were checked.
+fn print_coverage(library: &str, claims: &[Claim], runs: &[Run]) -> usize {
+    let numbers: BTreeSet<_> = runs.iter().flat_map(|run| &run.checked).collect();
+    let checked = numbers.iter().map(|&&number| &claims[number]);
+    let places: BTreeSet<_> = checked.map(|c| (&c.file, &c.function, c.quantity)).collect();
+    let functions = places.iter().filter(|place| place.2 == Quantity::Cost).count();
+    let loops = places.iter().filter(|place| matches!(place.2, Quantity::PerEntry(_))).count();
     let cost: u64 = runs.iter().map(|run| run.cost).sum();
-    println!("{library}: {functions} functions and {loops} loops checked over {cost} steps");
-    assert!(runs.iter().all(|run| run.ending == Ending::Returned));
-    assert!(faults.is_empty() && functions > 0 && loops > 0);
+    println!(
+        "{library}: {} claims checked over {cost} steps, for {functions} functions and {loops} loops",
+        numbers.len()
+    );
+    loops
 }
 
 #[test]
 #[ignore = "fetches the library"]
 fn no_call_in_zlib_exceeds_a_bound() {
-    hold("zlib", &["-DHAVE_UNISTD_H"]);
+    hold("zlib", &["-DHAVE_UNISTD_H"], 100);
 }
 
 #[test]
 #[ignore = "fetches the library"]
 fn no_call_in_lz4_exceeds_a_bound() {
     // A function with probes cannot be inlined, so none may be.
-    hold("lz4", &["-DLZ4_FORCE_INLINE=static", "-DFORCE_INLINE=static"]);
+    hold("lz4", &["-DLZ4_FORCE_INLINE=static", "-DFORCE_INLINE=static"], 100);
+}
+
+#[test]
+#[ignore = "fetches the library"]
+fn no_call_in_bzip2_exceeds_a_bound() {
+    hold("bzip2", &[], 60);
+}
+
+#[test]
+#[ignore = "fetches the library"]
+fn no_call_in_lua_exceeds_a_bound() {
+    hold("lua", &[], 30);
+}
+
+#[test]
+#[ignore = "fetches the library"]
+fn no_call_in_sqlite_exceeds_a_bound() {
+    hold("sqlite", &["-Dalways_inline=unused"], 12);
 }

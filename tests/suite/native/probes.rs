@@ -28,11 +28,11 @@ pub fn insert(source: &str, claims: &[(usize, &Claim)]) -> String {
             continue;
         }
         let body = from + source[from..].find('{').expect("a body") + 1;
-        let bound =
-            format!("\n#line 1 \"claim-{number}\"\n{}\n#line 1 \"source\"\n", to_c(&claim.bound));
+        let bound = to_c(&claim.bound).unwrap_or("probe_unreadable".into());
+        let bound = format!("\n#line 1 \"claim-{number}\"\n{bound}\n#line 1 \"source\"\n");
         let (line, counter) = match claim.quantity {
             Quantity::Cost => (None, "probe_cost".to_owned()),
-            Quantity::AllLoops => (None, "probe_own_edges".to_owned()),
+            Quantity::AllLoops => (None, "*probe_own_edges()".to_owned()),
             Quantity::Total(line) | Quantity::PerEntry(line) => {
                 (Some(line), format!("probe_total_{line}"))
             }
@@ -63,9 +63,12 @@ pub fn insert(source: &str, claims: &[(usize, &Claim)]) -> String {
     for (body, frame) in frames {
         insertions.entry(body).or_default().insert_str(0, &frame);
     }
-    let mut probed = source.to_owned();
-    insertions.iter().rev().for_each(|(&at, text)| probed.insert_str(at, text));
-    probed
+    let (mut probed, mut copied) = (String::new(), 0);
+    for (at, text) in insertions {
+        probed.extend([&source[copied..at], &text]);
+        copied = at;
+    }
+    probed + &source[copied..]
 }
 
 /// A bound may name `v->len` where `v` is null. It then promises nothing.

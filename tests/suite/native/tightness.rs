@@ -1,6 +1,6 @@
 //! Measures how far the bounds of the cases are above the worst cost that runs reach.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
@@ -34,7 +34,7 @@ fn ratios(workshop: &Workshop, source: &str) -> Vec<(f64, String)> {
     let flags = [&flags[1..], &SANITIZERS].concat();
     let (probed, _) = workshop.probe(source, claims.iter().enumerate().collect(), &flags);
     let mut largest = BTreeMap::new();
-    for run in workshop.run(&[probed], &calls, MAX_COST) {
+    for run in workshop.run(&[probed], &BTreeSet::new(), &calls, MAX_COST) {
         if let (Ending::Returned, &[(claim, limit)]) = (run.ending, &run.limits[..]) {
             let (bound, cost) = largest.entry(claim).or_insert((0.0, 0));
             (*bound, *cost) = (limit.max(*bound), run.cost.max(*cost));

@@ -1,5 +1,6 @@
 //! Runs Clang, boundc and the runner in a scratch directory.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -27,12 +28,16 @@ pub struct Run {
     /// The claims whose bound was compared with a count.
     pub checked: Vec<usize>,
     pub has_wrapped: bool,
+    pub hidden: Hidden,
     pub is_aliased: bool,
     pub has_chosen: bool,
     /// The values of the called function's own bounds, by claim.
     pub limits: Vec<(usize, f64)>,
     pub excesses: Vec<Excess>,
 }
+
+/// For each set of the kinds of call in `counters`, the steps that were taken inside such calls.
+pub type Hidden = [u64; 4];
 
 #[derive(Clone, Copy, Deserialize, PartialEq)]
 #[serde(rename_all = "lowercase")]
@@ -47,8 +52,11 @@ pub struct Excess {
     pub claim: usize,
     /// Whether it happened in a call that the program made.
     pub is_nested: bool,
+    /// Whether a value has wrapped since that call began.
+    pub has_wrapped: bool,
     pub count: u64,
     pub limit: f64,
+    pub hidden: Hidden,
 }
 
 pub struct Workshop {
@@ -58,13 +66,13 @@ pub struct Workshop {
 impl Workshop {
     pub fn new() -> Workshop {
         let workshop = Workshop { directory: TempDir::new().expect("a scratch directory") };
-        let parts = ["runner.c", "inputs.c", "measures.c", "library.c"].map(material);
+        let parts = ["runner.c", "inputs.c", "watches.c", "measures.c", "library.c"].map(material);
         let flags = ["-O1", "-Wall", "-Wextra", "-Werror", "-rdynamic", "-lm", "-o", "runner"];
         succeed(workshop.command(CLANG).args(parts).args(flags));
         workshop
     }
 
-    fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+    pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.directory);
         command
@@ -76,10 +84,14 @@ impl Workshop {
 
     /// The IR of a C file, or Clang's complaint.
     pub fn compile(&self, source: &str, flags: &[&str]) -> Result<String, String> {
-        self.write("program.c", source);
+        self.compile_as("program.c", source, flags)
+    }
+
+    pub fn compile_as(&self, name: &str, source: &str, flags: &[&str]) -> Result<String, String> {
+        self.write(name, source);
         let mut command = self.command(CLANG);
         command.args(["-w", "-S", "-emit-llvm", "-fno-discard-value-names", "-fPIC", "-I"]);
-        output(command.arg(material("")).args(flags).args(["program.c", "-o", "-"]))
+        output(command.arg(material("")).args(flags).args([name, "-o", "-"]))
     }
 
     /// The IR of a C file with probes. A claim is left out if C does not know the names in it, as
@@ -118,11 +130,17 @@ impl Workshop {
     }
 
     /// Links the modules with counters, and makes the calls, one for each line.
-    pub fn run(&self, modules: &[String], calls: &str, max_cost: u64) -> Vec<Run> {
+    pub fn run(
+        &self,
+        modules: &[String],
+        externals: &BTreeSet<String>,
+        calls: &str,
+        max_cost: u64,
+    ) -> Vec<Run> {
         let mut link = self.command(CLANG);
         for (index, ir) in modules.iter().enumerate() {
             let name = format!("counted{index}.ll");
-            self.write(&name, &counters::instrument(ir));
+            self.write(&name, &counters::instrument(ir, externals));
             link.arg(name);
         }
         succeed(link.args(["-w", "-shared", "-fPIC", "-o", "program.so"]));

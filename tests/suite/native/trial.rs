@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 
 use super::calls::signatures;
-use super::claims::{Claim, Quantity, Report, claims};
+use super::claims::{Claim, Quantity, Report, claims, externals, in_file};
+use super::counters::watch_constants;
+use super::excuses::{Excuse, findings, is_within};
 use super::tools::{Ending, Excess, Run, Workshop};
 
 const RUNS_PER_FUNCTION: usize = 120;
-/// A run is stopped at this cost. What it has exceeded by then counts.
-const MAX_COST: u64 = 20_000;
 
 /// Undefined behaviour traps or is reported to the runner, and so is wrap-around.
 pub const SANITIZERS: [&str; 4] = [
@@ -35,6 +35,8 @@ pub struct Tally {
     pub witnesses: usize,
     /// Those without undefined behaviour.
     pub runs: usize,
+    /// The claims that are exceeded only by runs that break a listed assumption.
+    pub excused: Vec<(Excuse, String)>,
     pub faults: Vec<String>,
 }
 
@@ -43,61 +45,120 @@ pub struct Trial<'a> {
     pub source: &'a str,
     /// Such as `-O2`.
     pub level: &'a str,
+    pub flags: &'a [&'a str],
+    /// A run is stopped at this cost. What it has exceeded by then counts.
+    pub max_cost: u64,
+    /// The only function to call, once and without arguments.
+    pub entry: Option<&'a str>,
 }
 
-impl Trial<'_> {
+/// One file of a program, as boundc gets it.
+pub struct Unit {
+    name: &'static str,
+    define: &'static str,
+    ir: String,
+}
+
+impl<'a> Trial<'a> {
+    pub fn new(workshop: &'a Workshop, source: &'a str, level: &'a str) -> Self {
+        Trial { workshop, source, level, flags: &[], max_cost: 20_000, entry: None }
+    }
+
+    /// A source with `#ifdef OTHER` is compiled a second time, with that macro, as `other.c`.
+    pub fn compile(&self) -> Vec<Unit> {
+        let units = [("program.c", "-UOTHER"), ("other.c", "-DOTHER")];
+        let count = if self.source.contains("#ifdef OTHER") { 2 } else { 1 };
+        let compile = |&(name, define): &(&'static str, &'static str)| {
+            let flags = [&["-g", self.level, define], self.flags].concat();
+            let ir = self.workshop.compile_as(name, self.source, &flags);
+            Unit { name, define, ir: ir.unwrap_or_else(|complaint| panic!("{complaint}")) }
+        };
+        units[..count].iter().map(compile).collect()
+    }
+
     pub fn hold(&self, random: &mut Rng, tally: &mut Tally) {
-        let ir = self.workshop.compile(self.source, &["-g", self.level]).expect("valid C");
-        self.workshop.write("program.ll", &ir);
-        match self.workshop.analyse(&["program.ll".to_owned()]) {
-            Ok(reports) => self.hold_reports(&ir, &reports, random, tally),
+        let units = self.compile();
+        let files: Vec<_> = units.iter().map(|unit| unit.name.replace(".c", ".ll")).collect();
+        files.iter().zip(&units).for_each(|(file, unit)| self.workshop.write(file, &unit.ir));
+        match self.workshop.analyse(&files) {
+            Ok(reports) => self.hold_reports(&units, &reports, random, tally),
             Err(complaint) => tally.faults.push(complaint),
         }
     }
 
-    pub fn hold_reports(&self, ir: &str, reports: &[Report], random: &mut Rng, tally: &mut Tally) {
-        let is_optimised = self.level != "-O0";
-        let claims = claims(reports, is_optimised);
+    pub fn hold_reports(
+        &self,
+        units: &[Unit],
+        reports: &[Report],
+        random: &mut Rng,
+        tally: &mut Tally,
+    ) {
+        let claims = claims(reports, self.level != "-O0");
         let (calls, endless) = self.calls(reports, random, tally);
-        let lines = calls.join("\n") + "\n";
-        let numbered = claims.iter().enumerate().collect();
-        let (probed, unreadable) = self.workshop.probe(self.source, numbered, &SANITIZERS);
-        let mut runs = self.workshop.run(&[probed], &lines, MAX_COST);
-        if is_optimised {
-            let optimised = self.workshop.run(&[ir.to_owned()], &lines, MAX_COST);
-            runs.iter_mut().zip(optimised).for_each(|(run, other)| recount(run, &other, &claims));
-        }
-
-        let (mut checked, mut refuted) = (BTreeSet::<usize>::new(), BTreeMap::new());
-        for (index, (call, run)) in calls.iter().zip(&runs).enumerate() {
-            if run.ending == Ending::Undefined {
-                continue;
-            }
-            tally.runs += 1;
-            checked.extend(&run.checked);
+        let runs = self.run(units, reports, &claims, &calls, tally);
+        for (call, run) in endless.into_iter().map(|index| (&calls[index], &runs[index])) {
             // A witness does not say what `nondet` has to return.
-            if endless.contains(&index) && !run.has_chosen {
+            if run.ending != Ending::Undefined && !run.has_chosen {
                 tally.witnesses += 1;
                 if run.ending == Ending::Returned {
                     tally.faults.push(format!("`{call}` is said to run for ever, but returns"));
                 }
             }
-            for excess in &run.excesses {
-                let (claim, Excess { count, limit, .. }) = (&claims[excess.claim], excess);
-                if keeps_assumptions(run, excess, claim) {
-                    let fault = || format!("{claim}, but `{call}` counts {count} against {limit}");
-                    refuted.entry(&claim.function).or_insert_with(fault);
+        }
+
+        let is_defined = |(_, run): &(_, &Run)| run.ending != Ending::Undefined;
+        let defined: Vec<_> = calls.iter().zip(&runs).filter(is_defined).collect();
+        let checked: BTreeSet<_> = defined.iter().flat_map(|(_, run)| &run.checked).collect();
+        let mut refuted = BTreeMap::new();
+        for (number, finding) in findings(&claims, defined.iter().copied()) {
+            let fault = match finding.excuse {
+                None => finding.message,
+                Some(_) if no_run_keeps(number, &defined) => {
+                    format!("{}; no run keeps its assumptions", finding.message)
                 }
-            }
+                Some(excuse) => {
+                    tally.excused.push((excuse, finding.message));
+                    continue;
+                }
+            };
+            refuted.entry(&claims[number].function).or_insert(fault);
         }
         tally.programs += 1;
+        tally.runs += defined.len();
         tally.claims += checked.len();
-        tally.unreadable += unreadable.len();
         tally.faults.extend(refuted.into_values());
         for function in reports.iter().flat_map(|report| &report.functions) {
             let error = function.reason.iter().filter(|reason| reason.kind.contains("internal"));
             tally.faults.extend(error.map(|error| format!("{}: {}", function.name, error.message)));
         }
+    }
+
+    /// One run for each call.
+    fn run(
+        &self,
+        units: &[Unit],
+        reports: &[Report],
+        claims: &[Claim],
+        calls: &[String],
+        tally: &mut Tally,
+    ) -> Vec<Run> {
+        let (lines, externals) = (calls.join("\n") + "\n", externals(reports));
+        let mut probed = Vec::new();
+        for unit in units {
+            let flags = [&SANITIZERS[..], &[unit.define], self.flags].concat();
+            let (ir, unreadable) =
+                self.workshop.probe(self.source, in_file(claims, unit.name), &flags);
+            tally.unreadable += unreadable.len();
+            probed.push(ir);
+        }
+        let mut runs = self.workshop.run(&probed, &externals, &lines, self.max_cost);
+        if self.level != "-O0" {
+            let watch = |unit: &Unit| watch_constants(&unit.ir, &in_file(claims, unit.name));
+            let modules: Vec<_> = units.iter().map(watch).collect();
+            let optimised = self.workshop.run(&modules, &externals, &lines, self.max_cost);
+            runs.iter_mut().zip(optimised).for_each(|(run, other)| recount(run, other, claims));
+        }
+        runs
     }
 
     /// The calls to make, and the indices of those that must not return.
@@ -107,6 +168,13 @@ impl Trial<'_> {
         random: &mut Rng,
         tally: &mut Tally,
     ) -> (Vec<String>, Vec<usize>) {
+        if let Some(entry) = self.entry {
+            for function in reports[0].functions.iter().filter(|f| f.file == "program.c") {
+                tally.functions += 1;
+                tally.bounded += usize::from(function.bound.is_some());
+            }
+            return (vec![format!("{entry} 0")], Vec::new());
+        }
         let (mut calls, mut endless) = (Vec::new(), Vec::new());
         for signature in signatures(self.source) {
             let results = reports.iter().flat_map(|report| &report.functions);
@@ -125,29 +193,33 @@ impl Trial<'_> {
 
 /// Puts the counts of the optimised code in place of the source's. The run of the source still
 /// says what the bounds come to, and whether the behaviour is defined.
-fn recount(run: &mut Run, optimised: &Run, claims: &[Claim]) {
+fn recount(run: &mut Run, mut optimised: Run, claims: &[Claim]) {
     // What the source would have done after the cap is not known, and may be undefined.
     let is_comparable = run.ending == Ending::Returned || run.ending == optimised.ending;
+    let has_wrapped = run.has_wrapped;
     let comparisons = run.limits.iter().map(|&(claim, limit)| {
-        let is_cost = claims[claim].quantity == Quantity::Cost;
-        let count = if is_cost { optimised.cost } else { optimised.own_edges };
-        Excess { claim, is_nested: false, count, limit }
+        let (count, hidden) = match claims[claim].quantity {
+            Quantity::Cost => (optimised.cost, optimised.hidden),
+            _ => (optimised.own_edges, Default::default()),
+        };
+        Excess { claim, is_nested: false, has_wrapped, count, limit, hidden }
     });
-    run.excesses = comparisons.filter(|excess| excess.count as f64 > excess.limit + 1e-6).collect();
+    run.excesses = comparisons.filter(|excess| !is_within(excess.count, excess.limit)).collect();
     run.checked = run.limits.iter().map(|limit| limit.0).collect();
+    if run.ending == Ending::Returned {
+        let nested = optimised.excesses.iter().filter(|excess| excess.is_nested);
+        run.excesses.extend(nested.map(|&excess| Excess { has_wrapped, ..excess }));
+        run.checked.append(&mut optimised.checked);
+    }
     if !is_comparable || optimised.ending == Ending::Undefined {
         run.ending = Ending::Undefined;
     }
 }
 
-/// Unless the inputs overlap, any alias in the first call is one that the code itself has made,
-/// which no assumption covers. A callee cannot know what its caller has done. A ring needs no
-/// excuse, since its length is infinite.
-fn keeps_assumptions(run: &Run, excess: &Excess, claim: &Claim) -> bool {
-    let broken = [
-        ("no-wrap", run.has_wrapped),
-        ("no-alias", run.is_aliased || excess.is_nested),
-        ("indirect-call", claim.quantity == Quantity::Cost),
-    ];
-    !broken.iter().any(|&(kind, is_broken)| is_broken && claim.assumptions.contains(kind))
+/// Whether most calls of a function were held against the claim, and each of them exceeded it.
+fn no_run_keeps(claim: usize, runs: &[(&String, &Run)]) -> bool {
+    let is_held = |run: &&Run| run.limits.iter().any(|limit| limit.0 == claim);
+    let held: Vec<_> = runs.iter().map(|(_, run)| *run).filter(is_held).collect();
+    let exceeds = |run: &&Run| run.excesses.iter().any(|excess| excess.claim == claim);
+    2 * held.len() > RUNS_PER_FUNCTION && held.iter().all(exceeds)
 }
