@@ -3,6 +3,7 @@
 mod calls;
 mod claims;
 mod counters;
+mod csmith;
 mod excuses;
 mod formula;
 mod grammar;
