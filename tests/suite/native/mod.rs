@@ -27,6 +27,8 @@ use trial::{Tally, Trial};
 const LEVELS: [&str; 3] = ["-O0", "-O1", "-O2"];
 /// Each grammar builds on those before it.
 const GRAMMARS: [&str; 4] = ["integers", "memory", "recursion", "scanning"];
+/// Each of these builds on `integers` alone.
+const PITFALLS: [&str; 3] = ["conversions", "linking", "escapes"];
 
 /// `BOUNDC_SEEDS` names others.
 fn seeds(usual: Range<u64>) -> Range<u64> {
@@ -44,6 +46,12 @@ fn read(name: &str) -> String {
 fn random_program(seed: u64) -> (String, &'static str) {
     let grammars = &GRAMMARS[..=[0, 1, 3, 2, 0, 1, 3][seed as usize % 7]];
     (generate(grammars, seed), LEVELS[[0, 1, 0, 2][seed as usize % 4]])
+}
+
+/// Any nine seeds in a row give each grammar at each level.
+fn random_pitfalls(seed: u64) -> (String, &'static str) {
+    let grammars = ["integers", PITFALLS[seed as usize % 3]];
+    (generate(&grammars, seed), LEVELS[seed as usize / 3 % 3])
 }
 
 fn generate(grammars: &[&str], seed: u64) -> String {
@@ -88,6 +96,11 @@ fn hold_random(stem: &str, seeds: Range<u64>, program: fn(u64) -> (String, &'sta
 #[test]
 fn no_run_of_a_random_program_exceeds_a_bound() {
     hold_random("seed", seeds(0..10), random_program);
+}
+
+#[test]
+fn no_run_of_random_pitfalls_exceeds_a_bound() {
+    hold_random("pitfalls", seeds(0..18), random_pitfalls);
 }
 
 /// `BOUNDC_PROGRAM` names another file to try.
