@@ -71,6 +71,12 @@ static struct node *make_list(void) {
   return count ? nodes : NULL;
 }
 
+static struct queue *make_queue(void) {
+  struct queue *queue = new_page();
+  *queue = (struct queue){&queue->stub, {make_list(), NULL, 0}};
+  return queue;
+}
+
 static struct tree *make_tree(void) {
   struct tree *nodes = new_page(), *root = NULL;
   for (int i = below(scale < MAX_NODES ? scale + 1 : MAX_NODES); i > 0; i--) {
@@ -129,6 +135,7 @@ static void *make_object(char kind) {
     case 's': return make_string();
     case 'w': return make_words();
     case 'n': return make_list();
+    case 'q': return make_queue();
     case 't': return make_tree();
     case 'o': return make_table();
     case 'v': return make_vec();

@@ -7,6 +7,8 @@
 struct vec { int *data; size_t len; int cells[4]; int cap; unsigned char tag; struct vec *peer; };
 struct reader { char *text; int pos, end; };
 struct node { struct node *next, *other; int key; };
+// The list at `head` starts with `stub`.
+struct queue { struct node *head, stub; };
 struct tree { struct tree *left, *right; int key; };
 struct entry { const char *name; int value; short tag; };
 union word { int whole; unsigned bits; short halves[2]; unsigned char bytes[4]; };

@@ -58,6 +58,7 @@ fn parameter(text: &str) -> (&str, Kind) {
         "char *" | "unsigned char *" => Kind::Pointer('s'),
         "char **" => Kind::Pointer('w'),
         "struct node *" => Kind::Pointer('n'),
+        "struct queue *" => Kind::Pointer('q'),
         "struct tree *" => Kind::Pointer('t'),
         "struct entry *" => Kind::Pointer('o'),
         "struct vec *" => Kind::Pointer('v'),

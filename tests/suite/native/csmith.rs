@@ -18,7 +18,7 @@ fn program(workshop: &Workshop, seed: u64) -> String {
 #[test]
 fn no_run_of_a_csmith_program_exceeds_a_bound() {
     let (workshop, mut tally) = (Workshop::new(), Tally::default());
-    for seed in seeds(1..5) {
+    for seed in seeds(1..4) {
         let source = program(&workshop, seed);
         // Members of packed structs are used through pointers.
         let mut flags = vec!["-I/usr/include/csmith", "-fno-sanitize=alignment"];

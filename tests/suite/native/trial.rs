@@ -113,7 +113,7 @@ impl<'a> Trial<'a> {
         for (number, finding) in findings(&claims, defined.iter().copied()) {
             let fault = match finding.excuse {
                 None => finding.message,
-                Some(_) if no_run_keeps(number, &defined) => {
+                Some(Excuse::Wrap) if no_run_keeps(number, &defined) => {
                     format!("{}; no run keeps its assumptions", finding.message)
                 }
                 Some(excuse) => {
