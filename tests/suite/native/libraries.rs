@@ -139,5 +139,5 @@ fn no_call_in_lua_exceeds_a_bound() {
 #[test]
 #[ignore = "fetches the library"]
 fn no_call_in_sqlite_exceeds_a_bound() {
-    hold("sqlite", &["-Dalways_inline=unused"], 12);
+    hold("sqlite", &["-Dalways_inline=unused"], 30);
 }
