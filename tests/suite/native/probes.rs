@@ -27,7 +27,7 @@ pub fn insert(source: &str, claims: &[(usize, &Claim)]) -> String {
         if !source[from..].lines().next().is_some_and(|line| line.contains(&claim.function)) {
             continue;
         }
-        let body = from + source[from..].find('{').expect("a body") + 1;
+        let body = past_statics(source, from + source[from..].find('{').expect("a body") + 1);
         let bound = to_c(&claim.bound).unwrap_or("probe_unreadable".into());
         let bound = format!("\n#line 1 \"claim-{number}\"\n{bound}\n#line 1 \"source\"\n");
         let (line, counter) = match claim.quantity {
@@ -69,6 +69,17 @@ pub fn insert(source: &str, claims: &[(usize, &Claim)]) -> String {
         copied = at;
     }
     probed + &source[copied..]
+}
+
+/// A function's own statics are inputs, so probes come after those that are plainly declared first.
+fn past_statics(source: &str, start: usize) -> usize {
+    let (first, _) = source[start..].split_once(';').unwrap_or_default();
+    let is_plain = first.split_whitespace().all(|word| word_length(word) == word.len());
+    if is_plain && first.trim_start().starts_with("static ") {
+        past_statics(source, start + first.len() + 1)
+    } else {
+        start
+    }
 }
 
 /// A bound may name `v->len` where `v` is null. It then promises nothing.
