@@ -250,7 +250,10 @@ fn is_forced_to_fail(condition: &Precondition) -> bool {
         return false;
     }
     let (mut theory, budget) = (Theory::new(&condition.context), &Budget::new(WORK));
-    !theory.is_infeasible(budget) && theory.implies(&claim.negated(), budget)
+    // A difference that is never positive is meant to be negative, even if it may be zero.
+    !theory.is_infeasible(budget)
+        && theory.implies_nonnegative(&-&condition.slack, budget)
+        && !theory.implies(&claim, budget)
 }
 
 fn is_feasible(condition: &Precondition) -> bool {

@@ -247,8 +247,12 @@ fn may_relink(write: &Write, place: &Place) -> bool {
             && size >= link_size
             && way.is_some_and(|offset| !Span::of_size(offset, link_size).covers(write.span))
     };
+    let holds_node = |member: Field| {
+        let length = member.end.filter(|_| !member.is_array).map(|end| end - member.start);
+        place.field.is_some_and(|link| length >= Some(link.record_size))
+    };
     place.is_links
-        && (write.field.is_none() || place.field.is_some_and(|link| link.record_size == size))
+        && write.field.is_none_or(holds_node)
         && !place.parts.iter().any(|part| part.0 == write.object)
         && place.parts.iter().any(is_owned)
 }
