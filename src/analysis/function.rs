@@ -20,12 +20,12 @@ use crate::frontend::memory::Place;
 use crate::frontend::summary::{Assumed, Callee, Output, Summary};
 use crate::report::{self, Linkage, Note};
 
-/// The work for a function that uses memory. One on integers alone gets the backend's whole
+/// The work for a function whose loops end by memory. Any other gets the backend's whole
 /// allowance, since its program is all that there is to know.
 const FUNCTION_WORK: u64 = 4_000_000;
 const WORK_PER_LOOP: u64 = 1_000_000;
 const MAX_PAID_LOOPS: usize = 16;
-/// A larger program that uses memory is tried only once each of its loops has a bound alone.
+/// A larger program of that kind is tried only once each of its loops has a bound alone.
 const MAX_HOPEFUL_TRANSITIONS: usize = 40;
 
 /// An assumption with more places than this passes them on under coarser names.

@@ -118,3 +118,33 @@ fn a_proof_that_needs_no_assumption_lists_none() {
         answer.contains("assuming") == (function["assumptions"] != Value::Array(Vec::new()))
     });
 }
+
+/// A file with a statement at the start of each function whose head is on one line.
+fn with_first_statement(text: &str, statement: &str) -> String {
+    let edit =
+        |line: &str| match line.starts_with(char::is_alphabetic) && !line.starts_with("struct") {
+            true => line.replacen(") {", &format!(") {{ {statement}"), 1) + "\n",
+            false => format!("{line}\n"),
+        };
+    text.lines().map(edit).collect()
+}
+
+#[test]
+fn statements_that_cannot_affect_the_cost_change_no_class() {
+    let statements = [
+        "{ extern int setting; int unused = setting; }",
+        "{ static unsigned calls; calls++; }",
+        "{ char bytes[4]; for (int i = 0; i < 4; i++) bytes[i] = 0; }",
+    ];
+    for name in ["refinement.c", "closed_forms.c", "recursion.c"] {
+        let text = source(name);
+        let bounded = |text: &str| {
+            let mut classes = Sandbox::with(&[(name, text)]).classes(&format!("{name} -- -w"));
+            classes.retain(|class| class.contains("O("));
+            classes
+        };
+        let edited = with_first_statement(&text, &statements.join(" "));
+        assert!(edited.matches("calls++").count() >= text.matches("// expect").count());
+        assert_eq!(bounded(&edited), bounded(&text));
+    }
+}

@@ -90,6 +90,13 @@ impl Flow {
         })
     }
 
+    /// The blocks that can leave a loop.
+    pub fn exits(&self, the_loop: &Loop) -> Vec<BlockId> {
+        let leaves =
+            |&block: &BlockId| self.successors[block].iter().any(|&next| !the_loop.contains(next));
+        the_loop.blocks.iter().copied().filter(leaves).collect()
+    }
+
     /// The blocks outside a loop that lead to its header.
     pub fn entries(&self, the_loop: &Loop) -> Vec<BlockId> {
         let sources = self.predecessors[the_loop.header].iter().copied();

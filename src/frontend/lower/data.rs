@@ -45,6 +45,19 @@ pub fn infer(function: &Function, flow: &Flow) -> Vec<bool> {
     is_tainted.iter().zip(is_other).map(|(&is_tainted, is_other)| is_tainted && !is_other).collect()
 }
 
+/// For each value, whether it is computed from a pointer or from what memory holds.
+pub fn from_memory(function: &Function) -> Vec<bool> {
+    spread(function, |value, found| {
+        let operation = function.operation(value);
+        let skipped = usize::from(matches!(operation, Operation::Call { .. }));
+        let mut operands = operation.operands().into_iter().skip(skipped);
+        matches!(operation, Operation::Load { .. } | Operation::Clobber(_))
+            || operands.any(|operand| {
+                found[operand.index()] || function[operand].value_type == Type::Pointer
+            })
+    })
+}
+
 /// The operands that integer arithmetic makes a value of.
 fn sources(function: &Function, value: ValueId) -> impl Iterator<Item = ValueId> {
     let operation = function.operation(value);

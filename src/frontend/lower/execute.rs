@@ -261,7 +261,9 @@ impl Executor<'_, '_> {
     fn gather(&mut self, block: BlockId) -> Vec<Path> {
         let paths = self.arrivals.remove(&block).unwrap_or_default();
         let paths = merged(paths, self.graph.request.view);
-        if self.graph.region.contains(block) && self.graph.subject.flow.is_header(block) {
+        let is_head =
+            self.graph.subject.flow.is_header(block) && !self.slice.skipped_loops.contains(&block);
+        if is_head && self.graph.region.contains(block) {
             let head = self.head(block);
             self.arrive(paths, head);
             return vec![Path::new(head)];
@@ -432,6 +434,9 @@ impl Executor<'_, '_> {
 
     /// Takes paths along an edge: sets the phis, and pays if it is a back edge.
     fn cross(&mut self, mut paths: Vec<Path>, from: BlockId, to: BlockId) {
+        if to <= from && self.slice.skipped_loops.contains(&to) {
+            return;
+        }
         let plan = &self.plans[&to];
         for &phi in &plan.phis {
             let Op::Phi(incoming) = &self.graph[phi].op else {

@@ -34,6 +34,7 @@ struct Integers {
     bindings: Bindings,
     signs: Vec<bool>,
     ranges: Vec<Interval>,
+    from_memory: Vec<bool>,
     data: OnceLock<Vec<bool>>,
 }
 
@@ -107,7 +108,8 @@ impl<'a> Subject<'a> {
             let takes_sizes = |call| self.callee_name(call).is_some_and(library::has_cost);
             let signs = signs::infer(self.function, &names, takes_sizes);
             let ranges = ranges::infer(self.function, &self.flow, &signs);
-            Integers { ranges, bindings, signs, data: OnceLock::new() }
+            let from_memory = data::from_memory(self.function);
+            Integers { ranges, bindings, signs, from_memory, data: OnceLock::new() }
         })
     }
 
@@ -265,13 +267,29 @@ impl<'a> Subject<'a> {
         self.flow.loops.iter().any(|the_loop| self.is_exact(0) && self.is_exact(the_loop.header))
     }
 
-    /// Whether the function computes on integers alone, without memory.
+    /// Whether a value is computed from integers alone, without memory.
+    pub(super) fn is_plain_value(&self, value: ValueId) -> bool {
+        !self.integers().from_memory[value.index()]
+    }
+
+    /// Whether the tests that decide the cost are on integers alone. The program is then all that
+    /// there is to know, and worth every effort, whatever else the function does with memory.
     pub fn is_plain(&self) -> bool {
-        self.function.values.iter().all(|value| match value.operation {
-            Operation::Symbol(_) => true,
-            Operation::Load { .. } => false,
-            _ => value.value_type != Type::Pointer,
-        })
+        match &self.flow.loops[..] {
+            [] => (0..self.function.blocks.len()).all(|block| self.has_plain_test(block)),
+            loops => loops.iter().all(|the_loop| self.has_plain_exits(the_loop)),
+        }
+    }
+
+    pub(super) fn has_plain_exits(&self, the_loop: &Loop) -> bool {
+        self.flow.exits(the_loop).into_iter().all(|exit| self.has_plain_test(exit))
+    }
+
+    pub(super) fn has_plain_test(&self, block: BlockId) -> bool {
+        self.function.blocks[block]
+            .terminator
+            .condition()
+            .is_none_or(|tested| self.is_plain_value(tested))
     }
 
     /// Whether every run that reaches the block gets through it, as far as the model says so.

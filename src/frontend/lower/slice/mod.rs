@@ -2,8 +2,9 @@
 //!
 //! A test that is left out may go either way, which is sound. Tests that leave a loop are kept.
 //! Any other is kept if it says something of values that are tracked anyway, at the price of few
-//! new ones; in a function that computes on integers alone, all that matter are kept.
+//! new ones; where the loops end by integers alone, all tests on such integers that matter are kept.
 
+mod idle;
 mod outline;
 mod overflows;
 mod seeds;
@@ -12,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::graph::{Graph, NodeId, Op, TRUTH};
 use super::{Goal, View, control};
-use crate::frontend::ir::{BlockId, Operation, Point, Predicate, Terminator, Type, ValueId};
+use crate::frontend::ir::{BlockId, Point, Predicate, Terminator, ValueId};
 use crate::frontend::summary::{Precondition, Sort};
 use crate::program::{Site, SiteId};
 
@@ -24,7 +25,7 @@ const MAX_FOR_OTHER: usize = 2;
 /// How many variables the other tests may bring in all, and how many of them are kept.
 const SPARE_VARIABLES: usize = 4;
 const SPARE_TESTS: usize = 16;
-/// The same for a function on integers alone.
+/// The same for tests on integers alone, where the loops end by such.
 const PLAIN_SPARE: usize = 200;
 
 pub struct Payment {
@@ -54,6 +55,9 @@ pub struct Slice {
     pub conditions: Vec<(NodeId, bool)>,
     /// Whether the branches that are left out make no difference to how a run goes on.
     pub is_exact: bool,
+    /// The headers of the loops that are not counted and make no difference to the output. The
+    /// last round of such a loop stands for all.
+    pub skipped_loops: BTreeSet<BlockId>,
     /// Whether some loop deserves an outline.
     pub has_data: bool,
 }
@@ -87,8 +91,14 @@ struct Slicer<'g, 'a> {
     pending: Vec<(NodeId, bool)>,
     candidates: Vec<Candidate>,
     is_plain: bool,
-    spare_variables: usize,
-    spare_tests: usize,
+    spare: Spare,
+    plain_spare: Spare,
+}
+
+/// What tests that leave no loop may still add.
+struct Spare {
+    variables: usize,
+    tests: usize,
 }
 
 impl Slice {
@@ -105,16 +115,14 @@ impl Slice {
             outputs: BTreeMap::new(),
             output_sort: Sort::Exact,
             conditions: Vec::new(),
+            skipped_loops: BTreeSet::new(),
             has_data: false,
             is_exact: blocks.iter().all(|&block| subject.is_exact(block)),
         };
-        let inside = blocks.iter().filter(|&&block| graph.region.contains(block));
-        let mut instructions =
-            inside.flat_map(|&block| &subject.function.blocks[block].instructions);
-        let is_plain = instructions.all(|&value| match subject.function.operation(value) {
-            Operation::Load { .. } => false,
-            _ => subject.function[value].value_type != Type::Pointer,
-        });
+        let is_plain = match graph.region.the_loop {
+            Some(the_loop) => subject.has_plain_exits(the_loop),
+            None => subject.is_plain(),
+        };
         let mut slicer = Slicer {
             dependences: control::dependences(&subject.flow, &graph.region),
             graph,
@@ -126,8 +134,8 @@ impl Slice {
             pending: Vec::new(),
             candidates: Vec::new(),
             is_plain,
-            spare_variables: if is_plain { PLAIN_SPARE } else { SPARE_VARIABLES },
-            spare_tests: if is_plain { PLAIN_SPARE } else { SPARE_TESTS },
+            spare: Spare { variables: SPARE_VARIABLES, tests: SPARE_TESTS },
+            plain_spare: Spare { variables: PLAIN_SPARE, tests: PLAIN_SPARE },
         };
         slicer.seed();
         if slicer.graph.request.view == View::Overflows {
@@ -184,7 +192,7 @@ impl Slicer<'_, '_> {
             self.candidates.push(Candidate { node, switch: Some(block), is_essential });
         } else if self.graph[node].op.is_test()
             || is_essential
-            || self.is_plain
+            || self.is_plain && self.graph.subject.has_plain_test(block)
             || self.is_logic(node)
         {
             self.slice.branches.insert(block, node);
@@ -318,22 +326,32 @@ impl Slicer<'_, '_> {
         {
             return false;
         }
-        let limit = match (self.is_plain, is_essential) {
+        let subject = self.graph.subject;
+        let is_plain = self.is_plain
+            && match switch {
+                Some(block) => subject.has_plain_test(block),
+                None => self
+                    .graph
+                    .comparisons
+                    .get(&node)
+                    .is_none_or(|&test| subject.is_plain_value(test)),
+            };
+        let limit = match (is_plain, is_essential) {
             (true, _) => usize::MAX,
             (false, true) => MAX_FOR_EXIT,
             (false, false) => MAX_FOR_OTHER,
         };
         let Some(reach) = self.reach(&operands, limit) else { return false };
         let is_repeated = self.graph.subject.flow.innermost[block].is_some();
-        if !(is_essential && (reach.varies || self.is_plain || !is_repeated)) {
+        if !(is_essential && (reach.varies || is_plain || !is_repeated)) {
             let is_context = !self.graph.region.contains(block);
-            let is_wanted =
-                reach.touches_tracked || self.is_plain && !is_context || self.is_helper();
-            if !is_wanted || self.spare_tests == 0 || reach.variables > self.spare_variables {
+            let is_wanted = reach.touches_tracked || is_plain && !is_context || self.is_helper();
+            let spare = if is_plain { &mut self.plain_spare } else { &mut self.spare };
+            if !is_wanted || spare.tests == 0 || reach.variables > spare.variables {
                 return false;
             }
-            self.spare_tests -= 1;
-            self.spare_variables -= reach.variables;
+            spare.tests -= 1;
+            spare.variables -= reach.variables;
         }
         self.slice.branches.extend(switch.map(|block| (block, node)));
         self.track(node, is_essential);
@@ -406,6 +424,9 @@ impl Slicer<'_, '_> {
         let mut slice = self.slice;
         slice.is_exact &=
             self.decided.drain().all(|(block, _)| slice.branches.contains_key(&block));
+        if let Goal::Output(_) = self.graph.request.goal {
+            slice.skip_idle_loops(self.graph);
+        }
         let conditions = std::mem::take(&mut slice.conditions);
         slice.conditions =
             conditions.into_iter().filter(|condition| slice.has(condition.0)).collect();

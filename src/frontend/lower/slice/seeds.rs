@@ -2,7 +2,7 @@
 
 use super::{Payment, Slicer};
 use crate::algebra::{Bound, Var};
-use crate::frontend::ir::{BlockId, Flow, Loop, Operation, Point, Terminator, Type, ValueId};
+use crate::frontend::ir::{BlockId, Operation, Point, Terminator, Type, ValueId};
 use crate::frontend::lower::prices::Price;
 use crate::frontend::lower::{Goal, View};
 use crate::frontend::summary::{Content, Output, Sort, Start};
@@ -36,11 +36,11 @@ impl Slicer<'_, '_> {
         let the_loop = &flow.loops[index];
         let site = self.slice.add_site(Site::of_loop(the_loop.line));
         self.slice.loops.insert(index, site);
-        self.spare_variables += 1;
-        self.spare_tests += 4;
+        self.spare.variables += 1;
+        self.spare.tests += 4;
         let latches: Vec<_> =
             flow.predecessors[the_loop.header].iter().filter(|&&p| p >= the_loop.header).collect();
-        let exits = exits(flow, the_loop);
+        let exits = flow.exits(the_loop);
         let is_outline = self.graph.request.view == View::Outline;
         self.slice.has_data |= !self.is_plain && self.moves_by_data(the_loop);
         for &exit in &exits {
@@ -164,7 +164,7 @@ impl Slicer<'_, '_> {
         let flow = &subject.flow;
         if self.graph.request.view.has_sentinels() {
             for the_loop in flow.loops.iter().take(MAX_SCANS) {
-                exits(flow, the_loop)
+                flow.exits(the_loop)
                     .into_iter()
                     .take(MAX_EXITS)
                     .for_each(|exit| self.decide(exit, true));
@@ -191,11 +191,4 @@ impl Slicer<'_, '_> {
         function.constant(left).or(function.constant(right)).is_none()
             && flow.successors[0].iter().any(returns_constant)
     }
-}
-
-/// The blocks that can leave a loop.
-fn exits(flow: &Flow, the_loop: &Loop) -> Vec<BlockId> {
-    let leaves =
-        |&block: &BlockId| flow.successors[block].iter().any(|&next| !the_loop.contains(next));
-    the_loop.blocks.iter().copied().filter(leaves).collect()
 }
