@@ -10,6 +10,7 @@ use crate::frontend::library;
 use crate::frontend::link::{CallSite, Linked};
 use crate::frontend::memory::Effects;
 use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Summary};
+use crate::frontend::symbols::Symbols;
 
 pub type Callees = BTreeMap<ValueId, Vec<Callee>>;
 
@@ -116,6 +117,10 @@ fn targets_of_symbol(
     let described = |summary| Target::Described(name.into(), Arc::new(summary));
     if let Some(model) = options.models.get(symbol).filter(|_| !options.strict && is_callee) {
         return vec![described(model.summary(name, site).unwrap_or_else(|_| opaque()))];
+    }
+    // Only a direct call of such a function is known as a place that a run comes back to.
+    if linked.facts(id).returns_twice && site.function.symbol_at(site.callee) != Some(id) {
+        return vec![described(opaque())];
     }
     let has_body = bodies.iter().any(|&index| !linked.bodies[index].function.is_copy);
     if let Some(summary) = (!has_body && is_callee).then(|| library::model(symbol, site)).flatten()

@@ -290,6 +290,8 @@ pub struct Flags {
     pub no_remainder: bool,
     /// A hint alone: `no_signed_wrap` was promised, but only for a result that is used.
     pub was_signed: bool,
+    /// Set for an addition that stands for an `or` of values without a common bit.
+    pub was_or: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

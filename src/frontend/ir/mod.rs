@@ -88,6 +88,15 @@ pub struct Symbol {
     pub source_type: Option<TypeId>,
     /// The first contents, if no other module can replace them.
     pub contents: Option<Contents>,
+    /// The addresses in first contents that another module can replace.
+    pub default_addresses: Vec<StoredAddress>,
+}
+
+impl Symbol {
+    /// The addresses that the symbol's own initialiser holds.
+    pub fn addresses(&self) -> &[StoredAddress] {
+        self.contents.as_ref().map_or(&self.default_addresses, |contents| &contents.addresses)
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]

@@ -14,8 +14,10 @@ impl Function {
             let Operation::Binary { flags, .. } = *self.operation(value) else { continue };
             if flags != Flags::default()
                 && !self.is_undefined_if_poison(value)
-                && let Operation::Binary { flags, .. } = &mut self.values[value.index()].operation
+                && let Operation::Binary { operator, flags, .. } =
+                    &mut self.values[value.index()].operation
             {
+                *operator = if flags.was_or { Operator::Or } else { *operator };
                 let was_signed = flags.no_signed_wrap && !flags.no_unsigned_wrap;
                 *flags = Flags { was_signed, ..Flags::default() };
             }

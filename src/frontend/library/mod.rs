@@ -42,7 +42,15 @@ pub trait Arguments {
 
 /// Functions that may return a second time.
 pub fn returns_twice(name: &str) -> bool {
-    let names = ["setjmp", "sigsetjmp", "llvm.eh.sjlj.setjmp", "getcontext", "savectx", "vfork"];
+    let names = [
+        "setjmp",
+        "sigsetjmp",
+        "llvm.eh.sjlj.setjmp",
+        "getcontext",
+        "swapcontext",
+        "savectx",
+        "vfork",
+    ];
     names.contains(&name.trim_start_matches('_'))
 }
 

@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::{CallSite, Linked};
 use crate::algebra::Bound;
-use crate::frontend::ir::{Function, Operation, SymbolId, Type, ValueId};
+use crate::frontend::ir::{Operation, SymbolId, Type, ValueId};
 use crate::frontend::library;
 use crate::frontend::symbols::Symbols;
 
@@ -32,13 +32,14 @@ impl Linked<'_> {
         }
     }
 
-    /// The most steps of a function that has no loop, with each unknown callee as one.
+    /// The most steps of a function without a loop or an unresolved call. An external call is one.
     fn fixed_cost(
         &self,
         id: SymbolId,
         site: Option<&CallSite>,
         known: &mut HashMap<usize, Option<u64>>,
     ) -> Option<u64> {
+        (!self.facts(id).returns_twice).then_some(())?;
         if !self.has_body(id) {
             let Some(model) = site.and_then(|site| library::model(self.name(id), site)) else {
                 return (!library::has_cost(self.name(id))).then_some(0);
@@ -71,10 +72,7 @@ impl Linked<'_> {
         (!function.has_loop()).then_some(())?;
         let mut sites = function.instructions().filter_map(|call| CallSite::new(self, body, call));
         let cost = sites.try_fold(0, |sum: u64, site| {
-            let targets = self.targets(body, site.callee);
-            // Its caller may pass a function of any cost.
-            (targets.is_some() || !is_given(function, site.callee)).then_some(())?;
-            let mut targets = targets.into_iter().flatten();
+            let mut targets = self.targets(body, site.callee)?.into_iter();
             let most = targets.try_fold(0, |most: u64, id| {
                 Some(most.max(self.fixed_cost(id, Some(&site), known)?))
             })?;
@@ -87,7 +85,8 @@ impl Linked<'_> {
     fn add_held_addresses(&mut self) {
         let mut held: BTreeSet<(SymbolId, Option<i64>, SymbolId)> = BTreeSet::new();
         for symbol in self.modules.iter().flat_map(|module| &module.symbols) {
-            let entries = symbol.contents.iter().flat_map(|contents| &contents.addresses);
+            let original = symbol.alias.and_then(|alias| self.find(alias.target));
+            let entries = original.map_or(symbol, |found| found.1).addresses().iter();
             held.extend(entries.map(|entry| (symbol.id, Some(entry.at), entry.target)));
         }
         for (&holder, uses) in &self.uses {
@@ -149,13 +148,4 @@ impl Linked<'_> {
         }
         accessed.into_iter().collect()
     }
-}
-
-/// Whether a pointer is a parameter, or is loaded through one.
-fn is_given(function: &Function, pointer: ValueId) -> bool {
-    let holder = match *function.operation(pointer) {
-        Operation::Load { address, .. } => function.base_of(address).0,
-        _ => pointer,
-    };
-    holder.index() < function.parameter_count
 }

@@ -4,7 +4,7 @@ mod callbacks;
 mod site;
 mod targets;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 pub use site::CallSite;
@@ -120,12 +120,10 @@ impl<'a> Linked<'a> {
             let Some(alias) = symbol.alias else { continue };
             let position = |id| module.functions.iter().position(|function| function.symbol == id);
             if let Some(own) = position(alias.target) {
-                let named =
-                    module.functions[own].values.iter().filter_map(|value| match value.operation {
-                        Operation::Symbol(id) => position(id),
-                        _ => None,
-                    });
-                let bodies = if alias.is_resolver { named.collect() } else { vec![own] };
+                let bodies = match alias.is_resolver {
+                    true => mentioned_by(module, own).into_iter().filter_map(position).collect(),
+                    false => vec![own],
+                };
                 let definitions = bodies
                     .into_iter()
                     .map(|own| Definition { body: first + own, is_weak: alias.is_weak });
@@ -193,6 +191,20 @@ fn symbol_table(modules: &[Module]) -> HashMap<SymbolId, (&Module, &Symbol)> {
     // Two programs of one project may each define the name in their own way.
     symbols.retain(|id, _| !disputed.contains(id));
     symbols
+}
+
+/// The symbols that a function of a module leads to, by way of its callees and of tables.
+fn mentioned_by(module: &Module, function: usize) -> BTreeSet<SymbolId> {
+    let (mut found, mut pending) = (BTreeSet::new(), vec![module.functions[function].symbol]);
+    while let Some(id) = pending.pop() {
+        let bodies = module.functions.iter().filter(|body| body.symbol == id);
+        let in_code =
+            bodies.flat_map(|body| body.value_ids().filter_map(|value| body.symbol_at(value)));
+        let tables = module.symbols.iter().filter(|symbol| symbol.id == id);
+        let in_data = tables.flat_map(Symbol::addresses).map(|entry| entry.target);
+        pending.extend(in_code.chain(in_data).filter(|&next| found.insert(next)));
+    }
+    found
 }
 
 fn identifier_for(file: &str) -> String {

@@ -225,7 +225,8 @@ impl<'a> DebugReader<'a> {
         } else if is_derived {
             SourceType::Pointer { target: base.and_then(|base| self.source_type(base)), size }
         } else if node.tag() == ARRAY {
-            SourceType::Array { element: base.and_then(|base| self.source_type(base)), size }
+            let element = base.and_then(|base| self.source_type(base));
+            SourceType::Array { element: self.row_type(node, element), size }
         } else {
             let elements = self.field(node, TYPE_ELEMENTS).map(|list| self.unit.operands(list));
             let members = elements.into_iter().flatten().flatten().filter_map(|m| self.member(m));
@@ -235,6 +236,22 @@ impl<'a> DebugReader<'a> {
             SourceType::Record { name: name.unwrap_or_default(), members, size }
         };
         Some(id)
+    }
+
+    /// What an array with several dimensions is an array of. The debug information has no such type.
+    fn row_type(&mut self, array: Metadata, element: Option<TypeId>) -> Option<TypeId> {
+        let ranges = self
+            .field(array, TYPE_ELEMENTS)
+            .map(|list| self.unit.operands(list))
+            .unwrap_or_default();
+        ranges.into_iter().skip(1).rev().try_fold(element?, |inner, range| {
+            let text = self.unit.print(range?);
+            let count: i64 =
+                text.split_once("count: ")?.1.split([',', ')']).next()?.parse().ok()?;
+            let size = self.types.size(inner).checked_mul(count)?;
+            self.types.0.push(SourceType::Array { element: Some(inner), size });
+            Some(TypeId(self.types.0.len() as u32 - 1))
+        })
     }
 
     /// Gives each struct without a tag the name of its first `typedef`.

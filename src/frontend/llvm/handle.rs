@@ -48,6 +48,7 @@ pub struct Metadata(LLVMMetadataRef);
 /// A debug record: a source variable and what it now holds.
 pub struct Record {
     pub variable: Metadata,
+    /// Absent also for a variable that lives in memory, where a callee may change it unrecorded.
     pub value: Option<Value>,
     pub expression: Metadata,
     pub is_address: bool,

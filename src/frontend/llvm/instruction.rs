@@ -2,6 +2,7 @@
 
 use super::function::{FunctionReader, value_type};
 use super::handle::{self, LLVMIntPredicate::*, LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*};
+use super::module::is_weak;
 use crate::frontend::ir::{
     Field, Flags, Offset, Operation, Operator, Predicate, Type, ValueId, digest,
 };
@@ -142,7 +143,8 @@ impl FunctionReader<'_, '_> {
             LLVMAnd => Operator::And,
             LLVMXor => Operator::Xor,
             LLVMOr if source.is_disjoint() => {
-                flags = Flags { no_signed_wrap: true, no_unsigned_wrap: true, ..flags };
+                flags =
+                    Flags { no_signed_wrap: true, no_unsigned_wrap: true, was_or: true, ..flags };
                 Operator::Add
             }
             LLVMOr => Operator::Or,
@@ -156,6 +158,12 @@ impl FunctionReader<'_, '_> {
                 let [condition, then, otherwise] =
                     [0, 1, 2].map(|index| self.operand(source, index));
                 return Some(Operation::Select { condition, then, otherwise });
+            }
+            // A shift by too much gives poison, of which this makes any value.
+            LLVMFreeze
+                if matches!(source.operand(0).operation(), Some(LLVMShl | LLVMLShr | LLVMAShr)) =>
+            {
+                return None;
             }
             LLVMBitCast | LLVMFreeze if value_type(source.value_type()) == Type::Pointer => {
                 return Some(Operation::Offset(Offset::zero(self.operand(source, 0))));
@@ -211,8 +219,12 @@ impl FunctionReader<'_, '_> {
         if follows_types && current.kind() == LLVMArrayTypeKind && source.operand_count() == 3 {
             let first = source.operand(1);
             offset.is_subscript = first.kind() == LLVMConstantIntValueKind && first.integer() == 0;
-            let is_closed =
-                offset.is_subscript && current.length() > 1 && self.is_closed_array(offset.base);
+            let array = source.operand(0);
+            let is_replaceable = array.kind() == LLVMGlobalVariableValueKind && is_weak(array);
+            let is_closed = offset.is_subscript
+                && current.length() > 1
+                && !is_replaceable
+                && self.is_closed_array(offset.base);
             offset.extent = unit.stride(current).filter(|_| is_closed);
         }
         for (depth, index) in source.operands().skip(1).enumerate() {

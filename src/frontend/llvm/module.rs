@@ -155,6 +155,7 @@ impl ModuleReader<'_> {
             is_constant: is_function,
             source_type: None,
             contents: None,
+            default_addresses: Vec::new(),
         };
         if is_alias {
             let target = self.pointee(global.operand(0));
@@ -178,6 +179,8 @@ impl ModuleReader<'_> {
             symbol.is_constant |=
                 is_table && symbol.is_static && !uses.is_taken && !uses.is_written;
             symbol.contents = Some(self.contents(data, symbol.is_constant));
+        } else if let Some(data) = global.initializer() {
+            symbol.default_addresses = self.contents(data, false).addresses;
         }
         symbol
     }

@@ -93,7 +93,10 @@ impl Evaluator<'_, '_> {
             _ if is_plainly_signed => self.view(operand, true),
             _ if has_bottom && is_first => self.view(operand, false),
             term if self.graph.as_constant(operand).is_some() => term,
-            term if self.graph[operand].name.is_some() || has_top && term.excuse.top.is_none() => {
+            term if self.graph[operand].name.is_some()
+                || has_bottom
+                || has_top && term.excuse.top.is_none() =>
+            {
                 self.own_value(operand)
             }
             term => term,

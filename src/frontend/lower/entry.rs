@@ -1,6 +1,7 @@
 //! The values with which a loop starts, when it is lowered alone, and what is known of them.
 
 use super::graph::{Graph, NodeId, Op};
+use super::names::ValueName;
 use crate::frontend::ir::{
     BlockId, Operation, Operator, Predicate, SourceVariable, Terminator, ValueId,
 };
@@ -46,15 +47,17 @@ impl<'a> Graph<'a> {
     }
 
     fn named_input(&mut self, value: ValueId, variable: &SourceVariable, name: String) -> NodeId {
-        let declared = variable.source_type.and_then(|id| self.subject.module.types.is_signed(id));
+        let ValueName { text, source_type } =
+            self.subject.names().part_of(value, variable, &name, 0);
+        let declared = source_type.and_then(|id| self.subject.module.types.is_signed(id));
         let sort = match (self.subject.sort(value), declared) {
             (Sort::Integer { width, .. }, Some(is_signed)) if width > 1 => {
                 Sort::Integer { width, is_signed }
             }
             (sort, _) => sort,
         };
-        let node = self.input(Source::Hidden, sort, Some(name));
-        self[node].source_type = variable.source_type;
+        let node = self.input(Source::Hidden, sort, Some(text));
+        (self[node].source_type, self[node].is_untyped) = (source_type, source_type.is_none());
         node
     }
 

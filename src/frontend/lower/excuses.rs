@@ -29,7 +29,7 @@ impl Graph<'_> {
             operator,
             Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft
         );
-        if !grows || self.is_meant_to_wrap(value, operator, right) {
+        if !grows || !self.is_from_source(value) || self.is_meant_to_wrap(value, operator, right) {
             return;
         }
         // A constant with its top bit set may be a large one. Only a step back is known not to be.
@@ -64,6 +64,21 @@ impl Graph<'_> {
         {
             self[node].excuse.bottom.get_or_insert(value);
         }
+    }
+
+    /// Whether an operation is one that the source makes. An optimiser invents others, which wrap
+    /// in ordinary runs. It keeps a step forward by a constant, and says what the variables hold.
+    pub fn is_from_source(&self, value: ValueId) -> bool {
+        let function = self.subject.function;
+        let is_held = |value: ValueId| self.subject.names().holder(value).is_some();
+        let is_invented = |value: ValueId| {
+            matches!(function.operation(value), Operation::Binary { .. }) && !is_held(value)
+        };
+        let is_step = matches!(*function.operation(value), Operation::Binary { operator: Operator::Add, left, right, .. }
+            if !is_invented(left) && function.constant(right).is_some_and(|step| step > 0));
+        !function.is_optimised
+            || is_step
+            || is_held(value) && !function.operation(value).operands().into_iter().any(is_invented)
     }
 
     /// Whether an integer may hold several members of a struct, so that narrowing it picks one.

@@ -90,8 +90,8 @@ impl Bindings {
     }
 }
 
-/// What a bound calls a parameter, and the type by which it reads it.
-pub struct ParameterName {
+/// What a bound calls a value, and the type by which it reads it.
+pub struct ValueName {
     pub text: String,
     pub source_type: Option<TypeId>,
 }
@@ -107,7 +107,12 @@ impl<'a> Names<'a> {
     /// The variable that a value is best known as.
     pub fn holder(&self, value: ValueId) -> Option<&'a SourceVariable> {
         let variable = match self.bindings.parameters.get(value.index()) {
-            Some(own) => own.filter(|&(variable, _)| self.is_all_of(value, variable))?.0,
+            Some(own) => {
+                own.filter(|&(variable, _)| {
+                    self.is_all_of(value, &self.function.variables[variable])
+                })?
+                .0
+            }
             None => *self.bindings.holders.get(&value)?.first()?,
         };
         Some(&self.function.variables[variable])
@@ -126,28 +131,41 @@ impl<'a> Names<'a> {
         Some(&self.function.variables[*self.bindings.residents.get(&address)?])
     }
 
-    /// Whether a parameter is a scalar variable, and not a piece of something larger.
-    fn is_all_of(&self, parameter: ValueId, variable: usize) -> bool {
-        let declared = self.function.variables[variable].source_type;
-        declared.is_none_or(|id| match (self.types.get(id), self.function[parameter].value_type) {
-            (SourceType::Integer { size, .. }, Type::Integer(width)) => {
-                i64::from(width.div_ceil(8)) == *size
+    /// Whether a value is a scalar variable, and not a piece of something larger.
+    fn is_all_of(&self, value: ValueId, variable: &SourceVariable) -> bool {
+        variable.source_type.is_none_or(|id| {
+            match (self.types.get(id), self.function[value].value_type) {
+                (SourceType::Integer { size, .. }, Type::Integer(width)) => {
+                    i64::from(width.div_ceil(8)) == *size
+                }
+                (SourceType::Pointer { .. }, Type::Pointer) | (_, Type::Other) => true,
+                _ => false,
             }
-            (SourceType::Pointer { .. }, Type::Pointer) | (_, Type::Other) => true,
-            _ => false,
         })
     }
 
     /// A struct may arrive in pieces, each of which is named by its member or its offset.
-    pub fn parameter(&self, value: ValueId) -> ParameterName {
+    pub fn parameter(&self, value: ValueId) -> ValueName {
         let Some((index, offset)) = self.bindings.parameters[value.index()] else {
             // Where the source is known, `arg1` would be taken for its second parameter.
             let prefix = if self.function.variables.is_empty() { "" } else { "llvm." };
-            return ParameterName { text: format!("{prefix}arg{}", value.0), source_type: None };
+            return ValueName { text: format!("{prefix}arg{}", value.0), source_type: None };
         };
-        let SourceVariable { name, source_type, .. } = &self.function.variables[index];
-        if self.is_all_of(value, index) {
-            return ParameterName { text: name.clone(), source_type: *source_type };
+        let variable = &self.function.variables[index];
+        self.part_of(value, variable, &variable.name, offset)
+    }
+
+    /// The name of a value that is a variable called `name`, or its part at `offset`.
+    pub fn part_of(
+        &self,
+        value: ValueId,
+        variable: &SourceVariable,
+        name: &str,
+        offset: i64,
+    ) -> ValueName {
+        let source_type = variable.source_type;
+        if self.is_all_of(value, variable) {
+            return ValueName { text: name.to_owned(), source_type };
         }
         let member = source_type.and_then(|id| match self.function[value].value_type {
             Type::Integer(width) => self.types.scalar_at(id, offset, width.div_ceil(8).into()),
@@ -155,9 +173,9 @@ impl<'a> Names<'a> {
         });
         match member {
             Some((selector, id)) => {
-                ParameterName { text: format!("{name}{selector}"), source_type: Some(id) }
+                ValueName { text: format!("{name}{selector}"), source_type: Some(id) }
             }
-            None => ParameterName { text: format!("{name}.at{offset}"), source_type: None },
+            None => ValueName { text: format!("{name}.at{offset}"), source_type: None },
         }
     }
 
@@ -214,9 +232,14 @@ impl<'a> Names<'a> {
         flow: &Flow,
     ) -> Option<(&'a SourceVariable, String)> {
         let entries = flow.entries(the_loop);
-        let holders = self.bindings.holders.get(&value)?.iter().rev();
-        let mut current =
-            holders.filter(|&&variable| self.value_after(variable, &entries, flow) == Some(value));
+        let mut holders = self.bindings.holders.get(&value)?.clone();
+        // An optimiser may have dropped a later assignment to a copy, and its record with it.
+        if !self.function.is_optimised {
+            holders.reverse();
+        }
+        let mut current = holders
+            .iter()
+            .filter(|&&variable| self.value_after(variable, &entries, flow) == Some(value));
         current.find_map(|&variable| {
             let variable = &self.function.variables[variable];
             Some((variable, self.name_at(variable, the_loop)?))

@@ -79,39 +79,31 @@ impl Graph<'_> {
         let function = self.subject.function;
         let Operation::Phi(incoming) = function.operation(pointer) else { return false };
         let link = |value: ValueId| loaded_from(function, value);
-        let links: Vec<_> = incoming
-            .iter()
-            .filter(|pair| pair.0 >= the_loop.header)
-            .filter_map(|pair| link(pair.1)?.1)
-            .collect();
+        // A pointer, and those that it is loaded through.
+        let holders = |value: ValueId| {
+            std::iter::successors(Some(function.base_of(value).0), move |&held| Some(link(held)?.0))
+        };
         // Two loads from one place count as one value here.
         let is_same = |a: ValueId, b: ValueId| a == b || link(a).is_some() && link(a) == link(b);
         let is_start = |end: ValueId| {
-            let (end_base, end_offset) = function.base_of(end);
-            incoming.iter().filter(|pair| pair.0 < the_loop.header).any(|&(_, first)| {
-                let (first_base, first_offset) = function.base_of(first);
-                is_same(first_base, end_base) && first_offset == end_offset
-                    || link(first).is_some_and(|(base, offset)| {
-                        let distance =
-                            offset.zip(end_offset).map(|(offset, end)| offset.wrapping_sub(end));
-                        is_same(base, end_base)
-                            && distance.is_none_or(|d| links.is_empty() || links.contains(&d))
-                    })
-            })
+            let firsts = incoming.iter().filter(|pair| pair.0 < the_loop.header);
+            firsts
+                .flat_map(|pair| holders(pair.1))
+                .any(|first| is_same(first, function.base_of(end).0))
         };
+        let is_carried = |value: ValueId| {
+            matches!(function.operation(value), Operation::Phi(_))
+                && the_loop.contains(function[value].point.block)
+        };
+        let nexts = incoming.iter().filter(|pair| pair.0 >= the_loop.header);
+        let links: Vec<_> = nexts.filter_map(|pair| link(function.base_of(pair.1).0)?.1).collect();
         // A value that comes from a pointer which the loop carries, by links alone.
         let is_walker = |value: ValueId| {
-            let earlier = |&value: &ValueId| {
-                Some(
-                    link(value)
-                        .filter(|l| l.1.is_some_and(|at| links.is_empty() || links.contains(&at)))?
-                        .0,
-                )
+            let is_link = |held| {
+                link(held)
+                    .is_none_or(|l| l.1.is_some_and(|at| links.is_empty() || links.contains(&at)))
             };
-            std::iter::successors(Some(function.base_of(value).0), earlier).any(|value| {
-                matches!(function.operation(value), Operation::Phi(_))
-                    && the_loop.contains(function[value].point.block)
-            })
+            holders(value).take_while(|&held| is_link(held)).any(is_carried)
         };
         let mut instructions =
             the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);

@@ -135,24 +135,24 @@ impl Graph<'_> {
             ([], _) => format!("{name}[{element}]{selector}"),
             (&[(index, scale)], member) => {
                 let index = self.index_label(index)?;
-                let array = selector.replace("[0]", &format!("[{index}]"));
+                // The index goes where moving by `scale` turns a `[0]` into `[1]`.
                 let second = object.and_then(|id| scalar_at(id, offset.checked_add(scale)?));
-                let is_stride = match second {
-                    Some((second, _)) if second.contains('[') => {
-                        second == selector.replace("[0]", "[1]")
-                    }
-                    // The array may be declared with one element.
-                    _ => scale == size,
+                let with = |at: usize, text: &str| {
+                    format!("{}[{text}]{}", &selector[..at], &selector[at + 3..])
                 };
-                let is_one_array =
-                    selector.matches('[').count() == 1 && array != selector && is_stride;
+                let is_moved = |&at: &usize| match &second {
+                    Some((second, _)) if second.contains('[') => *second == with(at, "1"),
+                    // The array may be declared with one element.
+                    _ => scale == size && at + 3 == selector.len(),
+                };
+                let array = selector.match_indices("[0]").map(|found| found.0).find(is_moved);
+                let array = array.map(|at| with(at, index)).filter(|_| element == 0);
                 match member {
                     _ if !is_variable && scale == stride && element == 0 => {
                         format!("{name}[{index}]{selector}")
                     }
-                    _ if !is_one_array || element != 0 => return None,
-                    _ if is_variable => format!("{name}{array}"),
-                    Some(_) => format!("{name}->{}", &array[1..]),
+                    _ if is_variable => format!("{name}{}", array?),
+                    Some(_) => format!("{name}->{}", &array?[1..]),
                     None => return None,
                 }
             }

@@ -172,9 +172,12 @@ impl<'a> Subject<'a> {
         place: &Place,
     ) -> bool {
         match kind {
-            AssumptionKind::NoAlias => {
-                self.points_to.connects(call, &callee.summary.effects, place)
-            }
+            AssumptionKind::NoAlias => self.points_to.connects(
+                call,
+                &callee.summary.effects,
+                place,
+                &self.equal_pointers(call),
+            ),
             _ => self.cost_of_named(&self.points_to.translate_place(call, place)) != Some(0),
         }
     }
@@ -185,26 +188,25 @@ impl<'a> Subject<'a> {
 
     pub(super) fn writes(&self, writer: ValueId) -> &[Write] {
         self.writes[&writer].get_or_init(|| {
-            let mut writes = self.points_to.writes([writer]);
-            for pair in self.equal_pointers(self.function[writer].point.block) {
-                writes.extend(self.points_to.through_equal(&writes, pair));
-            }
-            writes
+            self.points_to.with_equal(self.points_to.writes([writer]), &self.equal_pointers(writer))
         })
     }
 
-    /// The pairs of pointers that a test has found equal on every way to a block.
-    fn equal_pointers(&self, block: BlockId) -> impl Iterator<Item = [ValueId; 2]> {
+    /// The pairs of pointers that a test has found equal on every way to an instruction.
+    fn equal_pointers(&self, instruction: ValueId) -> Vec<[ValueId; 2]> {
+        let block = self.function[instruction].point.block;
         let tests = self.flow.conditions_before(self.function, block);
-        tests.filter_map(|(condition, truth)| match *self.function.operation(condition) {
-            Operation::Compare { predicate, left, right }
-                if self.function[left].value_type == Type::Pointer =>
-            {
-                (predicate == if truth { Predicate::Equal } else { Predicate::Unequal })
-                    .then_some([left, right])
-            }
-            _ => None,
-        })
+        tests
+            .filter_map(|(condition, truth)| match *self.function.operation(condition) {
+                Operation::Compare { predicate, left, right }
+                    if self.function[left].value_type == Type::Pointer =>
+                {
+                    (predicate == if truth { Predicate::Equal } else { Predicate::Unequal })
+                        .then_some([left, right])
+                }
+                _ => None,
+            })
+            .collect()
     }
 
     pub(super) fn verdict(&self, place: &Place, read: Read, writer: ValueId) -> Verdict {

@@ -264,7 +264,7 @@ impl Graph<'_> {
         let node = self.pure(Op::Convert { value: operand, is_signed }, sort, self.after(value));
         match (sort, self[operand].sort) {
             (Sort::Integer { width: to @ 32.., is_signed }, Sort::Integer { width: from, .. })
-                if to < from && !self.is_packed(source, operand) =>
+                if to < from && self.is_from_source(value) && !self.is_packed(source, operand) =>
             {
                 self.excuse_top(node, value, is_signed)
             }

@@ -88,8 +88,10 @@ impl PointsTo<'_> {
         let extent = |field: Field| Span { start: field.start, end: field.end.unwrap_or(i64::MAX) };
         let fields = field.zip(write.field);
         // Two structs of one type are the same or apart, and so two different members are apart.
-        let members_differ =
-            fields.is_some_and(|(a, b)| a.record == b.record && !extent(a).overlaps(extent(b)));
+        // But an array at the end may hold a further one.
+        let members_differ = fields.is_some_and(|(a, b)| {
+            a.record == b.record && a.end.and(b.end).is_some() && !extent(a).overlaps(extent(b))
+        });
         let is_same = write.object.may_be(&object) && object.root != Root::Elsewhere;
         // A union can still lay two such structs over each other.
         let length = |span: Span| span.end.saturating_sub(span.start);

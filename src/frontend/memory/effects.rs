@@ -84,6 +84,9 @@ impl Effects {
     /// In effects, this stands for whatever the call allocates.
     pub const FRESH: Object = Object::at(Root::Fresh(ValueId(0)));
 
+    /// And this for whatever it gets from unseen code.
+    pub const OBTAINED: Object = Object::at(Root::Opaque(ValueId(0)));
+
     /// A function that writes nothing, and returns no pointer.
     pub fn none() -> Effects {
         Effects { arity: usize::MAX, is_leaf: true, ..Effects::default() }

@@ -79,10 +79,21 @@ impl PointsTo<'_> {
                 self.merged.add(target.object);
             }
         }
+        let symbols = self.symbols;
+        // Unseen code owns a variable that the inputs only declare.
+        let is_declared =
+            |id| symbols.find(id).is_none_or(|(_, s)| !s.is_constant && s.contents.is_none());
+        let declared = self
+            .function
+            .value_ids()
+            .filter_map(|value| self.symbol(value))
+            .filter(|&id| is_declared(id));
+        let declared: Vec<_> = declared.map(|id| Object::at(Root::Global(id)).below()).collect();
+        self.exposure.objects.extend(declared);
         let is_public = |object: &&Object| match object.root {
             Root::Opaque(_) => true,
             Root::Elsewhere => object.depth() == 0,
-            Root::Global(id) => self.symbols.facts(id).is_followed_by_callback,
+            Root::Global(id) => is_declared(id) || self.symbols.facts(id).is_followed_by_callback,
             _ => false,
         };
         let holders = self.contents.keys().filter(is_public).chain(&self.exposure.objects);

@@ -142,6 +142,11 @@ impl<'a> PointsTo<'a> {
             Operation::Offset(offset) => {
                 let mut found =
                     self.targets(offset.base).moved(members::displacement(function, offset));
+                found.add(
+                    self.union(members::reached_by_difference(function, offset))
+                        .moved(Position::ANYWHERE)
+                        .iter(),
+                );
                 // An optimiser may turn the sum of two integers into an offset from either.
                 if function.is_optimised {
                     let indices = self.union(offset.indices.iter().map(|index| index.0));
@@ -439,6 +444,7 @@ impl<'a> PointsTo<'a> {
                 _ => only(Root::Elsewhere),
             },
             Root::Fresh(_) => only(Root::Fresh(call)),
+            Root::Opaque(_) => only(Root::Opaque(call)),
             Root::Elsewhere | Root::Library => return Targets::from_iter([target]),
             root => only(root),
         };

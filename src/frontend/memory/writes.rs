@@ -44,27 +44,29 @@ impl PointsTo<'_> {
         (!parts.is_empty()).then_some(Place { parts, ..*place })
     }
 
-    /// The further writes that some make where two pointers are equal.
-    pub fn through_equal(&self, writes: &[Write], [left, right]: [ValueId; 2]) -> Vec<Write> {
-        let mut further = Vec::new();
-        for (own, other) in [(left, right), (right, left)] {
-            let is_own =
-                |write: &&Write| self.targets(own).iter().any(|t| t.object == write.object);
-            for write in writes.iter().filter(is_own) {
+    /// Some writes, and the further ones that they make where pairs of pointers are equal.
+    pub fn with_equal(&self, mut writes: Vec<Write>, equal: &[[ValueId; 2]]) -> Vec<Write> {
+        for (own, other) in equal.iter().flat_map(|&[left, right]| [(left, right), (right, left)]) {
+            let is_own = |write: &Write| self.targets(own).iter().any(|t| t.object == write.object);
+            for write in Vec::from_iter(writes.iter().copied().filter(is_own)) {
                 let others = self.targets(other).iter().filter(|t| t.object != write.object);
-                further.extend(others.map(|t| Write {
-                    object: t.object,
-                    span: Span::ALL,
-                    ..*write
-                }));
+                writes.extend(others.map(|t| Write { object: t.object, span: Span::ALL, ..write }));
             }
+            writes.sort_unstable();
+            writes.dedup();
         }
-        further
+        writes
     }
 
     /// Whether a call gives one of the callee's writes a way to a place that it has none to in
     /// the callee.
-    pub fn connects(&self, call: ValueId, effects: &Effects, place: &Place) -> bool {
+    pub fn connects(
+        &self,
+        call: ValueId,
+        effects: &Effects,
+        place: &Place,
+        equal: &[[ValueId; 2]],
+    ) -> bool {
         place.parts.iter().any(|&(object, span)| {
             let mut actual =
                 self.translate_place(call, &Place { parts: vec![(object, span)], ..*place });
@@ -76,6 +78,7 @@ impl PointsTo<'_> {
             };
             let writes = self
                 .translated(call, &Vec::from_iter(effects.all_writes().filter(is_new).copied()));
+            let writes = self.with_equal(writes, equal);
             writes.iter().any(|write| self.verdict(&actual, Read::ANY, write) == Verdict::Connected)
         })
     }
@@ -219,16 +222,17 @@ impl PointsTo<'_> {
         };
         let outward =
             |target: Target| Some(Target { object: self.outward(target.object)?, ..target });
-        let is_named = |target: &Target| target.object.root != Root::Elsewhere;
+        let linked = |target: Target| match self.outward(target.object)? {
+            UNNAMED => None,
+            object if object.root == Root::Elsewhere => {
+                Some(Target { object: Effects::OBTAINED, ..target })
+            }
+            object => Some(Target { object, ..target }),
+        };
         for (&object, slots) in &self.contents {
             for (&position, pointers) in slots {
-                let place = outward(Target { object, position }).filter(is_named);
-                // What `va_arg` gives lies below a local.
-                let values = pointers.iter().filter_map(|pointer| {
-                    let is_argument = matches!(pointer.object.root, Root::Local(_));
-                    outward(pointer)
-                        .filter(|value| is_named(value) || is_argument && value.object != UNNAMED)
-                });
+                let place = linked(Target { object, position });
+                let values = pointers.iter().filter_map(linked);
                 effects
                     .links
                     .extend(values.filter_map(|value| Some(Link { place: place?, value })));

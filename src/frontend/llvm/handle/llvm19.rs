@@ -49,7 +49,9 @@ impl Value {
             let wrapped = optional_value(LLVMIsAValueAsMetadata(call.operand(0).0));
             Record {
                 variable: Metadata(LLVMValueAsMetadata(call.operand(1).0)),
-                value: wrapped.map(|wrapped| wrapped.operand(0)),
+                value: wrapped
+                    .map(|wrapped| wrapped.operand(0))
+                    .filter(|_| call.callee().name() != b"llvm.dbg.assign"),
                 expression: Metadata(LLVMValueAsMetadata(call.operand(2).0)),
                 is_address: call.callee().name() == b"llvm.dbg.declare",
                 location: call.location(),

@@ -29,7 +29,9 @@ impl Value {
                 (!matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordLabel)).then(|| {
                     let expression = Metadata(LLVMDbgVariableRecordGetExpression(record));
                     let variable = Metadata(LLVMDbgVariableRecordGetVariable(record));
-                    let value = optional_value(LLVMDbgVariableRecordGetValue(record, 0));
+                    let is_assignment = matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordAssign);
+                    let value = optional_value(LLVMDbgVariableRecordGetValue(record, 0))
+                        .filter(|_| !is_assignment);
                     let is_address = matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordDeclare);
                     let location = optional_metadata(LLVMDbgRecordGetDebugLoc(record));
                     Record { variable, value, expression, is_address, location }
