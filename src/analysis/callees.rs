@@ -99,7 +99,8 @@ impl Target {
 /// What the function at `pointer` may be. It is the callee of `site`, or else a callback.
 fn targets(site: &CallSite, pointer: ValueId, options: &Options, is_callee: bool) -> Vec<Target> {
     let Some(symbols) = site.linked.targets(site.body, pointer) else {
-        let summary = taking_one_step(opaque(), "a call through a function pointer", options);
+        let mut summary = taking_one_step(opaque(), "a call through a function pointer", options);
+        summary.costs.fill(Bound::constant(site.linked.cost_by_member(site.function, pointer)));
         return vec![Target::Unresolved(pointer, Arc::new(summary))];
     };
     symbols.into_iter().flat_map(|id| targets_of_symbol(site, id, options, is_callee)).collect()

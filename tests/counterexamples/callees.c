@@ -87,3 +87,10 @@ void from_third(node *s) { for (node *p = s->next->next; p != s; p = p->next) T;
 HELPER struct box *new_box(int *p) { struct box *b = xmalloc(sizeof *b); b->p = p; return b; }
 // run constructed: 1000
 void constructed(int *n) { struct box *b = new_box(n); *n = 1; *b->p = 1000; COUNT(*n); }
+
+struct allocator { void (*release)(void *); };
+static void release_twice(void *p) { free(p); free(0); }
+void use_default(struct allocator *a) { a->release = release_twice; }
+// Here the steps are calls: this one, and the two of release_twice.
+// run stored_in_member: 3
+void stored_in_member(struct allocator *a, void *p) { a->release(p); }

@@ -112,6 +112,8 @@ pub struct Contents {
 pub struct StoredAddress {
     /// Where it stands in the data.
     pub at: i64,
+    /// The [`Field::record`] and [`Field::start`] of the member that holds it.
+    pub member: Option<(u64, i64)>,
     /// What it points into, and how far if that is known.
     pub target: SymbolId,
     pub offset: Option<i64>,

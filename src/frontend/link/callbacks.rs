@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::{CallSite, Linked};
 use crate::algebra::Bound;
-use crate::frontend::ir::{Operation, SymbolId, Type, ValueId};
+use crate::frontend::ir::{Function, Operation, Symbol, SymbolId, Type, ValueId};
 use crate::frontend::library;
 use crate::frontend::symbols::Symbols;
 
@@ -21,6 +21,7 @@ impl Linked<'_> {
             self.facts.entry(id).or_default().fixed_cost = self.fixed_cost(id, None, &mut known);
         }
         self.add_held_addresses();
+        self.add_member_costs();
         let mut pending = self.accessed_globals(callbacks);
         while let Some((id, is_written)) = pending.pop() {
             let id = self.facts(id).shares.unwrap_or(id);
@@ -80,6 +81,38 @@ impl Linked<'_> {
         });
         known.insert(body, cost);
         cost
+    }
+
+    /// The steps to allow for a function that is loaded from a member, since some code puts one
+    /// with that fixed cost into that member of some struct, as a library does with its allocator.
+    pub fn cost_by_member(&self, function: &Function, pointer: ValueId) -> u64 {
+        let Operation::Load { address, .. } = *function.operation(pointer) else { return 0 };
+        member_at(function, address)
+            .and_then(|member| self.member_costs.get(&member).copied())
+            .unwrap_or(0)
+    }
+
+    fn add_member_costs(&mut self) {
+        let entries =
+            self.modules.iter().flat_map(|module| &module.symbols).flat_map(Symbol::addresses);
+        let mut stored: Vec<_> =
+            entries.filter_map(|entry| Some((entry.member?, entry.target))).collect();
+        for function in self.bodies.iter().map(|body| body.function) {
+            stored.extend(function.instructions().filter_map(|store| {
+                match *function.operation(store) {
+                    Operation::Store { address, value, .. } => {
+                        member_at(function, address).zip(function.symbol_at(value))
+                    }
+                    _ => None,
+                }
+            }));
+        }
+        for (member, id) in stored {
+            if let Some(cost) = self.facts(id).fixed_cost {
+                let most = self.member_costs.entry(member).or_default();
+                *most = cost.max(*most);
+            }
+        }
     }
 
     fn add_held_addresses(&mut self) {
@@ -148,4 +181,9 @@ impl Linked<'_> {
         }
         accessed.into_iter().collect()
     }
+}
+
+fn member_at(function: &Function, address: ValueId) -> Option<(u64, i64)> {
+    let Operation::Offset(offset) = function.operation(address) else { return None };
+    offset.field.map(|field| (field.record, field.start))
 }

@@ -48,6 +48,8 @@ pub struct Linked<'a> {
     uses: HashMap<SymbolId, Vec<(usize, ValueId)>>,
     facts: HashMap<SymbolId, LinkFacts>,
     no_facts: LinkFacts,
+    /// For each member of a struct: the highest fixed cost of a function that is stored in it.
+    member_costs: HashMap<(u64, i64), u64>,
 }
 
 impl Symbols for Linked<'_> {
@@ -87,6 +89,7 @@ impl<'a> Linked<'a> {
             uses: HashMap::new(),
             facts: HashMap::new(),
             no_facts: LinkFacts::default(),
+            member_costs: HashMap::new(),
         };
         modules.iter().enumerate().for_each(|(index, module)| linked.add_module(index, module));
         for (index, body) in linked.bodies.iter().enumerate() {

@@ -13,7 +13,7 @@ impl ModuleReader<'_> {
         let kept = size.filter(|&size| is_constant && size <= MAX_CONSTANT_BYTES);
         let mut contents =
             Contents { bytes: vec![None; kept.unwrap_or(0) as usize], ..Contents::default() };
-        self.flatten(data, 0, &mut contents);
+        self.flatten(data, 0, None, &mut contents);
         contents
     }
 
@@ -54,7 +54,13 @@ impl ModuleReader<'_> {
         Some(distance)
     }
 
-    fn flatten(&self, data: Value, offset: i64, contents: &mut Contents) {
+    fn flatten(
+        &self,
+        data: Value,
+        offset: i64,
+        member: Option<(u64, i64)>,
+        contents: &mut Contents,
+    ) {
         let data_type = data.value_type();
         let Some(size) = self.unit.store_size(data_type) else { return };
         let end = offset.saturating_add(size);
@@ -80,19 +86,25 @@ impl ModuleReader<'_> {
             LLVMConstantArrayValueKind
             | LLVMConstantDataArrayValueKind
             | LLVMConstantStructValueKind => {
+                let is_struct = data_type.kind() == LLVMStructTypeKind;
+                let record = is_struct.then(|| self.record_identity(data_type)).flatten();
                 for (index, element) in (0..).map_while(|index| Some((index, data.element(index)?)))
                 {
                     let inside = match data_type.kind() {
                         LLVMStructTypeKind => self.unit.member_offset(data_type, index),
                         _ => i64::from(index) * self.unit.stride(data_type.element()).unwrap_or(0),
                     };
-                    self.flatten(element, offset.saturating_add(inside), contents);
+                    let member = record.map(|(_, digest)| (digest, inside));
+                    self.flatten(element, offset.saturating_add(inside), member, contents);
                 }
             }
             _ => match self.pointee(data) {
-                Some((target, inside)) => {
-                    contents.addresses.push(StoredAddress { at: offset, target, offset: inside })
-                }
+                Some((target, inside)) => contents.addresses.push(StoredAddress {
+                    at: offset,
+                    member,
+                    target,
+                    offset: inside,
+                }),
                 None => add_number(contents, offset..end),
             },
         }

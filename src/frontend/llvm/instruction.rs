@@ -3,9 +3,7 @@
 use super::function::{FunctionReader, value_type};
 use super::handle::{self, LLVMIntPredicate::*, LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*};
 use super::module::is_weak;
-use crate::frontend::ir::{
-    Field, Flags, Offset, Operation, Operator, Predicate, Type, ValueId, digest,
-};
+use crate::frontend::ir::{Field, Flags, Offset, Operation, Operator, Predicate, Type, ValueId};
 
 /// Intrinsics that change nothing that a correct program can see.
 const IDLE_INTRINSICS: [&str; 13] = [
@@ -270,7 +268,7 @@ impl FunctionReader<'_, '_> {
 
     fn field(&mut self, record: handle::Type, index: u32) -> Option<Field> {
         let unit = self.module.unit;
-        let name = record.name().filter(|name| !name.starts_with(b"union."))?;
+        let (name, digest) = self.module.record_identity(record)?;
         let (start, record_size) = (unit.member_offset(record, index), unit.stride(record)?);
         let is_array = record.member(index).kind() == LLVMArrayTypeKind;
         let is_last = match record.member_count() - index {
@@ -280,11 +278,8 @@ impl FunctionReader<'_, '_> {
         };
         let is_open = is_array && (is_last || record.member(index).length() <= 1);
         let end = start.checked_add(unit.stride(record.member(index))?).filter(|_| !is_open);
-        // Two modules may give one name to different anonymous structs.
-        let module = if name.starts_with(b"struct.anon") { self.module.name } else { "" };
-        let record = digest(&[name, module.as_bytes(), &record_size.to_le_bytes()]);
-        self.module.records.insert(record, (name, record_size));
-        Some(Field { record, record_size, start, end, is_array })
+        self.module.records.insert(digest, (name, record_size));
+        Some(Field { record: digest, record_size, start, end, is_array })
     }
 
     /// One half of the result of an intrinsic such as `llvm.sadd.with.overflow`.

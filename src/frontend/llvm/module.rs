@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use super::debug::{DebugReader, readable};
 use super::function;
 use super::handle::{
-    LLVMLinkage::*, LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*, Unit, Value,
+    LLVMLinkage::*, LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*, Type, Unit, Value,
 };
-use crate::frontend::ir::{Alias, Module, Operation, Symbol, SymbolId, TypeId, Types};
+use crate::frontend::ir::{Alias, Module, Operation, Symbol, SymbolId, TypeId, Types, digest};
 
 /// How the names of Clang's string literals start.
 const LITERAL: &str = ".str";
@@ -132,6 +132,14 @@ impl Uses {
 }
 
 impl ModuleReader<'_> {
+    /// LLVM's name for a struct, and the digest by which every module knows it.
+    pub fn record_identity(&self, record: Type) -> Option<(&'static [u8], u64)> {
+        let name = record.name().filter(|name| !name.starts_with(b"union."))?;
+        // Two modules may give one name to different anonymous structs.
+        let module = if name.starts_with(b"struct.anon") { self.name } else { "" };
+        Some((name, digest(&[name, module.as_bytes(), &self.unit.stride(record)?.to_le_bytes()])))
+    }
+
     fn symbol(&mut self, global: Value) -> Symbol {
         let is_function = global.contents_type().kind() == LLVMFunctionTypeKind;
         let is_resolver = global.kind() == LLVMGlobalIFuncValueKind;

@@ -95,10 +95,11 @@ impl Graph<'_> {
             inherited.chain(callee.unresolved.map(|pointer| subject.pointees(pointer)));
         let each =
             pointees.try_fold(0, |most, place| Some(subject.cost_of_named(&place)?.max(most)))?;
-        let is_direct = callee.unresolved.is_some() && cost == Bound::zero();
+        let is_direct =
+            callee.unresolved == subject.function.operation(call).operands().first().copied();
         Some(match each {
             0 => cost,
-            _ if is_direct => Bound::constant(each),
+            _ if is_direct => cost.max_with(&Bound::constant(each)),
             // At worst every step is such a call.
             _ => cost * (Bound::constant(each) + Bound::one()),
         })

@@ -38,6 +38,13 @@ pub struct Payment {
     pub is_final: bool,
 }
 
+impl Payment {
+    /// One that is always due, and has no precondition.
+    fn plain(point: Point, site: SiteId, arguments: Vec<(NodeId, Sort)>) -> Payment {
+        Payment { point, site, arguments, preconditions: Vec::new(), is_final: false }
+    }
+}
+
 pub struct Slice {
     is_relevant: Vec<bool>,
     /// What decides the terminator of a block, where that matters.

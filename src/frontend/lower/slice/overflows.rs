@@ -50,12 +50,6 @@ impl Slicer<'_, '_> {
         self.pending.extend(arguments.iter().map(|argument| (argument.0, false)));
         self.mark(instruction.point.block, false);
         let point = self.graph.after(value);
-        self.slice.payments.push(Payment {
-            point,
-            site,
-            arguments,
-            preconditions: Vec::new(),
-            is_final: false,
-        });
+        self.slice.payments.push(Payment::plain(point, site, arguments));
     }
 }

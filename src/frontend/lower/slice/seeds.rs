@@ -85,13 +85,7 @@ impl Slicer<'_, '_> {
             let price = Some(Bound::distance(&Var::new(0).into()));
             site = self.slice.add_site(Site { price, ..plain });
             let (point, arguments) = (self.graph.after(call), vec![(cost, Sort::Exact)]);
-            self.slice.payments.push(Payment {
-                point,
-                site,
-                arguments,
-                preconditions: Vec::new(),
-                is_final: false,
-            });
+            self.slice.payments.push(Payment::plain(point, site, arguments));
             self.slice.metered.insert(site);
             self.pending.push((cost, false));
         }
