@@ -3,16 +3,16 @@
 use std::collections::BTreeSet;
 
 use crate::algebra::Var;
-use crate::frontend::source::SourceFile;
-use crate::frontend::{self, formula};
 use crate::gate::Baseline;
+use crate::source::SourceFile;
+use crate::{formats, syntax};
 use crate::{report, text};
 
 /// What is read is a valid program, and can be written and read again.
 pub fn koat(bytes: &[u8]) {
-    if let Ok(program) = text::decode(bytes).and_then(|text| frontend::koat::read(&text)) {
+    if let Ok(program) = text::decode(bytes).and_then(|text| formats::koat::read(&text)) {
         assert_eq!(program.check(), Ok(()));
-        if let Err(error) = frontend::koat::read(&frontend::koat::write(&program)) {
+        if let Err(error) = formats::koat::read(&formats::koat::write(&program)) {
             assert!(error.to_string().contains("beyond the limit"), "{error}");
         }
     }
@@ -20,7 +20,7 @@ pub fn koat(bytes: &[u8]) {
 
 /// What is read is a valid program.
 pub fn ari(bytes: &[u8]) {
-    if let Ok(program) = text::decode(bytes).and_then(|text| frontend::ari::read(&text)) {
+    if let Ok(program) = text::decode(bytes).and_then(|text| formats::ari::read(&text)) {
         assert_eq!(program.check(), Ok(()));
     }
 }
@@ -35,7 +35,7 @@ pub fn class(bytes: &[u8]) {
 /// A bound that is read can be printed.
 pub fn bound(bytes: &[u8]) {
     let Ok(text) = text::decode(bytes) else { return };
-    if let Ok(bound) = formula::parse_bound(&text, &mut |name| Some(Var::new(name.len()))) {
+    if let Ok(bound) = syntax::parse_bound(&text, &mut |name| Some(Var::new(name.len()))) {
         assert!(!format!("{bound:?}").is_empty());
     }
 }

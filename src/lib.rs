@@ -24,6 +24,7 @@ mod cache;
 pub mod cli;
 mod config;
 mod error;
+mod formats;
 mod frontend;
 #[cfg(fuzzing)]
 pub mod fuzzing;
@@ -34,6 +35,8 @@ mod program;
 mod report;
 mod save;
 mod solver;
+mod source;
+mod syntax;
 mod text;
 mod verify;
 

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::{Project, TrustedLoop};
 use crate::algebra::Var;
 use crate::error::{Error, Result};
-use crate::frontend::formula::parse_bound;
-use crate::frontend::source::{Instruction, Purpose, SourceFile, has_instructions};
 use crate::paths;
+use crate::source::{Instruction, Purpose, SourceFile, has_instructions};
+use crate::syntax::parse_bound;
 
 #[derive(Default)]
 pub struct Instructions {

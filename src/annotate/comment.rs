@@ -1,7 +1,7 @@
 //! The comment that stands for a result.
 
-use crate::frontend::source::ANNOTATION_MARK;
 use crate::report::{Function, Status};
+use crate::source::ANNOTATION_MARK;
 
 /// A longer result would bury the code; the comment then gives the growth, or just the class.
 const MAX_LENGTH: usize = 100;

@@ -9,9 +9,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::frontend::source::{Obstacle, SourceFile};
 use crate::paths;
 use crate::report::{Function, Report};
+use crate::source::{Obstacle, SourceFile};
 use crate::text::printable;
 use comment::{comment, says_the_same};
 

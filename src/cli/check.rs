@@ -7,11 +7,11 @@ use super::setup::{Setup, check_verified};
 use super::{Exit, console};
 use crate::analysis::Instructions;
 use crate::error::{Error, Result};
-use crate::frontend::source::Purpose;
 use crate::gate::{Baseline, Coverage, Gate, Limit, Limits, parse_limit, render};
 use crate::paths;
 use crate::report::{self, style::counted};
 use crate::save::{Durability, save};
+use crate::source::Purpose;
 
 pub fn run(arguments: Check) -> Result<Exit> {
     let setup = Setup::new(arguments.common)?;

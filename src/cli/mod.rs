@@ -13,7 +13,7 @@ use clap::{CommandFactory, Parser};
 use crate::backend;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::frontend::koat;
+use crate::formats::koat;
 use crate::{middle, report};
 use arguments::{Bounds, Command, CommandLine, Common, Emit, ProgramFormat, ReportFormat, Stage};
 use setup::{Setup, check_verified};

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use serde::Serialize;
 
 use crate::algebra::Class;
-use crate::frontend::source::Sources;
 use crate::report::{Call, Function, Report, parse_class};
+use crate::source::Sources;
 
 /// How many calls deep a trail goes.
 const MAX_DEPTH: usize = 12;

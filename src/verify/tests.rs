@@ -3,7 +3,7 @@
 use super::check;
 use crate::algebra::{Atom, Bound, Poly, Rational, Var};
 use crate::backend::{Evidence, Lasso, LocalBound, Options, Outcome, analyze};
-use crate::frontend::koat::of_rules;
+use crate::formats::koat::of_rules;
 use crate::program::generator;
 
 fn options() -> Options {

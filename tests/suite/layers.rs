@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 /// A module may use those of its own row and of the rows above it.
-const STAGES: [&[&str]; 12] = [
+const STAGES: [&[&str]; 13] = [
     &["budget", "error", "paths", "save", "text"],
     &["algebra"],
     &["solver"],
-    &["program"],
+    &["program", "source", "syntax"],
+    &["formats"],
     &["frontend"],
     &["middle"],
     &["backend"],
@@ -19,10 +20,11 @@ const STAGES: [&[&str]; 12] = [
 ];
 
 /// Earlier stages that a module must not know all the same.
-const STRANGERS: [(&str, &[&str]); 7] = [
-    ("middle", &["frontend"]),
-    ("backend", &["frontend"]),
-    ("verify", &["frontend"]),
+const STRANGERS: [(&str, &[&str]); 8] = [
+    ("frontend", &["formats"]),
+    ("middle", &["formats", "frontend"]),
+    ("backend", &["formats", "frontend"]),
+    ("verify", &["formats", "frontend"]),
     ("report", &["solver", "middle", "backend", "verify"]),
     ("annotate", &["solver", "middle", "backend", "verify"]),
     ("gate", &["solver", "middle", "backend", "verify"]),

@@ -2,7 +2,7 @@ use super::prove;
 use crate::algebra::{Atom, Poly, Rational, Var};
 use crate::backend::{Overflow, Witness};
 use crate::budget::Budget;
-use crate::frontend::koat::of_rules;
+use crate::formats::koat::of_rules;
 use crate::middle::Prepared;
 use crate::program::Program;
 

@@ -2,7 +2,7 @@
 
 use crate::algebra::{Rational, Var};
 use crate::backend::{Options, Technique, analyze};
-use crate::frontend::koat::of_rules;
+use crate::formats::koat::of_rules;
 use crate::program::Program;
 
 fn program(rules: &[&str]) -> Program {

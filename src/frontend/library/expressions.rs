@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::Arguments;
 use crate::algebra::{Atom, Bound, Poly, Var};
-use crate::frontend::formula::parse_bound;
 use crate::frontend::summary::{Case, Content, Input, Route, Sort, Source, Start, Transfer};
+use crate::syntax::parse_bound;
 
 /// Reads expressions over a call's arguments, and collects the inputs that they mention.
 pub struct Expressions<'a> {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::Assumption;
 use super::graph::{Graph, NodeId, Op};
 use crate::algebra::{Atom, Poly, Var};
-use crate::frontend::formula::parse_bound;
 use crate::frontend::ir::{Loop, Point, Symbol, Type, ValueId};
 use crate::frontend::summary::{
     AssumptionKind, Case, Content, Input, Route, Sort, Source, Start, Transfer,
 };
+use crate::syntax::parse_bound;
 
 impl Graph<'_> {
     /// A counter that makes a loop keep the bound which the user gave for it.

@@ -9,7 +9,7 @@ use super::style::html_text;
 use super::table::{bound_or_reason, remarks, summary};
 use super::{Function, Report, parse_class};
 use crate::algebra::Class;
-use crate::frontend::source::Sources;
+use crate::source::Sources;
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");

@@ -3,7 +3,7 @@
 use super::{first_loop, unlimited, without_invariants};
 use crate::algebra::{Bound, Numbered, Poly, Var};
 use crate::backend::closed_form::{Recurrence, size};
-use crate::frontend::koat::of_rules;
+use crate::formats::koat::of_rules;
 use crate::program::Update;
 
 fn class(rules: &str) -> Result<String, Option<String>> {

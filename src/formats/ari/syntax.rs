@@ -1,7 +1,7 @@
 //! S-expressions, as SMT-LIB writes them.
 
 use crate::error::{Error, Result};
-use crate::frontend::formula::{MAX_NESTING, too_deep};
+use crate::syntax::{MAX_NESTING, too_deep};
 use Expression::{List, Quoted, Word};
 
 pub enum Expression<'text> {

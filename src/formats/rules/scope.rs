@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::algebra::{Atom, Poly, Rational, Var};
 use crate::error::{Error, Result};
-use crate::frontend::formula::{Comparison, Formula, beyond_limit, power, product};
+use crate::syntax::{Comparison, Formula, beyond_limit, power, product};
 
 /// A conjunction with more cases than this loses conjuncts, which only adds runs.
 const MAX_CASES: usize = 256;

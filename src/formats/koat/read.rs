@@ -1,9 +1,9 @@
 //! Reads a KoAT file.
 
 use crate::error::{Error, Result};
-use crate::frontend::formula::{Dialect, Formula, Parser, Token};
-use crate::frontend::rules::{Builder, Rule, Term};
+use crate::formats::rules::{Builder, Rule, Term};
 use crate::program::Program;
+use crate::syntax::{Dialect, Formula, Parser, Token};
 
 pub fn read(text: &str) -> Result<Program> {
     let mut parser = Parser::new(text, Dialect::Koat);

@@ -8,8 +8,8 @@ use std::collections::{BTreeSet, HashMap};
 use super::syntax::Expression::{self, List, Word};
 use super::syntax::is_numeric;
 use crate::error::{Error, Result};
-use crate::frontend::formula::{Comparison, Formula, MAX_NESTING, beyond_limit, number, too_deep};
-use crate::frontend::rules::{Rule, Term};
+use crate::formats::rules::{Rule, Term};
+use crate::syntax::{Comparison, Formula, MAX_NESTING, beyond_limit, number, too_deep};
 
 /// How many operators and operands may be copied in one file.
 const MAX_COPIES: usize = 1_000_000;
