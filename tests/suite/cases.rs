@@ -148,3 +148,19 @@ fn statements_that_cannot_affect_the_cost_change_no_class() {
         assert_eq!(bounded(&edited), bounded(&text));
     }
 }
+
+#[test]
+fn a_recursion_beyond_the_limit_names_it() {
+    let ring = |count: usize| {
+        let step = |k| {
+            format!(
+                "void f{}(int);\nvoid f{k}(int n) {{ if (n > 0) f{0}(n - 1); }}\n",
+                (k + 1) % count
+            )
+        };
+        Sandbox::with(&[("ring.c", &(0..count).map(step).collect::<String>())])
+            .run("ring.c --function f0")
+    };
+    ring(16).says("O(n)");
+    ring(17).says("the recursion runs through 17 functions, and the limit is 16");
+}

@@ -128,5 +128,12 @@ fn finding(group: &Group, entry: usize, attempt: Attempt) -> Finding {
 fn unbounded(task: &Task) -> Finding {
     let mut finding = task.analyse();
     finding.function.loops.iter_mut().for_each(|each| (each.total, each.class) = (None, None));
+    let count = task.driver.component(task.body).len();
+    let reason = finding.function.reason.as_mut().filter(|reason| reason.kind == "recursion");
+    if let Some(reason) = reason.filter(|_| count > MAX_PROCEDURES) {
+        reason.message = format!(
+            "the recursion runs through {count} functions, and the limit is {MAX_PROCEDURES}"
+        );
+    }
     finding
 }
