@@ -366,6 +366,8 @@ impl FunctionReader<'_, '_> {
             "smin" | "umin" => (less(self, left, right?), left, right?),
             "smax" | "umax" => (less(self, left, right?), right?, left),
             "abs" => {
+                // That of the least number is undefined, so no witness may pass here.
+                self.emit(Operation::Unknown(Vec::new()), Type::Other);
                 let zero = self.add(Operation::Constant(0), result);
                 (less(self, left, zero), minus(self, zero, left), left)
             }

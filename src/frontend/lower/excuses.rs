@@ -29,7 +29,11 @@ impl Graph<'_> {
             operator,
             Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft
         );
-        if !grows || !self.is_from_source(value) || self.is_meant_to_wrap(value, operator, right) {
+        if !grows
+            || self.is_tested_for_wrap(value)
+            || !self.is_from_source(value)
+            || self.is_meant_to_wrap(value, operator, right)
+        {
             return;
         }
         // A constant with its top bit set may be a large one. Only a step back is known not to be.
@@ -58,6 +62,7 @@ impl Graph<'_> {
         let has_power = self.powers.iter().any(|power| operands.contains(&power.0));
         if subtracts
             && !has_power
+            && !self[right].is_untyped
             && !was_signed
             && self.is_invariant(value, node)
             && !self.is_read_signed(value)
@@ -68,9 +73,10 @@ impl Graph<'_> {
 
     /// Whether an operation is one that the source makes. An optimiser invents others, which wrap
     /// in ordinary runs. It keeps a step forward by a constant, and says what the variables hold.
+    /// One that it has moved away from its assignment may have been behind a test.
     pub fn is_from_source(&self, value: ValueId) -> bool {
         let function = self.subject.function;
-        let is_held = |value: ValueId| self.subject.names().holder(value).is_some();
+        let is_held = |value: ValueId| self.subject.names().is_assigned_in_place(value);
         let is_invented = |value: ValueId| {
             matches!(function.operation(value), Operation::Binary { .. }) && !is_held(value)
         };
@@ -89,6 +95,27 @@ impl Graph<'_> {
                 if left == value && function.constant(right).is_some_and(|amount| amount >= 32))
         };
         self[node].is_untyped || function.instructions().any(takes_high_part)
+    }
+
+    /// Whether a sum is compared with one of its operands, or with zero after a step forward.
+    fn is_tested_for_wrap(&self, value: ValueId) -> bool {
+        let function = self.subject.function;
+        let Operation::Binary { operator: Operator::Add, left, right, flags } =
+            *function.operation(value)
+        else {
+            return false;
+        };
+        let is_step = function.constant(right).is_some_and(|step| step > 0);
+        let shows_wrap = |other: ValueId| {
+            [left, right].contains(&other) || is_step && function.constant(other) == Some(0)
+        };
+        let mut later = function.blocks[function[value].point.block].instructions.iter();
+        !flags.no_signed_wrap
+            && !flags.was_signed
+            && later.any(|&test| {
+                matches!(*function.operation(test), Operation::Compare { left, right, .. }
+                if left == value && shows_wrap(right) || right == value && shows_wrap(left))
+            })
     }
 
     /// Whether the code expects a difference to be negative, since it casts it to a signed type.

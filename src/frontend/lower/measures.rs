@@ -191,9 +191,9 @@ impl Graph<'_> {
 fn with_parents(place: &Place, link: i64) -> Place {
     let mut parts = place.parts.clone();
     for &(object, span) in &place.parts {
-        if object.depth() > 0
-            && object.steps().last().is_some_and(|step| step.is_none_or(|offset| offset == link))
-        {
+        // A node may lie inside a larger object.
+        if let Some(step) = object.steps().last().filter(|_| !object.is_summary()) {
+            let span = step.map_or(Span::ALL, |offset| span.shifted(offset.saturating_sub(link)));
             parts.push((object.ancestor(object.depth() - 1), span));
         }
     }

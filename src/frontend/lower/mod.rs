@@ -37,6 +37,7 @@ mod prices;
 mod ranges;
 mod region;
 mod rings;
+mod rounds;
 mod schedule;
 mod signs;
 mod slice;

@@ -232,18 +232,38 @@ impl<'a> Names<'a> {
         flow: &Flow,
     ) -> Option<(&'a SourceVariable, String)> {
         let entries = flow.entries(the_loop);
-        let mut holders = self.bindings.holders.get(&value)?.clone();
-        // An optimiser may have dropped a later assignment to a copy, and its record with it.
-        if !self.function.is_optimised {
-            holders.reverse();
-        }
-        let mut current = holders
+        let holders = self.bindings.holders.get(&value)?.iter().rev();
+        let current =
+            holders.filter(|&&variable| self.value_after(variable, &entries, flow) == Some(value));
+        let mut named = current.filter_map(|&variable| {
+            Some((variable, self.name_at(&self.function.variables[variable], the_loop)?))
+        });
+        let (variable, name) = match self.function.is_optimised {
+            false => named.next()?,
+            // An optimiser drops a dead assignment with its record, so any of several may be stale.
+            true => {
+                let all = Vec::from_iter(named);
+                let is_carried = |variable: usize| {
+                    let mut first = self.function.blocks[the_loop.header].instructions.iter();
+                    first.any(|phi| {
+                        matches!(self.function.operation(*phi), Operation::Phi(incoming) if incoming.iter().any(|pair| pair.1 == value))
+                            && self.bindings.holders.get(phi).is_some_and(|own| own.contains(&variable))
+                    })
+                };
+                let counter = all.iter().find(|each| is_carried(each.0));
+                counter.or(all.first().filter(|_| all.len() == 1))?.clone()
+            }
+        };
+        Some((&self.function.variables[variable], name))
+    }
+
+    /// Whether a variable takes a value in the very block that computes it.
+    pub fn is_assigned_in_place(&self, value: ValueId) -> bool {
+        let block = self.function[value].point.block;
+        self.function
+            .bindings
             .iter()
-            .filter(|&&variable| self.value_after(variable, &entries, flow) == Some(value));
-        current.find_map(|&variable| {
-            let variable = &self.function.variables[variable];
-            Some((variable, self.name_at(variable, the_loop)?))
-        })
+            .any(|each| each.value == Some(value) && each.point.block == block)
     }
 
     /// What the variable that a name means at a loop holds at the end of each of `blocks`.

@@ -8,10 +8,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Assumption;
 use super::graph::Graph;
-use super::interval::{Interval, WIDE};
 use super::path::Path;
-use super::variables::Variables;
-use crate::algebra::{Atom, Poly, Relation, Var};
+use super::rounds::Rounds;
+use super::variables::{self, Variables};
+use crate::algebra::{Atom, Relation, Var};
 use crate::budget::Budget;
 use crate::frontend::ir::BlockId;
 use crate::frontend::summary::{Precondition, Source};
@@ -78,7 +78,7 @@ pub fn check(
             && variables.slots[variable.index()].input().source != Source::Hidden
     };
     let is_recursive = graph.request.callees.values().flatten().any(|callee| callee.is_recursive);
-    let paths = checker.paths_up_to(last);
+    let paths = checker.paths_up_to(last, variables);
     let (mut contradicted, mut preconditions) = (BTreeSet::new(), BTreeSet::new());
     for obligation in obligations {
         if contradicted.contains(&obligation.assumption) {
@@ -135,9 +135,18 @@ impl Checker<'_> {
 
     /// Some paths from the start to each location, each as one step. Transitions are made in the
     /// order of the blocks, so a location has its paths before any leaves it.
-    fn paths_up_to(&self, last: BlockId) -> BTreeMap<LocationId, Vec<Transition>> {
+    fn paths_up_to(
+        &self,
+        last: BlockId,
+        variables: &Variables,
+    ) -> BTreeMap<LocationId, Vec<Transition>> {
         let start = self.program.start;
-        let mut paths = BTreeMap::from([(start, vec![Transition::new(start, start)])]);
+        let inputs = variables.slots.iter().enumerate().filter(|(_, slot)| slot.source.is_some());
+        let guard = inputs
+            .flat_map(|(index, slot)| variables::facts(Var::new(index), slot.range))
+            .collect();
+        let mut paths =
+            BTreeMap::from([(start, vec![Transition { guard, ..Transition::new(start, start) }])]);
         let mut left = BTreeSet::new();
         for step in &self.program.transitions {
             left.insert(step.source);
@@ -175,51 +184,27 @@ impl Checker<'_> {
     }
 
     /// A condition that speaks for every round if it is checked in the first. `None` if a counter
-    /// may run down to a wrap that no choice of the inputs prevents.
+    /// may run to a wrap that no choice of the inputs prevents.
     fn for_all_rounds(&self, obligation: &Obligation) -> Option<Precondition> {
         let (flow, condition) = (&self.graph.subject.flow, &obligation.condition);
         let Some(outermost) = flow.loops_around(obligation.block).last() else {
             return Some(condition.clone());
         };
-        let varies = |poly: &Poly| poly.variables().any(|v| self.assigned[outermost].contains(&v));
-        if !varies(&condition.slack) {
-            return Some(condition.clone());
-        }
-        // A counter goes as far as its test lets it.
-        let tests = condition.context.iter().filter(|atom| {
-            let is_machine = Interval::around(&atom.poly().constant_term().abs()).high >= WIDE;
-            atom.relation() == Relation::NonNegative && !is_machine
-        });
-        let in_place_of_counter = |test: &Atom| {
-            let (counter, own) = test
-                .poly()
-                .variable_terms()
-                .iter()
-                .find(|term| term.0.variables().any(|v| varies(&v.into())))?;
-            let factor = condition.slack.coefficient_of(counter) / own;
-            (factor.is_positive() && factor.is_integer())
-                .then(|| &condition.slack - test.poly().scaled(&factor))
-        };
-        let at_limit = tests.filter_map(in_place_of_counter).filter(|slack| !varies(slack));
-        if let Some(slack) =
-            at_limit.max_by_key(|slack| (slack.is_constant(), slack.constant_term()))
-        {
-            return Some(Precondition { slack, ..condition.clone() });
-        }
         let is_inside = |location| {
             self.blocks.get(location).is_some_and(|&b| flow.loops[outermost].contains(b))
         };
-        let mut steps = self
-            .program
-            .transitions
-            .iter()
-            .filter(|t| is_inside(&t.source) && is_inside(&t.target));
-        let shrinks = |step: &Transition| {
-            let next = step.update.apply(&condition.slack);
-            let change = if varies(&next) { &next - &condition.slack } else { next.clone() };
-            change.as_constant().map_or(varies(&next), |gain| gain.is_negative())
+        let steps = self.program.transitions.iter();
+        let steps =
+            steps.filter(|step| is_inside(&step.source) && is_inside(&step.target)).collect();
+        let rounds = Rounds { assigned: &self.assigned[outermost], steps };
+        if !rounds.may_shrink(condition) {
+            return Some(condition.clone());
+        }
+        let is_harmless = || match condition.is_top {
+            true => !condition.slack.variables().any(|variable| rounds.is_hash(variable)),
+            false => is_implied(condition),
         };
-        (condition.is_top || !steps.any(shrinks)).then(|| condition.clone())
+        rounds.at_limit(condition).or_else(|| is_harmless().then(|| condition.clone()))
     }
 }
 

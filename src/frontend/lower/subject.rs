@@ -15,6 +15,9 @@ use crate::frontend::memory::{Effects, Place, PointsTo, Read, Root, Span, Verdic
 use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Sort};
 use crate::frontend::symbols::Symbols;
 
+/// How many loops after a write are searched for a test that makes it an alias.
+const MAX_LATER_LOOPS: usize = 2;
+
 pub struct Subject<'a> {
     pub module: &'a Module,
     pub function: &'a Function,
@@ -192,10 +195,14 @@ impl<'a> Subject<'a> {
         })
     }
 
-    /// The pairs of pointers that a test has found equal on every way to an instruction.
+    /// The pairs of pointers that a test has found equal on every way to an instruction, or to
+    /// a later loop.
     fn equal_pointers(&self, instruction: ValueId) -> Vec<[ValueId; 2]> {
         let block = self.function[instruction].point.block;
-        let tests = self.flow.conditions_before(self.function, block);
+        let headers =
+            self.flow.loops.iter().map(|the_loop| the_loop.header).filter(|&header| header > block);
+        let tests = headers.take(MAX_LATER_LOOPS).chain([block]);
+        let tests = tests.flat_map(|block| self.flow.conditions_before(self.function, block));
         tests
             .filter_map(|(condition, truth)| match *self.function.operation(condition) {
                 Operation::Compare { predicate, left, right }
@@ -244,7 +251,9 @@ impl<'a> Subject<'a> {
         let (parameter, names) = (ValueId(index as u32), self.names());
         let entries = self.flow.entries(the_loop);
         let is_kept = |own: &SourceVariable| {
-            names.name_at(own, the_loop).is_some()
+            let holder = names.holder_at(parameter, the_loop, &self.flow);
+            (!self.function.is_optimised || holder.is_some_and(|holder| holder.1 == own.name))
+                && names.name_at(own, the_loop).is_some()
                 && names.lookup(&own.name, the_loop, &entries, &self.flow) == Some(parameter)
         };
         names.holder(parameter).map_or(self.function.variables.is_empty(), is_kept)
@@ -301,16 +310,16 @@ impl<'a> Subject<'a> {
             Operation::Load { .. } | Operation::Store { .. } | Operation::Clobber(_) => false,
             // A pointer that leaves its object is undefined.
             Operation::Offset(_) => false,
-            // It may be an assumption for the optimiser, which is undefined if false.
+            // It stands for something that may be undefined, such as a false assumption.
             Operation::Unknown(operands) => !operands.is_empty(),
             Operation::Call { .. } => self.is_choice(value),
             Operation::Binary { operator, right, .. } => match operator {
                 Operator::Divide { .. } | Operator::Remainder { .. } => {
                     function.constant(*right).is_some_and(|d| d != 0)
                 }
-                Operator::ShiftLeft | Operator::ShiftRight { .. } => {
-                    function.constant(*right).is_some()
-                }
+                // Clang does not mark the overflow of a signed shift.
+                Operator::ShiftLeft => false,
+                Operator::ShiftRight { .. } => function.constant(*right).is_some(),
                 _ => true,
             },
             _ => true,

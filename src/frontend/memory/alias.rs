@@ -90,7 +90,9 @@ impl PointsTo<'_> {
         // Two structs of one type are the same or apart, and so two different members are apart.
         // But an array at the end may hold a further one.
         let members_differ = fields.is_some_and(|(a, b)| {
-            a.record == b.record && a.end.and(b.end).is_some() && !extent(a).overlaps(extent(b))
+            a.record == b.record
+                && ![a, b].into_iter().any(may_hold_another)
+                && !extent(a).overlaps(extent(b))
         });
         let is_same = write.object.may_be(&object) && object.root != Root::Elsewhere;
         // A union can still lay two such structs over each other.
@@ -219,6 +221,11 @@ fn reaches(write: &Write, object: Object) -> bool {
         && write.object.leads_to(&object)
         && (object.depth() > write.object.depth() || object.is_summary())
         && step.is_none_or(|offset| write.span.overlaps(Span::of_size(offset, 1)))
+}
+
+/// Whether a member is an array at the end of its struct, or is there and large enough to have one.
+fn may_hold_another(field: Field) -> bool {
+    field.end.is_none_or(|end| end + 8 > field.record_size && end - field.start > 16)
 }
 
 fn differ_in_type(first: &Write, second: &Write) -> bool {

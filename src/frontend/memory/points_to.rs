@@ -194,7 +194,7 @@ impl<'a> PointsTo<'a> {
                 let mut found = self.union(operation.operands()).moved(Position::ANYWHERE);
                 self.escape(&found);
                 if let Operation::Clobber(_) = operation {
-                    self.exposure.objects.extend(found.iter().map(|target| target.object));
+                    self.expose(&found);
                 }
                 if is_pointer {
                     found.add(only(Root::Opaque(value)).iter());
@@ -224,6 +224,10 @@ impl<'a> PointsTo<'a> {
                 self.targets(address).iter().map(spread).collect()
             }
         }
+    }
+
+    fn expose(&mut self, targets: &Targets) {
+        self.exposure.objects.extend(targets.iter().map(|target| target.object));
     }
 
     fn escape(&mut self, targets: &Targets) {
@@ -343,12 +347,13 @@ impl<'a> PointsTo<'a> {
         let captured = effects.captures.iter().filter_map(|&index| arguments.get(index as usize));
         self.escape(&self.union(captured.copied()));
         self.escape(&undescribed);
-        let handed =
-            effects.exposes.iter().map(|&object| self.translate(call, Target::start_of(object)));
-        let handed: Vec<_> = handed.chain([undescribed.clone()]).collect();
-        self.exposure
-            .objects
-            .extend(handed.iter().flat_map(Targets::iter).map(|target| target.object));
+        for &object in &effects.exposes {
+            match object.root {
+                Root::Global(_) if object.depth() == 0 => _ = self.exposure.objects.insert(object),
+                _ => self.expose(&self.translate(call, Target::start_of(object))),
+            }
+        }
+        self.expose(&undescribed);
         if let Some(id) = self.symbol(callee).filter(|&id| !self.symbols.has_body(id)) {
             self.given.entry(id).or_default().add(undescribed.iter());
         }
@@ -421,7 +426,7 @@ impl<'a> PointsTo<'a> {
         if object.depth() == 0 {
             self.escape(&roots);
         }
-        for root in roots.iter() {
+        for root in if object.depth() == 0 { roots } else { or_stand_in(roots, call) }.iter() {
             self.merged.add(if object.depth() == 0 { root.object } else { root.object.below() });
         }
     }
@@ -456,6 +461,7 @@ impl<'a> PointsTo<'a> {
             };
         }
         if target.object.is_summary() {
+            found = or_stand_in(found, call);
             let stored = self.stored_below(found.iter().map(|target| target.object).collect());
             let holders = found.iter().chain(stored.iter().copied());
             let below = holders.map(|holder| Target::start_of(holder.object.below()));
@@ -463,4 +469,9 @@ impl<'a> PointsTo<'a> {
         }
         found.moved(target.position)
     }
+}
+
+/// A summary may stand for its whole class, so it must not vanish where the argument is null.
+fn or_stand_in(roots: Targets, call: ValueId) -> Targets {
+    if roots.is_empty() { Targets::only(Object::at(Root::Fresh(call))) } else { roots }
 }

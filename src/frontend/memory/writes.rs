@@ -47,10 +47,14 @@ impl PointsTo<'_> {
     /// Some writes, and the further ones that they make where pairs of pointers are equal.
     pub fn with_equal(&self, mut writes: Vec<Write>, equal: &[[ValueId; 2]]) -> Vec<Write> {
         for (own, other) in equal.iter().flat_map(|&[left, right]| [(left, right), (right, left)]) {
-            let is_own = |write: &Write| self.targets(own).iter().any(|t| t.object == write.object);
+            let is_own =
+                |write: &Write| self.targets(own).iter().any(|t| t.object.leads_to(&write.object));
             for write in Vec::from_iter(writes.iter().copied().filter(is_own)) {
-                let others = self.targets(other).iter().filter(|t| t.object != write.object);
-                writes.extend(others.map(|t| Write { object: t.object, span: Span::ALL, ..write }));
+                let others =
+                    self.targets(other).iter().filter(|t| !t.object.leads_to(&write.object));
+                let is_below = self.targets(own).iter().all(|t| t.object != write.object);
+                let twin = |t: Target| if is_below { t.object.below() } else { t.object };
+                writes.extend(others.map(|t| Write { object: twin(t), span: Span::ALL, ..write }));
             }
             writes.sort_unstable();
             writes.dedup();
@@ -126,9 +130,6 @@ impl PointsTo<'_> {
                 self.collect_translated(instruction, &effects.writes, all);
                 all.deep.extend(self.union(arguments.iter().skip(effects.arity).copied()).iter());
                 if effects.writes.contains(&Write::ELSEWHERE) {
-                    all.direct.extend(
-                        self.exposure.variables().map(|object| Write::to(object, Span::ALL)),
-                    );
                     all.deep.extend(self.left_for_callbacks());
                     // Like `strtok`, it may use what another call gave it.
                     let given = self.symbol(*callee).and_then(|id| self.given.get(&id));
@@ -244,9 +245,17 @@ impl PointsTo<'_> {
         if function.result != Type::Pointer {
             effects.result.add([Target::start_of(Object::at(Root::Elsewhere))]);
         }
-        let exposed = self.exposure.objects.iter().filter_map(|&object| self.outward(object));
-        let is_callers =
-            |object: &Object| matches!(object.root, Root::Parameter(_) | Root::Fresh(_));
+        // What a copy of a struct points to is the caller's.
+        let exposed = self.exposure.objects.iter();
+        let exposed = exposed
+            .filter_map(|&object| self.outward(object).or(self.outward(object.pointee(None))));
+        let is_callers = |object: &Object| match object.root {
+            Root::Global(id) => {
+                !object.is_summary()
+                    && self.symbols.find(id).is_none_or(|found| !found.1.is_constant)
+            }
+            root => matches!(root, Root::Parameter(_) | Root::Fresh(_)),
+        };
         effects.exposes = exposed
             .filter(is_callers)
             .map(|object| object.ancestor(usize::from(!object.is_summary())))
@@ -280,7 +289,13 @@ impl PointsTo<'_> {
             Root::Local(_) if object.depth() == 0 => None,
             Root::Fresh(_) if object.depth() == 0 => Some(Effects::FRESH),
             _ if self.exposure.is_foreign(object) => Some(Object::at(Root::Elsewhere)),
-            _ => Some(UNNAMED),
+            // One of the callers' objects in its class can stand for it.
+            _ => {
+                let first = self.merged.members().next().filter(|_| self.merged.contains(object));
+                let known = first
+                    .filter(|first| matches!(first.root, Root::Parameter(_) | Root::Global(_)));
+                Some(known.map_or(UNNAMED, Object::below))
+            }
         }
     }
 
