@@ -101,7 +101,7 @@ impl Linked<'_> {
             stored.extend(function.instructions().filter_map(|store| {
                 match *function.operation(store) {
                     Operation::Store { address, value, .. } => {
-                        member_at(function, address).zip(function.symbol_at(value))
+                        member_at(function, address).zip(stored_symbol(function, value))
                     }
                     _ => None,
                 }
@@ -127,7 +127,7 @@ impl Linked<'_> {
                 let function = self.bodies[body].function;
                 if let Operation::Store { address, value, .. } = *function.operation(store) {
                     let at = function.base_of(address).1;
-                    held.extend(function.symbol_at(value).map(|target| (holder, at, target)));
+                    held.extend(stored_symbol(function, value).map(|target| (holder, at, target)));
                 }
             }
         }
@@ -186,4 +186,15 @@ impl Linked<'_> {
 fn member_at(function: &Function, address: ValueId) -> Option<(u64, i64)> {
     let Operation::Offset(offset) = function.operation(address) else { return None };
     offset.field.map(|field| (field.record, field.start))
+}
+
+/// The symbol whose address a store writes. An atomic one writes it as an integer.
+fn stored_symbol(function: &Function, mut value: ValueId) -> Option<SymbolId> {
+    loop {
+        value = match function.operation(value) {
+            Operation::Convert { value, .. } => *value,
+            Operation::Unknown(operands) if operands.len() == 1 => operands[0],
+            _ => return function.symbol_at(value),
+        };
+    }
 }

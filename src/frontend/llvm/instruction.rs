@@ -216,7 +216,9 @@ impl FunctionReader<'_, '_> {
         let follows_types = !self.function.is_optimised;
         if follows_types && current.kind() == LLVMArrayTypeKind && source.operand_count() == 3 {
             let first = source.operand(1);
-            offset.is_subscript = first.kind() == LLVMConstantIntValueKind && first.integer() == 0;
+            offset.is_subscript = first.kind() == LLVMConstantIntValueKind
+                && first.integer() == 0
+                && !self.is_cast_member(offset.base, unit.stride(current)?);
             let array = source.operand(0);
             let is_replaceable = array.kind() == LLVMGlobalVariableValueKind && is_weak(array);
             let is_closed = offset.is_subscript
@@ -248,6 +250,17 @@ impl FunctionReader<'_, '_> {
             }
         }
         Some(offset)
+    }
+
+    /// Whether an array of this size is larger than the array member at its address. The cast
+    /// between the two leaves no instruction.
+    fn is_cast_member(&self, address: ValueId, size: i64) -> bool {
+        match self.function.operation(address) {
+            Operation::Offset(Offset { field: Some(field), .. }) => {
+                field.is_array && field.end.is_some_and(|end| size > end - field.start)
+            }
+            _ => false,
+        }
     }
 
     /// Whether an array at this address ends where its type says. One at the end of a struct may

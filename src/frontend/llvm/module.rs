@@ -35,7 +35,10 @@ pub fn copy(unit: &Unit, name: &str) -> Module {
     let (debug, records) = (DebugReader::new(unit), BTreeMap::new());
     let mut reader = ModuleReader { name, unit, debug, symbols, records };
     let symbols = all().map(|global| reader.symbol(global)).collect();
-    let defined = unit.functions().filter(|function| !function.is_declaration());
+    // A naked function is assembly alone, so its body says nothing of what it does.
+    let defined = unit
+        .functions()
+        .filter(|function| !function.is_declaration() && !function.has_attribute(None, "naked"));
     let mut functions: Vec<_> = defined.map(|f| function::copy(&mut reader, f)).collect();
     let marks_overflow = functions.iter().flat_map(|function| &function.values).any(
         |value| matches!(value.operation, Operation::Binary { flags, .. } if flags.no_signed_wrap),

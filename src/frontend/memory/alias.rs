@@ -190,7 +190,8 @@ impl PointsTo<'_> {
     /// Whether C keeps two objects with different names apart.
     fn are_distinct(&self, read: Object, access: Read, written: Object) -> bool {
         let is_unaddressed = |object: Object| match object.root {
-            Root::Global(id) if object.depth() == 0 => self
+            // Another name may stand for a merged object.
+            Root::Global(id) if object.depth() == 0 && !self.merged.contains(object) => self
                 .symbols
                 .find(id)
                 .is_some_and(|(_, symbol)| symbol.is_static && !symbol.is_address_taken),

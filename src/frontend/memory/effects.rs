@@ -136,7 +136,15 @@ fn compact_writes(writes: &mut Vec<Write>) {
         writes.dedup();
         let deep: Vec<_> = writes.iter().filter(|write| write.is_deep).copied().collect();
         writes.retain(|write| {
-            let covers = |by: &Write| by != write && by.span.covers(write.span);
+            // A caller narrows a deep write to the array that it passes, but not a direct one.
+            let is_argument =
+                matches!(write.object.root, Root::Parameter(_)) && write.object.depth() == 0;
+            let may_leave_array = !write.is_deep && (is_argument || write.span.start < 0);
+            let covers = |by: &Write| {
+                by != write
+                    && by.span.covers(write.span)
+                    && !(may_leave_array && by.object == write.object)
+            };
             !(0..=write.object.depth()).any(|depth| {
                 let above = write.object.ancestor(depth);
                 let from = &deep[deep.partition_point(|by| by.object < above)..];

@@ -84,8 +84,7 @@ fn goes_forward(function: &Function, offset: &Offset) -> bool {
         _ => false,
     };
     let is_forward = |&(index, _): &(ValueId, i64)| {
-        offset.is_forward
-            || offset.is_subscript && !is_negated(index)
+        (offset.is_forward || offset.is_subscript) && !is_negated(index)
             || is_nonnegative(function, index)
     };
     offset.constant >= 0 && offset.indices.iter().all(is_forward)
@@ -109,7 +108,12 @@ fn is_nonnegative(function: &Function, index: ValueId) -> bool {
             Operation::Convert { value: narrow, is_signed: false }
                 if function[narrow].value_type < function[value].value_type
                     && function[value].value_type != Type::Pointer => {}
-            Operation::Convert { value, is_signed: true } => pending.push(value),
+            // True is held as 1, but extends to -1.
+            Operation::Convert { value, is_signed: true }
+                if function[value].value_type != Type::Integer(1) =>
+            {
+                pending.push(value)
+            }
             Operation::Binary { operator: Operator::And, right, .. } if is_small(right) => {}
             Operation::Binary {
                 operator: Operator::Add | Operator::Multiply,
