@@ -123,7 +123,7 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Source {
     Parameter(usize),
-    Memory(Route, Content),
+    Memory(AccessPath, Content),
     /// A value at the end of the call, on which a limit of its cost rests.
     Outcome(Output),
     /// Something that a caller has no way to name.
@@ -132,7 +132,7 @@ pub enum Source {
 
 /// The way to an address: from the start, add each step's offset, and load between the steps.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Route {
+pub struct AccessPath {
     pub start: Start,
     pub steps: Vec<(i64, Option<Field>)>,
 }
@@ -188,7 +188,7 @@ pub enum Returned {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Output {
     Result,
-    Memory(Route, Content),
+    Memory(AccessPath, Content),
     /// A limit on the cost of the call, in terms of this other output.
     Cost(Box<Output>),
 }

@@ -148,17 +148,17 @@ fn globals_of(summary: &Summary) -> impl Iterator<Item = SymbolId> + '_ {
         _ => None,
     });
     reached.chain(summary.inputs.iter().filter_map(|input| match &input.source {
-        Source::Memory(route, _) if let Start::Global(id) = route.start => Some(id),
+        Source::Memory(path, _) if let Start::Global(id) = path.start => Some(id),
         _ => None,
     }))
 }
 
 fn records_of(inputs: &[Input]) -> impl Iterator<Item = u64> + '_ {
-    let routes = inputs.iter().filter_map(|input| match &input.source {
-        Source::Memory(route, _) => Some(route),
+    let paths = inputs.iter().filter_map(|input| match &input.source {
+        Source::Memory(path, _) => Some(path),
         _ => None,
     });
-    routes.flat_map(|route| &route.steps).filter_map(|step| Some(step.1?.record))
+    paths.flat_map(|path| &path.steps).filter_map(|step| Some(step.1?.record))
 }
 
 fn with_lines_from(origin: u32, function: &Function) -> Function {

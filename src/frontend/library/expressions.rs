@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Arguments;
 use crate::algebra::{Atom, Bound, Poly, Var};
-use crate::frontend::summary::{Case, Content, Input, Route, Sort, Source, Start, Transfer};
+use crate::frontend::summary::{AccessPath, Case, Content, Input, Sort, Source, Start, Transfer};
 use crate::syntax::parse_bound;
 
 /// Reads expressions over a call's arguments, and collects the inputs that they mention.
@@ -63,6 +63,6 @@ impl Expressions<'_> {
 }
 
 pub fn string_input(index: usize) -> Input {
-    let route = Route { start: Start::Parameter(index), steps: vec![(0, None)] };
-    Input { source: Source::Memory(route, Content::STRING), sort: Sort::Exact }
+    let path = AccessPath { start: Start::Parameter(index), steps: vec![(0, None)] };
+    Input { source: Source::Memory(path, Content::STRING), sort: Sort::Exact }
 }

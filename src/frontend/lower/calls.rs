@@ -9,8 +9,8 @@ use super::interval::Interval;
 use crate::frontend::ir::{Operation, Point, Predicate, Type, ValueId};
 use crate::frontend::memory::{Place, Position, Read, Root, Span, Targets, Verdict};
 use crate::frontend::summary::{
-    Assumed, AssumptionKind, Callee, Content, Input, Output, Returned, Route, Sort, Source, Start,
-    Transfer,
+    AccessPath, Assumed, AssumptionKind, Callee, Content, Input, Output, Returned, Sort, Source,
+    Start, Transfer,
 };
 
 impl<'a> Graph<'a> {
@@ -49,16 +49,16 @@ impl<'a> Graph<'a> {
                     _ => None,
                 }
             }),
-            Source::Memory(route, content) => {
-                self.follow(call, route, content).map(|(pointer, place)| {
+            Source::Memory(path, content) => {
+                self.follow(call, path, content).map(|(pointer, place)| {
                     let value =
                         self.content_at(pointer, content, place.clone(), input.sort, call, before);
                     self.passed_character(call, pointer, value, content, place).unwrap_or(value)
                 })
             }
             Source::Outcome(Output::Result) => Some(self.value(call)),
-            Source::Outcome(Output::Memory(route, content)) => {
-                self.follow(call, route, content).map(|(pointer, place)| {
+            Source::Outcome(Output::Memory(path, content)) => {
+                self.follow(call, path, content).map(|(pointer, place)| {
                     self.content_at(pointer, content, place, input.sort, call, self.after(call))
                 })
             }
@@ -94,32 +94,32 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// The pointer and the place that a callee's route leads to at a call.
+    /// The pointer and the place that a callee's path leads to at a call.
     fn follow(
         &mut self,
         call: ValueId,
-        route: &Route,
+        path: &AccessPath,
         content: &Content,
     ) -> Option<(NodeId, Place)> {
-        let start = match route.start {
+        let start = match path.start {
             Start::Parameter(index) => Some(self.argument(call, index)?),
             Start::Global(_) => None,
         };
-        self.follow_from(start, route, content, call, self.subject.function[call].point)
+        self.follow_from(start, path, content, call, self.subject.function[call].point)
     }
 
     /// The same from a given pointer, with the loads on the way made at `at`.
     pub fn follow_from(
         &mut self,
         start: Option<ValueId>,
-        route: &Route,
+        path: &AccessPath,
         content: &Content,
         reader: ValueId,
         at: Point,
     ) -> Option<(NodeId, Place)> {
         let (points_to, size) =
             (&self.subject.points_to, i64::from(self.subject.module.pointer_width / 8));
-        let (mut pointer, mut targets) = match (start, route.start) {
+        let (mut pointer, mut targets) = match (start, path.start) {
             (Some(start), _) if self.subject.function[start].value_type == Type::Pointer => {
                 (self.value(start), points_to.targets(start).clone())
             }
@@ -128,7 +128,7 @@ impl<'a> Graph<'a> {
             }
             _ => return None,
         };
-        let (&(last, field), loads) = route.steps.split_last()?;
+        let (&(last, field), loads) = path.steps.split_last()?;
         for &(offset, field) in loads {
             let address = self.linear(vec![(pointer, 1)], offset, at);
             let place = Place::new(&targets, Span::of_size(offset, size), field);
@@ -305,15 +305,15 @@ impl<'a> Graph<'a> {
                 self.subject.points_to.verdict(&cell.place, Read::ANY, write) == Verdict::Connected
             });
             let Some(steps) = steps.collect::<Option<_>>().filter(|_| is_near) else { continue };
-            let route = Route { start, steps };
+            let path = AccessPath { start, steps };
             if self
-                .follow(call, &route, &cell.content)
+                .follow(call, &path, &cell.content)
                 .is_some_and(|(pointer, _)| self.address(pointer, 0) == cell.address)
             {
                 return self.output(
                     call,
                     callee,
-                    &Output::Memory(route, cell.content.clone()),
+                    &Output::Memory(path, cell.content.clone()),
                     true,
                 );
             }

@@ -8,7 +8,7 @@ use super::interval::Interval;
 use super::{Assumption, Goal, Subject, globals};
 use crate::frontend::ir::{BlockId, Operation, Point, SymbolId, Type, ValueId};
 use crate::frontend::memory::{Place, Read, Span, Verdict};
-use crate::frontend::summary::{AssumptionKind, Content, Output, Route, Sort, Source, Start};
+use crate::frontend::summary::{AccessPath, AssumptionKind, Content, Output, Sort, Source, Start};
 
 /// A sum of nodes and an offset. The first term is the base pointer.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -377,8 +377,8 @@ impl Graph<'_> {
             );
         if at == self.region.start && !is_unset {
             let source = self
-                .route(cell)
-                .map_or(Source::Hidden, |route| Source::Memory(route, cell.content.clone()));
+                .path(cell)
+                .map_or(Source::Hidden, |path| Source::Memory(path, cell.content.clone()));
             let spelling = self.name_of(cell).filter(|spelling| spelling.is_input);
             self[node].op = Op::Input(source);
             self[node].is_untyped = self.subject.function.file.is_some()
@@ -389,23 +389,23 @@ impl Graph<'_> {
         node
     }
 
-    fn route(&self, cell: &Cell) -> Option<Route> {
+    fn path(&self, cell: &Cell) -> Option<AccessPath> {
         let base = &self[cell.address.base()?];
-        let mut route = match (&base.op, base.object) {
+        let mut path = match (&base.op, base.object) {
             (_, Some(Variable::Global(id))) => {
-                Route { start: Start::Global(id), steps: Vec::new() }
+                AccessPath { start: Start::Global(id), steps: Vec::new() }
             }
             (Op::Input(Source::Parameter(index)), _) => {
-                Route { start: Start::Parameter(*index), steps: Vec::new() }
+                AccessPath { start: Start::Parameter(*index), steps: Vec::new() }
             }
             (
-                Op::Input(Source::Memory(route, Content::Value { value_type: Type::Pointer, .. })),
+                Op::Input(Source::Memory(path, Content::Value { value_type: Type::Pointer, .. })),
                 _,
-            ) => route.clone(),
+            ) => path.clone(),
             _ => return None,
         };
-        route.steps.push((cell.address.offset, cell.place.field));
-        Some(route)
+        path.steps.push((cell.address.offset, cell.place.field));
+        Some(path)
     }
 
     fn label_as(&mut self, node: NodeId, cell: &Cell) {

@@ -6,7 +6,7 @@ use crate::algebra::{Bound, Poly, Var};
 use crate::frontend::ir::{Type, ValueId};
 use crate::frontend::memory::Root;
 use crate::frontend::summary::{
-    AssumptionKind, Callee, Content, Input, Output, Precondition, Route, Sort, Source, Start,
+    AccessPath, AssumptionKind, Callee, Content, Input, Output, Precondition, Sort, Source, Start,
     Summary,
 };
 
@@ -139,22 +139,22 @@ impl Graph<'_> {
 
 /// The place of an input, or of the pointer to the string that it measures, if it is written.
 fn written_position(summary: &Summary, input: &Input, pointer_size: i64) -> Option<Output> {
-    let (route, content) = match &input.source {
-        Source::Memory(route, content @ Content::Value { .. }) => (route.clone(), content.clone()),
-        Source::Memory(route, _) => {
-            let steps = route.steps[..route.steps.len() - 1].to_vec();
+    let (path, content) = match &input.source {
+        Source::Memory(path, content @ Content::Value { .. }) => (path.clone(), content.clone()),
+        Source::Memory(path, _) => {
+            let steps = path.steps[..path.steps.len() - 1].to_vec();
             let content = Content::Value { value_type: Type::Pointer, size: pointer_size };
-            (Route { steps, ..*route }, content)
+            (AccessPath { steps, ..*path }, content)
         }
         _ => return None,
     };
-    let (depth, &(offset, _)) = route.steps.iter().enumerate().next_back()?;
-    let root = match route.start {
+    let (depth, &(offset, _)) = path.steps.iter().enumerate().next_back()?;
+    let root = match path.start {
         Start::Parameter(index) => Root::Parameter(index as u32),
         Start::Global(id) => Root::Global(id),
     };
     let mut writes = summary.effects.writes.iter().filter(|write| write.object.root == root);
     let is_written =
         writes.any(|write| write.object.depth() == depth && write.span.start == offset);
-    is_written.then_some(Output::Memory(route, content))
+    is_written.then_some(Output::Memory(path, content))
 }

@@ -7,7 +7,7 @@ use super::graph::{Graph, NodeId, Op};
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::ir::{Loop, Point, Symbol, Type, ValueId};
 use crate::frontend::summary::{
-    AssumptionKind, Case, Content, Input, Route, Sort, Source, Start, Transfer,
+    AccessPath, AssumptionKind, Case, Content, Input, Sort, Source, Start, Transfer,
 };
 use crate::syntax::parse_bound;
 
@@ -107,12 +107,12 @@ impl Graph<'_> {
                     (None, Some(symbol.id), 0, integer(symbol.source_type?)?)
                 }
             };
-        let route = Route {
+        let path = AccessPath {
             start: global.map_or(Start::Parameter(0), Start::Global),
             steps: vec![(offset, None)],
         };
         let reader = start.unwrap_or(ValueId(0));
-        let (pointer, place) = self.follow_from(start, &route, &content, reader, at)?;
+        let (pointer, place) = self.follow_from(start, &path, &content, reader, at)?;
         Some(self.content_at(pointer, &content, place, sort, reader, at))
     }
 }

@@ -101,8 +101,8 @@ impl Slicer<'_, '_> {
             let node = match output {
                 Output::Cost(_) => None,
                 Output::Result => result.map(|result| graph.value(result)),
-                Output::Memory(route, content) => {
-                    let start = match route.start {
+                Output::Memory(path, content) => {
+                    let start = match path.start {
                         Start::Parameter(index) => Some(ValueId(index as u32)),
                         Start::Global(_) => None,
                     };
@@ -119,9 +119,9 @@ impl Slicer<'_, '_> {
                             Operation::Parameter { is_copy: true, .. }
                         )
                     };
-                    let is_lost = route.steps.len() == 1 && start.is_some_and(is_copy);
+                    let is_lost = path.steps.len() == 1 && start.is_some_and(is_copy);
                     let found = graph
-                        .follow_from(start, route, content, ValueId(0), graph.region.start)
+                        .follow_from(start, path, content, ValueId(0), graph.region.start)
                         .filter(|_| !is_lost);
                     found.map(|(pointer, place)| {
                         let first = graph.content_at(
