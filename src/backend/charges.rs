@@ -3,17 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::lifting::Knowledge;
+use super::limits::{MAX_POTENTIAL_TRANSITIONS, POTENTIAL_WORK};
 use super::options::{Options, Technique};
 use super::outcome::Cause;
 use super::ranking::Search;
-use super::runtime::Step;
+use super::runtime::Finding;
 use super::size::guessed_prices;
 use crate::algebra::{Bound, Class, Factor, Poly, Var};
 use crate::program::{Charge, Component, SiteKind, TransitionId};
-
-/// Larger components are not searched for a function that pays.
-const MAX_TRANSITIONS: usize = 24;
-const WORK_PER_ATTEMPT: u64 = 2_000_000;
 
 /// What a transition costs over a run: `each` every time it is taken, and `once` on top.
 #[derive(Clone, Default, PartialEq)]
@@ -25,7 +22,7 @@ pub struct Amount {
 pub struct Charges<'k, 'a> {
     pub knowledge: &'k mut Knowledge<'a>,
     /// The local bounds so far, to which those of paying functions are added.
-    pub steps: &'k mut Vec<Step>,
+    pub steps: &'k mut Vec<Finding>,
     pub options: &'k Options,
     pub sums: BTreeMap<(TransitionId, Poly), Option<Bound>>,
 }
@@ -106,14 +103,14 @@ impl Charges<'_, '_> {
         scopes.extend(counting.map(|step| step.local.scope.clone()).filter(|scope| scope != whole));
         let sum = scopes
             .iter()
-            .filter(|scope| scope.transitions.len() <= MAX_TRANSITIONS)
+            .filter(|scope| scope.transitions.len() <= MAX_POTENTIAL_TRANSITIONS)
             .find_map(|scope| {
-                let budget = context.budget.portion(WORK_PER_ATTEMPT);
+                let budget = context.budget.portion(POTENTIAL_WORK);
                 let search = Search::about(context, scope, term.variables().collect());
                 let local =
                     search.paying(id, term, &mut |_, m| guessed_prices(context, m), &budget)?;
                 let sum = self.knowledge.lift(&local).ok()?;
-                self.steps.push(Step { local, lifted: Ok(sum.clone()) });
+                self.steps.push(Finding { local, lifted: Ok(sum.clone()) });
                 Some(sum)
             });
         self.sums.insert((id, term.clone()), sum.clone());

@@ -3,14 +3,12 @@
 use std::cell::{OnceCell, RefCell, RefMut};
 use std::collections::BTreeSet;
 
+use super::limits::MAX_PREMISE_BITS;
 use crate::algebra::{Atom, Poly, Relation, Var};
 use crate::budget::Budget;
 use crate::middle::Prepared;
 use crate::program::{Adjacency, Component, LocationId, Program, TransitionId};
 use crate::solver::Theory;
-
-/// Conditions with longer coefficients come from hashing, and only slow the linear programs down.
-const MAX_BITS: u64 = 40;
 
 pub struct Context<'a> {
     pub prepared: &'a Prepared,
@@ -81,7 +79,7 @@ impl<'a> Context<'a> {
             let invariant = &self.prepared.invariants[transition.source.index()];
             let mut atoms: Vec<Atom> = invariant.iter().chain(&transition.guard).cloned().collect();
             atoms.retain(|atom| {
-                atom.poly().variable_terms().iter().all(|(_, c)| c.bits() <= MAX_BITS)
+                atom.poly().variable_terms().iter().all(|(_, c)| c.bits() <= MAX_PREMISE_BITS)
             });
             let mut theory = Theory::new(&atoms);
             atoms.extend(theory.learn_products(transition.polys(), self.budget));

@@ -6,7 +6,7 @@ use super::charges::{Amount, Charges};
 use super::lifting::Knowledge;
 use super::options::Options;
 use super::outcome::{Cause, SiteBounds};
-use super::runtime::Step;
+use super::runtime::Finding;
 use crate::algebra::{Bound, Poly};
 use crate::program::{SiteId, SiteKind, TransitionId};
 
@@ -21,7 +21,7 @@ pub struct Costs {
     pub unpriced: Option<(TransitionId, SiteId, Cause)>,
 }
 
-pub fn costs(knowledge: &mut Knowledge, steps: &mut Vec<Step>, options: &Options) -> Costs {
+pub fn costs(knowledge: &mut Knowledge, steps: &mut Vec<Finding>, options: &Options) -> Costs {
     let (context, program) = (knowledge.context, knowledge.context.program);
     let (mut total, mut own, mut unpriced) = (Weights::new(), Weights::new(), None);
     let mut sites = vec![(Weights::new(), Weights::new()); program.sites.len()];

@@ -6,14 +6,11 @@
 use std::collections::BTreeSet;
 
 use super::context::Context;
+use super::limits::{MAX_IDLE_CYCLE_LENGTH, MAX_IDLE_PATHS};
 use crate::algebra::{Atom, Poly, Relation};
 use crate::budget::Budget;
 use crate::program::{Component, LocationId, Transition, TransitionId, sources_of};
 use crate::solver::Theory;
-
-/// The paths that are extended for one scope, and the length of a cycle.
-const MAX_PATHS: usize = 48;
-const MAX_LENGTH: usize = 12;
 
 /// The transitions of some such cycles in `scope`.
 pub fn idle_transitions(
@@ -30,22 +27,22 @@ pub fn idle_transitions(
     };
     let mut idle = BTreeSet::new();
     let loops = scope.transitions.iter().filter(|&&id| program[id].source == program[id].target);
-    idle.extend(loops.take(MAX_PATHS).filter(|&&id| can_repeat(&step(id), budget)));
+    idle.extend(loops.take(MAX_IDLE_PATHS).filter(|&&id| can_repeat(&step(id), budget)));
 
     // Each longer cycle is followed from its least location, depth first.
     let closing =
         scope.transitions.iter().rev().filter(|&&id| program[id].source < program[id].target);
     let mut pending: Vec<(Vec<TransitionId>, Transition)> =
         closing.map(|&id| (vec![id], step(id))).collect();
-    for _ in 0..MAX_PATHS {
+    for _ in 0..MAX_IDLE_PATHS {
         let Some((path, effect)) = pending.pop().filter(|_| !budget.is_spent()) else { break };
         let is_new = |location: LocationId| path.iter().all(|&id| program[id].target != location);
         for &id in
             context.adjacency.outgoing(effect.target).iter().filter(|&&id| scope.has_transition(id))
         {
             let (next, target) = (step(id), program[id].target);
-            let fits =
-                path.len() < MAX_LENGTH && next.polys().all(|poly| effect.update.keeps_small(poly));
+            let fits = path.len() < MAX_IDLE_CYCLE_LENGTH
+                && next.polys().all(|poly| effect.update.keeps_small(poly));
             if target < effect.source || !is_new(target) || !fits {
                 continue;
             }

@@ -5,8 +5,10 @@ mod closed_form;
 mod context;
 mod cost;
 mod counts;
+mod evidence;
 mod idling;
 mod lifting;
+mod limits;
 mod local;
 mod magnitudes;
 mod nontermination;
@@ -23,10 +25,9 @@ mod tests;
 mod unrolling;
 mod version;
 
-pub use closed_form::{ClosedForm, Race, Stabilisation, Summand};
-pub use local::{Evidence, LocalBound, Measure};
+pub use evidence::{ClosedForm, Evidence, Lasso, Measure, Move, Race, Stabilisation, Summand};
+pub use local::LocalBound;
 pub use magnitudes::magnitudes;
-pub use nontermination::{Lasso, Step};
 pub use options::{Options, Technique};
 pub use outcome::{
     Cause, Failure, Lifted, Outcome, Overflow, Postcondition, Proof, SiteBounds, Witness,

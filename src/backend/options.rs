@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Instant;
 
+use super::limits::{PROGRAM_WORK, TRANSITIONS_PER_ALLOWANCE};
 use crate::budget::Budget;
 use crate::program::Program;
 
@@ -22,16 +23,13 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             without: BTreeSet::new(),
-            work: 400_000_000,
+            work: PROGRAM_WORK,
             deadline: None,
             keep_proof: false,
             finds_peaks: false,
         }
     }
 }
-
-/// The allowance grows by `work` for each this many transitions.
-const TRANSITIONS_PER_ALLOWANCE: u64 = 2000;
 
 impl Options {
     pub(super) fn budget(&self, program: &Program) -> Budget<'static> {

@@ -1,5 +1,6 @@
 //! What the analysis of one program finds out.
 
+use super::evidence::Lasso;
 use super::local::LocalBound;
 use crate::algebra::{Atom, Bound, Poly, Rational, Var};
 use crate::middle::Prepared;
@@ -35,7 +36,7 @@ pub struct SiteBounds {
 #[derive(Clone, Debug)]
 pub struct Failure {
     pub site: SiteId,
-    /// The line of the location where the trouble is, for programs without loop sites.
+    /// The line of the location where the proof fails, for programs without loop sites.
     pub line: Option<u32>,
     pub cause: Cause,
 }
@@ -62,7 +63,7 @@ pub struct Witness {
     /// Whether the run depends on the choices of `nondet` and its kin.
     pub needs_choices: bool,
     pub overflow: Overflow,
-    pub evidence: super::Lasso,
+    pub evidence: Lasso,
 }
 
 /// Whether a value of an endless run leaves its range, so that C's run would end there.

@@ -2,10 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use super::limits::{
+    MAX_FINELY_REFINED_TRANSITIONS, MAX_REFINED_INEXACT_TRANSITIONS,
+    MAX_REFINED_SUPERLINEAR_COMPONENTS, MAX_REFINED_TRANSITIONS, REFINEMENT_WORK_FACTOR,
+    REFINEMENT_WORK_TO_BOUND, REFINEMENT_WORK_TO_IMPROVE,
+};
 use super::nontermination;
 use super::options::{Options, Technique};
 use super::outcome::{Outcome, Witness};
-use super::version::{Trouble, Version, solve};
+use super::version::{Difficulty, Version, solve};
 use crate::algebra::{Bound, Class};
 use crate::budget::Budget;
 use crate::middle::{Detail, Prepared, prepare, refine};
@@ -21,20 +26,23 @@ struct Round {
 }
 
 const ROUNDS: [Round; 4] = [
-    Round { detail: Detail::Conditions, is_repeat: false, max_transitions: 40 },
-    Round { detail: Detail::Effects, is_repeat: false, max_transitions: 40 },
-    Round { detail: Detail::Choices, is_repeat: false, max_transitions: 8 },
-    Round { detail: Detail::Effects, is_repeat: true, max_transitions: 8 },
+    Round {
+        detail: Detail::Conditions,
+        is_repeat: false,
+        max_transitions: MAX_REFINED_TRANSITIONS,
+    },
+    Round { detail: Detail::Effects, is_repeat: false, max_transitions: MAX_REFINED_TRANSITIONS },
+    Round {
+        detail: Detail::Choices,
+        is_repeat: false,
+        max_transitions: MAX_FINELY_REFINED_TRANSITIONS,
+    },
+    Round {
+        detail: Detail::Effects,
+        is_repeat: true,
+        max_transitions: MAX_FINELY_REFINED_TRANSITIONS,
+    },
 ];
-/// Components that the frontend could only approximate are refined up to this size.
-const MAX_APPROXIMATE_TRANSITIONS: usize = 16;
-/// Among more costly components than this, not all will turn out cheaper.
-const MAX_STEEP_COMPONENTS: usize = 6;
-/// A refined version may take this multiple of the original's work, plus a fixed allowance.
-const WORK_FACTOR: u64 = 4;
-const WORK_TO_BOUND: u64 = 40_000_000;
-const WORK_TO_IMPROVE: u64 = 8_000_000;
-const WORK_FOR_WITNESS: u64 = 20_000_000;
 
 /// Runs the middle stage on `program` and bounds its cost.
 pub fn analyze(program: &Program, options: &Options) -> Outcome {
@@ -44,14 +52,15 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
     tracing::trace!("after the middle stage:\n{}", prepared.strengthened());
     let original = solve(&prepared, options, &budget);
     let mut best = original.outcome.clone();
-    let allowance = WORK_FACTOR * budget.spent();
+    let allowance = REFINEMENT_WORK_FACTOR * budget.spent();
     best.witness = witness(&prepared, &original, options, &budget);
     let mut refined_once = None;
     for round in ROUNDS {
         if best.witness.is_some() || !options.uses(Technique::Refinement) || is_linear(&best) {
             break;
         }
-        let fixed = if has_counts(&best) { WORK_TO_IMPROVE } else { WORK_TO_BOUND };
+        let fixed =
+            if has_counts(&best) { REFINEMENT_WORK_TO_IMPROVE } else { REFINEMENT_WORK_TO_BOUND };
         let budget = budget.portion(allowance + fixed);
         let (from, version) = match &refined_once {
             _ if !round.is_repeat => (&prepared, &original),
@@ -72,22 +81,26 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
     Outcome { work: budget.spent(), ..best }
 }
 
-/// Refinement multiplies the work, and seldom helps where unknown values are the trouble.
+/// Refinement multiplies the work, and seldom helps where unknown values are the cause.
 fn worth_refining(program: &Program, version: &Version, round: Round) -> Vec<Component> {
-    let is_promising = |(component, trouble): &&(Component, Trouble)| {
+    let is_promising = |(component, difficulty): &&(Component, Difficulty)| {
         let (size, is_first) = (component.transitions.len(), round.detail == Detail::Conditions);
         let is_exact = component.transitions.iter().all(|&id| program[id].is_exact());
         let has_unknowns = component.transitions.iter().any(|&id| program[id].assigns_unknown());
         size <= round.max_transitions
-            && match trouble {
-                Trouble::Steep if version.costly.len() > MAX_STEEP_COMPONENTS => false,
-                Trouble::Steep if is_plain_nest(program, component) => false,
+            && match difficulty {
+                Difficulty::Superlinear
+                    if version.costly.len() > MAX_REFINED_SUPERLINEAR_COMPONENTS =>
+                {
+                    false
+                }
+                Difficulty::Superlinear if is_plain_nest(program, component) => false,
                 _ if is_exact => true,
-                Trouble::Idle | Trouble::Unsized => false,
-                Trouble::Steep => is_first && size <= MAX_APPROXIMATE_TRANSITIONS,
-                Trouble::Stuck => {
+                Difficulty::Idle | Difficulty::UnboundedSize => false,
+                Difficulty::Superlinear => is_first && size <= MAX_REFINED_INEXACT_TRANSITIONS,
+                Difficulty::NoBound => {
                     (is_first || !round.is_repeat && !has_unknowns)
-                        && size <= MAX_APPROXIMATE_TRANSITIONS
+                        && size <= MAX_REFINED_INEXACT_TRANSITIONS
                 }
             }
     };
@@ -119,9 +132,8 @@ fn witness(
     budget: &Budget,
 ) -> Option<Witness> {
     let is_open = version.outcome.total.is_none() && !version.open.is_empty();
-    (is_open && options.uses(Technique::NonTermination)).then(|| {
-        nontermination::prove(prepared, &version.open, &budget.portion(WORK_FOR_WITNESS))
-    })?
+    (is_open && options.uses(Technique::NonTermination))
+        .then(|| nontermination::prove(prepared, &version.open, budget))?
 }
 
 /// Sites and inputs mean the same in every version, so their bounds can be compared.

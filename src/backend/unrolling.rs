@@ -1,18 +1,15 @@
 //! Constant bounds by following every path through a scope to its end.
 
 use super::context::Context;
-use super::local::{Evidence, LocalBound};
+use super::evidence::Evidence;
+use super::limits::{
+    MAX_UNROLLED_BITS, MAX_UNROLLED_DEGREE, MAX_UNROLLED_PATHS, MAX_UNROLLED_STEPS,
+};
+use super::local::LocalBound;
 use crate::algebra::{Atom, Bound, Poly};
 use crate::budget::Budget;
 use crate::program::{Component, Transition, TransitionId};
 use crate::solver::Theory;
-
-const MAX_STEPS: usize = 256;
-const MAX_PATHS: usize = 600;
-/// Longer coefficients make the linear programs slow, and come from hashing rather than counting.
-const MAX_BITS: u64 = 24;
-/// Products of a higher degree are too loosely tied to their factors to refute a path.
-const MAX_DEGREE: u32 = 2;
 
 struct Path {
     /// The composition of its transitions, without their conditions.
@@ -43,7 +40,7 @@ pub fn unroll(
     };
     let mut pending: Vec<Path> = entries.iter().map(start).collect();
     let mut longest = 0;
-    for _ in 0..MAX_PATHS {
+    for _ in 0..MAX_UNROLLED_PATHS {
         let Some(path) = pending.pop() else {
             return Some(LocalBound {
                 counted: scope.transitions.clone(),
@@ -53,7 +50,8 @@ pub fn unroll(
                 evidence: Evidence::Unrolled { steps: longest },
             });
         };
-        if path.steps > MAX_STEPS || path.open_steps > max_open_steps || !budget.spend(500) {
+        if path.steps > MAX_UNROLLED_STEPS || path.open_steps > max_open_steps || !budget.spend(500)
+        {
             return None;
         }
         longest = longest.max(path.steps);
@@ -66,7 +64,9 @@ pub fn unroll(
                 let mut values =
                     path.effect.update.iter().flat_map(|(_, value)| value.variable_terms());
                 values
-                    .all(|(m, c)| c.bits() <= MAX_BITS && m.degree() <= MAX_DEGREE)
+                    .all(|(m, c)| {
+                        c.bits() <= MAX_UNROLLED_BITS && m.degree() <= MAX_UNROLLED_DEGREE
+                    })
                     .then_some(())?;
                 pending.extend(path.extended(&program[id], budget));
             }

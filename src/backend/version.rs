@@ -5,7 +5,7 @@ use super::cost::{costs, peaks};
 use super::lifting::Knowledge;
 use super::options::{Options, Technique};
 use super::outcome::{Cause, Failure, Lifted, Outcome, Proof};
-use super::runtime::{Step, bound_component};
+use super::runtime::{Finding, bound_component};
 use crate::algebra::{Bound, Class};
 use crate::budget::Budget;
 use crate::middle::Prepared;
@@ -16,25 +16,25 @@ pub struct Version {
     /// The transitions without a count.
     pub open: Vec<TransitionId>,
     /// In topological order, the components that are worse than linear.
-    pub costly: Vec<(Component, Trouble)>,
+    pub costly: Vec<(Component, Difficulty)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Trouble {
+pub enum Difficulty {
     /// It has a bound, but above linear.
-    Steep,
+    Superlinear,
     /// Its length depends on a value without a size.
-    Unsized,
-    Stuck,
+    UnboundedSize,
+    NoBound,
     /// It can go on for ever as far as the invariants tell.
     Idle,
 }
 
 /// What counting the transitions leaves besides the counts.
 pub struct Counted {
-    steps: Vec<Step>,
+    steps: Vec<Finding>,
     stuck: Vec<(Component, Cause)>,
-    costly: Vec<(Component, Trouble)>,
+    costly: Vec<(Component, Difficulty)>,
 }
 
 /// Counts the transitions, component by component.
@@ -49,15 +49,19 @@ pub fn count(knowledge: &mut Knowledge, options: &Options) -> Counted {
         if !component.transitions.is_empty() {
             later_loops -= 1;
             let findings = bound_component(knowledge, component, options, &budget, later_loops);
-            let is_steep =
+            let is_superlinear =
                 |&id: &TransitionId| knowledge.counts.class(id).is_none_or(|c| c > Class::LINEAR);
-            let trouble = match &findings.stuck {
-                _ if findings.idles => Some(Trouble::Idle),
-                Some((_, Cause::UnboundedSize(_))) => Some(Trouble::Unsized),
-                Some(_) => Some(Trouble::Stuck),
-                None => component.transitions.iter().any(is_steep).then_some(Trouble::Steep),
+            let difficulty = match &findings.stuck {
+                _ if findings.idles => Some(Difficulty::Idle),
+                Some((_, Cause::UnboundedSize(_))) => Some(Difficulty::UnboundedSize),
+                Some(_) => Some(Difficulty::NoBound),
+                None => component
+                    .transitions
+                    .iter()
+                    .any(is_superlinear)
+                    .then_some(Difficulty::Superlinear),
             };
-            counted.costly.extend(trouble.map(|trouble| (component.clone(), trouble)));
+            counted.costly.extend(difficulty.map(|difficulty| (component.clone(), difficulty)));
             counted.steps.extend(findings.steps);
             counted.stuck.extend(findings.stuck);
         }
@@ -111,9 +115,9 @@ fn loop_failure(program: &Program, scope: &Component, cause: &Cause) -> Option<F
     Some(Failure { site, line, cause: cause.clone() })
 }
 
-fn proof(knowledge: &mut Knowledge, steps: Vec<Step>, stuck: Vec<(Component, Cause)>) -> Proof {
+fn proof(knowledge: &mut Knowledge, steps: Vec<Finding>, stuck: Vec<(Component, Cause)>) -> Proof {
     let context = knowledge.context;
-    let lifted = |Step { local, lifted }| {
+    let lifted = |Finding { local, lifted }| {
         let size = |(id, bound): &(TransitionId, Bound)| {
             bound.substitute(&mut |term| Some(knowledge.sizes().after(*id, term)?.bound()))
         };

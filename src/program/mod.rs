@@ -6,6 +6,7 @@
 #[cfg(test)]
 pub mod generator;
 mod graph;
+mod ids;
 #[cfg(test)]
 pub mod interpreter;
 mod printer;
@@ -14,48 +15,10 @@ mod verifier;
 
 use std::collections::BTreeSet;
 
-use serde::{Deserialize, Serialize};
-
 use crate::algebra::{Bound, Naming, Rational, Var};
 pub use graph::{Adjacency, Component};
+pub use ids::{LocationId, SiteId, TransitionId};
 pub use transition::{Charge, Transition, Update, sources_of};
-
-macro_rules! typed_id {
-    ($(#[$doc:meta])* $name:ident, $prefix:literal) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-        pub struct $name(u32);
-
-        impl $name {
-            pub const fn new(index: usize) -> Self {
-                Self(index as u32)
-            }
-
-            pub const fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-
-        impl std::fmt::Debug for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                write!(f, "{}{}", $prefix, self.0)
-            }
-        }
-    };
-}
-
-typed_id!(
-    /// An index into [`Program::locations`].
-    LocationId, "l"
-);
-typed_id!(
-    /// An index into [`Program::transitions`].
-    TransitionId, "t"
-);
-typed_id!(
-    /// An index into [`Program::sites`]. It means the same in every version of a program.
-    SiteId, "s"
-);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Program {

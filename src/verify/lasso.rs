@@ -2,7 +2,7 @@
 
 use super::Claims;
 use crate::algebra::{Atom, Poly, Rational, Var};
-use crate::backend::{Lasso, Step, Witness};
+use crate::backend::{Lasso, Move, Witness};
 use crate::program::{Program, Transition, Update};
 use crate::solver::Formula;
 
@@ -42,7 +42,7 @@ pub fn check(witness: &Witness, claims: &mut Claims) {
 }
 
 /// The conditions and the effect of `steps`, when they follow `effect`.
-fn execute(program: &Program, steps: &[Step], mut effect: Update) -> (Formula, Update) {
+fn execute(program: &Program, steps: &[Move], mut effect: Update) -> (Formula, Update) {
     let mut conditions: Vec<Atom> = Vec::new();
     for step in steps {
         let choice = |v: Var| Poly::constant(Rational::floor(&step.choices.value(v)));

@@ -15,10 +15,10 @@ mod size;
 mod tests;
 mod threshold;
 
-pub use periodic::{ClosedForm, Summand, common_period};
-pub use race::Race;
+use super::limits::{MAX_PERIOD, MAX_RECURRENCE_DEGREE, MAX_RECURRENCE_ORDER};
+pub use periodic::common_period;
 pub use recurrence::{Recurrence, apply, dependencies};
-pub use runtime::{Stabilisation, runtime};
+pub use runtime::runtime;
 pub use size::size;
 pub use threshold::doubling_time;
 
@@ -41,12 +41,15 @@ pub enum Obstacle {
 impl Obstacle {
     /// The limit of this implementation that was hit, in words.
     fn limit(&self) -> Option<String> {
-        use {periodic::MAX_PERIOD, recurrence::MAX_DEGREE, recurrence::MAX_ORDER};
         Some(match self {
             Obstacle::Unsolvable | Obstacle::Aperiodic | Obstacle::Endless => return None,
             Obstacle::Undecided => "the solver cannot tell whether its closed form ends".into(),
-            Obstacle::Order => format!("its closed form has a dimension above {MAX_ORDER}"),
-            Obstacle::Degree => format!("its closed form has a degree above {MAX_DEGREE}"),
+            Obstacle::Order => {
+                format!("its closed form has a dimension above {MAX_RECURRENCE_ORDER}")
+            }
+            Obstacle::Degree => {
+                format!("its closed form has a degree above {MAX_RECURRENCE_DEGREE}")
+            }
             Obstacle::Period => format!("its eigenvalues have no period up to {MAX_PERIOD}"),
             Obstacle::Work => "its closed form is too large".into(),
         })

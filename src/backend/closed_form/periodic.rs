@@ -8,28 +8,10 @@ use std::collections::BTreeMap;
 use super::Obstacle;
 use super::recurrence::{Recurrence, number_weight, weight};
 use crate::algebra::{Atom, Poly, Rational, Relation, Univariate, solve_linear};
+use crate::backend::limits::MAX_PERIOD;
+use crate::backend::{ClosedForm, Summand};
 use crate::budget::Budget;
 use crate::solver::Formula;
-
-/// The most iterations that are taken as one.
-pub const MAX_PERIOD: usize = 120;
-
-/// `coefficient * k^power * base^k`, with a coefficient over the values before the loop.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Summand {
-    pub coefficient: Poly,
-    pub power: u32,
-    pub base: Rational,
-}
-
-/// The value of a term after `start + period*k + r` iterations, for every `k >= 0`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ClosedForm {
-    pub term: Poly,
-    pub start: usize,
-    /// One sum for each `r` below the period, the fastest growing summand first.
-    pub residues: Vec<Vec<Summand>>,
-}
 
 impl Recurrence {
     /// The least power that makes every eigenvalue a positive integer.

@@ -1,26 +1,12 @@
 //! Loops without a closed form whose terms still lie between two geometric sequences.
 
 use super::rounds::Rounds;
-use super::threshold::{SLOPE_STEPS, doubling_time};
+use super::threshold::doubling_time;
 use crate::algebra::{Atom, Bound, Poly, Rational};
+use crate::backend::Race;
+use crate::backend::limits::{RACE_FACTORS, SLOPE_STEPS};
 use crate::budget::Budget;
-use crate::program::LocationId;
 use crate::solver::Theory;
-
-/// The factors that are tried.
-const FACTORS: std::ops::RangeInclusive<i64> = 1..=16;
-
-/// Each iteration needs `1 <= chaser <= leader`. It multiplies `leader` by at most
-/// `leader_factor`, and `chaser` by at least `chaser_factor`, which is larger.
-#[derive(Clone, Debug)]
-pub struct Race {
-    /// Every cycle of the scope passes here. An iteration leads from here to here.
-    pub head: LocationId,
-    pub leader: Poly,
-    pub leader_factor: Rational,
-    pub chaser: Poly,
-    pub chaser_factor: Rational,
-}
 
 impl Race {
     /// Tries the two sides of each inequality in the guard.
@@ -46,7 +32,7 @@ impl Race {
                     .iter_mut()
                     .all(|(theory, next)| theory.implies_nonnegative(&gap(next), budget))
             };
-            let factors = || FACTORS.map(Rational::from);
+            let factors = || RACE_FACTORS.map(Rational::from);
             let gains = factors().take_while(|f| always(&|[_, next]| next - chaser.scaled(f)));
             let chaser_factor = gains.last()?;
             let mut smaller = factors().take_while(|factor| *factor < chaser_factor);

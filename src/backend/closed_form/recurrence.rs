@@ -8,16 +8,13 @@ use std::collections::BTreeSet;
 
 use super::Obstacle;
 use crate::algebra::{Poly, Rational, Span, Univariate, Var};
+use crate::backend::limits::{
+    MAX_RECURRENCE_DEGREE, MAX_RECURRENCE_ORDER, SOLVABLE_RECURRENCE_WORK,
+    UNSOLVABLE_RECURRENCE_WORK,
+};
 use crate::budget::Budget;
 use crate::program::Update;
 
-/// The highest order of a recurrence.
-pub const MAX_ORDER: usize = 40;
-/// The highest degree of a term's value after some iterations.
-pub const MAX_DEGREE: u32 = 32;
-/// The work for one term. An update that is not solvable as it stands rarely repays much.
-const SOLVABLE_WORK: u64 = 20_000_000;
-const UNSOLVABLE_WORK: u64 = 400_000;
 /// The work of one operation on one term of a polynomial.
 pub const TERM_WORK: u64 = 30;
 
@@ -38,9 +35,9 @@ impl Recurrence {
     /// at least one. Temporaries count as constants.
     pub fn of(term: &Poly, updates: &[&Update], budget: &Budget) -> Result<Recurrence, Obstacle> {
         if is_solvable(updates[0], term) {
-            return Self::search(term, updates, &budget.portion(SOLVABLE_WORK));
+            return Self::search(term, updates, &budget.portion(SOLVABLE_RECURRENCE_WORK));
         }
-        let found = Self::search(term, updates, &budget.portion(UNSOLVABLE_WORK));
+        let found = Self::search(term, updates, &budget.portion(UNSOLVABLE_RECURRENCE_WORK));
         found.map_err(|_| Obstacle::Unsolvable)
     }
 
@@ -52,10 +49,10 @@ impl Recurrence {
                 let factors = rest.square_free_factors();
                 return Ok(Recurrence { first, characteristic, start, factors });
             }
-            if first.len() == MAX_ORDER {
+            if first.len() == MAX_RECURRENCE_ORDER {
                 return Err(Obstacle::Order);
             }
-            if value.degree() > MAX_DEGREE {
+            if value.degree() > MAX_RECURRENCE_DEGREE {
                 return Err(Obstacle::Degree);
             }
             budget.spend(first.len() as u64 * weight(&value));

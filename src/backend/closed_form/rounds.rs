@@ -3,14 +3,11 @@
 use std::collections::BTreeMap;
 
 use crate::algebra::{Bound, Var};
+use crate::backend::limits::{
+    MAX_COMPOSED_DEGREE, MAX_COMPOSED_TERMS, MAX_LOOP_LOCATIONS, MAX_LOOP_PATHS,
+};
 use crate::backend::{Evidence, LocalBound};
 use crate::program::{Adjacency, Component, LocationId, Program, Transition, TransitionId};
-
-/// The most ways round a loop, and from an entry to its head.
-const MAX_PATHS: usize = 24;
-/// Composing transitions multiplies their degrees; beyond this the loop is left alone.
-const MAX_COMPOSED_DEGREE: u32 = 64;
-const MAX_LOCATIONS: usize = 32;
 
 pub struct Rounds {
     pub head: LocationId,
@@ -25,7 +22,7 @@ pub struct Rounds {
 
 impl Rounds {
     pub fn of(program: &Program, adjacency: &Adjacency, scope: &Component) -> Option<Rounds> {
-        if scope.locations.len() > MAX_LOCATIONS || scope.transitions.is_empty() {
+        if scope.locations.len() > MAX_LOOP_LOCATIONS || scope.transitions.is_empty() {
             return None;
         }
         let entries = scope.entries(adjacency);
@@ -43,7 +40,7 @@ impl Rounds {
                     let longer = composed(&path, &program[id])?;
                     if longer.target == head { &mut done } else { &mut pending }.push(longer);
                 }
-                if done.len() + pending.len() > MAX_PATHS {
+                if done.len() + pending.len() > MAX_LOOP_PATHS {
                     return None;
                 }
             }
@@ -90,7 +87,6 @@ impl Rounds {
 
 /// `first` followed by `second`, unless the polynomials would explode.
 pub fn composed(first: &Transition, second: &Transition) -> Option<Transition> {
-    const MAX_TERMS: u64 = 20_000;
     let is_small = second.polys().flat_map(|poly| poly.terms()).all(|(monomial, _)| {
         let (mut degree, mut terms) = (0_u32, 1_u64);
         for &(variable, power) in monomial.powers() {
@@ -103,7 +99,7 @@ pub fn composed(first: &Transition, second: &Transition) -> Option<Transition> {
                 terms = terms.min(u64::from(u32::MAX));
             }
         }
-        degree <= MAX_COMPOSED_DEGREE && terms <= MAX_TERMS
+        degree <= MAX_COMPOSED_DEGREE && terms <= MAX_COMPOSED_TERMS
     });
     is_small.then(|| first.then(second))
 }

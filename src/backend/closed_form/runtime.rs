@@ -7,31 +7,17 @@
 use std::collections::BTreeMap;
 
 use super::Obstacle;
-use super::periodic::{ClosedForm, common_period, eventually};
-use super::race::Race;
+use super::periodic::{common_period, eventually};
 use super::recurrence::Recurrence;
 use super::rounds::{Rounds, composed};
 use super::threshold::Threshold;
 use crate::algebra::{Atom, Bound, Class, Poly, Rational};
-use crate::backend::{Evidence, LocalBound};
+use crate::backend::limits::{CLOSED_FORM_WORK, TIGHTENING_WORK};
+use crate::backend::{ClosedForm, Evidence, LocalBound, Race, Stabilisation};
 use crate::budget::Budget;
 use crate::middle::Prepared;
 use crate::program::{Adjacency, Component, LocationId, Transition, Update};
 use crate::solver::{Formula, Verdict};
-
-/// The work for one loop.
-const WORK: u64 = 100_000_000;
-/// The work for a question whose answer only makes the bound tighter.
-const REFINEMENT_WORK: u64 = 300_000;
-
-/// The evidence for a bound by closed forms.
-#[derive(Clone, Debug)]
-pub struct Stabilisation {
-    /// Every cycle of the scope passes here. An iteration leads from here to here.
-    pub head: LocationId,
-    /// The polynomials of the atoms that end the loop, all with the same start and period.
-    pub forms: Vec<ClosedForm>,
-}
 
 /// A bound on one stay in `scope`. The error names the limit that was hit, if one was.
 pub fn runtime(
@@ -40,7 +26,7 @@ pub fn runtime(
     scope: &Component,
     budget: &Budget,
 ) -> Result<LocalBound, Option<String>> {
-    let budget = &budget.portion(WORK);
+    let budget = &budget.portion(CLOSED_FORM_WORK);
     let rounds = Rounds::of(&prepared.program, adjacency, scope).ok_or(None)?;
     stabilisation(prepared, &rounds, budget).or_else(|limit| {
         let race = Race::find(&rounds, &prepared.invariants[rounds.head.index()], budget);
@@ -136,7 +122,8 @@ impl<'a> Guard<'a> {
             if recurrence.has_temporaries() {
                 return Err(Obstacle::Unsolvable);
             }
-            period = common_period(period, recurrence.period(&budget.portion(WORK / 8))?)?;
+            period =
+                common_period(period, recurrence.period(&budget.portion(CLOSED_FORM_WORK / 8))?)?;
             start = start.max(recurrence.start);
             Ok(recurrence)
         };
@@ -165,7 +152,7 @@ impl<'a> Guard<'a> {
             Verdict::Unknown => return Err(Obstacle::Undecided),
         }
         let is_refuted = |condition: &Formula| {
-            arrival.with(condition).search(&budget.portion(REFINEMENT_WORK))
+            arrival.with(condition).search(&budget.portion(TIGHTENING_WORK))
                 == Verdict::Unsatisfiable
         };
         let threshold = |atom: &Atom| {

@@ -8,18 +8,14 @@ use crate::algebra::{Bound, Poly, Rational};
 use crate::budget::Budget;
 use crate::program::Update;
 
-/// The work for one term.
-const WORK: u64 = 30_000_000;
-
 /// A bound on `max(0, term)` after at most `iterations` applications of `update`, over the values
 /// before the first. There is one unless `term` depends on a temporary.
 pub fn size(update: &Update, term: &Poly, iterations: &Bound, budget: &Budget) -> Option<Bound> {
     if term.has_temporaries() {
         return None;
     }
-    let budget = &budget.portion(WORK);
     let by_closed_form = |recurrence: Recurrence| {
-        let later = periodic_size(&recurrence, iterations, &budget.portion(WORK / 2))
+        let later = periodic_size(&recurrence, iterations, budget)
             .or_else(|_| algebraic_size(&recurrence, iterations, budget));
         let early = recurrence.values(recurrence.start, budget).ok()?;
         let early = early[..recurrence.start].iter().map(Bound::distance);

@@ -1,10 +1,8 @@
 //! The stabilisation threshold: from which `k` on one summand outweighs all that grow more slowly.
 
-use super::periodic::Summand;
 use crate::algebra::{Atom, Bound, Monomial, Poly, Rational, Relation};
-
-/// Slopes of logarithms are multiples of one over this.
-pub const SLOPE_STEPS: u32 = 8;
+use crate::backend::Summand;
+use crate::backend::limits::SLOPE_STEPS;
 
 /// Stands for every `k` above `max(root, slope*log2(argument))`.
 #[derive(Clone, Default)]

@@ -1,28 +1,22 @@
 //! Where to start runs, and which way to steer them at first.
 
-use super::trace::{self, MAX_PATH, Trace};
-use super::{Region, Step, scramble};
+use super::region::Region;
+use super::trace::{self, Trace};
 use crate::algebra::{Atom, Poly, Rational, Var};
+use crate::backend::Move;
 use crate::backend::closed_form::dependencies;
+use crate::backend::limits::{
+    GUESSED_RUNS, MAX_LASSO_CYCLES, MAX_LASSO_STEMS, MAX_PATH_LENGTH, MAX_PATH_VISITS, PLAN_WORK,
+    PLANNED_ROUNDS, RUN_CHECKPOINTS,
+};
 use crate::budget::Budget;
 use crate::program::{Component, LocationId, Program, TransitionId};
 use crate::solver::{Formula, Model, Verdict};
 
-const MAX_CYCLES: usize = 24;
-const MAX_STEMS: usize = 6;
-/// The transitions that one enumeration of paths may look at.
-const MAX_VISITS: usize = 400;
-/// The runs that start from guessed inputs.
-const GUESSES: usize = 32;
-/// How often a plan repeats its cycle.
-const ROUNDS: usize = 16;
-/// The work for one question to the solver, unless it may go to Z3.
-const QUESTION_WORK: u64 = 600_000;
-
 pub struct Plan {
     /// A value for each variable.
     pub initial: Vec<Rational>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<Move>,
 }
 
 /// What a plan asks of its cycle.
@@ -39,16 +33,17 @@ enum Aim {
 /// The most promising plans first. Each is worked out only when it is asked for.
 pub fn all<'a>(region: &'a Region, budget: &'a Budget) -> impl Iterator<Item = Plan> + 'a {
     let program = region.program;
-    let routes = routes(region);
+    let lasso_paths = lasso_paths(region);
     let aims = [Aim::StandStill, Aim::PersistAfter(0), Aim::PersistAfter(4), Aim::Repeat(2)];
-    let aimed = (0..aims.len() * routes.len()).filter_map(move |index| {
+    let aimed = (0..aims.len() * lasso_paths.len()).filter_map(move |index| {
         // Half of the work is kept for the guesses, which also cross loops on the way.
         let is_affordable = budget.spent() < budget.left();
-        let (route, aim) = (&routes[index % routes.len()], aims[index / routes.len()]);
-        is_affordable.then(|| solve(program, route, aim, budget))?
+        let (lasso, aim) =
+            (&lasso_paths[index % lasso_paths.len()], aims[index / lasso_paths.len()]);
+        is_affordable.then(|| solve(program, lasso, aim, budget))?
     });
     let numbers = interesting_numbers(region);
-    aimed.chain((0..GUESSES).map(move |attempt| {
+    aimed.chain((0..GUESSED_RUNS).map(move |attempt| {
         // The first guesses stay among the smallest numbers.
         let choice = |index: usize| scramble(attempt, index) % numbers.len().min(1 + attempt);
         Plan {
@@ -59,32 +54,34 @@ pub fn all<'a>(region: &'a Region, budget: &'a Budget) -> impl Iterator<Item = P
 }
 
 /// A path from the start, and a cycle at its end.
-struct Route {
+struct LassoPath {
     stem: Vec<TransitionId>,
     cycle: Vec<TransitionId>,
 }
 
-fn routes(region: &Region) -> Vec<Route> {
+fn lasso_paths(region: &Region) -> Vec<LassoPath> {
     let program = region.program;
-    let mut routes = Vec::new();
-    for cycle in region.components.iter().flat_map(|c| simple_cycles(region, c)).take(MAX_CYCLES) {
+    let mut lasso_paths = Vec::new();
+    for cycle in
+        region.components.iter().flat_map(|c| simple_cycles(region, c)).take(MAX_LASSO_CYCLES)
+    {
         let position = |at: LocationId| cycle.iter().position(|&id| program[id].source == at);
         let is_goal = |location: LocationId| position(location).is_some();
-        for stem in simple_paths(region, program.start, &|_| true, &is_goal, MAX_STEMS) {
+        for stem in simple_paths(region, program.start, &|_| true, &is_goal, MAX_LASSO_STEMS) {
             let mut cycle = cycle.clone();
             cycle.rotate_left(position(program[stem[stem.len() - 1]].target).unwrap_or(0));
-            routes.push(Route { stem, cycle });
+            lasso_paths.push(LassoPath { stem, cycle });
         }
     }
-    routes
+    lasso_paths
 }
 
 fn simple_cycles(region: &Region, component: &Component) -> Vec<Vec<TransitionId>> {
     let from = |&head: &LocationId| {
         let allows = |id| component.has_transition(id) && region.program[id].target >= head;
-        simple_paths(region, head, &allows, &|location| location == head, MAX_CYCLES)
+        simple_paths(region, head, &allows, &|location| location == head, MAX_LASSO_CYCLES)
     };
-    component.locations.iter().flat_map(from).take(MAX_CYCLES).collect()
+    component.locations.iter().flat_map(from).take(MAX_LASSO_CYCLES).collect()
 }
 
 /// Up to `limit` paths to a goal that repeat no location before it.
@@ -98,7 +95,7 @@ fn simple_paths(
     let program = region.program;
     let mut found = Vec::new();
     let mut pending: Vec<Vec<TransitionId>> = region.outgoing(source).map(|id| vec![id]).collect();
-    for _ in 0..MAX_VISITS {
+    for _ in 0..MAX_PATH_VISITS {
         let Some(path) = pending.pop().filter(|_| found.len() < limit) else { break };
         let last = path[path.len() - 1];
         let end = program[last].target;
@@ -107,7 +104,7 @@ fn simple_paths(
         }
         if is_goal(end) {
             found.push(path);
-        } else if path.len() < MAX_PATH && path.iter().all(|&id| program[id].source != end) {
+        } else if path.len() < MAX_PATH_LENGTH && path.iter().all(|&id| program[id].source != end) {
             pending.extend(region.outgoing(end).map(|id| [&path[..], &[id]].concat()));
         }
     }
@@ -115,10 +112,10 @@ fn simple_paths(
 }
 
 /// Inputs and choices that reach the cycle and meet the aim. Every round makes the same choices.
-fn solve(program: &Program, route: &Route, aim: Aim, budget: &Budget) -> Option<Plan> {
-    let question = &budget.portion(QUESTION_WORK);
-    let stem = Trace::of_path(program, &route.stem, 0, question)?;
-    let cycle = Trace::of_path(program, &route.cycle, MAX_PATH, question)?;
+fn solve(program: &Program, lasso: &LassoPath, aim: Aim, budget: &Budget) -> Option<Plan> {
+    let question = &budget.portion(PLAN_WORK);
+    let stem = Trace::of_path(program, &lasso.stem, 0, question)?;
+    let cycle = Trace::of_path(program, &lasso.cycle, MAX_PATH_LENGTH, question)?;
     let (rounds, condition) = match aim {
         Aim::StandStill => {
             let read = cycle.conditions.iter().flat_map(|a| dependencies(&cycle.update, a.poly()));
@@ -140,16 +137,16 @@ fn solve(program: &Program, route: &Route, aim: Aim, budget: &Budget) -> Option<
     let formula = formula.and(Formula::all(limits.flatten()));
     let verdict = match aim {
         Aim::PersistAfter(0) => formula.decide(budget),
-        _ => formula.search(&budget.portion(QUESTION_WORK)),
+        _ => formula.search(&budget.portion(PLAN_WORK)),
     };
     let Verdict::Satisfiable(model) = verdict else { return None };
-    Some(plan(program, route, &model))
+    Some(plan(program, lasso, &model))
 }
 
-fn plan(program: &Program, route: &Route, model: &Model) -> Plan {
-    let mut steps = trace::steps(program, &route.stem, 0, model);
-    let round = trace::steps(program, &route.cycle, MAX_PATH, model);
-    let rounds = ROUNDS.max(super::CHECKPOINTS[0] / round.len());
+fn plan(program: &Program, lasso: &LassoPath, model: &Model) -> Plan {
+    let mut steps = trace::steps(program, &lasso.stem, 0, model);
+    let round = trace::steps(program, &lasso.cycle, MAX_PATH_LENGTH, model);
+    let rounds = PLANNED_ROUNDS.max(RUN_CHECKPOINTS[0] / round.len());
     steps.extend((0..rounds).flat_map(|_| round.iter().cloned()));
     Plan { initial: within_ranges(program, |variable| model.value(variable)), steps }
 }
@@ -174,4 +171,10 @@ fn interesting_numbers(region: &Region) -> Vec<Rational> {
         }
     }
     numbers
+}
+
+/// A fixed, well-mixed function of two numbers, so that every analysis makes the same guesses.
+pub fn scramble(first: usize, second: usize) -> usize {
+    let mixed = (first as u64 * 0x1_0001 + second as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    ((mixed ^ (mixed >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 40) as usize
 }

@@ -2,30 +2,25 @@
 
 use std::collections::BTreeSet;
 
-use super::Step;
 use super::trace::Trace;
 use crate::algebra::{Atom, Poly, Rational, Relation, Var};
+use crate::backend::Move;
 use crate::backend::closed_form::{Recurrence, common_period, dependencies};
+use crate::backend::limits::{
+    GUESSED_DIFFERENCES, MAX_SAMPLE_BITS, RECURRENT_SET_WORK, SAMPLED_ROUNDS,
+};
 use crate::budget::Budget;
 use crate::program::Program;
 use crate::solver::Theory;
 
-/// The rounds on which a guess must hold.
-const SAMPLES: usize = 6;
-const MAX_SAMPLE_BITS: u64 = 1024;
-/// How many finite differences of each condition are guessed to keep their sign.
-const DIFFERENCES: usize = 3;
-/// The work for one cycle.
-const WORK: u64 = 4_000_000;
-
 /// Some repetitions of `cycle`, and a recurrent set of these that contains `state`.
 pub fn find(
     program: &Program,
-    cycle: &[Step],
+    cycle: &[Move],
     state: &[Rational],
     budget: &Budget,
-) -> Option<(Vec<Step>, Vec<Atom>)> {
-    let budget = &budget.portion(WORK);
+) -> Option<(Vec<Move>, Vec<Atom>)> {
+    let budget = &budget.portion(RECURRENT_SET_WORK);
     let once = Trace::of_steps(program, cycle, budget)?;
     let attempt = |times: usize| {
         let set = recurrent_set(&once.repeated(times, budget)?, state, budget)?;
@@ -71,7 +66,8 @@ fn recurrent_set(round: &Trace, state: &[Rational], budget: &Budget) -> Option<V
 fn samples(round: &Trace, state: &[Rational]) -> Option<Vec<Vec<Rational>>> {
     let (mut samples, mut state) = (Vec::new(), state.to_vec());
     while samples.is_empty()
-        || samples.len() < SAMPLES && state.iter().all(|value| value.bits() < MAX_SAMPLE_BITS)
+        || samples.len() < SAMPLED_ROUNDS
+            && state.iter().all(|value| value.bits() < MAX_SAMPLE_BITS)
     {
         let value = |variable: Var| state[variable.index()].clone();
         round.conditions.iter().all(|atom| atom.holds(value)).then_some(())?;
@@ -101,7 +97,7 @@ fn guesses(
     }
     for term in required.iter().flat_map(Atom::nonnegative_polys) {
         let mut difference = term;
-        for _ in 0..DIFFERENCES {
+        for _ in 0..GUESSED_DIFFERENCES {
             let Some(next) = round.before(&difference, budget) else { break };
             difference = &next - difference;
             terms.extend([next, difference.clone()]);

@@ -1,26 +1,26 @@
 //! Concrete runs that try to stay within a region.
 
-use super::plans::Plan;
-use super::{Region, Step, scramble};
+use super::plans::{Plan, scramble};
+use super::region::Region;
 use crate::algebra::{Poly, Rational, Var};
+use crate::backend::Move;
+use crate::backend::limits::MAX_RUN_BITS;
 use crate::budget::Budget;
 use crate::program::{LocationId, Program, Transition};
 use crate::solver::{Formula, Model, Verdict};
 
-/// A run is cut off when a value gets longer than this.
-const MAX_BITS: u64 = 192;
 /// The work of evaluating one term.
 const TERM_WORK: u64 = 12;
 
 pub struct Run<'a> {
     region: &'a Region<'a>,
     /// What is left of the plan. It is dropped at the first step that is not enabled.
-    plan: &'a [Step],
+    plan: &'a [Move],
     /// Fixes the run's preference among enabled transitions.
     attempt: usize,
     location: LocationId,
     pub state: Vec<Rational>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<Move>,
 }
 
 impl<'a> Run<'a> {
@@ -37,14 +37,14 @@ impl<'a> Run<'a> {
             self.state = step.successor(program, &self.state);
             self.location = program[step.transition].target;
             self.steps.push(step);
-            if self.state.iter().any(|value| value.bits() > MAX_BITS) {
+            if self.state.iter().any(|value| value.bits() > MAX_RUN_BITS) {
                 return Some(false);
             }
         }
         Some(true)
     }
 
-    fn next_step(&mut self, budget: &Budget) -> Option<Step> {
+    fn next_step(&mut self, budget: &Budget) -> Option<Move> {
         let program = self.region.program;
         let planned = self.plan.split_off_first();
         if let Some(step) = planned.filter(|step| step.is_enabled(program, &self.state)) {
@@ -56,19 +56,19 @@ impl<'a> Run<'a> {
         options.into_iter().find_map(|transition| {
             budget.spend(work(&program[transition])).then_some(())?;
             let choices = choices(&program[transition], &self.state, budget)?;
-            Some(Step { transition, choices })
+            Some(Move { transition, choices })
         })
     }
 
     /// The shortest sequence of steps of which the second half of the run is a repetition.
-    pub fn repeated_suffix(&self) -> Option<&[Step]> {
+    pub fn repeated_suffix(&self) -> Option<&[Move]> {
         let half = &self.steps[self.steps.len() / 2..];
         let repeats = |period: &usize| half[*period..] == half[..half.len() - period];
         (1..=half.len() / 2).find(repeats).map(|period| &half[half.len() - period..])
     }
 }
 
-impl Step {
+impl Move {
     fn value(&self, state: &[Rational], variable: Var) -> Rational {
         match variable.is_temporary() {
             true => self.choices.value(variable),

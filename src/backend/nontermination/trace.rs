@@ -1,16 +1,12 @@
 //! Symbolic execution of a sequence of transitions.
 
-use super::Step;
 use crate::algebra::{Atom, Poly, Var};
+use crate::backend::Move;
 use crate::backend::closed_form::{Recurrence, apply};
+use crate::backend::limits::{MAX_PATH_LENGTH, MAX_TRACE_DEGREE};
 use crate::budget::Budget;
 use crate::program::{Program, Transition, TransitionId, Update};
 use crate::solver::{Formula, Model};
-
-/// Polynomials of a higher degree end the execution.
-const MAX_DEGREE: u32 = 24;
-/// The longest path. A stem and a cycle together have at most twice as many positions.
-pub const MAX_PATH: usize = 64;
 
 /// Guards, machine conditions and effect of some steps, over the values before them.
 #[derive(Clone, Default)]
@@ -21,7 +17,7 @@ pub struct Trace {
 
 impl Trace {
     /// The steps with their choices filled in.
-    pub fn of_steps(program: &Program, steps: &[Step], budget: &Budget) -> Option<Trace> {
+    pub fn of_steps(program: &Program, steps: &[Move], budget: &Budget) -> Option<Trace> {
         steps.iter().try_fold(Trace::default(), |trace, step| {
             let choice = |variable: Var| Poly::constant(step.choices.value(variable));
             trace.then(&Trace::of_transition(&program[step.transition], choice), budget)
@@ -67,7 +63,7 @@ impl Trace {
 
     /// The value that `poly` has after the steps, in the values before them.
     pub fn before(&self, poly: &Poly, budget: &Budget) -> Option<Poly> {
-        apply(&self.update, poly, budget).ok().filter(|value| value.degree() <= MAX_DEGREE)
+        apply(&self.update, poly, budget).ok().filter(|value| value.degree() <= MAX_TRACE_DEGREE)
     }
 
     /// For each condition, when it holds in all repetitions, as far as closed forms tell.
@@ -86,15 +82,16 @@ pub fn steps(
     path: &[TransitionId],
     position: usize,
     model: &Model,
-) -> Vec<Step> {
+) -> Vec<Move> {
     let step = |(&transition, position): (&TransitionId, usize)| {
         let temporaries = program[transition].temporaries().into_iter();
         let choices = temporaries.map(|v| (v, model.value(renamed(v, position))));
-        Step { transition, choices: Model(choices.collect()) }
+        Move { transition, choices: Model(choices.collect()) }
     };
     path.iter().zip(position..).map(step).collect()
 }
 
 fn renamed(temporary: Var, position: usize) -> Var {
-    temporary.with_index(temporary.index() * 2 * MAX_PATH + position)
+    // A stem and a cycle together have at most twice the positions of one path.
+    temporary.with_index(temporary.index() * 2 * MAX_PATH_LENGTH + position)
 }

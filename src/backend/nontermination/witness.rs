@@ -2,15 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::{Lasso, Step, run};
+use super::run;
 use crate::algebra::{Atom, Poly, Rational, Var};
-use crate::backend::{Overflow, Witness};
+use crate::backend::limits::MAX_WITNESS_ROUNDS;
+use crate::backend::{Lasso, Move, Overflow, Witness};
 use crate::budget::Budget;
 use crate::program::{Adjacency, Charge, Program, SiteKind};
 use crate::solver::{Formula, Verdict};
-
-/// A run that has not come back to a state after this many rounds counts as growing.
-const MAX_ROUNDS: usize = 128;
 
 /// `None` if the run depends on the initial value of a variable that is not an input.
 pub fn describe(lasso: Lasso, adjacency: &Adjacency, budget: &Budget) -> Option<Witness> {
@@ -43,7 +41,7 @@ pub fn describe(lasso: Lasso, adjacency: &Adjacency, budget: &Budget) -> Option<
 
 /// The variables whose initial value reaches a condition of the run, or a result that could overflow.
 fn needed_at_start(lasso: &Lasso) -> BTreeSet<Var> {
-    let before = |needed: BTreeSet<Var>, step: &Step| -> BTreeSet<Var> {
+    let before = |needed: BTreeSet<Var>, step: &Move| -> BTreeSet<Var> {
         let transition = &lasso.program[step.transition];
         let values: Vec<Poly> = needed.iter().map(|&v| transition.update.value(v)).collect();
         let conditions = transition.guard.iter().chain(&transition.machine).map(Atom::poly);
@@ -65,7 +63,7 @@ fn needed_at_start(lasso: &Lasso) -> BTreeSet<Var> {
 fn is_choice(
     program: &Program,
     adjacency: &Adjacency,
-    step: &Step,
+    step: &Move,
     state: &[Rational],
     budget: &Budget,
 ) -> bool {
@@ -80,14 +78,14 @@ fn is_choice(
 
 fn signed_results<'p>(
     program: &'p Program,
-    step: &Step,
+    step: &Move,
 ) -> impl Iterator<Item = &'p Charge> + use<'p> {
     let charges = program[step.transition].charges.iter();
     charges.filter(|charge| program[charge.site].kind == SiteKind::Overflow)
 }
 
 /// Whether the step, taken from `state`, computes a signed result outside its type.
-fn has_excess(program: &Program, step: &Step, state: &[Rational]) -> bool {
+fn has_excess(program: &Program, step: &Move, state: &[Rational]) -> bool {
     let value =
         |v: Var| if v.is_temporary() { step.choices.value(v) } else { state[v.index()].clone() };
     signed_results(program, step).any(|charge| {
@@ -110,7 +108,8 @@ fn grows(lasso: &Lasso, mut state: Vec<Rational>) -> bool {
         return false;
     }
     let mut seen = BTreeSet::new();
-    while seen.len() < MAX_ROUNDS && state.iter().all(|value| value.bits() <= u64::from(u128::BITS))
+    while seen.len() < MAX_WITNESS_ROUNDS
+        && state.iter().all(|value| value.bits() <= u64::from(u128::BITS))
     {
         if !seen.insert(state.clone()) {
             return false;

@@ -3,12 +3,10 @@
 
 use super::Search;
 use crate::algebra::Poly;
+use crate::backend::limits::MAX_RANKING_GUESSES;
 use crate::backend::local::LocalBound;
 use crate::budget::Budget;
 use crate::program::TransitionId;
-
-/// The guesses for one transition that are worth lifting.
-const MAX_GUESSES: usize = 3;
 
 impl Search<'_> {
     /// The conditions of `target` that it uses up and that no transition of the scope restores.
@@ -41,6 +39,6 @@ impl Search<'_> {
             Some(slack.scaled(&step.recip()).plus_constant(1))
         });
         let everywhere = |f: Poly| self.scope.locations.iter().map(|&l| (l, f.clone())).collect();
-        functions.take(MAX_GUESSES).map(|f| self.ranked(target, everywhere(f))).collect()
+        functions.take(MAX_RANKING_GUESSES).map(|f| self.ranked(target, everywhere(f))).collect()
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Objective, Pricing, Search, Template};
 use crate::algebra::{Bound, Poly, Rational};
-use crate::backend::local::{Evidence, LocalBound, Measure};
+use crate::backend::{Evidence, LocalBound, Measure};
 use crate::budget::Budget;
 use crate::program::TransitionId;
 use crate::solver::{Column, Farkas, Form};

@@ -9,17 +9,13 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::context::Context;
-use super::local::{Evidence, LocalBound, Measure};
+use super::evidence::{Evidence, Measure};
+use super::limits::{MAX_PRICED_ENTRIES, MAX_TEMPLATE_PRODUCTS, MAX_TEMPLATE_VARIABLES};
+use super::local::LocalBound;
 use crate::algebra::{Atom, Bound, Monomial, Poly, Rational, Var};
 use crate::budget::Budget;
 use crate::program::{Component, LocationId, Transition, TransitionId};
 use crate::solver::{Column, Combination, Farkas, Form, Prices};
-
-/// Limits on the terms of a template at one location.
-const MAX_VARIABLES: usize = 32;
-const MAX_PRODUCTS: usize = 6;
-/// Only this many entries have a say in which function is the smallest.
-const MAX_PRICED_ENTRIES: usize = 6;
 
 /// What it costs to rest a bound on a monomial before a transition.
 pub type Pricing<'a> = &'a mut dyn FnMut(TransitionId, &Monomial) -> Prices;
@@ -126,9 +122,9 @@ impl<'a> Search<'a> {
         let features = scope.locations.iter().map(|&location| {
             let live = &context.live[location.index()];
             let variables =
-                live.intersection(&relevant).take(MAX_VARIABLES).map(|&v| Poly::from(v));
+                live.intersection(&relevant).take(MAX_TEMPLATE_VARIABLES).map(|&v| Poly::from(v));
             let products = products.iter().filter(|p| p.variables().all(|v| live.contains(&v)));
-            let terms = variables.chain(products.take(MAX_PRODUCTS).cloned());
+            let terms = variables.chain(products.take(MAX_TEMPLATE_PRODUCTS).cloned());
             (location, terms.chain([Poly::constant(1)]).collect())
         });
         let premises = scope.transitions.iter().map(|&id| {

@@ -6,7 +6,7 @@
 
 use super::{Objective, Pricing, Search};
 use crate::algebra::{Bound, Poly};
-use crate::backend::local::{Evidence, LocalBound, Measure};
+use crate::backend::{Evidence, LocalBound, Measure};
 use crate::budget::Budget;
 use crate::program::TransitionId;
 use crate::solver::Farkas;

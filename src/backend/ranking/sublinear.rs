@@ -3,7 +3,7 @@
 use super::linear::Falling;
 use super::{Objective, Pricing, Search};
 use crate::algebra::{Bound, Poly, Rational};
-use crate::backend::local::{Evidence, LocalBound};
+use crate::backend::{Evidence, LocalBound};
 use crate::budget::Budget;
 use crate::program::TransitionId;
 use crate::solver::Form;

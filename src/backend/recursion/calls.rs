@@ -1,11 +1,39 @@
 //! The calls of one procedure, with what is known of their arguments.
 
-use super::{Procedure, Target};
+use std::collections::BTreeMap;
+
 use crate::algebra::{Atom, Bound, Poly, Var};
 use crate::backend::{Options, analyze};
 use crate::budget::Budget;
 use crate::middle::{Prepared, prepare};
 use crate::program::{Charge, Program, Site, SiteId, Transition, TransitionId, Variable};
+
+pub struct Procedure {
+    pub program: Program,
+    /// The variable that holds each parameter at the start, if the program has one for it.
+    pub parameters: Vec<Option<Var>>,
+    /// The sites that call procedures of the group.
+    pub calls: BTreeMap<SiteId, Vec<Target>>,
+}
+
+/// A procedure that a site may call.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub procedure: usize,
+    /// Where its parameters begin among the arguments of the site's charges.
+    pub first_argument: usize,
+}
+
+impl Procedure {
+    /// A bound over the program's inputs as one over the parameters, if they suffice. Here and
+    /// below, the parameters are `Var::new(0)`, `Var::new(1)` and so on.
+    pub fn over_parameters(&self, bound: &Bound) -> Option<Bound> {
+        let position = |variable: Var| self.parameters.iter().position(|p| *p == Some(variable));
+        let positions = bound.variables().into_iter().map(|v| Some((v, Var::new(position(v)?))));
+        let positions: BTreeMap<Var, Var> = positions.collect::<Option<_>>()?;
+        Some(bound.map_polys(&|poly| poly.rename(|variable| positions[&variable])))
+    }
+}
 
 /// A procedure after the middle stage, reduced to its recursive calls.
 #[derive(Clone, Debug)]

@@ -5,16 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::calls::{Body, Invocation};
 use crate::algebra::{Poly, Rational, Var};
 use crate::backend::Measure;
+use crate::backend::limits::{
+    MAX_CALLS_PER_TRANSITION, MAX_MEASURE_VARIABLES, MEASURE_WORK, SHRINKING_FACTORS,
+};
 use crate::budget::Budget;
 use crate::program::TransitionId;
 use crate::solver::{Column, Combination, Farkas, Form};
-
-/// Each call of a transition doubles its conditions.
-const MAX_CALLS_PER_TRANSITION: usize = 6;
-const MAX_VARIABLES: usize = 24;
-const WORK: u64 = 30_000_000;
-/// The factors by which a measure may shrink, as fractions.
-const FACTORS: [(i64, i64); 8] = [(8, 7), (4, 3), (3, 2), (2, 1), (3, 1), (4, 1), (8, 1), (10, 1)];
 
 /// At each location, `max(0, f)` bounds the calls that are still to come, nested ones included.
 ///
@@ -41,7 +37,8 @@ struct Template(Vec<(Poly, Column)>);
 
 impl Template {
     fn new(variables: impl Iterator<Item = Var>, problem: &mut Farkas) -> Template {
-        let terms = variables.take(MAX_VARIABLES).map(Poly::from).chain([Poly::constant(1)]);
+        let terms =
+            variables.take(MAX_MEASURE_VARIABLES).map(Poly::from).chain([Poly::constant(1)]);
         Template(terms.map(|term| (term, problem.unknown(None, None))).collect())
     }
 
@@ -117,7 +114,7 @@ impl Potential {
             }
             inner.push(templates);
         }
-        let measures = smallest(&outer, &mut problem, &budget.portion(WORK))?;
+        let measures = smallest(&outer, &mut problem, &budget.portion(MEASURE_WORK))?;
         let solved = |templates: &BTreeMap<_, Template>| {
             templates
                 .iter()
@@ -131,8 +128,9 @@ impl Potential {
 impl Shrinkage {
     /// The measure with the largest factor.
     pub(super) fn find(bodies: &[Body], budget: &Budget) -> Option<Shrinkage> {
-        let budget = &budget.portion(WORK);
-        let factors = FACTORS.into_iter().map(|(top, bottom)| Rational::ratio(top, bottom));
+        let budget = &budget.portion(MEASURE_WORK);
+        let factors =
+            SHRINKING_FACTORS.into_iter().map(|(top, bottom)| Rational::ratio(top, bottom));
         factors.map_while(|factor| Shrinkage::with_factor(bodies, factor, budget)).last()
     }
 

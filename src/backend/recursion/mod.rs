@@ -10,44 +10,12 @@ mod sum;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
-
+pub use super::limits::MAX_PROCEDURES;
 use super::{Options, Outcome};
-use crate::algebra::{Bound, Var};
-use crate::program::{Program, SiteId};
-pub use calls::{Body, Invocation};
+use crate::algebra::Bound;
+pub use calls::{Body, Invocation, Procedure, Target};
 use descent::Descent;
 pub use measures::{Potential, Shrinkage};
-
-/// The most procedures that may call each other.
-pub const MAX_PROCEDURES: usize = 16;
-
-pub struct Procedure {
-    pub program: Program,
-    /// The variable that holds each parameter at the start, if the program has one for it.
-    pub parameters: Vec<Option<Var>>,
-    /// The sites that call procedures of the group.
-    pub calls: BTreeMap<SiteId, Vec<Target>>,
-}
-
-/// A procedure that a site may call.
-#[derive(Clone, Copy)]
-pub struct Target {
-    pub procedure: usize,
-    /// Where its parameters begin among the arguments of the site's charges.
-    pub first_argument: usize,
-}
-
-impl Procedure {
-    /// A bound over the program's inputs as one over the parameters, if they suffice. Here and
-    /// below, the parameters are `Var::new(0)`, `Var::new(1)` and so on.
-    pub fn over_parameters(&self, bound: &Bound) -> Option<Bound> {
-        let position = |variable: Var| self.parameters.iter().position(|p| *p == Some(variable));
-        let positions = bound.variables().into_iter().map(|v| Some((v, Var::new(position(v)?))));
-        let positions: BTreeMap<Var, Var> = positions.collect::<Option<_>>()?;
-        Some(bound.map_polys(&|poly| poly.rename(|variable| positions[&variable])))
-    }
-}
 
 /// What is known of the trees of a group of procedures.
 pub struct Recursion {

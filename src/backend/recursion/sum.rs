@@ -3,9 +3,7 @@
 use super::{Potential, Recursion, Shrinkage};
 use crate::algebra::{Bound, Factor, Poly, Rational, Var};
 use crate::backend::closed_form::doubling_time;
-
-/// Exponents such as `log2(3)` are rounded up to a multiple of one over this.
-const EXPONENT_STEPS: u32 = 100;
+use crate::backend::limits::EXPONENT_STEPS;
 
 impl Recursion {
     /// The sum over the tree of a call of `entry`, of an amount for each procedure over its

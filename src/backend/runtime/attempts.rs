@@ -3,50 +3,24 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::{Pass, Runtime, Step};
+use super::state::{Attempt, Finding, Runtime};
 use crate::algebra::{Class, Monomial};
+use crate::backend::limits::{
+    ATTEMPT_WORK, LARGE_SCOPE, LONG_ATTEMPT_WORK, MAX_PHASES, MAX_UNROLLING, SMALL_SCOPE,
+};
 use crate::backend::local::LocalBound;
-use crate::backend::options::Technique;
 use crate::backend::ranking::{Pricing, Search};
 use crate::backend::size::{guessed_prices, price_of_class};
 use crate::backend::{closed_form, idling, unrolling};
 use crate::budget::Budget;
 use crate::program::{Component, SiteKind, TransitionId};
 
-/// In a scope up to this size every transition gets a search of its own.
-const SMALL_SCOPE: usize = 16;
-/// A larger scope gets no linear programs, only guesses.
-const LARGE_SCOPE: usize = 240;
-/// The phases of a ranking function: to find any bound, and to improve on one.
-const MAX_PHASES: [usize; 2] = [5, 2];
-/// The same for the undecided steps of an unrolled path, each with its work.
-const MAX_UNROLLING: [(usize, u64); 2] = [(12, 750_000), (4, 100_000)];
-/// The work for one search that may well fail, and for the longer ones.
-const WORK_PER_ATTEMPT: u64 = 6_000_000;
-const WORK_PER_LONG_ATTEMPT: u64 = 48_000_000;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Attempt {
-    Idling,
-    Linear,
-    Sublinear,
-    Amortised,
-    Multiphase(usize),
-    ClosedForm,
-    Unrolling,
-}
-
-impl Attempt {
-    fn technique(self) -> Option<Technique> {
-        match self {
-            Attempt::Idling | Attempt::Linear => None,
-            Attempt::Sublinear => Some(Technique::Sublinear),
-            Attempt::Amortised => Some(Technique::Amortisation),
-            Attempt::Multiphase(_) => Some(Technique::Multiphase),
-            Attempt::ClosedForm => Some(Technique::ClosedForms),
-            Attempt::Unrolling => Some(Technique::Unrolling),
-        }
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pass {
+    /// Stops at the first bound for each transition.
+    Quick,
+    /// Tries everything on the transitions that are worse than linear.
+    Thorough,
 }
 
 /// A scope with what its searches share.
@@ -104,7 +78,7 @@ impl<'a> Runtime<'_, 'a> {
     /// Whether a ranking function of its own may give `target` a better count than it has.
     fn deserves_search(&self, task: &Task, target: TransitionId, pass: Pass) -> bool {
         let Task { scope, floor, .. } = *task;
-        let counts_it = |Step { local, lifted }: &Step| {
+        let counts_it = |Finding { local, lifted }: &Finding| {
             lifted.is_ok() && local.counted.contains(&target) && local.scope == *scope
         };
         if scope.transitions.len() > SMALL_SCOPE {
@@ -133,7 +107,7 @@ impl<'a> Runtime<'_, 'a> {
             return;
         }
         let found = is_guessed
-            || search.can_decrease(target, &self.budget.portion(WORK_PER_LONG_ATTEMPT))
+            || search.can_decrease(target, &self.budget.portion(LONG_ATTEMPT_WORK))
                 && self.attempt(floor, &|pricing, budget| search.linear(target, pricing, budget));
         if !found || !search.has_varying_steps() || !self.exceeds(target, floor) {
             return;
@@ -172,7 +146,7 @@ impl<'a> Runtime<'_, 'a> {
             }
         }
         if (is_stuck || varies) && self.wants(Attempt::ClosedForm, scope, all, goal) {
-            let budget = self.budget.portion(WORK_PER_LONG_ATTEMPT);
+            let budget = self.budget.portion(LONG_ATTEMPT_WORK);
             match closed_form::runtime(context.prepared, &context.adjacency, scope, &budget) {
                 Ok(local) => _ = self.record(Some(local)),
                 Err(limit) => self.limit = limit.or(self.limit.take()),
@@ -193,8 +167,7 @@ impl<'a> Runtime<'_, 'a> {
             rarer.map(|(id, class)| (id, price_of_class(class))).collect();
         if !refilling.is_empty() && self.wants(Attempt::Amortised, task.scope, &[target], task.goal)
         {
-            let (mut sizes, budget) =
-                (self.knowledge.sizes(), self.budget.portion(WORK_PER_ATTEMPT));
+            let (mut sizes, budget) = (self.knowledge.sizes(), self.budget.portion(ATTEMPT_WORK));
             let pricing: Pricing = &mut |id, monomial| sizes.prices(id, monomial);
             let local = task.search.amortised(target, &refilling, pricing, &budget);
             self.record(local);
@@ -207,7 +180,7 @@ impl<'a> Runtime<'_, 'a> {
         floor: Class,
         find: &dyn Fn(Pricing, &Budget) -> Option<LocalBound>,
     ) -> bool {
-        let (context, budget) = (self.knowledge.context, self.budget.portion(WORK_PER_ATTEMPT));
+        let (context, budget) = (self.knowledge.context, self.budget.portion(ATTEMPT_WORK));
         let mut guess = |_, monomial: &Monomial| guessed_prices(context, monomial);
         let Some(local) = find(&mut guess, &budget) else { return false };
         if self.record(Some(local)).is_none_or(|class| class > floor.times(Class::LINEAR)) {

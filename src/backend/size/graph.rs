@@ -9,14 +9,12 @@ use std::rc::Rc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::local::{Changes, Parts, Strategy};
-use super::value::{Size, is_poor};
-use super::{Sizes, product_bound};
+use super::value::{Size, is_poor, product_bound};
 use crate::algebra::{Bound, Monomial, Poly, Rational};
+use crate::backend::context::Context;
+use crate::backend::counts::Counts;
+use crate::backend::limits::{MAX_RESULT_VARIABLES, MAX_SIZED_SUMS_PER_LOCATION};
 use crate::program::{Component, LocationId, TransitionId};
-
-/// Beyond this many nodes for each location, sums are followed variable by variable.
-const SUMS_PER_LOCATION: usize = 24;
-const MAX_NODES: usize = 4000;
 
 /// Where the values of a term at a location come from.
 pub enum Origins {
@@ -39,10 +37,24 @@ struct Effect {
     increment: Bound,
 }
 
-pub struct Graph<'g, 's> {
-    sizes: &'g mut Sizes<'s>,
-    component: &'s Component,
-    changes: Rc<Changes>,
+pub type OriginCache = BTreeMap<(Strategy, (LocationId, Poly)), Rc<Origins>>;
+
+/// What the graph asks about values that it does not follow itself.
+pub trait Surroundings {
+    /// The size of a term that the component does not change.
+    fn on_entering(&mut self, component: &Component, term: &Poly) -> Option<Size>;
+    fn after_entry(&mut self, entry: TransitionId, term: &Poly) -> Option<Size>;
+    /// The size of a term by the closed form of a location's self-loops.
+    fn iterated(&mut self, location: LocationId, term: &Poly) -> Option<Size>;
+    fn origins(&mut self) -> &mut OriginCache;
+}
+
+pub struct ResultVariableGraph<'g> {
+    context: &'g Context<'g>,
+    counts: &'g Counts,
+    sizes: &'g mut dyn Surroundings,
+    component: &'g Component,
+    changes: &'g Changes,
     strategy: Strategy,
     nodes: DiGraph<Node, ()>,
     indices: BTreeMap<(LocationId, Poly), NodeIndex>,
@@ -52,19 +64,21 @@ pub struct Graph<'g, 's> {
     node_sizes: BTreeMap<NodeIndex, Option<Size>>,
 }
 
-impl<'g, 's> Graph<'g, 's> {
-    /// The size of `parts` at a location on a cycle.
-    pub fn size(
-        sizes: &'g mut Sizes<'s>,
-        location: LocationId,
-        parts: &Parts,
+impl<'g> ResultVariableGraph<'g> {
+    pub fn new(
+        context: &'g Context<'g>,
+        counts: &'g Counts,
+        sizes: &'g mut dyn Surroundings,
+        component: &'g Component,
+        changes: &'g Changes,
         strategy: Strategy,
-    ) -> Option<Size> {
-        let index = sizes.context.component_index(location);
-        let mut graph = Graph {
-            component: &sizes.context.components[index],
-            changes: sizes.changes(index),
+    ) -> Self {
+        ResultVariableGraph {
+            context,
+            counts,
             sizes,
+            component,
+            changes,
             strategy,
             nodes: DiGraph::new(),
             indices: BTreeMap::new(),
@@ -72,23 +86,27 @@ impl<'g, 's> Graph<'g, 's> {
             cycle_of: Vec::new(),
             cycle_sizes: BTreeMap::new(),
             node_sizes: BTreeMap::new(),
-        };
-        graph.explore(location, parts)?;
-        graph.parts_size(location, parts)
+        }
+    }
+
+    /// The size of `parts` at a location of the component.
+    pub fn size(mut self, location: LocationId, parts: &Parts) -> Option<Size> {
+        self.explore(location, parts)?;
+        self.parts_size(location, parts)
     }
 
     fn explore(&mut self, location: LocationId, parts: &Parts) -> Option<()> {
         needed_terms(parts).for_each(|term| _ = self.node(location, term));
         let mut next = 0;
         while next < self.nodes.node_count() {
-            if next > MAX_NODES || !self.sizes.context.budget.spend(200) {
+            if next > MAX_RESULT_VARIABLES || !self.context.budget.spend(200) {
                 return None;
             }
             let index = NodeIndex::new(next);
             if let Origins::Transitions(transitions) = &*self.nodes[index].origins.clone() {
                 for (id, parts) in transitions {
                     for term in parts.iter().flat_map(needed_terms) {
-                        let source = self.node(self.sizes.context.program[*id].source, term);
+                        let source = self.node(self.context.program[*id].source, term);
                         self.nodes.add_edge(index, source, ());
                     }
                 }
@@ -108,24 +126,23 @@ impl<'g, 's> Graph<'g, 's> {
         if let Some(&index) = self.indices.get(&key) {
             return index;
         }
-        let (context, changes, strategy) = (self.sizes.context, &self.changes, self.strategy);
+        let (context, changes, strategy) = (self.context, self.changes, self.strategy);
         let keeps_sums =
-            self.nodes.node_count() < SUMS_PER_LOCATION * self.component.locations.len();
-        let origins =
-            self.sizes.cache.origins.entry((strategy, key.clone())).or_insert_with(|| {
-                let invariant = &context.prepared.invariants[location.index()];
-                let ceiling = match changes.touch(&term) {
-                    true => changes.fixed_ceiling(context, invariant, &term, strategy),
-                    false => Some(term.clone()),
-                };
-                Rc::new(ceiling.map(Origins::Invariant).unwrap_or_else(|| {
-                    let incoming = context.adjacency.incoming(location).iter();
-                    let inner = incoming.filter(|&&id| self.component.has_transition(id));
-                    let local =
-                        |&id| (id, changes.local_bound(context, id, &term, strategy, keeps_sums));
-                    Origins::Transitions(inner.map(local).collect())
-                }))
-            });
+            self.nodes.node_count() < MAX_SIZED_SUMS_PER_LOCATION * self.component.locations.len();
+        let origins = self.sizes.origins().entry((strategy, key.clone())).or_insert_with(|| {
+            let invariant = &context.prepared.invariants[location.index()];
+            let ceiling = match changes.touch(&term) {
+                true => changes.fixed_ceiling(context, invariant, &term, strategy),
+                false => Some(term.clone()),
+            };
+            Rc::new(ceiling.map(Origins::Invariant).unwrap_or_else(|| {
+                let incoming = context.adjacency.incoming(location).iter();
+                let inner = incoming.filter(|&&id| self.component.has_transition(id));
+                let local =
+                    |&id| (id, changes.local_bound(context, id, &term, strategy, keeps_sums));
+                Origins::Transitions(inner.map(local).collect())
+            }))
+        });
         let index = self.nodes.add_node(Node { location, term, origins: origins.clone() });
         self.indices.insert(key, index);
         index
@@ -141,15 +158,15 @@ impl<'g, 's> Graph<'g, 's> {
         }
         let cycle = self.cycle_of[node.index()];
         if !self.cycle_sizes.contains_key(&cycle) {
-            let size = super::with_stack(|| self.cycle_size(cycle)).and_then(Size::if_short);
-            self.sizes.context.budget.spend(size.as_ref().map_or(0, Size::handling_cost));
+            let size = with_stack(|| self.cycle_size(cycle)).and_then(Size::if_short);
+            self.context.budget.spend(size.as_ref().map_or(0, Size::handling_cost));
             self.cycle_sizes.insert(cycle, size);
         }
         let mut size = self.cycle_sizes[&cycle].clone();
         let Node { location, term, .. } = &self.nodes[node];
         if is_poor(&size) && self.cycles[cycle].iter().all(|&n| self.nodes[n].location == *location)
         {
-            size = Size::better(size, self.sizes.by_closed_form(*location, term));
+            size = Size::better(size, self.sizes.iterated(*location, term));
         }
         self.node_sizes.insert(node, size.clone());
         size
@@ -179,7 +196,7 @@ impl<'g, 's> Graph<'g, 's> {
 
     /// A bound on every term of a strongly connected set of nodes.
     fn cycle_size(&mut self, cycle: usize) -> Option<Size> {
-        let context = self.sizes.context;
+        let context = self.context;
         let mut start = Size::default();
         let mut effects: BTreeMap<TransitionId, Effect> = BTreeMap::new();
         for node in self.cycles[cycle].clone() {
@@ -192,7 +209,7 @@ impl<'g, 's> Graph<'g, 's> {
             };
             for &id in context.adjacency.incoming(location) {
                 if !self.component.has_transition(id) {
-                    start = start.max_with(&self.sizes.after(id, &term)?);
+                    start = start.max_with(&self.sizes.after_entry(id, &term)?);
                 }
             }
             for (id, parts) in transitions {
@@ -213,11 +230,10 @@ impl<'g, 's> Graph<'g, 's> {
         }
         // A value is handed on without a break, so only a stretch within these transitions counts.
         let within: BTreeSet<TransitionId> = effects.keys().copied().collect();
-        let times = |id: TransitionId| self.sizes.counts.per_stretch(id, &within);
+        let times = |id: TransitionId| self.counts.per_stretch(id, &within);
         let increments = effects.iter().filter(|(_, effect)| !effect.increment.is_zero());
         let added = Bound::better(
-            self.sizes
-                .counts
+            self.counts
                 .weighted(increments.clone().map(|(&id, e)| (id, e.increment.clone())).collect()),
             increments.map(|(&id, effect)| Some(times(id)? * &effect.increment)).sum(),
         );
@@ -276,4 +292,9 @@ fn needed_terms(parts: &Parts) -> impl Iterator<Item = Poly> + '_ {
     let factors = parts.products.iter().flat_map(|(_, monomial)| monomial.variables());
     let signed = factors.flat_map(|variable| [Poly::from(variable), -Poly::from(variable)]);
     parts.terms.iter().map(|(_, term)| term.clone()).chain(signed)
+}
+
+/// Terms are followed as far back as the program is long, which no fixed stack allows.
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, work)
 }

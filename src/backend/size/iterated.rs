@@ -6,9 +6,8 @@ use super::Sizes;
 use super::value::Size;
 use crate::algebra::{Bound, Poly, Var};
 use crate::backend::closed_form;
+use crate::backend::limits::ITERATED_SIZE_WORK;
 use crate::program::{LocationId, TransitionId, Update, sources_of};
-
-const WORK: u64 = 4_000_000;
 
 impl Sizes<'_> {
     /// The size of `term` at a location whose self-loops all do the same to it, or nothing.
@@ -40,7 +39,7 @@ impl Sizes<'_> {
                 &update,
                 term,
                 &Bound::distance(&steps),
-                &context.budget.portion(WORK),
+                &context.budget.portion(ITERATED_SIZE_WORK),
             )
         });
         let local = local.clone()?;

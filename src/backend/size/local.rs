@@ -4,13 +4,12 @@ use std::collections::BTreeMap;
 
 use petgraph::graph::DiGraph;
 
+use super::prices::guessed_price;
 use crate::algebra::{Atom, Monomial, Poly, Rational, Var};
 use crate::backend::context::Context;
+use crate::backend::limits::MAX_SIZED_COEFFICIENT;
 use crate::program::{Component, TransitionId};
 use crate::solver::cheapest_ceiling;
-
-/// Sums with larger coefficients are followed variable by variable, so that the search ends.
-const MAX_COEFFICIENT: i64 = 2;
 
 /// Whether a growing term is bounded by the conditions on it, or by how often it grows.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,7 +80,7 @@ impl Changes {
         let mut prices = |monomial: &Monomial| {
             let is_allowed = |v: Var| !self.has(v) && !context.is_arbitrary(v);
             let allowed = strategy == Strategy::Conditions && monomial.variables().all(is_allowed);
-            std::array::from_fn(|_| allowed.then(|| super::guessed_price(context, monomial)))
+            std::array::from_fn(|_| allowed.then(|| guessed_price(context, monomial)))
         };
         cheapest_ceiling(premises, poly, &mut prices, context.budget)
     }
@@ -115,7 +114,7 @@ impl Changes {
             let mut prices = |monomial: &Monomial| {
                 let is_own = !term.coefficient_of(monomial).is_zero();
                 let surcharge = if is_own || !self.touch(&monomial.clone().into()) { 1 } else { 4 };
-                let price = super::guessed_price(context, monomial) * Rational::from(surcharge);
+                let price = guessed_price(context, monomial) * Rational::from(surcharge);
                 std::array::from_fn(|_| {
                     (!monomial.variables().any(Var::is_temporary)).then(|| price.clone())
                 })
@@ -164,7 +163,7 @@ impl Changes {
         }
         for summands in sums.into_values() {
             let (factor, sum) = primitive(&summands.iter().cloned().sum());
-            match keeps_sums && largest(&sum) <= MAX_COEFFICIENT.into() {
+            match keeps_sums && largest(&sum) <= MAX_SIZED_COEFFICIENT.into() {
                 true => parts.terms.push((factor, sum)),
                 false => parts.terms.extend(summands.iter().map(primitive)),
             }

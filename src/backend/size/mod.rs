@@ -5,6 +5,7 @@
 mod graph;
 mod iterated;
 mod local;
+mod prices;
 mod value;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -12,23 +13,15 @@ use std::rc::Rc;
 
 use super::context::Context;
 use super::counts::Counts;
+use super::limits::{MAX_SIZED_MONOMIALS, MAX_SIZED_TERMS_PER_LOCATION};
 use crate::algebra::{Bound, Class, Monomial, Poly, Rational, Var};
 use crate::program::{Component, LocationId, TransitionId};
 use crate::solver::{Prices, cheapest_ceiling};
-use graph::{Graph, Origins};
+use graph::{OriginCache, ResultVariableGraph, Surroundings, with_stack};
 use local::{Changes, Parts, Strategy, primitive};
+pub use prices::{guessed_prices, price_of_class};
 pub use value::Size;
-use value::is_poor;
-
-/// At a location with more known terms than this, new ones are followed monomial by monomial.
-const MAX_TERMS_PER_LOCATION: usize = 96;
-/// Longer terms are followed monomial by monomial.
-const MAX_MONOMIALS: usize = 12;
-
-/// Longer products of sizes are given up.
-const MAX_PRODUCT_WEIGHT: usize = 4000;
-/// So are sizes of a higher degree.
-const MAX_DEGREE: u32 = 48;
+use value::{by_variables, is_poor};
 
 /// What earlier questions have found out.
 #[derive(Default)]
@@ -36,7 +29,7 @@ pub struct Cache {
     uses_closed_forms: bool,
     sizes: Vec<BTreeMap<Poly, Option<Size>>>,
     changes: BTreeMap<usize, Rc<Changes>>,
-    origins: BTreeMap<(Strategy, (LocationId, Poly)), Rc<Origins>>,
+    origins: OriginCache,
     closed_forms: BTreeMap<(LocationId, Poly), Option<Bound>>,
     /// The loops whose closed form is being lifted.
     entered: BTreeSet<LocationId>,
@@ -113,8 +106,8 @@ impl Sizes<'_> {
             Some(size) => size.clone(),
             None if !context.budget.spend(200) => None,
             None => {
-                let is_affordable =
-                    known.len() < MAX_TERMS_PER_LOCATION && term.terms().len() <= MAX_MONOMIALS;
+                let is_affordable = known.len() < MAX_SIZED_TERMS_PER_LOCATION
+                    && term.terms().len() <= MAX_SIZED_MONOMIALS;
                 let size = with_stack(|| self.find(location, &term, is_affordable));
                 let size = size.and_then(Size::if_short);
                 context.budget.spend(size.as_ref().map_or(0, Size::handling_cost));
@@ -171,16 +164,27 @@ impl Sizes<'_> {
         if parts.products.is_empty() {
             parts = Parts { terms: vec![(Rational::ONE, term.clone())], ..Parts::default() };
         }
-        let size = Graph::size(self, location, &parts, Strategy::Conditions);
-        let counts = component.transitions.iter().filter_map(|&id| self.counts.class(id));
+        let (context, counts) = (self.context, self.counts);
+        let mut by = |strategy| {
+            ResultVariableGraph::new(context, counts, self, component, &changes, strategy)
+                .size(location, &parts)
+        };
+        let size = by(Strategy::Conditions);
+        let counts = component.transitions.iter().filter_map(|&id| counts.class(id));
         let may_improve = |size: &Size| counts.min().is_some_and(|c| c < size.class());
         match size.as_ref().is_none_or(|size| size.class() > Class::LINEAR || may_improve(size)) {
-            true => Size::better(size, Graph::size(self, location, &parts, Strategy::Counting)),
+            true => Size::better(size, by(Strategy::Counting)),
             false => size,
         }
     }
 
-    /// The size of a term that the component does not change.
+    fn changes(&mut self, index: usize) -> Rc<Changes> {
+        let changes = || Rc::new(Changes::of(self.context, &self.context.components[index]));
+        self.cache.changes.entry(index).or_insert_with(changes).clone()
+    }
+}
+
+impl Surroundings for Sizes<'_> {
     fn on_entering(&mut self, component: &Component, term: &Poly) -> Option<Size> {
         if term.variables().all(|variable| self.context.is_parameter(variable)) {
             return Some(term.clone().into());
@@ -191,84 +195,15 @@ impl Sizes<'_> {
             .try_fold(Size::default(), |most, id| Some(most.max_with(&self.after(id, term)?)))
     }
 
-    fn changes(&mut self, index: usize) -> Rc<Changes> {
-        let changes = || Rc::new(Changes::of(self.context, &self.context.components[index]));
-        self.cache.changes.entry(index).or_insert_with(changes).clone()
+    fn after_entry(&mut self, entry: TransitionId, term: &Poly) -> Option<Size> {
+        self.after(entry, term)
     }
-}
 
-/// Prices are far enough apart that a linear program prefers any bound of a lower class.
-pub fn price_of_class(class: Class) -> Rational {
-    match class {
-        Class::Polynomial { hundredths, logs } => {
-            Rational::power_of_two((hundredths * 6 / 100 + logs).min(30))
-        }
-        Class::Exponential => Rational::power_of_two(32),
+    fn iterated(&mut self, location: LocationId, term: &Poly) -> Option<Size> {
+        self.by_closed_form(location, term)
     }
-}
 
-pub fn guessed_prices(context: &Context, monomial: &Monomial) -> Prices {
-    [(); 2].map(|()| Some(guessed_price(context, monomial)))
-}
-
-/// The price of a monomial if every assigned variable turns out linear.
-fn guessed_price(context: &Context, monomial: &Monomial) -> Rational {
-    let surcharge = |variable: Var| match variable {
-        _ if context.is_parameter(variable) => 1,
-        _ if context.is_arbitrary(variable) => 256,
-        _ => 2,
-    };
-    let surcharge = monomial.variables().map(surcharge).max().unwrap_or(1);
-    price_of_class(Class::of_degree(monomial.degree().min(5))) * Rational::from(surcharge)
-}
-
-/// The size of a polynomial from those of its variables and their negations.
-fn by_variables(poly: &Poly, size: &mut dyn FnMut(&Poly) -> Option<Size>) -> Option<Size> {
-    let mut summands = poly.variable_terms().iter().map(|(monomial, coefficient)| {
-        product_bound(coefficient, monomial, &mut |variable| Some(size(variable)?.bound()))
-    });
-    let sum = summands.try_fold(Bound::zero(), |sum, next| Some(sum + next?))?;
-    Some(Size::from(sum).plus(&Poly::constant(poly.constant_term()).into()))
-}
-
-/// A bound on `coefficient * monomial`, from bounds on `max(0, x)` and `max(0, -x)`.
-fn product_bound(
-    coefficient: &Rational,
-    monomial: &Monomial,
-    size: &mut dyn FnMut(&Poly) -> Option<Bound>,
-) -> Option<Bound> {
-    if monomial.degree() > MAX_DEGREE {
-        return None;
+    fn origins(&mut self) -> &mut OriginCache {
+        &mut self.cache.origins
     }
-    let times = |a: &Option<Bound>, b: &Option<Bound>| match (a, b) {
-        (Some(zero), _) | (_, Some(zero)) if zero.is_zero() => Some(Bound::zero()),
-        _ => {
-            let (a, b) = (a.as_ref()?, b.as_ref()?);
-            let length = a.weight() * b.terms().len() + b.weight() * a.terms().len();
-            (length <= MAX_PRODUCT_WEIGHT).then(|| (a * b).simplified())
-        }
-    };
-    let either = |a: Option<Bound>, b: Option<Bound>| Some(a?.max_with(&b?));
-    let mut product = [coefficient.clone(), -coefficient].map(|c| Some(Bound::constant(c)));
-    for &(variable, power) in monomial.powers() {
-        let [above, below] = [Poly::from(variable), -Poly::from(variable)].map(|term| size(&term));
-        let magnitude = either(above.clone(), below.clone());
-        for _ in 0..power - power % 2 {
-            product = product.map(|side| times(&side, &magnitude));
-        }
-        if power % 2 == 1 {
-            let [positive, negative] = &product;
-            product = [
-                either(times(positive, &above), times(negative, &below)),
-                either(times(positive, &below), times(negative, &above)),
-            ];
-        }
-    }
-    let [positive, _] = product;
-    positive
-}
-
-/// Terms are followed as far back as the program is long, which no fixed stack allows.
-fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 4 << 20, work)
 }
