@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use crate::algebra::Var;
 use crate::gate::Baseline;
 use crate::source::SourceFile;
-use crate::{formats, syntax};
-use crate::{report, text};
+use crate::{formats, report, syntax, text};
 
 /// What is read is a valid program, and can be written and read again.
 pub fn koat(bytes: &[u8]) {

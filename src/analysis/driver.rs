@@ -15,7 +15,7 @@ use super::reuse::key::{self, Key, TypeKeys};
 use super::{Options, component, describe, transfer};
 use crate::frontend::ir::Module;
 use crate::frontend::link::Linked;
-use crate::frontend::lower::{Goal, Permit, Subject, View};
+use crate::frontend::lower::{AllowedAssumptions, FunctionFacts, Goal, View};
 use crate::frontend::summary::{Output, Transfer};
 use crate::program::Program;
 use crate::report;
@@ -39,7 +39,7 @@ pub fn programs(modules: &[Module], options: &Options) -> Vec<(String, Program)>
     driver.run();
     let program = |index: usize| {
         let lowered = describe::guarded(|| {
-            driver.task(index).lower(Goal::Cost, &Permit::NONE, View::Arithmetic)
+            driver.task(index).lower(Goal::Cost, &AllowedAssumptions::NONE, View::Arithmetic)
         })
         .ok()?;
         Some((linked.bodies[index].function.name.clone(), lowered.program))
@@ -55,7 +55,7 @@ struct State<'a> {
     component: usize,
     /// Those in the body's own component have their effects, but no cost and no result.
     callees: OnceLock<Callees>,
-    subject: OnceLock<Subject<'a>>,
+    subject: OnceLock<FunctionFacts<'a>>,
     finding: OnceLock<Finding>,
     transfers: Mutex<Transfers>,
     key: OnceLock<Key>,
@@ -215,12 +215,12 @@ impl<'a> Driver<'a> {
         self.states[body].callees.get_or_init(|| callees);
     }
 
-    pub fn new_subject(&self, body: usize, callees: &Callees) -> Subject<'a> {
+    pub fn new_subject(&self, body: usize, callees: &Callees) -> FunctionFacts<'a> {
         let body = self.linked.bodies[body];
-        Subject::new(body.module, body.function, self.linked, callees::effects(callees))
+        FunctionFacts::new(body.module, body.function, self.linked, callees::effects(callees))
     }
 
-    pub fn subject(&self, body: usize) -> &Subject<'a> {
+    pub fn subject(&self, body: usize) -> &FunctionFacts<'a> {
         self.states[body].subject.get_or_init(|| self.new_subject(body, self.callees(body)))
     }
 

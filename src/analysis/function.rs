@@ -14,7 +14,7 @@ use crate::backend::{self, Outcome};
 use crate::frontend::ir::ValueId;
 use crate::frontend::library;
 use crate::frontend::lower::{
-    self, Assumption, Goal, Lowered, Permit, Request, Subject, Transfers, View,
+    self, AllowedAssumptions, Assumption, FunctionFacts, Goal, Lowered, Request, Transfers, View,
 };
 use crate::frontend::memory::Place;
 use crate::frontend::summary::{Assumed, Callee, Output, Summary};
@@ -88,7 +88,7 @@ impl<'t, 'a> Task<'t, 'a> {
         }
     }
 
-    pub fn subject(&self) -> &'t Subject<'a> {
+    pub fn subject(&self) -> &'t FunctionFacts<'a> {
         self.driver.subject(self.body)
     }
 
@@ -97,11 +97,11 @@ impl<'t, 'a> Task<'t, 'a> {
     }
 
     /// All that the options allow to be assumed.
-    pub fn permit(&self) -> Permit {
-        if self.driver.options.strict { Permit::NONE } else { Permit::All }
+    pub fn permit(&self) -> AllowedAssumptions {
+        if self.driver.options.strict { AllowedAssumptions::NONE } else { AllowedAssumptions::All }
     }
 
-    pub fn lower(&self, goal: Goal, permit: &Permit, view: View) -> Lowered {
+    pub fn lower(&self, goal: Goal, permit: &AllowedAssumptions, view: View) -> Lowered {
         let transfers = |body: usize, output: &Output, may_assume: bool| {
             let question = (body, output.clone(), may_assume);
             if !self.questions.borrow().contains(&question) {
@@ -116,7 +116,7 @@ impl<'t, 'a> Task<'t, 'a> {
     pub fn lower_with(
         &self,
         goal: Goal,
-        permit: &Permit,
+        permit: &AllowedAssumptions,
         view: View,
         transfers: Transfers,
     ) -> Lowered {
@@ -129,7 +129,8 @@ impl<'t, 'a> Task<'t, 'a> {
             .iter()
             .filter_map(|(&line, &text)| Some((loop_on(line)?, text.into())))
             .collect();
-        let request = Request { goal, permit, view, callees: &self.callees, transfers, trusted };
+        let request =
+            Request { goal, allowed: permit, view, callees: &self.callees, transfers, trusted };
         let mut contradicted = self.contradicted.borrow().clone();
         let lowered = lower::lower(subject, request, &mut contradicted);
         if !matches!(goal, Goal::Loop(_)) {
@@ -215,12 +216,12 @@ impl<'t, 'a> Task<'t, 'a> {
     fn metered(&self, plain: &Attempt) -> Option<Attempt> {
         let (total, own) = plain.outcome.total.as_ref().zip(plain.outcome.own.as_ref())?;
         (total.class() > own.class().max(Class::LINEAR)).then_some(())?;
-        let first = self.lower(Goal::MeteredCost, &self.permit(), plain.lowered.view);
+        let first = self.lower(Goal::AmortisedCost, &self.permit(), plain.lowered.view);
         let options = backend::Options { work: self.work(), ..self.backend.clone() };
         let is_lower =
             |found: &Outcome| found.total.as_ref().is_some_and(|t| t.class() < total.class());
-        (!first.metered.is_empty())
-            .then(|| Search::new(self, Goal::MeteredCost, options).only_if(first, is_lower))?
+        (!first.amortised.is_empty())
+            .then(|| Search::new(self, Goal::AmortisedCost, options).only_if(first, is_lower))?
     }
 
     fn work(&self) -> u64 {

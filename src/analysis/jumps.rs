@@ -2,12 +2,12 @@
 
 use super::callees::Callees;
 use crate::frontend::ir::{BlockId, Operation, Predicate, Terminator, ValueId};
-use crate::frontend::lower::Subject;
+use crate::frontend::lower::FunctionFacts;
 
 /// A call of `setjmp` that may return more than twice. If there is none, a run passes through
 /// the function at most twice, which lowering pays for.
-pub fn endless_landing(subject: &Subject, callees: &Callees) -> Option<ValueId> {
-    let (&landing, others) = subject.landings.split_first()?;
+pub fn endless_landing(subject: &FunctionFacts, callees: &Callees) -> Option<ValueId> {
+    let (&landing, others) = subject.setjmp_calls.split_first()?;
     let (function, point) = (subject.function, subject.function[landing].point);
     let may_jump = |value: &ValueId| {
         let mut targets = callees.get(value).into_iter().flatten();
@@ -28,7 +28,7 @@ pub fn endless_landing(subject: &Subject, callees: &Callees) -> Option<ValueId> 
 }
 
 /// Where control goes when `setjmp` returns something other than zero.
-fn second_successor(subject: &Subject, landing: ValueId) -> Option<BlockId> {
+fn second_successor(subject: &FunctionFacts, landing: ValueId) -> Option<BlockId> {
     let function = subject.function;
     // Any other function that returns twice may do so with any result.
     subject.callee_name(landing).filter(|name| name.ends_with("setjmp"))?;

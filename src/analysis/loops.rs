@@ -7,7 +7,7 @@ use super::function::Task;
 use super::search::{Attempt, Search};
 use crate::algebra::Class;
 use crate::backend::{self, Technique};
-use crate::frontend::lower::{Goal, Permit};
+use crate::frontend::lower::{AllowedAssumptions, Goal};
 use crate::frontend::summary::{Assumed, Source};
 use crate::report::{self, Note, Status};
 
@@ -26,7 +26,7 @@ impl<'l, 'a> Loops<'l, 'a> {
     }
 
     /// `None` for a loop with several entries.
-    fn attempt(&self, index: usize, permit: &Permit) -> Option<Attempt> {
+    fn attempt(&self, index: usize, permit: &AllowedAssumptions) -> Option<Attempt> {
         let flow = &self.task.subject().flow;
         let mut options =
             backend::Options { work: WORK, keep_proof: false, ..self.task.backend.clone() };
@@ -57,7 +57,7 @@ impl<'l, 'a> Loops<'l, 'a> {
         let subject = self.task.subject();
         // The list of a function with a bound is the list of that bound.
         let permit = match whole.filter(|_| status != Status::Unknown) {
-            Some(whole) => Permit::Only(whole.assumptions()),
+            Some(whole) => AllowedAssumptions::Only(whole.assumptions()),
             None => self.task.permit(),
         };
         let mut loops = Vec::new();
@@ -73,7 +73,7 @@ impl<'l, 'a> Loops<'l, 'a> {
             let inherited =
                 total.clone().filter(|total| total.2).map(|(text, class, _)| (text, class));
             let is_entered_once = the_loop.parent.is_none()
-                && subject.landings.is_empty()
+                && subject.setjmp_calls.is_empty()
                 && !self.task.is_recursive();
             let per_entry = match inherited {
                 Some(inherited) if is_entered_once => Some(inherited),
@@ -96,7 +96,7 @@ impl<'l, 'a> Loops<'l, 'a> {
     fn per_entry(
         &mut self,
         index: usize,
-        permit: &Permit,
+        permit: &AllowedAssumptions,
         assumptions: &mut BTreeSet<Assumed>,
     ) -> Option<(String, Class)> {
         let is_permitted =

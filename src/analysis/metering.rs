@@ -13,7 +13,7 @@ use crate::program::{Charge, Variable};
 /// The cost in terms of `meter`, which is the output of `lowered`, and of one input at most.
 pub fn cost_by(task: &Task, meter: &Output, mut lowered: Lowered) -> Option<Transfer> {
     // What a pass before a `longjmp` has cost does not show in the final position.
-    task.subject().landings.is_empty().then_some(())?;
+    task.subject().setjmp_calls.is_empty().then_some(())?;
     let position = lowered.program.exit.as_ref()?.outputs[0];
     let steps = add_counter(&mut lowered)?;
     let facts = transfer::postcondition(task, &lowered.program)?.facts;
@@ -34,7 +34,7 @@ pub fn cost_by(task: &Task, meter: &Output, mut lowered: Lowered) -> Option<Tran
 
 /// Adds an output that sums the charges. `None` unless each is constant or metered itself.
 fn add_counter(lowered: &mut Lowered) -> Option<Var> {
-    let (program, metered) = (&mut lowered.program, &lowered.metered);
+    let (program, metered) = (&mut lowered.program, &lowered.amortised);
     let steps = Var::new(program.variables.len());
     program.variables.push(Variable { name: "steps".into(), is_input: false, range: None });
     program.exit.as_mut()?.outputs.push(steps);

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::function::Task;
 use crate::backend::{self, Outcome, Overflow, Technique, Witness};
-use crate::frontend::lower::{Assumption, Goal, Lowered, Permit, View};
+use crate::frontend::lower::{AllowedAssumptions, Assumption, Goal, Lowered, View};
 use crate::program::{Program, SiteKind};
 
 /// How often a program is lowered anew to rule out assumptions. Those that are left are listed.
@@ -84,13 +84,13 @@ impl<'s, 'a> Search<'s, 'a> {
         Search { task, goal, options, known: Vec::new() }
     }
 
-    pub fn run(self, permit: &Permit) -> Attempt {
+    pub fn run(self, permit: &AllowedAssumptions) -> Attempt {
         let first = self.task.lower(self.goal, permit, View::Arithmetic);
         self.continue_from(first, permit)
     }
 
     /// Starts with the program that `permit` gives in the view of arithmetic.
-    pub fn continue_from(mut self, first: Lowered, permit: &Permit) -> Attempt {
+    pub fn continue_from(mut self, first: Lowered, permit: &AllowedAssumptions) -> Attempt {
         let (has_elements, has_data) = (first.has_elements, first.has_data);
         if has_data && first.program.transitions.len() > MAX_DETAILED_TRANSITIONS {
             let outline = self.attempt(permit, View::Outline, u64::MAX);
@@ -128,7 +128,7 @@ impl<'s, 'a> Search<'s, 'a> {
         if !is_reported || witness.overflow == Overflow::Certain {
             return attempt;
         }
-        let whole = self.task.lower(self.goal, &Permit::NONE, View::Overflows);
+        let whole = self.task.lower(self.goal, &AllowedAssumptions::NONE, View::Overflows);
         if whole.program.sites.iter().all(|site| site.kind != SiteKind::Overflow) {
             return attempt;
         }
@@ -162,7 +162,7 @@ impl<'s, 'a> Search<'s, 'a> {
         } else {
             TRIAL_WORK + TRIAL_FACTOR * best.outcome.work
         };
-        let unaided = self.attempt(&Permit::NONE, best.lowered.view, work);
+        let unaided = self.attempt(&AllowedAssumptions::NONE, best.lowered.view, work);
         if unaided.covers(&best) { unaided } else { self.minimise(best) }
     }
 
@@ -188,7 +188,8 @@ impl<'s, 'a> Search<'s, 'a> {
                 continue;
             }
             trials += usize::from(!rest.is_empty());
-            let trial = (!rest.is_empty()).then(|| self.attempt(&Permit::Only(rest), view, work));
+            let trial = (!rest.is_empty())
+                .then(|| self.attempt(&AllowedAssumptions::Only(rest), view, work));
             spent += trial.as_ref().map_or(0, |trial| trial.outcome.work);
             match trial.filter(|trial| trial.covers(&best)) {
                 Some(trial) => best = trial,
@@ -201,7 +202,7 @@ impl<'s, 'a> Search<'s, 'a> {
         best
     }
 
-    fn attempt(&mut self, permit: &Permit, view: View, work: u64) -> Attempt {
+    fn attempt(&mut self, permit: &AllowedAssumptions, view: View, work: u64) -> Attempt {
         self.solve(self.task.lower(self.goal, permit, view), work)
     }
 

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::function::Task;
 use super::reuse;
 use crate::algebra::{Atom, Poly, Var};
-use crate::backend::{self, recursion::MAX_PROCEDURES};
-use crate::frontend::lower::{Goal, Lowered, Permit, View};
+use crate::backend::recursion::MAX_PROCEDURES;
+use crate::backend::{self};
+use crate::frontend::lower::{AllowedAssumptions, Goal, Lowered, View};
 use crate::frontend::summary::{Case, Content, Input, Output, Precondition, Source, Transfer};
 use crate::program::{Component, Exit, LocationId, Program, Transition};
 
@@ -25,7 +26,7 @@ const PLAIN_WORK: u64 = 5_000_000;
 const WORK: u64 = 600_000;
 
 pub fn find(task: &Task, output: &Output, may_assume: bool) -> Option<Transfer> {
-    let permit = if may_assume { Permit::All } else { Permit::NONE };
+    let permit = if may_assume { AllowedAssumptions::All } else { AllowedAssumptions::NONE };
     let is_inductive = task.is_recursive();
     let is_large = task.driver.component(task.body).len() > MAX_PROCEDURES;
     if is_inductive && (is_large || matches!(output, Output::Cost(_))) {
@@ -53,7 +54,11 @@ pub fn find(task: &Task, output: &Output, may_assume: bool) -> Option<Transfer> 
     Some(unaided.map_or(transfer, |unaided| Transfer::clone(&unaided)))
 }
 
-fn without_recursion(task: &Task, output: &Output, permit: &Permit) -> Option<Transfer> {
+fn without_recursion(
+    task: &Task,
+    output: &Output,
+    permit: &AllowedAssumptions,
+) -> Option<Transfer> {
     let subject = task.subject();
     (subject.flow.loops.len() <= MAX_LOOPS || subject.is_plain()).then_some(())?;
     let lower = |view| task.lower(Goal::Output(output), permit, view);

@@ -8,12 +8,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use comment::{comment, says_the_same};
+
 use crate::error::{Error, Result};
 use crate::paths;
 use crate::report::{Function, Report};
 use crate::source::{Obstacle, SourceFile};
 use crate::text::printable;
-use comment::{comment, says_the_same};
 
 /// What is to be done. Nothing is written until all of it is known.
 #[derive(Default)]

@@ -9,7 +9,8 @@ use crate::analysis::Instructions;
 use crate::error::{Error, Result};
 use crate::gate::{Baseline, Coverage, Gate, Limit, Limits, parse_limit, render};
 use crate::paths;
-use crate::report::{self, style::counted};
+use crate::report::style::counted;
+use crate::report::{self};
 use crate::save::{Durability, save};
 use crate::source::Purpose;
 

@@ -8,15 +8,14 @@ mod setup;
 
 use std::process::ExitCode;
 
+use arguments::{Bounds, Command, CommandLine, Common, Emit, ProgramFormat, ReportFormat, Stage};
 use clap::{CommandFactory, Parser};
+use setup::{Setup, check_verified};
 
-use crate::backend;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::formats::koat;
-use crate::{middle, report};
-use arguments::{Bounds, Command, CommandLine, Common, Emit, ProgramFormat, ReportFormat, Stage};
-use setup::{Setup, check_verified};
+use crate::{backend, middle, report};
 
 #[derive(Clone, Copy)]
 enum Exit {

@@ -103,13 +103,14 @@ impl Precondition {
 }
 
 /// How the bits of a value are read as an integer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Sort {
     Integer {
         width: u32,
         is_signed: bool,
     },
     /// An address, a distance or a measure. Such arithmetic never wraps.
+    #[default]
     Exact,
 }
 

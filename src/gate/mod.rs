@@ -10,15 +10,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 pub use baseline::Baseline;
+use baseline::{Key, Standing};
 pub use finding::Verdict;
+use finding::{Finding, Kind};
 pub use limits::{Limit, Limits, parse_limit};
+use trail::Tracker;
 
 use crate::error::{Error, Result};
 use crate::paths;
 use crate::report::{Function, Report, Status, parse_class};
-use baseline::{Key, Standing};
-use finding::{Finding, Kind};
-use trail::Tracker;
 
 pub struct Gate {
     pub limits: Limits,

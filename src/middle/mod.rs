@@ -8,10 +8,11 @@ mod slice;
 mod tidy;
 mod unequal;
 
+pub use refine::{Detail, refine};
+
 use crate::algebra::{Atom, Naming};
 use crate::budget::Budget;
 use crate::program::Program;
-pub use refine::{Detail, refine};
 
 /// Programs up to this many transitions keep more paths apart.
 const SMALL_PROGRAM: usize = 60;

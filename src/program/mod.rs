@@ -15,10 +15,11 @@ mod verifier;
 
 use std::collections::BTreeSet;
 
-use crate::algebra::{Bound, Naming, Rational, Var};
 pub use graph::{Adjacency, Component};
 pub use ids::{LocationId, SiteId, TransitionId};
 pub use transition::{Charge, Transition, Update, sources_of};
+
+use crate::algebra::{Bound, Naming, Rational, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Program {

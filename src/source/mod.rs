@@ -8,14 +8,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use md5::{Digest, Md5};
-
 pub use comments::{ANNOTATION_MARK, Instruction, Purpose, has_instructions};
 pub use definition::Obstacle;
+use md5::{Digest, Md5};
+use tokens::{Kind, Token};
 
 use crate::error::{Error, Result};
 use crate::{paths, text};
-use tokens::{Kind, Token};
 
 #[derive(Clone)]
 pub struct SourceFile {

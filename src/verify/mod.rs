@@ -12,12 +12,13 @@ mod samples;
 #[cfg(test)]
 mod tests;
 
+pub use recursion::check_recursion;
+
 use crate::algebra::{Atom, Bound};
 use crate::backend::{Outcome, Proof};
 use crate::middle::Prepared;
 use crate::program::{Program, TransitionId};
 use crate::solver::{Formula, Verdict, smt};
-pub use recursion::check_recursion;
 
 /// Z3's resource count for one claim.
 const STEPS: u32 = 2_000_000;

@@ -1,9 +1,8 @@
 //! Runs the `boundc` command in a directory of its own, as a user would.
 
-use std::fmt;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::{fmt, fs};
 
 use serde_json::Value;
 

@@ -4,13 +4,14 @@ mod evidence;
 mod recursion;
 mod sizes;
 
+pub use recursion::attach_recursion;
+
 use super::Options;
 use crate::algebra::Bound;
 use crate::backend::{Cause, Lifted, Outcome, Proof, Technique};
 use crate::program::{Component, LocationId, Program, SiteKind, TransitionId};
 use crate::report::{self, Derivation, Edge, Entry, Graph, Node, OpenLoop, SizeBound, Step};
 use crate::verify;
-pub use recursion::attach_recursion;
 
 /// Fills in the details that `options` asks for.
 pub fn attach(

@@ -9,7 +9,7 @@ use crate::analysis::driver::Driver;
 use crate::analysis::function::Task;
 use crate::backend::recursion::{Procedure, Recursion, Target};
 use crate::backend::{self, Outcome, Technique};
-use crate::frontend::lower::{Goal, Lowered, Permit, View};
+use crate::frontend::lower::{AllowedAssumptions, Goal, Lowered, View};
 use crate::frontend::summary::{Assumed, Input, Source, Summary};
 
 /// Passing an input on can make a further one matter, as `p->next->len` does for `p->len`. This
@@ -54,7 +54,7 @@ impl<'t, 'a> Group<'t, 'a> {
     pub fn solve(
         driver: &'t Driver<'a>,
         bodies: &[usize],
-        permits: &[Permit],
+        permits: &[AllowedAssumptions],
         view: View,
     ) -> Option<Self> {
         let (parameters, lowerings) = lower_all(driver, bodies, permits, view);
@@ -91,12 +91,12 @@ impl<'t, 'a> Group<'t, 'a> {
 fn lower_all<'t, 'a>(
     driver: &'t Driver<'a>,
     bodies: &[usize],
-    permits: &[Permit],
+    permits: &[AllowedAssumptions],
     view: View,
 ) -> (Vec<Vec<Input>>, Vec<(Task<'t, 'a>, Lowered)>) {
     let mut parameters: Vec<Vec<Input>> = vec![Vec::new(); bodies.len()];
     for round in 0.. {
-        let lower = |(&body, permit): (&usize, &Permit)| {
+        let lower = |(&body, permit): (&usize, &AllowedAssumptions)| {
             let mut task = driver.task(body);
             for callee in task.callees.values_mut().flatten() {
                 let Some(index) = position(bodies, callee.body) else { continue };

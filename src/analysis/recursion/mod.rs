@@ -10,7 +10,9 @@ mod results;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use group::Group;
 use rayon::prelude::*;
+pub use results::transfer;
 
 use super::derivation::attach_recursion;
 use super::driver::Driver;
@@ -20,10 +22,8 @@ use super::search::Attempt;
 use crate::algebra::Bound;
 use crate::backend::recursion::MAX_PROCEDURES;
 use crate::backend::{Outcome, SiteBounds};
-use crate::frontend::lower::{Permit, View};
+use crate::frontend::lower::{AllowedAssumptions, View};
 use crate::frontend::summary::{Assumed, Summary};
-use group::Group;
-pub use results::transfer;
 
 /// How often the group is solved anew to rule out an assumption. Those that are left are listed.
 const MAX_TRIALS: usize = 8;
@@ -35,7 +35,7 @@ pub fn analyse(driver: &Driver, members: &[usize]) -> Vec<Finding> {
         let task = driver.task(body);
         let mut callees = task.callees.values().flatten();
         callees.all(|callee| callee.is_recursive || !callee.summary.costs.is_empty())
-            && task.subject().landings.is_empty()
+            && task.subject().setjmp_calls.is_empty()
     };
     if members.len() > MAX_PROCEDURES || !members.iter().all(is_hopeful) {
         return each_alone();
@@ -72,7 +72,7 @@ fn solve<'t, 'a>(driver: &'t Driver<'a>, members: &[usize]) -> Option<Group<'t, 
         }
         let permit = |index: usize| {
             let own = made.iter().filter(kept).filter(|(member, _)| *member == index);
-            Permit::Only(own.map(|(_, key)| key.clone()).collect())
+            AllowedAssumptions::Only(own.map(|(_, key)| key.clone()).collect())
         };
         let permits: Vec<_> = (0..members.len()).map(permit).collect();
         best = Group::solve(driver, members, &permits, view).unwrap_or(best);

@@ -12,7 +12,7 @@ use crate::analysis::function::Task;
 use crate::analysis::transfer::of_program;
 use crate::backend::{self, Options};
 use crate::budget::Budget;
-use crate::frontend::lower::{Goal, Permit, View};
+use crate::frontend::lower::{AllowedAssumptions, Goal, View};
 use crate::frontend::summary::{Assumed, Case, Input, Output, Transfer};
 use crate::program::{Exit, Program, Transition, Variable};
 use crate::solver::Theory;
@@ -38,7 +38,7 @@ struct Hypothesis {
 }
 
 /// An output of the task's body, which is recursive.
-pub fn transfer(task: &Task, output: &Output, permit: &Permit) -> Option<Transfer> {
+pub fn transfer(task: &Task, output: &Output, permit: &AllowedAssumptions) -> Option<Transfer> {
     let (driver, members) = (task.driver, task.driver.component(task.body));
     let lower = |(body, output): &Key, known: &dyn Fn(Key) -> Option<Arc<Transfer>>| {
         let transfers =
@@ -82,7 +82,7 @@ pub fn transfer(task: &Task, output: &Output, permit: &Permit) -> Option<Transfe
         if is_inductive {
             let assumed = assumptions.iter().map(|(body, assumed)| (*body, assumed));
             let Some(places) = Places::new(driver, members, assumed) else {
-                return transfer(task, output, &Permit::NONE);
+                return transfer(task, output, &AllowedAssumptions::NONE);
             };
             let listed = |(body, assumed): (usize, Assumed)| match body == task.body {
                 true => assumed,

@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 
 use crate::analysis::function::Task;
 use crate::frontend::ir::{Function, Module, Operation, Symbol, SymbolId, TypeId, Value};
-use crate::frontend::lower::globals;
+use crate::frontend::lower::global_name;
 use crate::frontend::memory::Root;
 use crate::frontend::summary::{Input, Source, Start, Summary, Transfer};
 use crate::frontend::symbols::Symbols;
@@ -115,7 +115,7 @@ pub fn of_task(task: &Task) -> Key {
         let (id, linked) = (symbol.id, driver.linked);
         let source_type = symbol.source_type.map(|id| driver.type_keys.get(module, id));
         let name = (!symbol.is_constant)
-            .then(|| globals::name(linked, body.module, body.function, id, |_| false));
+            .then(|| global_name(linked, body.module, body.function, id, |_| false));
         let symbol = Symbol { source_type: None, ..symbol.clone() };
         (linked.has_body(id), linked.facts(id), name, symbol, source_type).hash(state);
     }

@@ -10,6 +10,7 @@ pub mod modules;
 use std::hash::Hash;
 use std::sync::Arc;
 
+use key::Key;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +20,6 @@ use super::function::{Finding, Task};
 use crate::frontend::summary::{Output, Summary};
 use crate::report;
 use crate::text::hexadecimal;
-use key::Key;
 
 /// An output of a body, and whether it may rest on assumptions.
 pub type Question = (usize, Output, bool);

@@ -15,12 +15,13 @@ mod size;
 mod tests;
 mod threshold;
 
-use super::limits::{MAX_PERIOD, MAX_RECURRENCE_DEGREE, MAX_RECURRENCE_ORDER};
 pub use periodic::common_period;
 pub use recurrence::{Recurrence, apply, dependencies};
 pub use runtime::runtime;
 pub use size::size;
 pub use threshold::doubling_time;
+
+use super::limits::{MAX_PERIOD, MAX_RECURRENCE_DEGREE, MAX_RECURRENCE_ORDER};
 
 /// Why closed forms give no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,14 +13,15 @@ mod tests;
 mod trace;
 mod witness;
 
+use plans::Plan;
+use region::Region;
+use run::Run;
+
 use super::limits::{BETTER_WITNESS_WORK, RUN_CHECKPOINTS, WITNESS_WORK};
 use super::{Lasso, Overflow, Witness};
 use crate::budget::Budget;
 use crate::middle::Prepared;
 use crate::program::TransitionId;
-use plans::Plan;
-use region::Region;
-use run::Run;
 
 /// An endless run that stays within `open`, the transitions that have no bound. One without
 /// overflow is preferred.

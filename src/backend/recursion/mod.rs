@@ -10,12 +10,13 @@ mod sum;
 #[cfg(test)]
 mod tests;
 
-pub use super::limits::MAX_PROCEDURES;
-use super::{Options, Outcome};
-use crate::algebra::Bound;
 pub use calls::{Body, Invocation, Procedure, Target};
 use descent::Descent;
 pub use measures::{Potential, Shrinkage};
+
+pub use super::limits::MAX_PROCEDURES;
+use super::{Options, Outcome};
+use crate::algebra::Bound;
 
 /// What is known of the trees of a group of procedures.
 pub struct Recursion {

@@ -6,6 +6,10 @@
 mod attempts;
 mod state;
 
+use attempts::Pass;
+pub use state::Finding;
+use state::Runtime;
+
 use super::lifting::Knowledge;
 use super::limits::{MAX_COMPONENT_TRANSITIONS, MAX_RESERVED_SHARES};
 use super::options::Options;
@@ -13,9 +17,6 @@ use super::outcome::Cause;
 use crate::algebra::Class;
 use crate::budget::Budget;
 use crate::program::Component;
-use attempts::Pass;
-pub use state::Finding;
-use state::Runtime;
 
 /// What the analysis of a component leaves besides counts.
 pub struct ComponentResult {

@@ -11,17 +11,18 @@ mod value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use graph::{OriginCache, ResultVariableGraph, Surroundings, with_stack};
+use local::{Changes, Parts, Strategy, primitive};
+pub use prices::{guessed_prices, price_of_class};
+pub use value::Size;
+use value::{by_variables, is_poor};
+
 use super::context::Context;
 use super::counts::Counts;
 use super::limits::{MAX_SIZED_MONOMIALS, MAX_SIZED_TERMS_PER_LOCATION};
 use crate::algebra::{Bound, Class, Monomial, Poly, Rational, Var};
 use crate::program::{Component, LocationId, TransitionId};
 use crate::solver::{Prices, cheapest_ceiling};
-use graph::{OriginCache, ResultVariableGraph, Surroundings, with_stack};
-use local::{Changes, Parts, Strategy, primitive};
-pub use prices::{guessed_prices, price_of_class};
-pub use value::Size;
-use value::{by_variables, is_poor};
 
 /// What earlier questions have found out.
 #[derive(Default)]

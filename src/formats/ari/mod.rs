@@ -3,12 +3,13 @@
 mod syntax;
 mod terms;
 
-use super::rules::Builder;
-use crate::error::{Error, Result};
-use crate::program::Program;
 use syntax::Expression::{self, List, Word};
 use syntax::Reader;
 use terms::{Translator, Written};
+
+use super::rules::Builder;
+use crate::error::{Error, Result};
+use crate::program::Program;
 
 pub fn read(text: &str) -> Result<Program> {
     let mut reader = Reader::new(text);

@@ -1,8 +1,9 @@
 //! S-expressions, as SMT-LIB writes them.
 
+use Expression::{List, Quoted, Word};
+
 use crate::error::{Error, Result};
 use crate::syntax::{MAX_NESTING, too_deep};
-use Expression::{List, Quoted, Word};
 
 pub enum Expression<'text> {
     Word(&'text str),

@@ -6,13 +6,14 @@ mod scope;
 
 use std::collections::HashMap;
 
+use scope::Scope;
+
 use crate::algebra::{Atom, Bound, Poly, Var};
 use crate::error::{Error, Result};
 use crate::program::{
     Charge, LocationId, Program, Site, SiteId, SiteKind, Transition, Update, Variable,
 };
 use crate::syntax::{Formula, to_bound};
-use scope::Scope;
 
 /// A guard keeps this many conditions. Leaving out the others only adds runs.
 const MAX_CONDITIONS: usize = 1000;

@@ -9,11 +9,10 @@ mod types;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
-
 pub use flow::{Flow, Loop};
 pub use function::*;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 pub use types::{Member, SourceType, TypeId, Types};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -7,15 +7,15 @@ mod prototype;
 mod table;
 mod user;
 
-pub use user::Model;
-
 use std::sync::Arc;
+
+use prototype::PlainCall;
+pub use user::Model;
 
 use super::ir::Type;
 use super::memory::{Effects, Link, Merged, Object, Root, Span, Target, Write};
 use super::summary::{Returned, Summary};
 use crate::algebra::Bound;
-use prototype::PlainCall;
 
 /// What one call shows of its arguments.
 pub trait Arguments {

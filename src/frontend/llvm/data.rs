@@ -1,6 +1,9 @@
 //! Copies the first contents of a global variable.
 
-use super::handle::{LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*, Value};
+use super::handle::LLVMOpcode::*;
+use super::handle::LLVMTypeKind::*;
+use super::handle::LLVMValueKind::*;
+use super::handle::Value;
 use super::module::{ModuleReader, is_synonym};
 use crate::frontend::ir::{Contents, StoredAddress, SymbolId};
 

@@ -3,9 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::debug::{self, readable};
-use super::handle::{
-    self, LLVMLinkage, LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*, Metadata,
-};
+use super::handle::LLVMOpcode::*;
+use super::handle::LLVMTypeKind::*;
+use super::handle::LLVMValueKind::*;
+use super::handle::{self, LLVMLinkage, Metadata};
 use super::module::{ModuleReader, is_static, is_synonym, is_weak};
 use crate::frontend::ir::{
     Block, BlockId, Function, Operation, Point, ScopeId, Terminator, Type, Value, ValueId,

@@ -1,7 +1,11 @@
 //! Translates LLVM's instructions and intrinsics into the operations of the owned IR.
 
 use super::function::{FunctionReader, value_type};
-use super::handle::{self, LLVMIntPredicate::*, LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*};
+use super::handle::LLVMIntPredicate::*;
+use super::handle::LLVMOpcode::*;
+use super::handle::LLVMTypeKind::*;
+use super::handle::LLVMValueKind::*;
+use super::handle::{self};
 use super::module::is_weak;
 use crate::frontend::ir::{Field, Flags, Offset, Operation, Operator, Predicate, Type, ValueId};
 

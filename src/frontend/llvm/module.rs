@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::debug::{DebugReader, readable};
 use super::function;
-use super::handle::{
-    LLVMLinkage::*, LLVMOpcode::*, LLVMTypeKind::*, LLVMValueKind::*, Type, Unit, Value,
-};
+use super::handle::LLVMLinkage::*;
+use super::handle::LLVMOpcode::*;
+use super::handle::LLVMTypeKind::*;
+use super::handle::LLVMValueKind::*;
+use super::handle::{Type, Unit, Value};
 use crate::frontend::ir::{Alias, Module, Operation, Symbol, SymbolId, TypeId, Types, digest};
 
 /// How the names of Clang's string literals start.

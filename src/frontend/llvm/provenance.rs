@@ -5,7 +5,8 @@
 
 use std::collections::HashSet;
 
-use super::handle::{LLVMOpcode::*, LLVMValueKind, Unit, Value};
+use super::handle::LLVMOpcode::*;
+use super::handle::{LLVMValueKind, Unit, Value};
 
 /// Call it before the local variables are promoted.
 pub fn unoptimised_functions(unit: &Unit) -> HashSet<Value> {

@@ -1,5 +1,7 @@
 //! Intervals of integers. The ends of `i128` stand for infinity.
 
+use std::hash::Hash;
+
 use num_traits::ToPrimitive;
 
 use crate::algebra::Rational;

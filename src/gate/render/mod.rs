@@ -8,9 +8,8 @@ mod text;
 pub use github::github;
 pub use markdown::markdown;
 pub use sarif::sarif;
-pub use text::text;
-
 use serde::Serialize;
+pub use text::text;
 
 use super::Verdict;
 use super::trail::Mark;

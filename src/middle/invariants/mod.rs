@@ -6,14 +6,15 @@ mod space;
 
 use std::collections::BTreeSet;
 
+use order::Element;
+use polyhedron::{Constraint, Generators, Polyhedron, Step};
+use space::Space;
+
 use super::tidy::is_refuted;
 use crate::algebra::{Atom, Poly, Relation, Var};
 use crate::budget::Budget;
 use crate::program::{Adjacency, Component, LocationId, Program, TransitionId};
 use crate::solver::Theory;
-use order::Element;
-use polyhedron::{Constraint, Generators, Polyhedron, Step};
-use space::Space;
 
 /// The variables of one location that invariants can speak of.
 const MAX_VARIABLES: usize = 40;

@@ -19,7 +19,6 @@ use std::fs;
 use std::ops::Range;
 
 use fastrand::Rng;
-
 use grammar::Grammar;
 use tools::{Workshop, material};
 use trial::{Tally, Trial};

@@ -1,6 +1,7 @@
 //! Tracks the results whose overflow is undefined, though no loop depends on them.
 
-use super::{Payment, Slicer};
+use super::selection::ChargePoint;
+use super::slicer::Slicer;
 use crate::algebra::{Bound, Poly, Var};
 use crate::frontend::ir::{Operation, Operator, Type, ValueId};
 use crate::frontend::lower::interval::Interval;
@@ -8,8 +9,8 @@ use crate::frontend::summary::Sort;
 use crate::program::{Site, SiteKind};
 
 impl Slicer<'_, '_> {
-    pub(super) fn watch_signed_results(&mut self) {
-        let function = self.graph.subject.function;
+    pub fn watch_signed_results(&mut self) {
+        let function = self.builder.facts.function;
         for value in function.instructions() {
             let (&Operation::Binary { operator, left, right, flags }, Type::Integer(width)) =
                 (function.operation(value), function[value].value_type)
@@ -38,7 +39,7 @@ impl Slicer<'_, '_> {
         let range = Interval::of_type(width, true);
         let excess = Bound::distance(&result.plus_constant(-range.high))
             + Bound::distance(&(-result).plus_constant(range.low));
-        let instruction = &self.graph.subject.function[value];
+        let instruction = &self.builder.facts.function[value];
         let site = self.slice.add_site(Site {
             kind: SiteKind::Overflow,
             name: "overflow".into(),
@@ -46,10 +47,10 @@ impl Slicer<'_, '_> {
             price: Some(excess),
         });
         let sort = Sort::Integer { width, is_signed: true };
-        let arguments: Vec<_> = operands.iter().map(|&o| (self.graph.value(o), sort)).collect();
+        let arguments: Vec<_> = operands.iter().map(|&o| (self.builder.value(o), sort)).collect();
         self.pending.extend(arguments.iter().map(|argument| (argument.0, false)));
         self.mark(instruction.point.block, false);
-        let point = self.graph.after(value);
-        self.slice.payments.push(Payment::plain(point, site, arguments));
+        let point = self.builder.after(value);
+        self.slice.charges.push(ChargePoint::plain(point, site, arguments));
     }
 }

@@ -1,38 +1,36 @@
 //! What each goal needs to be tracked in any case: exits of loops, prices of calls, outputs.
 
-use super::{Payment, Slicer};
+use super::selection::ChargePoint;
+use super::slicer::Slicer;
 use crate::algebra::{Bound, Var};
 use crate::frontend::ir::{BlockId, Operation, Point, Terminator, Type, ValueId};
-use crate::frontend::lower::prices::Price;
-use crate::frontend::lower::{Goal, View};
+use crate::frontend::lower::calls::CallCost;
+use crate::frontend::lower::limits::{MAX_EXITS, MAX_SCANS};
+use crate::frontend::lower::request::{Goal, View};
+use crate::frontend::lower::{calls, heap, values};
 use crate::frontend::summary::{Content, Output, Sort, Start};
 use crate::program::{Site, SiteKind};
 
-/// With more exits than this, only those that every turn passes are sure to be kept.
-const MAX_EXITS: usize = 8;
-/// How many loops may say where an output lies in a string.
-const MAX_SCANS: usize = 3;
-
 impl Slicer<'_, '_> {
-    pub(super) fn seed(&mut self) {
-        match self.graph.request.goal {
+    pub fn seed(&mut self) {
+        match self.builder.request.goal {
             Goal::Loop(index) => self.count_loop(index),
             Goal::Output(Output::Cost(progress)) => {
                 self.count_all();
                 self.seed_output(progress);
             }
             Goal::Output(output) => self.seed_output(output),
-            Goal::Cost | Goal::MeteredCost | Goal::OwnCost | Goal::OwnClass => self.count_all(),
+            Goal::Cost | Goal::AmortisedCost | Goal::OwnCost | Goal::OwnClass => self.count_all(),
         }
     }
 
     fn count_all(&mut self) {
-        (0..self.graph.subject.flow.loops.len()).for_each(|index| self.count_loop(index));
-        self.graph.request.callees.keys().for_each(|&call| self.count_call(call));
+        (0..self.builder.facts.flow.loops.len()).for_each(|index| self.count_loop(index));
+        self.builder.request.callees.keys().for_each(|&call| self.count_call(call));
     }
 
     fn count_loop(&mut self, index: usize) {
-        let flow = &self.graph.subject.flow;
+        let flow = &self.builder.facts.flow;
         let the_loop = &flow.loops[index];
         let site = self.slice.add_site(Site::of_loop(the_loop.line));
         self.slice.loops.insert(index, site);
@@ -41,25 +39,26 @@ impl Slicer<'_, '_> {
         let latches: Vec<_> =
             flow.predecessors[the_loop.header].iter().filter(|&&p| p >= the_loop.header).collect();
         let exits = flow.exits(the_loop);
-        let is_outline = self.graph.request.view == View::Outline;
+        let is_outline = self.builder.request.view == View::Outline;
         self.slice.has_data |= !self.is_plain && self.moves_by_data(the_loop);
         for &exit in &exits {
             let is_always_met = latches.iter().all(|&&latch| flow.dominates(exit, latch));
             self.decide(exit, is_always_met || is_outline || exits.len() <= MAX_EXITS);
         }
-        for &source in &self.graph.region.predecessors(the_loop.header) {
+        for &source in &self.builder.region.predecessors(the_loop.header) {
             self.mark_edges_of(source, false);
         }
-        self.pending.extend(self.graph.trusted_counter(index).map(|counter| (counter, false)));
+        self.pending
+            .extend(values::trusted_counter(self.builder, index).map(|counter| (counter, false)));
     }
 
     fn count_call(&mut self, call: ValueId) {
-        let (value, callees) = (&self.graph.subject.function[call], self.graph.callees(call));
-        let Price { bound: price, arguments, preconditions } = match self.graph.request.goal {
-            Goal::Cost | Goal::MeteredCost | Goal::Output(_) => self.graph.price(call),
-            _ => Price::free(),
+        let (value, callees) = (&self.builder.facts.function[call], self.builder.callees(call));
+        let CallCost { bound: price, arguments, preconditions } = match self.builder.request.goal {
+            Goal::Cost | Goal::AmortisedCost | Goal::Output(_) => calls::price(self.builder, call),
+            _ => CallCost::free(),
         };
-        let is_recursive = matches!(self.graph.request.goal, Goal::Cost)
+        let is_recursive = matches!(self.builder.request.goal, Goal::Cost)
             && callees.iter().any(|callee| callee.is_recursive);
         if is_recursive || !arguments.is_empty() || price.is_none() && self.is_plain {
             self.mark(value.point.block, is_recursive);
@@ -67,40 +66,44 @@ impl Slicer<'_, '_> {
         self.pending.extend(arguments.iter().map(|argument| (argument.0, false)));
         let names: Vec<_> = callees.iter().take(3).map(|callee| callee.name.as_str()).collect();
         let name = names.join(" or ") + if callees.len() > 3 { " or another" } else { "" };
-        let meter = match self.graph.request.goal {
-            Goal::MeteredCost if self.graph.subject.flow.innermost[value.point.block].is_none() => {
+        let progress = match self.builder.request.goal {
+            Goal::AmortisedCost
+                if self.builder.facts.flow.innermost[value.point.block].is_none() =>
+            {
                 None
             }
-            Goal::MeteredCost | Goal::Output(_) if price.is_some() => self.graph.metered_cost(call),
+            Goal::AmortisedCost | Goal::Output(_) if price.is_some() => {
+                calls::amortised_cost(self.builder, call)
+            }
             _ => None,
         };
         let plain = Site { kind: SiteKind::Call, name, line: value.line, price };
         let mut site = self.slice.add_site(plain.clone());
         // A call that never returns has got nowhere, and so pays its plain price.
-        let is_final = meter.is_some();
+        let is_final = progress.is_some();
         let point = value.point;
         let preconditions = preconditions.into_iter().map(|each| (call, each)).collect();
-        self.slice.payments.push(Payment { point, site, arguments, preconditions, is_final });
-        if let Some(cost) = meter {
+        self.slice.charges.push(ChargePoint { point, site, arguments, preconditions, is_final });
+        if let Some(cost) = progress {
             let price = Some(Bound::distance(&Var::new(0).into()));
             site = self.slice.add_site(Site { price, ..plain });
-            let (point, arguments) = (self.graph.after(call), vec![(cost, Sort::Exact)]);
-            self.slice.payments.push(Payment::plain(point, site, arguments));
-            self.slice.metered.insert(site);
+            let (point, arguments) = (self.builder.after(call), vec![(cost, Sort::Exact)]);
+            self.slice.charges.push(ChargePoint::plain(point, site, arguments));
+            self.slice.amortised.insert(site);
             self.pending.push((cost, false));
         }
         self.slice.calls.insert(call, site);
     }
 
     fn seed_output(&mut self, output: &Output) {
-        let (subject, graph) = (self.graph.subject, &mut *self.graph);
-        let function = subject.function;
+        let (facts, builder) = (self.builder.facts, &mut *self.builder);
+        let function = facts.function;
         for (index, block) in function.blocks.iter().enumerate() {
             let Terminator::Return(result) = block.terminator else { continue };
             let end = Point::end_of(index);
             let node = match output {
                 Output::Cost(_) => None,
-                Output::Result => result.map(|result| graph.value(result)),
+                Output::Result => result.map(|result| builder.value(result)),
                 Output::Memory(path, content) => {
                     let start = match path.start {
                         Start::Parameter(index) => Some(ValueId(index as u32)),
@@ -120,28 +123,34 @@ impl Slicer<'_, '_> {
                         )
                     };
                     let is_lost = path.steps.len() == 1 && start.is_some_and(is_copy);
-                    let found = graph
-                        .follow_from(start, path, content, ValueId(0), graph.region.start)
-                        .filter(|_| !is_lost);
+                    let found = heap::follow_from(
+                        builder,
+                        start,
+                        path,
+                        content,
+                        ValueId(0),
+                        builder.region.start,
+                    )
+                    .filter(|_| !is_lost);
                     found.map(|(pointer, place)| {
-                        let first = graph.content_at(
+                        let first = heap::content_at(
+                            builder,
                             pointer,
                             content,
                             place.clone(),
                             sort,
                             ValueId(0),
-                            graph.region.start,
+                            builder.region.start,
                         );
-                        self.slice.output_sort = graph[first].sort;
-                        graph.content_at(pointer, content, place, sort, ValueId(0), end)
+                        self.slice.output_sort = builder[first].sort;
+                        heap::content_at(builder, pointer, content, place, sort, ValueId(0), end)
                     })
                 }
             };
-            let node = node.unwrap_or_else(|| graph.arbitrary(self.slice.output_sort, end));
+            let node = node.unwrap_or_else(|| builder.arbitrary(self.slice.output_sort, end));
             if *output == Output::Result {
-                let declared =
-                    function.result_type.and_then(|id| subject.module.types.is_signed(id));
-                self.slice.output_sort = match graph[node].sort {
+                let declared = function.result_type.and_then(|id| facts.module.types.is_signed(id));
+                self.slice.output_sort = match builder[node].sort {
                     Sort::Integer { width, is_signed } => Sort::Integer {
                         width,
                         is_signed: width > 1 && declared.unwrap_or(is_signed),
@@ -155,8 +164,8 @@ impl Slicer<'_, '_> {
             self.pending.push((node, false));
             self.mark(block, false);
         }
-        let flow = &subject.flow;
-        if self.graph.request.view.has_sentinels() {
+        let flow = &facts.flow;
+        if self.builder.request.view.has_sentinels() {
             for the_loop in flow.loops.iter().take(MAX_SCANS) {
                 flow.exits(the_loop)
                     .into_iter()
@@ -171,7 +180,7 @@ impl Slicer<'_, '_> {
 
     /// Whether a function first compares two values, and returns a constant on one outcome.
     fn starts_with_check(&self) -> bool {
-        let (function, flow) = (self.graph.subject.function, &self.graph.subject.flow);
+        let (function, flow) = (self.builder.facts.function, &self.builder.facts.flow);
         let condition = function.blocks[0].terminator.condition().map(|c| function.operation(c));
         let Some(&Operation::Compare { left, right, .. }) = condition else { return false };
         let returns_constant = |&block: &BlockId| {

@@ -1,0 +1,8 @@
+//! What calls cost, return and leave in memory, by the summaries of their callees.
+
+mod arguments;
+mod costs;
+mod outputs;
+
+pub use costs::{CallCost, amortised_cost, price};
+pub use outputs::{cell_after_call, result};

@@ -1,0 +1,162 @@
+//! Builds the nodes for what a call returns and leaves in memory.
+
+use std::sync::Arc;
+
+use super::arguments;
+use crate::frontend::ir::{Predicate, Type, ValueId};
+use crate::frontend::lower::graph::{Builder, CellId, NodeId, Op};
+use crate::frontend::lower::interval::Interval;
+use crate::frontend::lower::request::Assumption;
+use crate::frontend::memory::{Read, Root, Span, Verdict};
+use crate::frontend::summary::{
+    AccessPath, Assumed, Callee, Content, Output, Returned, Sort, Start, Transfer,
+};
+
+pub fn result(builder: &mut Builder, call: ValueId) -> NodeId {
+    let (sort, at) = (builder.facts.sort(call), builder.after(call));
+    let fits = |found: Sort| match (found, sort) {
+        (Sort::Integer { width: found, .. }, Sort::Integer { width, .. }) => found == width,
+        _ => found == sort,
+    };
+    let found = match builder.callees(call) {
+        [callee] => described_result(builder, call, callee),
+        _ => None,
+    };
+    found.filter(|&node| fits(builder[node].sort)).unwrap_or_else(|| builder.arbitrary(sort, at))
+}
+
+fn described_result(builder: &mut Builder, call: ValueId, callee: &Callee) -> Option<NodeId> {
+    let (sort, at) = (builder.facts.sort(call), builder.after(call));
+    Some(match &callee.summary.result {
+        Returned::Unknown => output(builder, call, callee, &Output::Result, true)?,
+        &Returned::Choice { is_natural } => {
+            let choice = builder.fresh(Op::Arbitrary { is_choice: true }, sort, at);
+            if is_natural {
+                builder[choice].range =
+                    builder[choice].range.clipped(Interval::new(0, i32::MAX.into()));
+            }
+            choice
+        }
+        Returned::Argument(index) => builder.value(arguments::argument(builder, call, *index)?),
+        Returned::Described(transfer) => {
+            let line = builder.facts.function[call].line;
+            if !transfer.assumptions.is_empty() {
+                let assumption = Some(Assumption::Callee(call)).filter(|a| builder.allows(a))?;
+                let here = |assumed: &Assumed| Assumed { line, ..assumed.clone() };
+                builder
+                    .graph
+                    .assumptions
+                    .insert(assumption, transfer.assumptions.iter().map(here).collect());
+            }
+            apply(builder, call, transfer, callee.body.is_some())
+        }
+        Returned::ZeroAtZero => {
+            let (witness, value) = (
+                builder.value(arguments::argument(builder, call, 0)?),
+                builder.arbitrary(sort, at),
+            );
+            builder.pure(Op::Witnessed { value, witness }, sort, at)
+        }
+        Returned::Position(distance) => {
+            let start = builder.value(arguments::argument(builder, call, 0)?);
+            let (distance, zero) =
+                (apply(builder, call, distance, false), builder.constant(0, Sort::Exact));
+            let condition =
+                builder.compare(Predicate::AtMost { is_signed: true }, zero, distance, at);
+            let then = builder.linear(vec![(start, 1), (distance, 1)], 0, at);
+            builder.pure(Op::Select { condition, then, otherwise: zero }, Sort::Exact, at)
+        }
+    })
+}
+
+/// What a cell holds after a call that may write it, if the callee says.
+pub fn cell_after_call(builder: &mut Builder, id: CellId, call: ValueId) -> Option<NodeId> {
+    let ([callee], (cell, _)) = (builder.callees(call), builder.cells.get(id)) else { return None };
+    let Content::Value { size, .. } = cell.content else {
+        let (index, length) =
+            callee.summary.strings.first().filter(|_| cell.content == Content::STRING)?;
+        let written = builder.value(arguments::argument(builder, call, *index)?);
+        let is_same = builder.address(written, 0) == cell.address;
+        let node = is_same.then(|| apply(builder, call, length, false))?;
+        builder[node].range = Interval::NATURAL;
+        return Some(node);
+    };
+    if let Some(distance) = &callee.summary.end {
+        let (start, slot) =
+            (arguments::argument(builder, call, 0)?, arguments::argument(builder, call, 1)?);
+        let (start, slot) = (builder.value(start), builder.value(slot));
+        let is_pointer = matches!(cell.content, Content::Value { value_type: Type::Pointer, .. });
+        (is_pointer && builder.address(slot, 0) == cell.address).then_some(())?;
+        let distance = apply(builder, call, distance, false);
+        return Some(builder.linear(vec![(start, 1), (distance, 1)], 0, builder.after(call)));
+    }
+    callee.body?;
+    for write in callee.summary.effects.writes.iter().filter(|write| {
+        !write.is_deep
+            && !write.object.is_summary()
+            && write.span == Span::of_size(write.span.start, size)
+    }) {
+        let start = match write.object.root {
+            Root::Parameter(index) => Start::Parameter(index as usize),
+            Root::Global(id) => Start::Global(id),
+            _ => continue,
+        };
+        let reached = builder.facts.points_to.translated(call, &[*write]);
+        let steps = write
+            .object
+            .steps()
+            .map(|step| Some((step?, None)))
+            .chain([Some((write.span.start, write.field))]);
+        let is_near = reached.iter().any(|write| {
+            builder.facts.points_to.verdict(&cell.place, Read::ANY, write) == Verdict::Connected
+        });
+        let Some(steps) = steps.collect::<Option<_>>().filter(|_| is_near) else { continue };
+        let path = AccessPath { start, steps };
+        if arguments::follow(builder, call, &path, &cell.content)
+            .is_some_and(|(pointer, _)| builder.address(pointer, 0) == cell.address)
+        {
+            return output(
+                builder,
+                call,
+                callee,
+                &Output::Memory(path, cell.content.clone()),
+                true,
+            );
+        }
+    }
+    None
+}
+
+/// An output of the one function with a body that a call reaches.
+pub fn output(
+    builder: &mut Builder,
+    call: ValueId,
+    callee: &Callee,
+    wanted: &Output,
+    may_assume: bool,
+) -> Option<NodeId> {
+    // An output is for a call that returns, not for one that ends in a handler.
+    if builder.facts.function.may_unwind {
+        return None;
+    }
+    let assumption = Assumption::Callee(call);
+    let may_assume = may_assume && builder.allows(&assumption);
+    let transfer = (builder.request.transfers)(callee.body?, wanted, may_assume)?;
+    if !arguments::keeps_apart(builder, call, callee, &transfer.assumptions) {
+        return output(builder, call, callee, wanted, false);
+    }
+    let facts = builder.facts;
+    let inherited =
+        transfer.assumptions.iter().map(|assumed| facts.inherit(call, &callee.name, assumed));
+    if !transfer.assumptions.is_empty() {
+        builder.graph.assumptions.entry(assumption).or_default().extend(inherited);
+    }
+    Some(apply(builder, call, &transfer, true))
+}
+
+/// `has_body` if a run may end inside the callee.
+fn apply(builder: &mut Builder, call: ValueId, transfer: &Arc<Transfer>, has_body: bool) -> NodeId {
+    let arguments =
+        transfer.inputs.iter().map(|input| arguments::actual(builder, call, input)).collect();
+    builder.applied(Arc::clone(transfer), arguments, has_body.then_some(call), builder.after(call))
+}

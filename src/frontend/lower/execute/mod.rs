@@ -1,0 +1,16 @@
+//! Symbolic execution: turns a sliced value graph into the transitions of an integer program.
+
+mod arithmetic;
+mod coalesce;
+mod evaluate;
+mod merge;
+mod obligations;
+mod path;
+mod paths;
+mod rounds;
+mod schedule;
+mod switch;
+mod variables;
+mod wrap;
+
+pub use paths::run;

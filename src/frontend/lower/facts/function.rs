@@ -1,0 +1,338 @@
+//! What is worked out once for a function, however often it is lowered.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, OnceLock};
+
+use super::names::{Bindings, Names};
+use super::{data, ranges, signs};
+use crate::frontend::ir::{
+    BlockId, Flow, Function, Loop, Module, Operation, Operator, Predicate, SourceVariable,
+    SymbolId, Terminator, Type, ValueId,
+};
+use crate::frontend::library;
+use crate::frontend::lower::interval::Interval;
+use crate::frontend::lower::limits::MAX_LATER_LOOPS;
+use crate::frontend::memory::{Effects, Place, PointsTo, Read, Root, Span, Verdict, Write};
+use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Sort};
+use crate::frontend::symbols::Symbols;
+
+pub struct FunctionFacts<'a> {
+    pub module: &'a Module,
+    pub function: &'a Function,
+    pub symbols: &'a dyn Symbols,
+    pub flow: Flow,
+    pub points_to: PointsTo<'a>,
+    /// The calls of `setjmp` and its kin.
+    pub setjmp_calls: Vec<ValueId>,
+    /// For each block, the instructions that may write memory.
+    pub writers: Vec<Vec<ValueId>>,
+    writes: HashMap<ValueId, OnceLock<Vec<Write>>>,
+    integers: OnceLock<Integers>,
+}
+
+/// What only a function with a loop or a priced call needs.
+struct Integers {
+    bindings: Bindings,
+    signs: Vec<bool>,
+    ranges: Vec<Interval>,
+    from_memory: Vec<bool>,
+    data: OnceLock<Vec<bool>>,
+}
+
+impl<'a> FunctionFacts<'a> {
+    /// `calls` has the effects of every call.
+    pub fn new(
+        module: &'a Module,
+        function: &'a Function,
+        symbols: &'a dyn Symbols,
+        calls: BTreeMap<ValueId, Arc<Effects>>,
+    ) -> Self {
+        let returns_twice = |value: &ValueId| {
+            callee(function, *value).is_some_and(|id| symbols.facts(id).returns_twice)
+        };
+        let setjmp_calls: Vec<_> = calls.keys().copied().filter(returns_twice).collect();
+        let may_write = |value: &ValueId| match function.operation(*value) {
+            Operation::Call { arguments, .. } => {
+                !calls[value].writes.is_empty()
+                    || calls[value].arity < arguments.len()
+                    || setjmp_calls.contains(value)
+            }
+            operation => matches!(operation, Operation::Store { .. } | Operation::Clobber(_)),
+        };
+        let writers: Vec<Vec<_>> = function
+            .blocks
+            .iter()
+            .map(|block| block.instructions.iter().copied().filter(may_write).collect())
+            .collect();
+        FunctionFacts {
+            module,
+            function,
+            symbols,
+            flow: Flow::new(function),
+            writes: writers.iter().flatten().map(|&writer| (writer, OnceLock::new())).collect(),
+            points_to: PointsTo::new(function, (module.pointer_width / 8).into(), symbols, calls),
+            setjmp_calls,
+            writers,
+            integers: OnceLock::new(),
+        }
+    }
+
+    /// What a call may do. What a function writes on the way to `longjmp` shows only where that
+    /// lands, so one that calls `setjmp` may have done all of it when it returns.
+    pub fn effects(&self) -> Effects {
+        let blocks = &self.function.blocks;
+        let mut returns = vec![self.function.may_unwind; blocks.len()];
+        let is_last = |&block: &BlockId| matches!(blocks[block].terminator, Terminator::Return(_));
+        let mut pending: Vec<_> = (0..blocks.len()).filter(is_last).collect();
+        while let Some(block) = pending.pop() {
+            if !std::mem::replace(&mut returns[block], true) {
+                pending.extend(&self.flow.predecessors[block]);
+            }
+        }
+        let writers = |is_returning: bool| {
+            let blocks = self.writers.iter().zip(&returns).filter(|pair| *pair.1 == is_returning);
+            Vec::from_iter(blocks.flat_map(|pair| pair.0).copied())
+        };
+        let mut effects = self.points_to.effects(&writers(true), &writers(false));
+        if !self.setjmp_calls.is_empty() {
+            effects.writes.append(&mut effects.final_writes);
+            effects.absorb(&Effects::unknown());
+        }
+        effects
+    }
+
+    fn integers(&self) -> &Integers {
+        self.integers.get_or_init(|| {
+            let bindings = Bindings::new(self.function);
+            let names =
+                Names { function: self.function, types: &self.module.types, bindings: &bindings };
+            let takes_sizes = |call| self.callee_name(call).is_some_and(library::has_cost);
+            let signs = signs::infer(self.function, &names, takes_sizes);
+            let ranges = ranges::infer(self.function, &self.flow, &signs);
+            let from_memory = data::from_memory(self.function);
+            Integers { ranges, bindings, signs, from_memory, data: OnceLock::new() }
+        })
+    }
+
+    pub fn names(&self) -> Names<'_> {
+        Names {
+            function: self.function,
+            types: &self.module.types,
+            bindings: &self.integers().bindings,
+        }
+    }
+
+    pub fn range(&self, value: ValueId) -> Interval {
+        self.integers().ranges[value.index()]
+    }
+
+    pub fn is_data(&self, value: ValueId) -> bool {
+        self.integers().data.get_or_init(|| data::infer(self.function, &self.flow))[value.index()]
+    }
+
+    pub fn sort(&self, value: ValueId) -> Sort {
+        match self.function[value].value_type {
+            Type::Integer(width) => {
+                Sort::Integer { width, is_signed: self.integers().signs[value.index()] }
+            }
+            Type::Pointer | Type::Other => Sort::Exact,
+        }
+    }
+
+    /// An assumption of a callee, as this function lists it at a call.
+    pub fn inherit(&self, call: ValueId, callee: &str, assumed: &Assumed) -> Assumed {
+        let places = assumed.places.iter().map(|place| self.points_to.translate_place(call, place));
+        let places = places.filter_map(|place| self.points_to.outward_place(&place)).collect();
+        Assumed { places, ..assumed.inherited(callee, self.function[call].line) }
+    }
+
+    /// What an unresolved function pointer may point to.
+    pub fn pointees(&self, pointer: ValueId) -> Place {
+        Place::new(self.points_to.targets(pointer), Span::ALL, None)
+    }
+
+    /// The most steps of any function that the code names among some pointees, if that is fixed.
+    pub fn cost_of_named(&self, pointees: &Place) -> Option<u64> {
+        self.points_to.candidates(pointees).try_fold(0, |most, object| match object.root {
+            Root::Global(id)
+                if object.depth() == 0
+                    && self.symbols.find(id).is_some_and(|found| found.1.is_function) =>
+            {
+                Some(self.symbols.facts(id).fixed_cost?.max(most))
+            }
+            _ => Some(most),
+        })
+    }
+
+    /// Whether a call itself breaks what its callee assumes of a place.
+    pub fn contradicts(
+        &self,
+        call: ValueId,
+        callee: &Callee,
+        kind: AssumptionKind,
+        place: &Place,
+    ) -> bool {
+        match kind {
+            AssumptionKind::NoAlias => self.points_to.connects(
+                call,
+                &callee.summary.effects,
+                place,
+                &self.equal_pointers(call),
+            ),
+            _ => self.cost_of_named(&self.points_to.translate_place(call, place)) != Some(0),
+        }
+    }
+
+    pub fn callee_name(&self, call: ValueId) -> Option<&'a str> {
+        Some(&self.symbols.find(callee(self.function, call)?)?.1.name)
+    }
+
+    pub fn writes(&self, writer: ValueId) -> &[Write] {
+        self.writes[&writer].get_or_init(|| {
+            self.points_to.with_equal(self.points_to.writes([writer]), &self.equal_pointers(writer))
+        })
+    }
+
+    /// The pairs of pointers that a test has found equal on every way to an instruction, or to
+    /// a later loop.
+    fn equal_pointers(&self, instruction: ValueId) -> Vec<[ValueId; 2]> {
+        let block = self.function[instruction].point.block;
+        let headers =
+            self.flow.loops.iter().map(|the_loop| the_loop.header).filter(|&header| header > block);
+        let tests = headers.take(MAX_LATER_LOOPS).chain([block]);
+        let tests = tests.flat_map(|block| self.flow.conditions_before(self.function, block));
+        tests
+            .filter_map(|(condition, truth)| match *self.function.operation(condition) {
+                Operation::Compare { predicate, left, right }
+                    if self.function[left].value_type == Type::Pointer =>
+                {
+                    (predicate == if truth { Predicate::Equal } else { Predicate::Unequal })
+                        .then_some([left, right])
+                }
+                _ => None,
+            })
+            .collect()
+    }
+
+    pub fn verdict(&self, place: &Place, read: Read, writer: ValueId) -> Verdict {
+        // When `setjmp` returns again, all that comes after it may have happened.
+        if self.setjmp_calls.contains(&writer) {
+            return Verdict::Connected;
+        }
+        let mut worst = Verdict::Apart;
+        for write in self.writes(writer) {
+            worst = worst.max(self.points_to.verdict(place, read, write));
+            if worst == Verdict::Connected {
+                tracing::trace!(
+                    "line {:?} connects {write:?} with {place:?}",
+                    self.function[writer].line
+                );
+                break;
+            }
+        }
+        worst
+    }
+
+    /// Whether the function has neither written nor obtained any memory up to the end of a block.
+    pub fn is_untouched_through(&self, last: BlockId) -> bool {
+        let function = self.function;
+        let obtains = |value: &ValueId| match function.operation(*value) {
+            Operation::Call { .. } => function[*value].value_type == Type::Pointer,
+            operation => matches!(operation, Operation::Allocate),
+        };
+        self.writers[..=last].iter().all(Vec::is_empty)
+            && !function.blocks[..=last].iter().flat_map(|block| &block.instructions).any(obtains)
+    }
+
+    /// Whether a parameter's name still stands for its first value whenever a loop is entered.
+    pub fn keeps_parameter(&self, index: usize, the_loop: &Loop) -> bool {
+        let (parameter, names) = (ValueId(index as u32), self.names());
+        let entries = self.flow.entries(the_loop);
+        let is_kept = |own: &SourceVariable| {
+            let holder = names.holder_at(parameter, the_loop, &self.flow);
+            (!self.function.is_optimised || holder.is_some_and(|holder| holder.1 == own.name))
+                && names.name_at(own, the_loop).is_some()
+                && names.lookup(&own.name, the_loop, &entries, &self.flow) == Some(parameter)
+        };
+        names.holder(parameter).map_or(self.function.variables.is_empty(), is_kept)
+    }
+
+    /// Whether some loop starts at the index 1, or a little after a pointer.
+    pub fn skips_first_element(&self) -> bool {
+        let function = self.function;
+        let is_second = |value: ValueId| {
+            function.constant(value) == Some(1) || function.base_of(value).1.is_some_and(|d| d > 0)
+        };
+        self.flow.loops.iter().any(|&Loop { header, .. }| {
+            function.blocks[header].instructions.iter().any(|&value| {
+                matches!(function.operation(value), Operation::Phi(incoming)
+                    if incoming.iter().any(|&(source, first)| source < header && is_second(first)))
+            })
+        })
+    }
+
+    /// Whether a run of the program is a run of the function, which a witness needs.
+    pub fn is_exact_anywhere(&self) -> bool {
+        self.flow.loops.iter().any(|the_loop| self.is_exact(0) && self.is_exact(the_loop.header))
+    }
+
+    /// Whether a value is computed from integers alone, without memory.
+    pub fn is_plain_value(&self, value: ValueId) -> bool {
+        !self.integers().from_memory[value.index()]
+    }
+
+    /// Whether the tests that decide the cost are on integers alone. The program is then all that
+    /// there is to know, and worth every effort, whatever else the function does with memory.
+    pub fn is_plain(&self) -> bool {
+        match &self.flow.loops[..] {
+            [] => (0..self.function.blocks.len()).all(|block| self.has_plain_test(block)),
+            loops => loops.iter().all(|the_loop| self.has_plain_exits(the_loop)),
+        }
+    }
+
+    pub fn has_plain_exits(&self, the_loop: &Loop) -> bool {
+        self.flow.exits(the_loop).into_iter().all(|exit| self.has_plain_test(exit))
+    }
+
+    pub fn has_plain_test(&self, block: BlockId) -> bool {
+        self.function.blocks[block]
+            .terminator
+            .condition()
+            .is_none_or(|tested| self.is_plain_value(tested))
+    }
+
+    /// Whether every run that reaches the block gets through it, as far as the model says so.
+    pub fn is_exact(&self, block: BlockId) -> bool {
+        let function = self.function;
+        function.blocks[block].instructions.iter().all(|&value| match function.operation(value) {
+            Operation::Load { .. } | Operation::Store { .. } | Operation::Clobber(_) => false,
+            // A pointer that leaves its object is undefined.
+            Operation::Offset(_) => false,
+            // It stands for something that may be undefined, such as a false assumption.
+            Operation::Unknown(operands) => !operands.is_empty(),
+            Operation::Call { .. } => self.is_choice(value),
+            Operation::Binary { operator, right, .. } => match operator {
+                Operator::Divide { .. } | Operator::Remainder { .. } => {
+                    function.constant(*right).is_some_and(|d| d != 0)
+                }
+                // Clang does not mark the overflow of a signed shift.
+                Operator::ShiftLeft => false,
+                Operator::ShiftRight { .. } => function.constant(*right).is_some(),
+                _ => true,
+            },
+            _ => true,
+        })
+    }
+
+    fn is_choice(&self, call: ValueId) -> bool {
+        let has_body = callee(self.function, call).is_none_or(|id| self.symbols.has_body(id));
+        let count = self.function.operation(call).operands().len() - 1;
+        !has_body && self.callee_name(call).is_some_and(|name| library::is_choice(name, count))
+    }
+}
+
+/// The function that a call names.
+fn callee(function: &Function, call: ValueId) -> Option<SymbolId> {
+    let Operation::Call { callee, .. } = function.operation(call) else { return None };
+    function.symbol_at(*callee)
+}

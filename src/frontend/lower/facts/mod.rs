@@ -1,0 +1,17 @@
+//! What is worked out once for a function, however often it is lowered.
+
+mod cycles;
+mod data;
+mod function;
+mod globals;
+mod names;
+mod ranges;
+mod region;
+mod signs;
+
+pub use cycles::expects_cycle;
+pub use function::FunctionFacts;
+pub use globals::global_name;
+pub use names::ValueName;
+pub use ranges::range_of_binary;
+pub use region::Region;

@@ -1,0 +1,276 @@
+//! Adds nodes to a value graph, on demand.
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::cell::{Cell, CellId, Cells, Reader, Store};
+use super::data::ValueGraph;
+use super::node::{Address, NoWrap, Node, NodeId, Op, Spelling, TRUTH};
+use crate::frontend::ir::{BlockId, Point, Predicate, ValueId};
+use crate::frontend::lower::context::Context;
+use crate::frontend::lower::facts::FunctionFacts;
+use crate::frontend::lower::interval::Interval;
+use crate::frontend::lower::limits::MAX_VALUE_NESTING;
+use crate::frontend::lower::request::Assumption;
+use crate::frontend::memory::{Place, Targets};
+use crate::frontend::summary::{Assumed, AssumptionKind, Content, Sort, Source, Transfer};
+
+/// What the phases above the graph know. Values, memory and calls depend on each other, so each
+/// asks for the others' nodes through this.
+pub trait Semantics {
+    fn define(&self, builder: &mut Builder, value: ValueId) -> NodeId;
+    /// What a cell holds after a call that may write it, if the callee says.
+    fn after_call(&self, builder: &mut Builder, cell: CellId, call: ValueId) -> Option<NodeId>;
+    /// `None` for a plain value.
+    fn measure<'c>(&self, content: &'c Content) -> Option<Box<dyn Measure + 'c>>;
+}
+
+/// A number that follows a pointer, such as the length of a string or of a list.
+pub trait Measure {
+    /// The bytes that decide it, for a pointer with these targets.
+    fn place(&self, facts: &FunctionFacts, targets: &Targets) -> Place;
+    /// Its value for a pointer that is not null, given the cell at that pointer.
+    fn of(
+        &self,
+        builder: &mut Builder,
+        pointer: NodeId,
+        cell: Cell,
+        reader: Reader,
+        at: Point,
+    ) -> NodeId;
+    /// Its value where the cell's pointer is defined, if that follows from other pointers.
+    fn at_definition(&self, builder: &mut Builder, cell: CellId, at: Point) -> Option<NodeId>;
+    /// Its value after a store that may touch what it measures.
+    fn after_store(&self, builder: &mut Builder, cell: CellId, store: Store) -> Option<NodeId>;
+    /// What a bound calls it, and the pointer that it is applied to.
+    fn name(&self, builder: &Builder, address: &Address) -> Option<(String, Spelling)>;
+}
+
+/// Gives what a phi becomes when control comes from a block.
+type Incoming = Box<dyn Fn(&mut Builder, BlockId) -> NodeId>;
+
+pub struct Builder<'a> {
+    pub context: Context<'a>,
+    pub semantics: &'a dyn Semantics,
+    pub graph: ValueGraph,
+    pub cells: Cells,
+    /// The instruction that each comparison comes from.
+    pub comparisons: HashMap<NodeId, ValueId>,
+    /// The values from before the loop that have become its inputs.
+    pub imported: Vec<(NodeId, ValueId)>,
+    pub(super) shared: HashMap<(Op, Sort), SmallVec<[NodeId; 1]>>,
+    /// The phis whose operands are still to be built.
+    pending: VecDeque<(NodeId, Incoming)>,
+    /// How many values are being built, one inside the other.
+    nesting: usize,
+}
+
+impl<'a> std::ops::Deref for Builder<'a> {
+    type Target = Context<'a>;
+    fn deref(&self) -> &Context<'a> {
+        &self.context
+    }
+}
+
+impl std::ops::Index<NodeId> for Builder<'_> {
+    type Output = Node;
+    fn index(&self, id: NodeId) -> &Node {
+        &self.graph[id]
+    }
+}
+
+impl std::ops::IndexMut<NodeId> for Builder<'_> {
+    fn index_mut(&mut self, id: NodeId) -> &mut Node {
+        &mut self.graph.nodes[id.index()]
+    }
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(context: Context<'a>, semantics: &'a dyn Semantics) -> Self {
+        let (graph, cells, comparisons, imported, shared, pending) = Default::default();
+        Builder {
+            context,
+            semantics,
+            graph,
+            cells,
+            comparisons,
+            imported,
+            shared,
+            pending,
+            nesting: 0,
+        }
+    }
+
+    /// Builds the operands of every phi that has none yet.
+    pub fn complete(&mut self) {
+        while let Some((phi, incoming)) = self.pending.pop_front() {
+            let sources = self.region.predecessors(self[phi].home.block).into_iter();
+            self[phi].op =
+                Op::Phi(sources.map(|source| (source, incoming(self, source))).collect());
+        }
+    }
+
+    pub fn value(&mut self, value: ValueId) -> NodeId {
+        if let Some(&node) = self.graph.values.get(&value) {
+            return node;
+        }
+        let first_new = self.graph.nodes.len();
+        self.nesting += 1;
+        let node = match self.nesting > MAX_VALUE_NESTING {
+            true => self.arbitrary(self.facts.sort(value), self.after(value)),
+            false => self.semantics.define(self, value),
+        };
+        self.nesting -= 1;
+        self.graph.values.insert(value, node);
+        self.adopt(node, value, node.index() >= first_new);
+        node
+    }
+
+    /// Passes on to a node what is known of the value that it stands for.
+    pub fn adopt(&mut self, id: NodeId, value: ValueId, is_new: bool) {
+        let facts = self.facts;
+        // The range may rest on the tests that lead to the value, so it is for no other place.
+        let block = facts.function[value].point.block;
+        let is_in_place = match self.is_inside(value) {
+            true => self[id].home.block == block,
+            false => self.imported.last() == Some(&(id, value)),
+        };
+        let node = &mut self[id];
+        if is_new && is_in_place && node.sort == facts.sort(value) {
+            node.range = node.range.clipped(facts.range(value));
+        }
+        if node.object.is_some() || matches!(node.op, Op::Constant(_)) {
+            return;
+        }
+        if node.name.is_none() && !matches!(node.op, Op::Input(_)) {
+            node.name = facts.names().holder(value).map(|variable| variable.name.clone());
+        }
+        let types = &facts.module.types;
+        let is_telling = |id| types.target(id).is_some_and(|target| types.size(target) > 1);
+        if node.sort == Sort::Exact && !node.source_type.is_some_and(is_telling) {
+            node.source_type = facts.names().pointer_type(value).or(node.source_type);
+        }
+    }
+
+    /// Records an assumption, if it is permitted.
+    pub fn assume(
+        &mut self,
+        assumption: Assumption,
+        kind: AssumptionKind,
+        line: Option<u32>,
+        message: impl FnOnce(&Self) -> String,
+    ) -> bool {
+        let is_allowed = self.allows(&assumption);
+        if is_allowed && !self.graph.assumptions.contains_key(&assumption) {
+            let message = message(self);
+            let places = match &assumption {
+                Assumption::NoAlias(place) => {
+                    Vec::from_iter(self.facts.points_to.outward_place(place))
+                }
+                _ => Vec::new(),
+            };
+            self.graph
+                .assumptions
+                .insert(assumption, vec![Assumed { kind, message, line, places }]);
+        }
+        is_allowed
+    }
+
+    /// A node that is equal to no other.
+    pub fn fresh(&mut self, op: Op, sort: Sort, home: Point) -> NodeId {
+        self.graph.nodes.push(Node {
+            op,
+            sort,
+            range: Interval::of_sort(sort),
+            home,
+            anchor: home,
+            floating_depth: 0,
+            name: None,
+            source_type: None,
+            is_untyped: false,
+            object: None,
+            loaded_from: None,
+            loaded_field: None,
+            limit: None,
+            no_wrap: NoWrap::default(),
+        });
+        NodeId(self.graph.nodes.len() as u32 - 1)
+    }
+
+    pub fn arbitrary(&mut self, sort: Sort, home: Point) -> NodeId {
+        self.fresh(Op::Arbitrary { is_choice: false }, sort, home)
+    }
+
+    pub fn input(&mut self, source: Source, sort: Sort, name: Option<String>) -> NodeId {
+        let node = self.fresh(Op::Input(source), sort, self.region.start);
+        self[node].name = name;
+        node
+    }
+
+    pub fn phi(
+        &mut self,
+        sort: Sort,
+        block: BlockId,
+        incoming: impl Fn(&mut Builder, BlockId) -> NodeId + 'static,
+    ) -> NodeId {
+        let node = self.fresh(Op::Phi(Vec::new()), sort, Point { block, position: 0 });
+        self.pending.push_back((node, Box::new(incoming)));
+        node
+    }
+
+    pub fn constant(&mut self, value: i64, sort: Sort) -> NodeId {
+        self.pure(Op::Constant(value), sort, self.region.start)
+    }
+
+    pub fn linear(&mut self, terms: Vec<(NodeId, i64)>, constant: i64, at: Point) -> NodeId {
+        match terms[..] {
+            [] => self.constant(constant, Sort::Exact),
+            [(only, 1)] if constant == 0 => only,
+            _ => self.pure(Op::Linear { terms, constant, is_member: false }, Sort::Exact, at),
+        }
+    }
+
+    pub fn compare(
+        &mut self,
+        predicate: Predicate,
+        left: NodeId,
+        right: NodeId,
+        at: Point,
+    ) -> NodeId {
+        self.pure(Op::Compare { predicate, left, right }, TRUTH, at)
+    }
+
+    /// The value that a transfer gives for some arguments.
+    pub fn applied(
+        &mut self,
+        transfer: Arc<Transfer>,
+        arguments: Vec<NodeId>,
+        call: Option<ValueId>,
+        at: Point,
+    ) -> NodeId {
+        let sort = transfer.sort;
+        self.graph.transfers.push(transfer);
+        self.fresh(
+            Op::Apply { transfer: self.graph.transfers.len() - 1, arguments, call },
+            sort,
+            at,
+        )
+    }
+
+    /// The address `offset` bytes after a pointer.
+    pub fn address(&self, mut pointer: NodeId, mut offset: i64) -> Address {
+        let mut indices = Vec::new();
+        while let Op::Linear { terms, constant, .. } = &self[pointer].op
+            && let Some((&(base, 1), rest)) = terms.split_first()
+            && let Some(sum) = offset.checked_add(*constant)
+        {
+            indices.extend(rest);
+            (pointer, offset) = (base, sum);
+        }
+        indices.sort_unstable();
+        indices.insert(0, (pointer, 1));
+        Address { terms: indices, offset }
+    }
+}

@@ -1,0 +1,75 @@
+//! The places in memory that the graph has nodes for.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::rc::Rc;
+
+use super::node::{Address, NodeId};
+use crate::frontend::ir::{BlockId, Point, SymbolId, ValueId};
+use crate::frontend::memory::Place;
+use crate::frontend::summary::{Content, Sort};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct CellId(usize);
+
+/// Something that can be read from memory.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Cell {
+    pub address: Address,
+    pub content: Content,
+    pub place: Place,
+}
+
+impl Cell {
+    /// The node that is the cell's very address.
+    pub fn pointer(&self) -> Option<NodeId> {
+        self.address.base().filter(|_| self.address.offset == 0)
+    }
+}
+
+/// The load or call that first asked for a cell.
+#[derive(Clone, Copy)]
+pub struct Reader {
+    pub sort: Sort,
+    pub line: Option<u32>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Store {
+    pub instruction: ValueId,
+    pub address: ValueId,
+    pub value: ValueId,
+    pub size: i64,
+}
+
+#[derive(Default)]
+pub struct Cells {
+    all: Vec<(Rc<Cell>, Reader)>,
+    ids: HashMap<Rc<Cell>, CellId>,
+    /// What a cell holds at the start of a block, or just after a write.
+    pub known: HashMap<(CellId, Point), NodeId>,
+    pub first: HashMap<(Address, Content), NodeId>,
+    /// The writers between a block's dominator and the block.
+    pub approaches: HashMap<BlockId, Rc<[ValueId]>>,
+    pub globals: HashMap<SymbolId, NodeId>,
+    /// The phis whose content is that of the pointer that they take over.
+    pub moving: Vec<NodeId>,
+    /// The number of nodes below a link, by the node that has it, that one's own number and rank.
+    pub shares: HashMap<(NodeId, NodeId, usize), NodeId>,
+    /// The input that limits what has no name in memory.
+    pub largest: Option<NodeId>,
+}
+
+impl Cells {
+    pub fn get(&self, id: CellId) -> (Rc<Cell>, Reader) {
+        self.all[id.0].clone()
+    }
+
+    pub fn intern(&mut self, cell: Cell, reader: Reader) -> CellId {
+        let cell = Rc::new(cell);
+        *self.ids.entry(Rc::clone(&cell)).or_insert_with(|| {
+            self.all.push((cell, reader));
+            CellId(self.all.len() - 1)
+        })
+    }
+}

@@ -1,0 +1,16 @@
+//! The value graph, its builder, and the names that the source has for its nodes.
+
+mod builder;
+mod cell;
+mod data;
+mod node;
+mod placement;
+mod spelling;
+
+pub use builder::{Builder, Measure, Semantics};
+pub use cell::{Cell, CellId, Reader, Store};
+pub use data::ValueGraph;
+pub use node::{Address, NoWrap, NodeId, Op, Spelling, Storage, TRUTH};
+pub use spelling::{
+    describe, last_word, link_name, link_selector, named_integer, spell, spell_as, spell_pointer,
+};

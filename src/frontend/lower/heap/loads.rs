@@ -1,0 +1,60 @@
+//! What a load gives.
+
+use super::{cells, elements};
+use crate::frontend::ir::{BlockId, Operation, ValueId};
+use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op, Reader};
+use crate::frontend::memory::Span;
+use crate::frontend::summary::Content;
+
+pub fn load(builder: &mut Builder, load: ValueId, address: ValueId, size: i64) -> NodeId {
+    let facts = builder.facts;
+    let value = &facts.function[load];
+    let pointer = builder.value(address);
+    note_member_pointer(builder, address, pointer);
+    if elements::is_carried_element(builder, address, size)
+        && matches!(builder[pointer].op, Op::Phi(_))
+    {
+        builder.cells.moving.push(pointer);
+    }
+    let cell = Cell {
+        address: builder.address(pointer, 0),
+        content: Content::Value { value_type: value.value_type, size },
+        place: facts.points_to.place(address, Span::of_size(0, size)),
+    };
+    let cell = builder.cells.intern(cell, Reader { sort: facts.sort(load), line: value.line });
+    if builder.is_inside(load) {
+        let node = cells::read(builder, cell, value.point);
+        return elements::element(builder, load, address, node, size).unwrap_or(node);
+    }
+    // A load before the loop tells what the cell holds on entry, unless a write comes between.
+    let later =
+        facts.writers[value.point.block].iter().filter(|&&w| facts.function[w].point > value.point);
+    let between = facts.flow.between(value.point.block, &builder.region.entries());
+    let mut writers = later.chain(between.iter().flat_map(|&block| &facts.writers[block]));
+    match writers.any(|&writer| cells::disturbs(builder, cell, writer)) {
+        true => builder.arbitrary(facts.sort(load), builder.region.start),
+        false => cells::read(builder, cell, builder.region.start),
+    }
+}
+
+/// Notices the idiom `link = &node->next`, in which `*link` walks a list.
+fn note_member_pointer(builder: &mut Builder, address: ValueId, pointer: NodeId) {
+    let function = builder.facts.function;
+    let (Operation::Phi(incoming), Op::Phi(_)) =
+        (function.operation(address), &builder[pointer].op)
+    else {
+        return;
+    };
+    let is_member = |value| {
+        let (node, distance) = function.base_of(value);
+        node != value
+            && distance.is_some()
+            && matches!(function.operation(node), Operation::Load { .. })
+    };
+    let is_step = |&(source, value): &(BlockId, ValueId)| {
+        source < function[address].point.block || is_member(value)
+    };
+    if incoming.iter().all(is_step) && builder.facts.flow.is_header(function[address].point.block) {
+        builder.cells.moving.push(pointer);
+    }
+}

@@ -1,0 +1,161 @@
+//! The length of a string, or of any array that ends in a zero.
+//!
+//! It is the distance to some zero element, or to the end of its object. It goes down as the pointer
+//! goes up, even below zero, and an element that is not zero shows that the distance is not zero.
+
+use super::{cells, constants};
+use crate::frontend::ir::{Point, Predicate, Type};
+use crate::frontend::lower::facts::FunctionFacts;
+use crate::frontend::lower::graph;
+use crate::frontend::lower::graph::{
+    Address, Builder, Cell, CellId, Measure, NodeId, Op, Reader, Spelling, Store,
+};
+use crate::frontend::lower::request::View;
+use crate::frontend::memory::{Place, Span, Targets, Verdict};
+use crate::frontend::summary::{Content, Input, Sort, Source};
+
+/// Counts the elements of `size` bytes before one in which the bytes of `key` are zero.
+#[derive(Clone, Copy)]
+pub struct Sentinel {
+    pub size: i64,
+    pub key: Span,
+}
+
+impl Measure for Sentinel {
+    fn place(&self, _: &FunctionFacts, targets: &Targets) -> Place {
+        Place::new(targets, Span::ONWARDS, None)
+    }
+
+    fn of(
+        &self,
+        builder: &mut Builder,
+        pointer: NodeId,
+        cell: Cell,
+        reader: Reader,
+        at: Point,
+    ) -> NodeId {
+        let size = self.size;
+        if let Op::Linear { terms, constant, is_member: false } = &builder[pointer].op
+            && terms[0].1 == 1
+            && constant % size == 0
+            && terms[1..].iter().all(|term| term.1 % size == 0)
+        {
+            let (mut terms, constant) = (terms.clone(), (constant / size).wrapping_neg());
+            terms[1..].iter_mut().for_each(|term| term.1 = -(term.1 / size));
+            terms[0].0 =
+                cells::measure(builder, terms[0].0, &cell.content, &cell.place, reader.line, at);
+            return builder.linear(terms, constant, at);
+        }
+        let skips = matches!(builder[pointer].op, Op::Input(_))
+            && builder.request.view == View::LaterSentinels;
+        let address = builder.address(pointer, if skips { size } else { 0 });
+        let cell = builder.cells.intern(Cell { address, ..cell }, reader);
+        let rest = cells::read(builder, cell, at);
+        builder.linear(vec![(rest, 1)], skips.into(), at)
+    }
+
+    fn at_definition(&self, builder: &mut Builder, id: CellId, at: Point) -> Option<NodeId> {
+        let (Sentinel { size, key }, (cell, _)) = (*self, builder.cells.get(id));
+        let bytes = constants::constant_bytes(builder, &cell.address);
+        if let Some(bytes) = bytes.filter(|_| cell.address.terms.len() == 1) {
+            let element = |index: i64| {
+                let start = cell.address.offset.checked_add(index * size + key.start)?;
+                bytes.get(usize::try_from(start).ok()?..)?.get(..(key.end - key.start) as usize)
+            };
+            let is_zero = |bytes: &[Option<u8>]| bytes.iter().all(|&byte| byte == Some(0));
+            let length = (0..).map_while(element).position(is_zero)?;
+            return Some(builder.constant(length as i64, Sort::Exact));
+        }
+        // What a callee makes of a pointer is as far from that one's terminator as they differ.
+        let pointer = cell.pointer().filter(|_| cell.content == Content::STRING)?;
+        let Op::Apply { transfer, arguments, .. } = &builder[pointer].op else { return None };
+        let is_pointer = |&(&argument, input): &(&NodeId, &Input)| {
+            let is_address = matches!(
+                input.source,
+                Source::Parameter(_)
+                    | Source::Memory(_, Content::Value { value_type: Type::Pointer, .. })
+            );
+            is_address && builder[argument].sort == Sort::Exact
+        };
+        let start =
+            *arguments.iter().zip(&builder.graph.transfers[*transfer].inputs).find(is_pointer)?.0;
+        let measure = cells::read_like(builder, id, start, at);
+        Some(builder.linear(vec![(measure, 1), (start, 1), (pointer, -1)], 0, at))
+    }
+
+    fn after_store(&self, builder: &mut Builder, id: CellId, store: Store) -> Option<NodeId> {
+        let (facts, (cell, reader)) = (builder.facts, builder.cells.get(id));
+        let (before, after) =
+            (facts.function[store.instruction].point, builder.after(store.instruction));
+        let written = builder.value(store.address);
+        let target = builder.address(written, 0);
+        let start = builder.linear(cell.address.terms.clone(), cell.address.offset, before);
+        let is_character = store.size == 1 && self.size == 1;
+        let (condition, then, otherwise);
+        if facts.function.constant(store.value) == Some(0) {
+            otherwise = cells::read(builder, id, before);
+            let repeats =
+                facts.flow.innermost[before.block].is_some() && target.terms != cell.address.terms;
+            let is_new_end = is_character && target.terms[0] == cell.address.terms[0] && !repeats;
+            let is_moving = matches!(builder[cell.address.terms[0].0].op, Op::Phi(_));
+            if !is_new_end || is_moving {
+                return Some(otherwise);
+            }
+            condition =
+                builder.compare(Predicate::AtMost { is_signed: false }, start, written, after);
+            then = builder.linear(vec![(written, 1), (start, -1)], 0, after);
+        } else {
+            let is_connected =
+                || cells::verdict(builder, &cell, store.instruction) == Verdict::Connected;
+            (is_character && is_connected()).then_some(())?;
+            otherwise = cells::read(builder, id, before);
+            let end = builder.linear(vec![(start, 1), (otherwise, 1)], 0, after);
+            condition = builder.compare(Predicate::Equal, written, end, after);
+            then = cells::unknown_content(builder, &cell, reader, after);
+        }
+        Some(builder.pure(Op::Select { condition, then, otherwise }, Sort::Exact, after))
+    }
+
+    fn name(&self, builder: &Builder, address: &Address) -> Option<(String, Spelling)> {
+        let Sentinel { size, key } = *self;
+        let is_whole = key == Span::of_size(0, size);
+        if size == 1 && is_whole {
+            return Some(("strlen".into(), graph::spell_pointer(builder, address, 1)?));
+        }
+        Some(match spell_table(builder, address, size, key) {
+            Some((table, column)) if column.is_empty() => ("count".into(), table),
+            Some((table, column)) if !is_whole => (format!("count_{column}"), table),
+            _ if !is_whole => return None,
+            _ => (format!("count{}", 8 * size), graph::spell_pointer(builder, address, size)?),
+        })
+    }
+}
+
+/// The pointer to an array, and the member of its rows that has the bytes of `key`, if any.
+/// `None` unless the source's type, too, has its rows `stride` bytes apart.
+fn spell_table(
+    builder: &Builder,
+    address: &Address,
+    stride: i64,
+    key: Span,
+) -> Option<(Spelling, String)> {
+    let cell = |row: i64| {
+        let offset = address.offset.checked_add(row * stride + key.start)?;
+        graph::spell(builder, &Address { offset, ..address.clone() }, key.end - key.start, None)
+    };
+    let (first, second) = (cell(0)?, cell(1)?);
+    let (row, selector) = second.text.rsplit_once(']')?;
+    let (table, number) = row.rsplit_once('[')?;
+    let (number, column) = (number.parse::<i64>().ok()? - 1, selector.trim_start_matches('.'));
+    let at_start =
+        if column.is_empty() { format!("*{table}") } else { format!("{table}->{column}") };
+    let is_next = first.text == format!("{table}[{number}]{selector}")
+        || number == 0 && first.text == at_start;
+    (is_next && graph::last_word(column) == column).then_some(())?;
+    let pointer = match (number, address.base()) {
+        (0, Some(base)) if first.text == at_start => builder[base].name.clone()?,
+        (0, _) => table.to_owned(),
+        _ => format!("&{table}[{number}]"),
+    };
+    Some((Spelling { text: pointer, source_type: None, ..first }, column.to_owned()))
+}

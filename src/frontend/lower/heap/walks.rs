@@ -1,0 +1,181 @@
+//! Finds the links that a loop or a recursion follows, and ties its null tests to their measure.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::cells;
+use crate::frontend::ir::{Field, Predicate, Type, ValueId};
+use crate::frontend::lower::graph::{Address, Builder, NodeId, Op};
+use crate::frontend::lower::request::Assumption;
+use crate::frontend::lower::{facts, graph};
+use crate::frontend::memory::Place;
+use crate::frontend::summary::{AssumptionKind, Content, Source};
+
+/// A walk that takes one of these links as well as another may well go round in circles.
+const BACKWARD_LINKS: [&str; 4] = ["prev", "parent", "back", "up"];
+
+/// The members through which a pointer moves on.
+#[derive(Default)]
+struct Walk {
+    links: BTreeSet<i64>,
+    names: BTreeSet<String>,
+    fields: BTreeSet<Option<Field>>,
+}
+
+impl Walk {
+    /// One member that covers all links, if they belong to one struct.
+    fn field(&self) -> Option<Field> {
+        let mut fields = self.fields.iter().copied();
+        let first = fields.next()??;
+        fields.try_fold(first, |all, field| {
+            let field = field.filter(|field| field.record == all.record)?;
+            Some(Field { end: field.end, ..all })
+        })
+    }
+}
+
+/// Adds the load that gave `node`.
+fn add_link(builder: &Builder, walk: &mut Walk, node: NodeId, from: &Address) {
+    walk.links.insert(from.offset);
+    walk.names.extend(from.base().and_then(|base| graph::link_name(builder, base, from.offset)));
+    walk.fields.insert(builder[node].loaded_field);
+}
+
+/// Ties a test against null to the depth of the structure that the pointer walks.
+pub fn attach_depth(builder: &mut Builder, test: NodeId) {
+    let Op::Compare { predicate: predicate @ (Predicate::Equal | Predicate::Unequal), left, right } =
+        builder[test].op
+    else {
+        return;
+    };
+    let function = builder.facts.function;
+    let Some(&instruction) =
+        builder.comparisons.get(&test).filter(|&&value| builder.is_inside(value))
+    else {
+        return;
+    };
+    let operands = function.operation(instruction).operands();
+    let side = usize::from(builder.graph.as_constant(left) == Some(0));
+    let (pointer, source) = ([left, right][side], operands[side]);
+    if function[source].value_type != Type::Pointer
+        || function.constant(operands[1 - side]) != Some(0)
+    {
+        return;
+    }
+    if let Some(depth) = depth_of(builder, pointer, source, instruction) {
+        builder[test].op = Op::NullTest { holds_for_null: predicate == Predicate::Equal, depth };
+    }
+}
+
+/// The depth before `instruction` of the structure that a loop walks with a pointer.
+pub fn depth_of(
+    builder: &mut Builder,
+    pointer: NodeId,
+    source: ValueId,
+    instruction: ValueId,
+) -> Option<NodeId> {
+    let (walk, fans_out) = match links_followed(builder, pointer) {
+        walk if walk.links.is_empty() => (links_passed_on(builder, pointer), fans_out(builder)),
+        walk => (walk, false),
+    };
+    if facts::expects_cycle(builder.facts, instruction, source, &walk.links) {
+        return None;
+    }
+    let (field, links) = (walk.field(), Vec::from_iter(walk.links));
+    let names = Vec::from_iter(walk.names);
+    let is_backward =
+        |name: &String| BACKWARD_LINKS.iter().any(|word| name.to_lowercase().contains(word));
+    if links.is_empty() || links.len() > 1 && names.iter().any(is_backward) {
+        return None;
+    }
+    let instruction = &builder.facts.function[instruction];
+    let followed = if names.is_empty() { "the links".to_owned() } else { names.join(" and ") };
+    let message = |_: &Builder| format!("following {followed} reaches null");
+    builder
+        .assume(
+            Assumption::Acyclic(links.clone()),
+            AssumptionKind::Acyclic,
+            instruction.line,
+            message,
+        )
+        .then_some(())?;
+    let content = Content::Depth { is_total: fans_out && links.len() > 1, links };
+    let place = Place {
+        field,
+        ..cells::measured_place(builder, builder.facts.points_to.targets(source), &content)
+    };
+    let depth =
+        cells::measure(builder, pointer, &content, &place, instruction.line, instruction.point);
+    builder.complete();
+    Some(depth)
+}
+
+/// Whether one activation can make two of the recursive calls.
+fn fans_out(builder: &Builder) -> bool {
+    let (function, calls) = (builder.facts.function, builder.recursive_calls());
+    let block = |call: &ValueId| function[*call].point.block;
+    calls.iter().any(|later| {
+        let before = builder.facts.flow.between(usize::MAX, &[block(later)]);
+        calls.iter().any(|call| call != later && before.contains(&block(call)))
+    })
+}
+
+/// The members of a parameter that recursive calls get as arguments,
+/// if `pointer` is that parameter or such a member.
+fn links_passed_on(builder: &mut Builder, pointer: NodeId) -> Walk {
+    let function = builder.facts.function;
+    let operands = builder.recursive_calls().into_iter();
+    let operands = operands.flat_map(|call| function.operation(call).operands());
+    let pointers = operands.filter(|&operand| function[operand].value_type == Type::Pointer);
+    let mut pending: Vec<NodeId> = pointers.map(|operand| builder.value(operand)).collect();
+    builder.complete();
+    let parameter = builder[pointer].loaded_from.as_ref().and_then(|from| from.base());
+    let parameter = parameter.unwrap_or(pointer);
+    pending.retain(|_| matches!(builder[parameter].op, Op::Input(Source::Parameter(_))));
+    let (mut seen, mut walk) = (HashSet::new(), Walk::default());
+    while let Some(node) = pending.pop() {
+        match (&builder[node].op, &builder[node].loaded_from) {
+            _ if !seen.insert(node) => {}
+            (Op::Phi(incoming), _) => pending.extend(incoming.iter().map(|pair| pair.1)),
+            (Op::Select { then, otherwise, .. }, _) => pending.extend([*then, *otherwise]),
+            (_, Some(from)) if from.base() == Some(parameter) => {
+                add_link(builder, &mut walk, node, from)
+            }
+            _ => {}
+        }
+    }
+    if pointer != parameter && !seen.contains(&pointer) {
+        return Default::default();
+    }
+    walk
+}
+
+/// The members through which a pointer comes from its own old value.
+fn links_followed(builder: &Builder, pointer: NodeId) -> Walk {
+    let sources = |node: NodeId| match (&builder[node].op, &builder[node].loaded_from) {
+        (Op::Phi(incoming), _) => incoming.iter().map(|pair| pair.1).collect(),
+        (Op::Select { then, otherwise, .. }, _) => vec![*then, *otherwise],
+        (Op::Arbitrary { .. }, Some(from)) => Vec::from_iter(from.base()),
+        _ => Vec::new(),
+    };
+    let ancestors = |start: NodeId| {
+        let (mut seen, mut pending) = (HashSet::new(), vec![start]);
+        while let Some(node) = pending.pop() {
+            pending.extend(sources(node).into_iter().filter(|&source| seen.insert(source)));
+        }
+        seen
+    };
+    let mut walk = Walk::default();
+    let innermost = |node: NodeId| builder.facts.flow.innermost[builder[node].home.block];
+    let own_loop = |node: NodeId| {
+        innermost(pointer)
+            .is_none_or(|index| builder.facts.flow.loops[index].contains(builder[node].home.block))
+    };
+    for node in ancestors(pointer).into_iter().filter(|&node| own_loop(node)) {
+        if let Some(from) =
+            builder[node].loaded_from.as_ref().filter(|_| ancestors(node).contains(&node))
+        {
+            add_link(builder, &mut walk, node, from);
+        }
+    }
+    walk
+}

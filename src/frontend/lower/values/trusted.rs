@@ -1,0 +1,114 @@
+//! Makes a loop keep the bound that a comment gives for it.
+
+use std::sync::Arc;
+
+use crate::algebra::{Atom, Poly, Var};
+use crate::frontend::ir::{Loop, Point, Symbol, Type, ValueId};
+use crate::frontend::lower::graph::{Builder, NodeId, Op};
+use crate::frontend::lower::heap;
+use crate::frontend::lower::request::Assumption;
+use crate::frontend::summary::{
+    AccessPath, AssumptionKind, Case, Content, Input, Sort, Source, Start, Transfer,
+};
+use crate::syntax::parse_bound;
+
+/// A counter that makes a loop keep the bound which the user gave for it.
+pub fn trusted_counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
+    let (facts, text) = (builder.facts, builder.request.trusted.get(&index)?);
+    let the_loop = &facts.flow.loops[index];
+    let assumption = Assumption::Trusted(index);
+    if !builder.allows(&assumption) || !facts.flow.is_natural(the_loop) {
+        return None;
+    }
+    let sources = builder.region.predecessors(the_loop.header);
+    let counter = builder.fresh(
+        Op::Phi(Vec::new()),
+        Sort::Exact,
+        Point { block: the_loop.header, position: 0 },
+    );
+    let mut incoming = Vec::new();
+    for source in sources {
+        let end = Point::end_of(source);
+        let operand = match source >= the_loop.header {
+            true => builder.pure(Op::Countdown(counter), Sort::Exact, end),
+            false => trusted_limit(builder, text, the_loop, end)?,
+        };
+        incoming.push((source, operand));
+    }
+    builder[counter].op = Op::Phi(incoming);
+    let message = |_: &Builder| format!("the loop runs at most {text} times, as its comment says");
+    builder.assume(assumption, AssumptionKind::Trusted, the_loop.line, message).then_some(counter)
+}
+
+fn trusted_limit(builder: &mut Builder, text: &str, the_loop: &Loop, at: Point) -> Option<NodeId> {
+    let mut arguments = Vec::new();
+    let mut variable = |name: &str| {
+        arguments.push(named_value(builder, name, the_loop, at)?);
+        Some(Var::new(arguments.len() - 1))
+    };
+    let bound = parse_bound(text, &mut variable).ok()?;
+    let inputs = arguments
+        .iter()
+        .map(|&node| Input { source: Source::Hidden, sort: builder[node].sort })
+        .collect();
+    let value = Poly::variable(Var::unmodelled(0));
+    let case = Case {
+        guard: vec![Atom::nonnegative(value.clone())],
+        limits: vec![(value.clone(), bound)],
+        value,
+        machine: Vec::new(),
+    };
+    let transfer = Transfer::new(inputs, Sort::Exact, vec![case]);
+    Some(builder.applied(Arc::new(transfer), arguments, None, at))
+}
+
+/// The value of a variable, of `variable->member` or of `strlen(variable)` before a loop.
+fn named_value(builder: &mut Builder, name: &str, the_loop: &Loop, at: Point) -> Option<NodeId> {
+    let (facts, types) = (builder.facts, &builder.facts.module.types);
+    let header = the_loop.header;
+    let entries = facts.flow.predecessors[header].iter().copied();
+    let entries: Vec<_> = entries
+        .filter(|&source| {
+            source < header && (source == at.block || !builder.region.contains(at.block))
+        })
+        .collect();
+    let lookup = |name| facts.names().lookup(name, the_loop, &entries, &facts.flow);
+    let integer = |id| {
+        let (size, is_signed) = (types.size(id), types.is_signed(id)?);
+        let width = u32::try_from(8 * size).ok().filter(|width| (8..=64).contains(width))?;
+        Some((
+            Content::Value { value_type: Type::Integer(width), size },
+            Sort::Integer { width, is_signed },
+        ))
+    };
+    let measured = name.strip_prefix("strlen(").and_then(|rest| rest.strip_suffix(')'));
+    let (start, global, offset, (content, sort)) =
+        match (measured, name.split_once("->"), lookup(name)) {
+            (_, _, Some(value)) => return Some(builder.value(value)),
+            (Some(string), _, _) => {
+                (Some(lookup(string)?), None, 0, (Content::STRING, Sort::Exact))
+            }
+            (_, Some((pointer, member)), _) => {
+                let record = types.target(facts.names().pointer_type(lookup(pointer)?)?)?;
+                let member = types.member(record, member)?;
+                (lookup(pointer), None, member.offset, integer(member.source_type)?)
+            }
+            _ => {
+                facts.names().in_scope(name, the_loop).is_empty().then_some(())?;
+                let is_visible = |symbol: &&Symbol| {
+                    symbol.name == name
+                        && symbol.owner.as_ref().is_none_or(|owner| *owner == facts.function.name)
+                };
+                let visible = facts.module.symbols.iter().filter(is_visible);
+                let symbol = visible.max_by_key(|symbol| symbol.owner.is_some())?;
+                (None, Some(symbol.id), 0, integer(symbol.source_type?)?)
+            }
+        };
+    let path = AccessPath {
+        start: global.map_or(Start::Parameter(0), Start::Global),
+        steps: vec![(offset, None)],
+    };
+    let reader = start.unwrap_or(ValueId(0));
+    let (pointer, place) = heap::follow_from(builder, start, &path, &content, reader, at)?;
+    Some(heap::content_at(builder, pointer, &content, place, sort, reader, at))
+}
