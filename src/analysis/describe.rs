@@ -27,11 +27,11 @@ pub fn outcome(
     outcome: &Outcome,
     options: &Options,
 ) {
-    function.own_class = outcome.own.as_ref().map(|own| own.class().to_string());
+    function.set_own_class(outcome.own.as_ref().map(|own| own.class()));
     if let Some(total) = &outcome.total {
         let total = total.simplified();
         function.status = Status::Bounded;
-        function.class = Some(total.class().to_string());
+        function.set_class(Some(total.class()));
         function.big_o = Some(total.big_o(program));
         function.bound = Some(total.display(program));
     } else if let Some(witness) = &outcome.witness {

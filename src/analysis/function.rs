@@ -200,7 +200,7 @@ impl<'t, 'a> Task<'t, 'a> {
             if let Some(Attempt { lowered, outcome }) =
                 attempt.as_ref().and_then(|attempt| self.own_class(attempt))
             {
-                function.own_class = outcome.own.as_ref().map(|own| own.class().to_string());
+                function.set_own_class(outcome.own.as_ref().map(|own| own.class()));
                 assumptions.extend(lowered.assumptions.into_values().flatten());
             }
             function.loops = loops.report(attempt.as_ref(), function.status, &mut assumptions);
@@ -320,7 +320,7 @@ impl<'t, 'a> Task<'t, 'a> {
                 line: value.line,
                 callee: Some(callee.name.clone()).filter(|name| !name.contains(' ')),
                 callee_file: callee.body.map(|body| linked.bodies[body].file_name()),
-                class: cost.map(|cost| cost.class().to_string()),
+                class: cost.map(|cost| cost.class()),
                 parent: subject.flow.innermost[value.point.block],
             }));
         }

@@ -82,13 +82,15 @@ impl<'l, 'a> Loops<'l, 'a> {
                     own.into_iter().chain(inherited).min_by_key(|&(_, class)| class)
                 }
             };
-            loops.push(report::Loop {
+            let class = total.as_ref().map(|total| total.1);
+            let found = report::Loop {
                 line: the_loop.line,
                 per_entry: per_entry.map(|(text, _)| text),
-                class: total.as_ref().map(|total| total.1.to_string()),
                 total: total.map(|total| total.0),
                 parent: the_loop.parent,
-            });
+                ..report::Loop::default()
+            };
+            loops.push(found.with_class(class));
         }
         loops
     }

@@ -216,11 +216,15 @@ fn check_selection<'a>(
 /// A definition that several units compile, such as a header's inline function, is reported once.
 /// Macros can make its copies differ, so the worst one stands for all.
 fn each_once(functions: Vec<Function>) -> Vec<Function> {
-    let own = |function: &Function| crate::report::parse_class(function.own_class.as_ref()?).ok();
     let rank = |class: Option<Class>| (class.is_none(), class);
     let badness = |function: &Function| {
         let is_endless = function.status == Status::Nonterminating;
-        (is_endless, rank(function.growth()), rank(own(function)), function.assumptions.len())
+        (
+            is_endless,
+            rank(function.growth()),
+            rank(function.own_growth()),
+            function.assumptions.len(),
+        )
     };
     let mut unique: Vec<Function> = Vec::new();
     let mut positions = HashMap::new();

@@ -18,7 +18,7 @@ use trail::Tracker;
 
 use crate::error::{Error, Result};
 use crate::paths;
-use crate::report::{Function, Report, Status, parse_class};
+use crate::report::{Function, Report, Status};
 
 pub struct Gate {
     pub limits: Limits,
@@ -134,8 +134,7 @@ impl Gate {
     }
 
     fn standing(&self, function: &Function) -> Standing {
-        let class = if self.own { &function.own_class } else { &function.class };
-        let class = class.as_deref().and_then(|class| parse_class(class).ok());
+        let class = if self.own { function.own_growth() } else { function.growth() };
         class.map_or(Standing::Unbounded, Standing::Bounded)
     }
 

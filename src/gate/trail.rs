@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::Serialize;
 
 use crate::algebra::Class;
-use crate::report::{Call, Function, Report, parse_class};
+use crate::report::{Call, Function, Report};
 use crate::source::Sources;
 
 /// How many calls deep a trail goes.
@@ -66,15 +66,14 @@ impl<'report> Tracker<'report> {
 
     /// Marks the nest of loops, and the call in it, that cost most. Returns the call.
     fn dearest<'f>(&mut self, function: &'f Function, marks: &mut Vec<Mark>) -> Option<&'f Call> {
-        let class = |text: &Option<String>| parse_class(text.as_ref()?).ok();
         let loops = function.loops.iter().enumerate().rev();
         let inner = loops
-            .map(|(index, found)| (class(&found.class), nest(function, Some(index))))
+            .map(|(index, found)| (found.growth(), nest(function, Some(index))))
             .max_by_key(|(class, nest)| (*class, nest.len()));
         let loop_class = inner.as_ref().and_then(|inner| inner.0).unwrap_or(Class::CONSTANT);
         let calls = function.calls.iter().rev().filter(|_| !self.own);
-        let call = calls.max_by_key(|call| class(&call.class));
-        let call = call.filter(|call| class(&call.class) > Some(loop_class));
+        let call = calls.max_by_key(|call| call.class);
+        let call = call.filter(|call| call.class > Some(loop_class));
         let nest = match call {
             Some(call) => nest(function, call.parent),
             None => inner.filter(|_| loop_class > Class::CONSTANT).unwrap_or_default().1,
@@ -93,7 +92,7 @@ impl<'report> Tracker<'report> {
         let call = call?;
         let callee =
             call.callee.as_ref().map_or("through a pointer".into(), |name| format!("`{name}`"));
-        let cost = call.class.as_deref().unwrap_or_default();
+        let cost = call.class?;
         let message = format!("`{}` calls {callee} here, which costs {cost} in all", function.name);
         let mut mark = self.mark(function, call.line, message);
         mark.names.extend(call.callee.clone());

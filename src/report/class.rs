@@ -1,4 +1,4 @@
-//! Reads a class in the ways that people type it: `O(N²)`, `n^2`, `nlogn`, `quadratic`.
+//! Classes as text, and the ways that people type them: `O(N²)`, `n^2`, `nlogn`, `quadratic`.
 
 use crate::algebra::Class;
 use crate::error::{Error, Result};
@@ -20,6 +20,46 @@ const WORDS: [(&str, &str); 12] = [
 /// Exponents are read in hundredths.
 const MAX_LOGS: u32 = u32::MAX / 100;
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
+/// The value behind a class that the public model holds as text.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Growth(Option<Class>);
+
+impl Growth {
+    pub fn with_text(class: Option<Class>) -> (Option<String>, Growth) {
+        (class.map(|class| class.to_string()), Growth(class))
+    }
+
+    /// Only a result that was stored as JSON has to be read from its text.
+    pub fn of(self, text: &Option<String>) -> Option<Class> {
+        let text = text.as_ref()?;
+        debug_assert!(self.0.is_none_or(|class| class.to_string() == *text));
+        self.0.or_else(|| parse_class(text).ok())
+    }
+}
+
+/// It only repeats the text, so a result equals what is read back from its JSON.
+impl PartialEq for Growth {
+    fn eq(&self, _: &Growth) -> bool {
+        true
+    }
+}
+
+/// Stores an optional class as it is printed.
+pub(super) mod as_text {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
+
+    use super::{Class, parse_class};
+
+    pub fn serialize<S: Serializer>(class: &Option<Class>, to: S) -> Result<S::Ok, S::Error> {
+        class.map(|class| class.to_string()).serialize(to)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Class>, D::Error> {
+        let text = Option::<String>::deserialize(from)?;
+        text.map(|text| parse_class(&text).map_err(D::Error::custom)).transpose()
+    }
+}
 
 pub(crate) fn parse_class(text: &str) -> Result<Class> {
     let plain = normalised(text);

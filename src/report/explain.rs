@@ -40,7 +40,7 @@ impl Page {
         }
         for call in &function.calls {
             let callee = call.callee.as_deref().unwrap_or("an indirect call");
-            let cost = call.class.as_ref().map_or("no bound".into(), |c| format!("{c} in all"));
+            let cost = call.class.map_or("no bound".into(), |c| format!("{c} in all"));
             let label = call.line.map_or(String::new(), |line| format!("line {line}"));
             self.rows(&label, [format!("{callee}: {cost}")]);
         }

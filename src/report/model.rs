@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::class::parse_class;
+use super::class::{Growth, as_text};
 use super::detail::{Derivation, Graph, SizeBound, Verification, Witness};
 use crate::algebra::Class;
 
@@ -87,6 +87,10 @@ pub struct Function {
     /// The loops, in source order.
     pub loops: Vec<Loop>,
 
+    #[serde(skip)]
+    pub(crate) growth: Growth,
+    #[serde(skip)]
+    pub(crate) own_growth: Growth,
     /// The calls, in source order.
     #[serde(default)]
     pub(crate) calls: Vec<Call>,
@@ -123,7 +127,19 @@ impl Function {
 
     /// The class as a value that can be compared.
     pub(crate) fn growth(&self) -> Option<Class> {
-        parse_class(self.class.as_ref()?).ok()
+        self.growth.of(&self.class)
+    }
+
+    pub(crate) fn own_growth(&self) -> Option<Class> {
+        self.own_growth.of(&self.own_class)
+    }
+
+    pub(crate) fn set_class(&mut self, class: Option<Class>) {
+        (self.class, self.growth) = Growth::with_text(class);
+    }
+
+    pub(crate) fn set_own_class(&mut self, class: Option<Class>) {
+        (self.own_class, self.own_growth) = Growth::with_text(class);
     }
 
     /// The source file; without debug information, the input file.
@@ -174,6 +190,20 @@ pub struct Loop {
     /// The innermost loop around this one, as an index into the function's loops.
     #[serde(default)]
     pub parent: Option<usize>,
+    #[serde(skip)]
+    pub(crate) growth: Growth,
+}
+
+impl Loop {
+    /// The class as a value that can be compared.
+    pub(crate) fn growth(&self) -> Option<Class> {
+        self.growth.of(&self.class)
+    }
+
+    pub(crate) fn with_class(self, class: Option<Class>) -> Loop {
+        let (class, growth) = Growth::with_text(class);
+        Loop { class, growth, ..self }
+    }
 }
 
 /// One call site.
@@ -185,7 +215,8 @@ pub(crate) struct Call {
     /// The callee's `file`, if it has a body. With the name, it finds the callee in the report.
     pub callee_file: Option<String>,
     /// The class of all that this site costs over one call of the caller, in the caller's inputs.
-    pub class: Option<String>,
+    #[serde(default, with = "as_text")]
+    pub class: Option<Class>,
     /// The innermost loop around the call, as an index into the function's loops.
     pub parent: Option<usize>,
 }

@@ -7,7 +7,7 @@ use std::fmt::Write;
 
 use super::style::html_text;
 use super::table::{bound_or_reason, remarks, summary};
-use super::{Function, Report, parse_class};
+use super::{Function, Report};
 use crate::algebra::Class;
 use crate::source::Sources;
 
@@ -71,9 +71,9 @@ fn row(index: usize, function: &Function) -> String {
          <td>{}</td><td>{}</td></tr>\n",
         html_text(&function.name),
         html_text(&function.place()),
-        order(function.class.as_deref()),
+        order(function.growth()),
         html_text(function.verdict()),
-        order(function.own_class.as_deref()),
+        order(function.own_growth()),
         html_text(function.own_class.as_deref().unwrap_or("unknown")),
         html_text(&bound_or_reason(function)),
         html_text(&kinds.join(", ")),
@@ -81,8 +81,8 @@ fn row(index: usize, function: &Function) -> String {
 }
 
 /// Text that sorts as the classes grow, when digits are compared as numbers.
-fn order(class: Option<&str>) -> String {
-    match class.and_then(|class| parse_class(class).ok()) {
+fn order(class: Option<Class>) -> String {
+    match class {
         Some(Class::Polynomial { hundredths, logs }) => format!("0 {hundredths} {logs}"),
         Some(Class::Exponential) => "1".into(),
         None => "2".into(),
@@ -138,10 +138,11 @@ fn margin(function: &Function) -> BTreeMap<u32, Vec<String>> {
         };
         (found.line, note)
     });
-    let calls = function.calls.iter().filter(|call| call.class.as_deref() != Some("O(1)"));
+    let calls = function.calls.iter().filter(|call| call.class != Some(Class::CONSTANT));
     let calls = calls.map(|call| {
         let callee = call.callee.as_deref().unwrap_or("indirect call");
-        (call.line, format!("{callee}: {} in all", call.class.as_deref().unwrap_or("unknown")))
+        let cost = call.class.map_or("unknown".into(), |class| class.to_string());
+        (call.line, format!("{callee}: {cost} in all"))
     });
     let mut margin: BTreeMap<u32, Vec<String>> = BTreeMap::new();
     for (line, note) in loops.chain(calls) {
