@@ -4,9 +4,7 @@
 //! it is used. So an optimiser may move the operation above the test that made the flag true.
 
 use super::{BlockId, Flags, Function, Operation, Operator, Terminator, ValueId};
-
-/// The search for a use gives up after this many blocks.
-const MAX_BLOCKS: usize = 32;
+use crate::frontend::limits::MAX_POISON_SEARCH_BLOCKS;
 
 impl Function {
     pub fn drop_speculative_flags(&mut self) {
@@ -28,7 +26,7 @@ impl Function {
     fn is_undefined_if_poison(&self, value: ValueId) -> bool {
         let start = self[value].point;
         let mut pending = vec![(start.block, start.position + 1, vec![value])];
-        for _ in 0..MAX_BLOCKS {
+        for _ in 0..MAX_POISON_SEARCH_BLOCKS {
             let Some((block, position, mut poisoned)) = pending.pop() else { return true };
             match self.meets_use(block, position, &mut poisoned) {
                 Some(true) => {}

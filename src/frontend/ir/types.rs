@@ -1,5 +1,6 @@
 //! C types as the debug information gives them. They supply names and signs, never layouts.
 
+use crate::frontend::limits::MAX_TYPE_NESTING;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -38,9 +39,6 @@ pub struct Member {
 
 #[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
 pub struct Types(pub Vec<SourceType>);
-
-/// Deeper than any real type; damaged ones may contain themselves.
-const MAX_NESTING: usize = 32;
 
 impl Types {
     pub fn get(&self, id: TypeId) -> &SourceType {
@@ -113,7 +111,7 @@ impl Types {
 
     /// The selector of the struct called `name` at `offset` in an object, which may be the whole.
     pub fn record_at(&self, id: TypeId, offset: i64, name: &str) -> Option<String> {
-        Some(self.descend(id, offset, &|inner| self.name(inner) == Some(name), MAX_NESTING)?.0)
+        Some(self.descend(id, offset, &|inner| self.name(inner) == Some(name), MAX_TYPE_NESTING)?.0)
     }
 
     /// The scalar of `size` bytes at `offset` in an object, and its selector, such as `.in.a[2]`.
@@ -124,14 +122,14 @@ impl Types {
             !matches!(self.get(inner), SourceType::Record { .. } | SourceType::Array { .. })
                 && self.size(inner) == size
         };
-        self.descend(id, offset, &is_integer, MAX_NESTING)
-            .or_else(|| self.descend(id, offset, &fits, MAX_NESTING))
+        self.descend(id, offset, &is_integer, MAX_TYPE_NESTING)
+            .or_else(|| self.descend(id, offset, &fits, MAX_TYPE_NESTING))
     }
 
     /// The same for the pointer at `offset`, which a union may have beside other scalars.
     pub fn pointer_at(&self, id: TypeId, offset: i64) -> Option<(String, TypeId)> {
         let is_pointer = |scalar| matches!(self.get(scalar), SourceType::Pointer { .. });
-        self.descend(id, offset, &is_pointer, MAX_NESTING)
+        self.descend(id, offset, &is_pointer, MAX_TYPE_NESTING)
     }
 
     fn descend(

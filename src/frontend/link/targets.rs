@@ -6,9 +6,7 @@ use num_integer::gcd;
 
 use super::Linked;
 use crate::frontend::ir::{Function, Offset, Operation, SymbolId, Type, ValueId};
-
-/// The search gives up after this many values.
-const MAX_SEARCH: usize = 2000;
+use crate::frontend::limits::MAX_CALLEE_SEARCH_VALUES;
 
 /// The offsets that an address may have in its global: one, plus any multiple of a stride.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,7 +57,7 @@ impl Linked<'_> {
     /// The functions that a pointer may point to, if the modules show them all.
     pub fn targets(&self, body: usize, pointer: ValueId) -> Option<BTreeSet<SymbolId>> {
         let mut found = BTreeSet::new();
-        for (id, _) in self.pointees(body, pointer, &mut MAX_SEARCH.clone())? {
+        for (id, _) in self.pointees(body, pointer, &mut MAX_CALLEE_SEARCH_VALUES.clone())? {
             let symbol = self.symbols.get(&id)?.1;
             // A union may hold a string beside a function, but a buffer may hold code.
             symbol.is_constant.then_some(())?;

@@ -6,9 +6,7 @@ use super::handle::LLVMValueKind::*;
 use super::handle::Value;
 use super::module::{ModuleReader, is_synonym};
 use crate::frontend::ir::{Contents, StoredAddress, SymbolId};
-
-/// The bytes of a larger constant are not kept.
-const MAX_CONSTANT_BYTES: i64 = 1 << 14;
+use crate::frontend::limits::MAX_CONSTANT_BYTES;
 
 impl ModuleReader<'_> {
     pub fn contents(&self, data: Value, is_constant: bool) -> Contents {

@@ -6,6 +6,7 @@ use inkwell::llvm_sys::debuginfo::{LLVMDIFlagBitField, LLVMMetadataKind as Kind}
 
 use super::handle::{FIRST_TYPE_FIELD, Metadata, Unit};
 use crate::frontend::ir::{Member, SourceFile, SourceType, TypeId, Types};
+use crate::frontend::limits::{MAX_SCOPE_DEPTH, MAX_TYPE_ALIASES};
 
 // DWARF's tags.
 const ARRAY: u16 = 0x01;
@@ -28,9 +29,6 @@ const SUBPROGRAM_SIGNATURE: usize = 4;
 const SUBPROGRAM_UNIT: usize = 5;
 const BLOCK_SCOPE: usize = 1;
 const UNIT_RETAINED_TYPES: usize = 5;
-
-/// Deeper than any real nest of blocks; damaged ones may contain themselves.
-const MAX_SCOPE_DEPTH: usize = 1000;
 
 pub struct DebugReader<'a> {
     unit: &'a Unit,
@@ -275,7 +273,7 @@ impl<'a> DebugReader<'a> {
             }
         };
         let chain = std::iter::successors(Some(node), |&alias| self.field(alias, TYPE_BASE));
-        chain.take(100).find(|node| !is_alias(node))
+        chain.take(MAX_TYPE_ALIASES).find(|node| !is_alias(node))
     }
 
     fn member(&mut self, node: Metadata) -> Option<Member> {

@@ -5,16 +5,16 @@ use std::io::{self, Read, Write};
 use std::os::fd::AsRawFd;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-const STACK_BYTES: usize = 256 << 20;
+use crate::frontend::limits;
 
 /// What `work` returns, or `None` if it died. The limits grow with the size of its input.
 pub fn run(
     input_size: usize,
     work: impl FnOnce() -> Vec<u8> + Send,
 ) -> io::Result<Option<Vec<u8>>> {
-    // The child inherits the stack of the thread that forks, and LLVM recurses deeply.
+    // The child inherits the stack of the thread that forks.
     std::thread::scope(|scope| {
-        let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
+        let builder = std::thread::Builder::new().stack_size(limits::READER_STACK_BYTES);
         let thread = builder.spawn_scoped(scope, || fork(input_size as u64, work))?;
         thread.join().unwrap_or(Ok(None))
     })
@@ -55,8 +55,10 @@ fn fork(input_size: u64, work: impl FnOnce() -> Vec<u8>) -> io::Result<Option<Ve
     Ok(answer.ok())
 }
 
-/// Makes the child silent, mortal and modest.
+/// Sets the child's resource limits, has it end with its parent, and discards its output.
 fn confine(input_size: u64) {
+    let bytes = limits::READER_BASE_BYTES + limits::READER_BYTES_PER_INPUT_BYTE * input_size;
+    let seconds = limits::READER_BASE_SECONDS + input_size / limits::READER_INPUT_BYTES_PER_SECOND;
     let statistics = std::fs::read_to_string("/proc/self/statm").unwrap_or_default();
     let pages = statistics.split(' ').next().and_then(|pages| pages.parse::<u64>().ok());
     // SAFETY: plain system calls on this process, with valid arguments.
@@ -66,9 +68,9 @@ fn confine(input_size: u64) {
         };
         if let Some(pages) = pages {
             let in_use = pages * libc::sysconf(libc::_SC_PAGESIZE) as u64;
-            limit(libc::RLIMIT_AS, in_use + (1 << 30) + 200 * input_size);
+            limit(libc::RLIMIT_AS, in_use + bytes);
         }
-        limit(libc::RLIMIT_CPU, 20 + input_size / 50_000);
+        limit(libc::RLIMIT_CPU, seconds);
         limit(libc::RLIMIT_CORE, 0);
         // LLVM makes many small objects, and the heap would grow by a system call for each page.
         #[cfg(target_env = "gnu")]

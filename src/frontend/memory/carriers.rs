@@ -1,9 +1,7 @@
 //! Finds the values that may carry an address although they are no pointers.
 
 use crate::frontend::ir::{Function, Operation, Operator, Type, ValueId};
-
-/// How far a stored value is traced back.
-const MAX_DEPTH: usize = 4;
+use crate::frontend::limits::MAX_POINTER_COPY_DEPTH;
 
 /// For each value, whether it may become a pointer again, here or after it has been copied.
 pub fn find(function: &Function, pointer_size: i64) -> Vec<bool> {
@@ -23,7 +21,9 @@ pub fn find(function: &Function, pointer_size: i64) -> Vec<bool> {
                 pending.extend(made.operands())
             }
             Operation::Store { value: stored, .. } => pending.extend(
-                copied(function, *stored, MAX_DEPTH).into_iter().filter(|&each| is_raw(each)),
+                copied(function, *stored, MAX_POINTER_COPY_DEPTH)
+                    .into_iter()
+                    .filter(|&each| is_raw(each)),
             ),
             _ => {}
         }

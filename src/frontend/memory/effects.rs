@@ -6,10 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Merged, Object, Root, Span, Target, Targets};
 use crate::frontend::ir::{Field, ValueId};
-
-/// With more writes or links than this, the distant ones are merged.
-const MAX_WRITES: usize = 96;
-const MAX_LINKS: usize = 12;
+use crate::frontend::limits::{MAX_EFFECT_LINKS, MAX_EFFECT_WRITES};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Effects {
@@ -151,7 +148,7 @@ fn compact_writes(writes: &mut Vec<Write>) {
                 from.iter().take_while(|by| by.object == above).any(covers)
             })
         });
-        if writes.len() <= MAX_WRITES {
+        if writes.len() <= MAX_EFFECT_WRITES {
             return;
         }
     }
@@ -177,7 +174,7 @@ fn compact_links(links: &mut Vec<Link>, merged: &mut Merged) {
         merges
     });
     let near = links.partition_point(|link| link.distance() < usize::MAX);
-    for link in links.drain(near.min(MAX_LINKS)..) {
+    for link in links.drain(near.min(MAX_EFFECT_LINKS)..) {
         merged.add_holder(link.place.object);
         merged.add(link.value.object);
     }

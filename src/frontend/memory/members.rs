@@ -7,9 +7,7 @@ use std::collections::HashSet;
 
 use super::{Position, Span};
 use crate::frontend::ir::{Field, Function, Offset, Operation, Operator, Type, ValueId};
-
-/// The search for an index's sign gives up after this many values.
-const MAX_SEARCH: usize = 32;
+use crate::frontend::limits::MAX_INDEX_SIGN_SEARCH_VALUES;
 
 /// The member of a struct that an access to `span`, measured from `address`, cannot leave.
 pub fn field(function: &Function, mut address: ValueId, mut span: Span) -> Option<Field> {
@@ -103,7 +101,7 @@ fn is_nonnegative(function: &Function, index: ValueId) -> bool {
     while let Some(value) = pending.pop() {
         let is_small = |mask: ValueId| function.constant(mask).is_some_and(|mask| mask >= 0);
         match *function.operation(value) {
-            _ if seen.len() > MAX_SEARCH => return false,
+            _ if seen.len() > MAX_INDEX_SIGN_SEARCH_VALUES => return false,
             _ if !seen.insert(value) || is_small(value) => {}
             Operation::Convert { value: narrow, is_signed: false }
                 if function[narrow].value_type < function[value].value_type

@@ -3,15 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::frontend::ir::{SymbolId, ValueId};
+use crate::frontend::limits::{MAX_OBJECT_DEPTH, MAX_POINTER_TARGETS, MAX_POSITIONS_IN_OBJECT};
 
-/// How many loads a name records. All that lies beyond shares one name.
-const MAX_DEPTH: usize = 4;
 /// A step that loads from an unknown offset.
 const ANY_STEP: i32 = i32::MIN;
-/// Once a pointer has this many targets, all further ones below a root share one name.
-const MAX_TARGETS: usize = 16;
-/// A pointer with more positions than this in one object may be anywhere in it.
-const MAX_POSITIONS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Root {
@@ -34,14 +29,14 @@ pub enum Root {
 pub struct Object {
     pub root: Root,
     depth: u8,
-    steps: [i32; MAX_DEPTH],
+    steps: [i32; MAX_OBJECT_DEPTH],
     /// Set if the name stands for all that one or more further loads lead to.
     is_summary: bool,
 }
 
 impl Object {
     pub const fn at(root: Root) -> Object {
-        Object { root, depth: 0, steps: [0; MAX_DEPTH], is_summary: false }
+        Object { root, depth: 0, steps: [0; MAX_OBJECT_DEPTH], is_summary: false }
     }
 
     /// One name for all that loads lead to from here.
@@ -71,7 +66,7 @@ impl Object {
         if self.is_summary || self.steps[..depth].ends_with(&[step; 2]) {
             return self;
         }
-        if depth == MAX_DEPTH {
+        if depth == MAX_OBJECT_DEPTH {
             return self.below();
         }
         self.steps[depth] = step;
@@ -220,7 +215,7 @@ impl Targets {
     }
 
     pub fn is_full(&self) -> bool {
-        self.0.len() >= MAX_TARGETS
+        self.0.len() >= MAX_POINTER_TARGETS
     }
 
     /// Says whether anything changed.
@@ -247,7 +242,7 @@ impl Targets {
     }
 
     fn insert(&mut self, target: Target) -> bool {
-        if self.0.len() < MAX_TARGETS
+        if self.0.len() < MAX_POINTER_TARGETS
             && self.0.last().is_none_or(|last| last.object < target.object)
         {
             self.0.push(target);
@@ -262,10 +257,10 @@ impl Targets {
             return false;
         }
         let coarse = target.object.coarsened(0);
-        if count == 0 && self.0.len() >= MAX_TARGETS && coarse != target.object {
+        if count == 0 && self.0.len() >= MAX_POINTER_TARGETS && coarse != target.object {
             return self.insert(Target { object: coarse, ..target });
         }
-        if count == MAX_POSITIONS || target.position == Position::ANYWHERE {
+        if count == MAX_POSITIONS_IN_OBJECT || target.position == Position::ANYWHERE {
             self.0.splice(first..first + count, [Target::anywhere_in(target.object)]);
         } else {
             self.0.insert(first + known.partition_point(|known| *known < target), target);

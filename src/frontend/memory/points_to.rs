@@ -8,13 +8,8 @@ use super::{
     Effects, Merged, Object, Place, Position, Root, Span, Target, Targets, carriers, members,
 };
 use crate::frontend::ir::{Function, Operation, Operator, SymbolId, Type, ValueId};
+use crate::frontend::limits::{MAX_DISTANT_CALLEE_LINKS, MAX_POINTER_HOLDERS};
 use crate::frontend::symbols::Symbols;
-
-/// After this many of the callees' links, the ends of those behind a load are merged.
-const MAX_DISTANT_LINKS: usize = 48;
-
-/// Once this many objects hold pointers, any further one that is reached by a load is merged.
-const MAX_CONTAINERS: usize = 32;
 
 /// A store of at most this many pairs of a place and a pointer is cheaper to repeat than to look up.
 const MAX_REPEATED_STORE: usize = 16;
@@ -249,7 +244,7 @@ impl<'a> PointsTo<'a> {
                 continue;
             }
             let has_room = place.object.depth() == 0
-                || self.contents.len() < MAX_CONTAINERS
+                || self.contents.len() < MAX_POINTER_HOLDERS
                 || self.contents.contains_key(&place.object);
             let slot = has_room.then(|| {
                 self.contents.entry(place.object).or_default().entry(place.position).or_default()
@@ -365,7 +360,7 @@ impl<'a> PointsTo<'a> {
             .take_while(is_parameter)
             .for_each(|member| self.merge(call, member));
         for (index, link) in effects.links.iter().enumerate() {
-            if link.distance() > 1 && self.followed.len() < MAX_DISTANT_LINKS {
+            if link.distance() > 1 && self.followed.len() < MAX_DISTANT_CALLEE_LINKS {
                 self.followed.insert((call, index));
             }
             if link.distance() <= 1 || self.followed.contains(&(call, index)) {
