@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::arguments::Annotate;
+use super::console::{self, Exit};
 use super::setup::{Setup, check_verified};
-use super::{Exit, console};
 use crate::analysis::Project;
 use crate::annotate::{self, Plan};
 use crate::error::{Error, Result};

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::arguments::{Check, VerdictFormat};
+use super::console::{self, Exit};
 use super::setup::{Setup, check_verified};
-use super::{Exit, console};
 use crate::analysis::Instructions;
 use crate::error::{Error, Result};
 use crate::gate::{Baseline, Coverage, Gate, Limit, Limits, parse_limit, render};

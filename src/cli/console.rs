@@ -11,6 +11,14 @@ use crate::analysis::Progress;
 use crate::error::{Error, Result};
 use crate::report::style::{Style, printable};
 
+/// The status with which the process ends.
+#[derive(Clone, Copy)]
+pub enum Exit {
+    Done = 0,
+    Failed = 1,
+    Error = 2,
+}
+
 /// A run shorter than this shows no progress.
 const QUIET_START: Duration = Duration::from_millis(500);
 const REDRAW_INTERVAL: Duration = Duration::from_millis(100);

@@ -6,6 +6,7 @@ mod check;
 mod console;
 mod setup;
 
+use console::Exit;
 use std::process::ExitCode;
 
 use arguments::{Bounds, Command, CommandLine, Common, Emit, ProgramFormat, ReportFormat, Stage};
@@ -16,13 +17,6 @@ use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::formats::koat;
 use crate::{backend, middle, report};
-
-#[derive(Clone, Copy)]
-enum Exit {
-    Done = 0,
-    Failed = 1,
-    Error = 2,
-}
 
 /// Runs boundc on the process's arguments.
 pub fn main() -> ExitCode {

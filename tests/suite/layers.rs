@@ -40,10 +40,9 @@ const MONOPOLIES: [(&str, &str); 3] =
     [("z3::", "solver"), ("inkwell", "frontend"), ("unsafe ", "frontend")];
 
 /// Modules that still have circles of imports. This list may only shrink.
-const TANGLED: [&str; 12] = [
+const TANGLED: &[&str] = &[
     "analysis/",
     "backend/ranking/",
-    "cli/",
     "error ",
     "frontend/clang/",
     "frontend/ir/",
