@@ -4,7 +4,7 @@ use super::handle::LLVMOpcode::*;
 use super::handle::LLVMTypeKind::*;
 use super::handle::LLVMValueKind::*;
 use super::handle::Value;
-use super::module::{ModuleReader, is_synonym};
+use super::symbols::{ModuleReader, is_synonym};
 use crate::frontend::ir::{Contents, StoredAddress, SymbolId};
 use crate::frontend::limits::MAX_CONSTANT_BYTES;
 

@@ -7,7 +7,7 @@ use super::handle::LLVMOpcode::*;
 use super::handle::LLVMTypeKind::*;
 use super::handle::LLVMValueKind::*;
 use super::handle::{self, LLVMLinkage, Metadata};
-use super::module::{ModuleReader, is_static, is_synonym, is_weak};
+use super::symbols::{ModuleReader, is_static, is_synonym, is_weak};
 use crate::frontend::ir::{
     Block, BlockId, Function, Operation, Point, ScopeId, Terminator, Type, Value, ValueId,
 };
@@ -25,7 +25,7 @@ pub struct FunctionReader<'a, 'unit> {
     line: Option<u32>,
 }
 
-pub fn copy(module: &mut ModuleReader, source: handle::Value) -> Function {
+pub fn copy(module: &mut ModuleReader, source: handle::Value, is_optimised: bool) -> Function {
     let subprogram = source.subprogram();
     let symbol_name = readable(&source.name());
     let order = reverse_postorder(source.entry());
@@ -35,7 +35,7 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value) -> Function {
         is_static: is_static(source),
         is_copy: source.linkage() == LLVMLinkage::LLVMAvailableExternallyLinkage,
         is_weak: is_weak(source),
-        is_optimised: !module.unit.unoptimised.contains(&source),
+        is_optimised,
         may_wrap_signed: true,
         may_unwind: !source.has_attribute(None, "nounwind")
             || order.iter().any(|block| block.terminator().opcode() == LLVMInvoke),

@@ -1,4 +1,5 @@
-//! Thin handles on LLVM's C interface.
+//! Thin handles on LLVM's C interface, for what inkwell lacks: debug information, constant
+//! expressions, aliases, and values and types of any kind, on which its typed wrappers panic.
 //!
 //! SAFETY, for the whole file: the module is never freed, so no handle dangles, and it has passed
 //! LLVM's verifier. A method that fits only one kind of value says so, and its callers check the
@@ -8,11 +9,11 @@
 #[cfg_attr(not(feature = "llvm-19"), path = "handle/llvm22.rs")]
 mod version;
 
-use std::collections::HashSet;
 use std::ffi::{CStr, c_char};
 use std::ptr::null_mut;
 
-use inkwell::llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyModule};
+use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::context::Context;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::debuginfo::*;
 use inkwell::llvm_sys::prelude::*;
@@ -22,15 +23,16 @@ use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMGEPFlagNUW};
 pub use inkwell::llvm_sys::{
     LLVMIntPredicate, LLVMLinkage, LLVMOpcode, LLVMTypeKind, LLVMValueKind,
 };
+use inkwell::memory_buffer::MemoryBuffer;
+use inkwell::module::Module;
+use inkwell::values::AsValueRef;
 pub use version::{FIRST_TYPE_FIELD, VERSION};
 
-/// A parsed and verified module, with its local variables promoted to registers.
+/// A parsed and verified module.
 pub struct Unit {
-    context: LLVMContextRef,
-    module: LLVMModuleRef,
+    context: &'static Context,
+    module: &'static Module<'static>,
     layout: LLVMTargetDataRef,
-    /// The functions that show that no optimiser has touched them.
-    pub unoptimised: HashSet<Value>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -80,84 +82,70 @@ fn message(text: *mut c_char) -> String {
 }
 
 /// The first line of one of LLVM's messages, safe to print.
-fn headline(text: &str) -> String {
+fn headline(text: &CStr) -> String {
+    let text = text.to_string_lossy();
     let line =
         text.lines().next().unwrap_or("").trim_start_matches([':', ' ']).replace("error: ", "");
     line.chars().filter(|character| !character.is_control()).take(200).collect()
 }
 
 fn attribute_kind(name: &str) -> u32 {
-    unsafe { LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len()) }
+    Attribute::get_named_enum_kind_id(name)
 }
 
 impl Unit {
     pub fn parse(input: &[u8]) -> Result<Unit, String> {
-        let (mut module, mut text) = (null_mut(), null_mut());
-        unsafe {
-            let context = LLVMContextCreate();
-            let start = input.as_ptr().cast();
-            let buffer =
-                LLVMCreateMemoryBufferWithMemoryRangeCopy(start, input.len(), c"".as_ptr());
-            if version::parse(context, buffer, &mut module, &mut text) != 0 {
-                let cause = headline(&message(text));
-                return Err(match input.starts_with(b"BC") {
-                    true => {
-                        format!(
-                            "the bitcode is damaged, or from an LLVM newer than {VERSION}: {cause}"
-                        )
-                    }
-                    false => format!("this is neither LLVM bitcode nor valid LLVM text: {cause}"),
-                });
-            }
-            if LLVMVerifyModule(
-                module,
-                LLVMVerifierFailureAction::LLVMReturnStatusAction,
-                &mut text,
-            ) != 0
-            {
-                return Err(format!("the module is not valid: {}", headline(&message(text))));
-            }
-            let layout = LLVMGetModuleDataLayout(module);
-            let mut unit = Unit { context, module, layout, unoptimised: HashSet::new() };
-            unit.unoptimised = super::provenance::unoptimised_functions(&unit);
-            for function in unit.functions().filter(|function| !function.is_declaration()) {
-                LLVMRemoveEnumAttributeAtIndex(
-                    function.0,
-                    LLVMAttributeFunctionIndex,
-                    attribute_kind("optnone"),
-                );
-            }
-            // Any other pass might delete a loop.
-            let passes = c"function(sroa<preserve-cfg>)".as_ptr();
-            match LLVMRunPasses(module, passes, null_mut(), LLVMCreatePassBuilderOptions())
-                .is_null()
-            {
-                true => Ok(unit),
-                false => Err("LLVM could not promote the local variables".into()),
-            }
+        let context: &'static Context = Box::leak(Box::new(Context::create()));
+        let buffer = MemoryBuffer::create_from_memory_range_copy(input, "");
+        let module = context.create_module_from_ir(buffer).map_err(|cause| {
+            let fault = match input.starts_with(b"BC") {
+                true => format!("the bitcode is damaged, or from an LLVM newer than {VERSION}"),
+                false => "this is neither LLVM bitcode nor valid LLVM text".into(),
+            };
+            format!("{fault}: {}", headline(&cause))
+        })?;
+        let module: &'static Module = Box::leak(Box::new(module));
+        #[cfg(feature = "llvm-19")]
+        version::turn_records_into_calls(module.as_mut_ptr());
+        module
+            .verify()
+            .map_err(|cause| format!("the module is not valid: {}", headline(&cause)))?;
+        let layout = unsafe { LLVMGetModuleDataLayout(module.as_mut_ptr()) };
+        Ok(Unit { context, module, layout })
+    }
+
+    /// Moves local variables into registers. Any other pass might delete a loop.
+    pub fn promote_locals(&self) -> Result<(), String> {
+        for function in self.module.get_functions() {
+            function.remove_enum_attribute(AttributeLoc::Function, attribute_kind("optnone"));
         }
+        let (module, passes) = (self.module.as_mut_ptr(), c"function(sroa<preserve-cfg>)".as_ptr());
+        // inkwell runs passes only for a target machine.
+        let error =
+            unsafe { LLVMRunPasses(module, passes, null_mut(), LLVMCreatePassBuilderOptions()) };
+        error.is_null().then_some(()).ok_or("LLVM could not promote the local variables".into())
     }
 
     pub fn functions(&self) -> impl Iterator<Item = Value> + use<> {
-        list(unsafe { LLVMGetFirstFunction(self.module) }, LLVMGetNextFunction).map(Value)
-    }
-
-    pub fn globals(&self) -> impl Iterator<Item = Value> + use<> {
-        list(unsafe { LLVMGetFirstGlobal(self.module) }, LLVMGetNextGlobal).map(Value)
+        self.module.get_functions().map(|function| Value(function.as_value_ref()))
     }
 
     /// With the `ifunc`s.
     pub fn aliases(&self) -> impl Iterator<Item = Value> + use<> {
-        let plain = list(unsafe { LLVMGetFirstGlobalAlias(self.module) }, LLVMGetNextGlobalAlias);
-        plain
-            .chain(list(unsafe { LLVMGetFirstGlobalIFunc(self.module) }, LLVMGetNextGlobalIFunc))
-            .map(Value)
+        let module = self.module.as_mut_ptr();
+        let plain = list(unsafe { LLVMGetFirstGlobalAlias(module) }, LLVMGetNextGlobalAlias);
+        let resolved = list(unsafe { LLVMGetFirstGlobalIFunc(module) }, LLVMGetNextGlobalIFunc);
+        plain.chain(resolved).map(Value)
     }
 
-    pub fn source_name(&self) -> Vec<u8> {
-        let mut length = 0;
-        let start = unsafe { LLVMGetSourceFileName(self.module, &mut length) };
-        bytes(start, length)
+    /// The functions, the global variables and the aliases.
+    pub fn symbols(&self) -> impl Iterator<Item = Value> + use<> {
+        let variables = self.module.get_globals().map(|variable| Value(variable.as_value_ref()));
+        self.functions().chain(variables).chain(self.aliases())
+    }
+
+    pub fn source_name(&self) -> &[u8] {
+        self.module.get_source_file_name().to_bytes()
     }
 
     pub fn is_big_endian(&self) -> bool {
@@ -185,18 +173,18 @@ impl Unit {
 
     /// For an instruction.
     pub fn attachment(&self, instruction: Value, name: &str) -> Option<Metadata> {
-        unsafe {
-            let kind =
-                LLVMGetMDKindIDInContext(self.context, name.as_ptr().cast(), name.len() as u32);
-            present(LLVMGetMetadata(instruction.0, kind))
-                .map(|node| Metadata(LLVMValueAsMetadata(node)))
-        }
+        let node = unsafe { LLVMGetMetadata(instruction.0, self.context.get_kind_id(name)) };
+        present(node).map(|node| Metadata(unsafe { LLVMValueAsMetadata(node) }))
+    }
+
+    fn as_value(&self, node: Metadata) -> LLVMValueRef {
+        unsafe { LLVMMetadataAsValue(self.context.raw(), node.0) }
     }
 
     /// Nothing for metadata that is no node.
     pub fn operands(&self, node: Metadata) -> Vec<Option<Metadata>> {
         unsafe {
-            let node = LLVMMetadataAsValue(self.context, node.0);
+            let node = self.as_value(node);
             if LLVMIsAMDNode(node).is_null() {
                 return Vec::new();
             }
@@ -211,14 +199,13 @@ impl Unit {
 
     pub fn string(&self, node: Metadata) -> Vec<u8> {
         let mut length = 0;
-        let start =
-            unsafe { LLVMGetMDString(LLVMMetadataAsValue(self.context, node.0), &mut length) };
+        let start = unsafe { LLVMGetMDString(self.as_value(node), &mut length) };
         bytes(start, length as usize)
     }
 
     /// The node in LLVM's text format, which shows fields that the C interface does not.
     pub fn print(&self, node: Metadata) -> String {
-        message(unsafe { LLVMPrintValueToString(LLVMMetadataAsValue(self.context, node.0)) })
+        message(unsafe { LLVMPrintValueToString(self.as_value(node)) })
     }
 }
 

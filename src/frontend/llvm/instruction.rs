@@ -6,7 +6,7 @@ use super::handle::LLVMOpcode::*;
 use super::handle::LLVMTypeKind::*;
 use super::handle::LLVMValueKind::*;
 use super::handle::{self};
-use super::module::is_weak;
+use super::symbols::is_weak;
 use crate::frontend::ir::{Field, Flags, Offset, Operation, Operator, Predicate, Type, ValueId};
 
 /// Intrinsics that change nothing that a correct program can see.

@@ -11,6 +11,7 @@ mod instruction;
 mod isolate;
 mod module;
 mod provenance;
+mod symbols;
 mod variables;
 
 pub use handle::VERSION;
@@ -20,7 +21,7 @@ use super::ir::Module;
 /// Reads a module. The error is the cause in words, without the file's name.
 pub fn read(bytes: &[u8], name: &str) -> Result<Module, String> {
     let answer = isolate::run(bytes.len(), || {
-        let module = handle::Unit::parse(bytes).map(|unit| module::copy(&unit, name));
+        let module = handle::Unit::parse(bytes).and_then(|unit| module::copy(&unit, name));
         postcard::to_allocvec(&module).unwrap_or_default()
     });
     let damaged = || "the module is damaged: LLVM gave up while reading it".to_owned();

@@ -1,47 +1,22 @@
-//! Copies a module and its symbols.
+//! Copies a module.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use super::debug::readable;
+use super::handle::Unit;
+use super::symbols::ModuleReader;
+use super::{function, provenance};
+use crate::frontend::ir::{Module, Operation, TypeId, Types};
 
-use super::debug::{DebugReader, readable};
-use super::function;
-use super::handle::LLVMLinkage::*;
-use super::handle::LLVMOpcode::*;
-use super::handle::LLVMTypeKind::*;
-use super::handle::LLVMValueKind::*;
-use super::handle::{Type, Unit, Value};
-use crate::frontend::ir::{Alias, Module, Operation, Symbol, SymbolId, TypeId, Types, digest};
-
-/// How the names of Clang's string literals start.
-const LITERAL: &str = ".str";
-
-pub struct ModuleReader<'a> {
-    pub name: &'a str,
-    pub unit: &'a Unit,
-    pub debug: DebugReader<'a>,
-    pub symbols: HashMap<Value, SymbolId>,
-    /// LLVM's name and the size of each struct whose members the code selects, by its digest.
-    pub records: BTreeMap<u64, (&'static [u8], i64)>,
-}
-
-pub fn copy(unit: &Unit, name: &str) -> Module {
-    let all = || unit.functions().chain(unit.globals()).chain(unit.aliases());
-    let mut taken = HashSet::new();
-    let id = |(index, global): (usize, Value)| {
-        let named = |own: &[u8]| SymbolId::new(own, is_static(global).then_some(name));
-        let by_text = literal_text(global).map(|text| named(&text)).filter(|&id| taken.insert(id));
-        let own = Some(global.name()).filter(|own| !own.is_empty());
-        let own = own.unwrap_or_else(|| index.to_string().into_bytes());
-        (global, by_text.unwrap_or_else(|| named(&own)))
-    };
-    let symbols = all().enumerate().map(id).collect();
-    let (debug, records) = (DebugReader::new(unit), BTreeMap::new());
-    let mut reader = ModuleReader { name, unit, debug, symbols, records };
-    let symbols = all().map(|global| reader.symbol(global)).collect();
+pub fn copy(unit: &Unit, name: &str) -> Result<Module, String> {
+    let unoptimised = provenance::unoptimised_functions(unit);
+    unit.promote_locals()?;
+    let mut reader = ModuleReader::new(unit, name);
+    let symbols = unit.symbols().map(|global| reader.symbol(global)).collect();
     // A naked function is assembly alone, so its body says nothing of what it does.
     let defined = unit
         .functions()
         .filter(|function| !function.is_declaration() && !function.has_attribute(None, "naked"));
-    let mut functions: Vec<_> = defined.map(|f| function::copy(&mut reader, f)).collect();
+    let mut functions: Vec<_> =
+        defined.map(|f| function::copy(&mut reader, f, !unoptimised.contains(&f))).collect();
     let marks_overflow = functions.iter().flat_map(|function| &function.values).any(
         |value| matches!(value.operation, Operation::Binary { flags, .. } if flags.no_signed_wrap),
     );
@@ -51,9 +26,9 @@ pub fn copy(unit: &Unit, name: &str) -> Module {
         Some((digest, described_record(&reader.debug.types, name, size)?))
     };
     let records = reader.records.iter().filter_map(described).collect();
-    Module {
+    Ok(Module {
         name: name.to_owned(),
-        source_name: readable(&unit.source_name()),
+        source_name: readable(unit.source_name()),
         has_debug_info: functions.is_empty() || functions.iter().any(|f| f.file.is_some()),
         is_big_endian: unit.is_big_endian(),
         pointer_width: unit.pointer_width().min(64),
@@ -62,7 +37,7 @@ pub fn copy(unit: &Unit, name: &str) -> Module {
         symbols,
         types: reader.debug.types,
         records,
-    }
+    })
 }
 
 /// The one source type that fits what LLVM calls `struct.NAME`, or `struct.NAME.2`.
@@ -75,126 +50,4 @@ fn described_record(types: &Types, name: &[u8], size: i64) -> Option<TypeId> {
                 .is_some_and(|name| name.strip_prefix("struct ").unwrap_or(name) == own)
     });
     fitting.next().filter(|_| fitting.next().is_none())
-}
-
-fn is_literal(global: Value) -> bool {
-    global.linkage() == LLVMPrivateLinkage && global.name().starts_with(LITERAL.as_bytes())
-}
-
-/// A name for a string literal that no other symbol has. Clang's own is a serial number, which
-/// shifts with each literal that an edit adds above, and so would spoil the cache.
-fn literal_text(global: Value) -> Option<Vec<u8>> {
-    let is_variable = global.kind() == LLVMGlobalVariableValueKind;
-    let data = (is_variable && is_literal(global)).then(|| global.initializer())??;
-    (data.kind() == LLVMConstantDataArrayValueKind).then_some(())?;
-    let elements = (0..).map_while(|index| data.element(index));
-    let byte = |e: Value| (e.kind() == LLVMConstantIntValueKind).then(|| e.integer() as u8);
-    [Some(0)].into_iter().chain(elements.map(byte)).collect()
-}
-
-pub fn is_static(global: Value) -> bool {
-    matches!(global.linkage(), LLVMInternalLinkage | LLVMPrivateLinkage)
-}
-
-/// Whether the linker may put a definition that behaves differently in this one's place.
-pub fn is_weak(global: Value) -> bool {
-    matches!(global.linkage(), LLVMWeakAnyLinkage | LLVMLinkOnceAnyLinkage)
-}
-
-/// Whether an alias means what it is defined as, whatever the linker replaces.
-pub fn is_synonym(alias: Value) -> bool {
-    let target = alias.aliasee();
-    !(is_weak(alias) || target.kind() == LLVMFunctionValueKind && is_weak(target))
-}
-
-/// What is ever done with an address.
-#[derive(Default)]
-struct Uses {
-    is_written: bool,
-    is_taken: bool,
-    returns_twice: bool,
-}
-
-impl Uses {
-    fn collect(&mut self, address: Value) {
-        for user in address.users() {
-            match user.operation() {
-                Some(LLVMLoad) => {}
-                Some(LLVMStore) if user.operand(0) != address => self.is_written = true,
-                Some(LLVMGetElementPtr | LLVMBitCast) => self.collect(user),
-                Some(LLVMCall)
-                    if user
-                        .operands()
-                        .take(user.argument_count() as usize)
-                        .all(|a| a != address) =>
-                {
-                    self.returns_twice |= user.has_call_attribute("returns_twice")
-                }
-                _ => self.is_taken = true,
-            }
-        }
-    }
-}
-
-impl ModuleReader<'_> {
-    /// LLVM's name for a struct, and the digest by which every module knows it.
-    pub fn record_identity(&self, record: Type) -> Option<(&'static [u8], u64)> {
-        let name = record.name().filter(|name| !name.starts_with(b"union."))?;
-        // Two modules may give one name to different anonymous structs.
-        let module = if name.starts_with(b"struct.anon") { self.name } else { "" };
-        Some((name, digest(&[name, module.as_bytes(), &self.unit.stride(record)?.to_le_bytes()])))
-    }
-
-    fn symbol(&mut self, global: Value) -> Symbol {
-        let is_function = global.contents_type().kind() == LLVMFunctionTypeKind;
-        let is_resolver = global.kind() == LLVMGlobalIFuncValueKind;
-        let is_alias = is_resolver || global.kind() == LLVMGlobalAliasValueKind;
-        // The linker gives the start of a section a name, by which any code can reach it.
-        let section = (!is_function && !is_alias).then(|| global.section()).flatten();
-        let is_taken = !is_function && is_alias || section.is_some();
-        let mut uses = Uses { is_taken, ..Uses::default() };
-        uses.collect(global);
-        let mut symbol = Symbol {
-            id: self.symbols[&global],
-            name: if is_literal(global) { LITERAL.into() } else { readable(&global.name()) },
-            is_function,
-            is_static: is_static(global),
-            owner: None,
-            returns_twice: uses.returns_twice
-                || is_function && !is_alias && global.has_attribute(None, "returns_twice"),
-            alias: None,
-            section,
-            is_address_taken: uses.is_taken,
-            is_constant: is_function,
-            source_type: None,
-            contents: None,
-            default_addresses: Vec::new(),
-        };
-        if is_alias {
-            let target = self.pointee(global.operand(0));
-            // A resolver may also choose a function that it does not name.
-            let is_weak = is_resolver || is_weak(global);
-            symbol.alias = target.map(|(target, _)| Alias { target, is_weak, is_resolver });
-        }
-        if is_function || is_alias {
-            return symbol;
-        }
-        symbol.is_constant = global.is_constant_data();
-        if let Some(variable) = global.debug_variable() {
-            symbol.name = self.debug.variable_name(variable).unwrap_or(symbol.name);
-            symbol.source_type = self.debug.variable_type(variable);
-            symbol.owner = self.debug.owner(variable);
-        }
-        let is_final = symbol.is_static || global.linkage() == LLVMExternalLinkage;
-        if let Some(data) = global.initializer().filter(|_| is_final) {
-            // A table that nothing writes is as good as constant. A scalar may be a setting.
-            let is_table = data.value_type().kind() == LLVMArrayTypeKind;
-            symbol.is_constant |=
-                is_table && symbol.is_static && !uses.is_taken && !uses.is_written;
-            symbol.contents = Some(self.contents(data, symbol.is_constant));
-        } else if let Some(data) = global.initializer() {
-            symbol.default_addresses = self.contents(data, false).addresses;
-        }
-        symbol
-    }
 }

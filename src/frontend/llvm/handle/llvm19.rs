@@ -2,10 +2,7 @@
 //!
 //! Its C interface cannot read debug records, so they are turned back into calls of `llvm.dbg.*`.
 
-use std::ffi::c_char;
-
 use inkwell::llvm_sys::core::*;
-use inkwell::llvm_sys::ir_reader::LLVMParseIRInContext;
 use inkwell::llvm_sys::prelude::*;
 use inkwell::llvm_sys::{LLVMAtomicOrdering, LLVMOpcode};
 
@@ -15,17 +12,8 @@ pub const VERSION: u32 = 19;
 /// Where a type node's operands go on after those that all types have.
 pub const FIRST_TYPE_FIELD: usize = 3;
 
-pub unsafe fn parse(
-    context: LLVMContextRef,
-    buffer: LLVMMemoryBufferRef,
-    module: &mut LLVMModuleRef,
-    message: &mut *mut c_char,
-) -> LLVMBool {
-    let failed = unsafe { LLVMParseIRInContext(context, buffer, module, message) };
-    if failed == 0 {
-        unsafe { LLVMSetIsNewDbgInfoFormat(*module, 0) };
-    }
-    failed
+pub fn turn_records_into_calls(module: LLVMModuleRef) {
+    unsafe { LLVMSetIsNewDbgInfoFormat(module, 0) }
 }
 
 impl Value {

@@ -2,7 +2,6 @@
 
 use inkwell::llvm_sys::LLVMDbgRecordKind;
 use inkwell::llvm_sys::core::*;
-pub use inkwell::llvm_sys::ir_reader::LLVMParseIRInContext2 as parse;
 
 use super::{Block, Metadata, Record, Value, list, optional_metadata, optional_value, truth};
 
