@@ -1,9 +1,8 @@
 //! The one error type: which file, what is wrong with it, and the way out.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
-
-use crate::text::printable;
 
 /// Why an input could not be analysed, or a file could not be read or written.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,3 +61,20 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// One line of text that cannot steer a terminal.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let is_harmful = |character: char| match character {
+        // Separators of lines and paragraphs, and overrides of the text's direction.
+        '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => true,
+        _ => character.is_control() && character != '\t',
+    };
+    if !text.contains(is_harmful) {
+        return text.into();
+    }
+    let escaped = text.chars().map(|character| match is_harmful(character) {
+        true => character.escape_default().to_string(),
+        false => character.to_string(),
+    });
+    escaped.collect::<String>().into()
+}

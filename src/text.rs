@@ -1,8 +1,8 @@
 //! Reading the text files that people edit, whatever their editor made of them.
 
-use std::borrow::Cow;
 use std::path::Path;
 
+pub(crate) use crate::error::printable;
 use crate::error::{Error, Result};
 
 pub const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
@@ -30,23 +30,6 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
 /// The line, counted from 1, that holds the byte at `offset`.
 pub fn line_at(bytes: &[u8], offset: usize) -> u32 {
     bytes.iter().take(offset).filter(|&&byte| byte == b'\n').count() as u32 + 1
-}
-
-/// One line of text that cannot steer a terminal.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    let is_harmful = |character: char| match character {
-        // Separators of lines and paragraphs, and overrides of the text's direction.
-        '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => true,
-        _ => character.is_control() && character != '\t',
-    };
-    if !text.contains(is_harmful) {
-        return text.into();
-    }
-    let escaped = text.chars().map(|character| match is_harmful(character) {
-        true => character.escape_default().to_string(),
-        false => character.to_string(),
-    });
-    escaped.collect::<String>().into()
 }
 
 pub fn hexadecimal(bytes: &[u8]) -> String {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::local::entry_claim;
-use super::{Claims, name, paths, samples};
+use super::claims::{Claims, entry_claim, name};
+use super::{paths, samples};
 use crate::algebra::{Atom, Bound, Poly, Rational, Relation, Var};
 use crate::backend::{ClosedForm, LocalBound, Race, Stabilisation, Summand};
 use crate::middle::Prepared;

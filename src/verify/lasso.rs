@@ -1,6 +1,6 @@
 //! The claims behind an endless run.
 
-use super::Claims;
+use super::claims::Claims;
 use crate::algebra::{Atom, Poly, Rational, Var};
 use crate::backend::{Lasso, Move, Witness};
 use crate::program::{Program, Transition, Update};

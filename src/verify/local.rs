@@ -1,6 +1,7 @@
 //! The claims behind a local bound, for each kind of evidence.
 
-use super::{Claims, closed_form, name, paths, premise, samples};
+use super::claims::{Claims, entry_claim, name, premise};
+use super::{closed_form, paths, samples};
 use crate::algebra::{Atom, Bound, Poly, Rational};
 use crate::backend::{Evidence, LocalBound, Measure};
 use crate::middle::Prepared;
@@ -200,8 +201,4 @@ impl Check<'_> {
 
 fn at(measure: &Measure, location: LocationId) -> Poly {
     measure.get(&location).cloned().unwrap_or_default()
-}
-
-pub fn entry_claim(program: &Program, entry: TransitionId) -> String {
-    format!("the bound after {} is as large as its evidence needs", name(program, entry))
 }

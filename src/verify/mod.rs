@@ -3,6 +3,7 @@
 //! Each piece of evidence is restated as claims, from its definition and the program alone. A
 //! claim about all states goes to Z3 as the formula of its counterexamples.
 
+mod claims;
 mod closed_form;
 mod lasso;
 mod local;
@@ -12,23 +13,15 @@ mod samples;
 #[cfg(test)]
 mod tests;
 
+pub use claims::Findings;
+use claims::{Claims, name, premise};
 pub use recursion::check_recursion;
 
 use crate::algebra::{Atom, Bound};
 use crate::backend::{Outcome, Proof};
 use crate::middle::Prepared;
-use crate::program::{Program, TransitionId};
-use crate::solver::{Formula, Verdict, smt};
-
-/// Z3's resource count for one claim.
-const STEPS: u32 = 2_000_000;
-
-#[derive(Debug, Default)]
-pub struct Findings {
-    pub confirmed: usize,
-    pub undecided: Vec<String>,
-    pub refuted: Vec<String>,
-}
+use crate::program::TransitionId;
+use crate::solver::Formula;
 
 pub fn check(result: &Outcome) -> Findings {
     let mut claims = Claims::default();
@@ -47,58 +40,6 @@ fn outcome(outcome: &Outcome, claims: &mut Claims) {
     if let Some(witness) = &outcome.witness {
         lasso::check(witness, claims);
     }
-}
-
-#[derive(Default)]
-struct Claims {
-    findings: Findings,
-    /// What is claimed, and the formula of its counterexamples.
-    pending: Vec<(String, Formula)>,
-}
-
-impl Claims {
-    /// A claim that takes no solver. Returns whether it holds.
-    fn fact(&mut self, holds: bool, claim: impl Into<String>) -> bool {
-        match holds {
-            true => self.findings.confirmed += 1,
-            false => self.findings.refuted.push(claim.into()),
-        }
-        holds
-    }
-
-    fn implication(&mut self, premise: &Formula, conclusion: Formula, claim: String) {
-        match premise.and(conclusion.negated()) {
-            _ if conclusion == Formula::TRUE => {}
-            counterexample => self.pending.push((claim, counterexample)),
-        }
-    }
-
-    fn settle(mut self) -> Findings {
-        let (claims, formulas): (Vec<String>, Vec<Formula>) = self.pending.into_iter().unzip();
-        for (claim, verdict) in claims.into_iter().zip(smt::decide(&formulas, STEPS, None)) {
-            match verdict {
-                Verdict::Unsatisfiable => self.findings.confirmed += 1,
-                Verdict::Satisfiable(_) => self.findings.refuted.push(claim),
-                Verdict::Unknown => self.findings.undecided.push(claim),
-            }
-        }
-        self.findings
-    }
-}
-
-/// What holds whenever a transition is taken.
-fn premise(prepared: &Prepared, id: TransitionId) -> Formula {
-    let transition = &prepared.program[id];
-    Formula::all(prepared.invariants[transition.source.index()].iter().chain(&transition.guard))
-}
-
-/// A transition in words.
-fn name(program: &Program, id: TransitionId) -> String {
-    let end = |location| match program[location] {
-        crate::program::Location { line: Some(line), .. } => format!("line {line}"),
-        ref other => other.name.clone(),
-    };
-    format!("{id:?} ({} to {})", end(program[id].source), end(program[id].target))
 }
 
 fn invariants(prepared: &Prepared, claims: &mut Claims) {

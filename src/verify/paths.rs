@@ -1,6 +1,6 @@
 //! Paths through a scope, each composed into one transition.
 
-use super::Claims;
+use super::claims::{Claims, STEPS};
 use crate::backend::LocalBound;
 use crate::middle::Prepared;
 use crate::program::{Component, LocationId, Program, Transition, TransitionId};
@@ -57,7 +57,7 @@ pub fn check_length(prepared: &Prepared, local: &LocalBound, steps: usize, claim
             }
         }
         let guards: Vec<Formula> = doubtful.iter().map(|path| Formula::all(&path.guard)).collect();
-        let verdicts = smt::decide(&guards, super::STEPS, None).into_iter().zip(doubtful);
+        let verdicts = smt::decide(&guards, STEPS, None).into_iter().zip(doubtful);
         let possible = verdicts.filter(|(verdict, _)| *verdict != Verdict::Unsatisfiable);
         paths = certain.into_iter().chain(possible.map(|(_, path)| path)).collect();
         if paths.len() > MAX_PATHS {

@@ -1,6 +1,6 @@
 //! The claims behind the depth and the size of a tree of recursive calls.
 
-use super::{Claims, Findings, name, premise};
+use super::claims::{Claims, Findings, name, premise};
 use crate::algebra::{Atom, Poly, Rational};
 use crate::backend::recursion::{Body, Invocation, Potential, Recursion, Shrinkage};
 use crate::program::LocationId;

@@ -40,19 +40,7 @@ const MONOPOLIES: [(&str, &str); 3] =
     [("z3::", "solver"), ("inkwell", "frontend"), ("unsafe ", "frontend")];
 
 /// Modules that still have circles of imports. This list may only shrink.
-const TANGLED: &[&str] = &[
-    "analysis/",
-    "backend/ranking/",
-    "error ",
-    "frontend/clang/",
-    "frontend/ir/",
-    "frontend/library/",
-    "frontend/llvm/",
-    "frontend/lower/",
-    "frontend/memory/",
-    "text ",
-    "verify/",
-];
+const TANGLED: [&str; 2] = ["analysis/", "frontend/lower/"];
 
 /// Each file's path below `src` and its text, without the files of unit tests.
 fn files() -> Vec<(String, String)> {

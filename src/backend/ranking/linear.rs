@@ -2,20 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::{Objective, Pricing, Search, Template};
+use super::{Falling, Objective, Pricing, Search};
 use crate::algebra::{Bound, Poly, Rational};
 use crate::backend::{Evidence, LocalBound, Measure};
 use crate::budget::Budget;
 use crate::program::TransitionId;
-use crate::solver::{Column, Farkas, Form};
-
-/// The functions that no transition increases, which all searches start from.
-pub struct Falling {
-    pub problem: Farkas,
-    pub template: Template,
-    /// For each transition that can decrease such a function, the unknown amount.
-    pub descents: BTreeMap<TransitionId, Column>,
-}
+use crate::solver::{Farkas, Form};
 
 impl Search<'_> {
     pub(super) fn falling(&self, budget: &Budget) -> &Falling {

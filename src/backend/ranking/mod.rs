@@ -31,7 +31,7 @@ pub struct Search<'a> {
     premises: BTreeMap<TransitionId, Vec<Atom>>,
     /// The variables that can affect the scope's conditions and that it changes.
     changing: BTreeSet<Var>,
-    falling: OnceCell<linear::Falling>,
+    falling: OnceCell<Falling>,
     /// For the terms tried so far, whether no transition increases them.
     never_rising: RefCell<BTreeMap<Poly, bool>>,
 }
@@ -76,6 +76,14 @@ impl Template {
             |terms: &[(Poly, Column)]| terms.iter().map(|(t, c)| t.scaled(problem.value(*c))).sum();
         self.0.iter().map(|(&location, terms)| (location, value(terms))).collect()
     }
+}
+
+/// The functions that no transition increases, which all searches start from.
+struct Falling {
+    problem: Farkas,
+    template: Template,
+    /// For each transition that can decrease such a function, the unknown amount.
+    descents: BTreeMap<TransitionId, Column>,
 }
 
 /// What a search makes small: first the price, then the constant.

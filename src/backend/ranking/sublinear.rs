@@ -1,7 +1,6 @@
 //! Logarithms and square roots: functions that shrink by a factor, or by a growing stride.
 
-use super::linear::Falling;
-use super::{Objective, Pricing, Search};
+use super::{Falling, Objective, Pricing, Search};
 use crate::algebra::{Bound, Poly, Rational};
 use crate::backend::{Evidence, LocalBound};
 use crate::budget::Budget;

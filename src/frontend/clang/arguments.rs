@@ -2,6 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
+/// One C file, and how to compile it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Compilation {
+    /// Absolute, or relative to our own working directory.
+    pub source: PathBuf,
+    /// Where Clang runs, if not in our own working directory.
+    pub directory: Option<PathBuf>,
+    /// From a compilation database, and so perhaps meant for another compiler.
+    pub recorded: Vec<String>,
+    pub arguments: Vec<String>,
+}
+
 /// Options whose value is a directory in which headers are looked for.
 const SEARCH_OPTIONS: [&str; 4] = ["-I", "-isystem", "-iquote", "-idirafter"];
 const FILE_OPTIONS: [&str; 5] = ["-include", "-imacros", "-isysroot", "--sysroot=", "--sysroot"];

@@ -9,7 +9,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
-pub use arguments::{anchored, search_directories};
+pub use arguments::{Compilation, anchored, search_directories};
 pub use dependencies::{Dependencies, tested_headers};
 
 use crate::error::{Error, Result};
@@ -19,18 +19,6 @@ const ARGUMENTS: [&str; 5] = ["-g", "-gdwarf-5", "-O0", "-c", "-emit-llvm"];
 const OLDEST_VERSION: u32 = 14;
 /// How many lines of Clang's complaint are passed on.
 const MAX_MESSAGE_LINES: usize = 20;
-
-/// One C file, and how to compile it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Compilation {
-    /// Absolute, or relative to our own working directory.
-    pub source: PathBuf,
-    /// Where Clang runs, if not in our own working directory.
-    pub directory: Option<PathBuf>,
-    /// From a compilation database, and so perhaps meant for another compiler.
-    pub recorded: Vec<String>,
-    pub arguments: Vec<String>,
-}
 
 #[derive(Clone, Debug)]
 pub struct Clang {

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::expressions::Expressions;
-use super::parameter;
 use super::prototype::PlainCall;
 use super::table::{Entry, Returns, State, Writes};
 use crate::algebra::{Atom, Poly, Var};
@@ -162,4 +161,9 @@ fn magnitude(sort: Sort) -> Arc<Transfer> {
     };
     let inputs = vec![Input { source: Source::Parameter(0), sort }];
     Arc::new(Transfer::new(inputs, sort, vec![case(-&argument), case(argument)]))
+}
+
+/// The object that an argument points to.
+pub fn parameter(index: usize) -> Object {
+    Object::at(Root::Parameter(index as u32))
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::entry::{self, parameter};
 use super::expressions::{Expressions, string_input};
-use super::prototype::PlainCall;
+use super::prototype::{Arguments, PlainCall};
 use super::table::State;
-use super::{Arguments, entry, parameter};
 use crate::algebra::Bound;
 use crate::frontend::memory::{Effects, Span, Write};
 use crate::frontend::summary::{Input, Sort, Source, Summary};

@@ -9,36 +9,14 @@ mod user;
 
 use std::sync::Arc;
 
+use entry::parameter;
+pub use prototype::Arguments;
 use prototype::PlainCall;
 pub use user::Model;
 
-use super::ir::Type;
 use super::memory::{Effects, Link, Merged, Object, Root, Span, Target, Write};
 use super::summary::{Returned, Summary};
 use crate::algebra::Bound;
-
-/// What one call shows of its arguments.
-pub trait Arguments {
-    fn count(&self) -> usize;
-    fn argument_type(&self, index: usize) -> Option<Type>;
-    fn constant(&self, index: usize) -> Option<i64>;
-    /// The bytes before the terminator of a constant string.
-    fn string(&self, index: usize) -> Option<Vec<u8>>;
-    fn result_type(&self) -> Type;
-    /// In bits.
-    fn pointer_width(&self) -> u32;
-    /// Whether any input mentions a function.
-    fn is_declared(&self, name: &str) -> bool;
-
-    /// The width of an integer argument.
-    fn width(&self, index: usize) -> Option<u32> {
-        self.argument_type(index)?.width()
-    }
-
-    fn result_width(&self) -> Option<u32> {
-        self.result_type().width()
-    }
-}
 
 /// Functions that may return a second time.
 pub fn returns_twice(name: &str) -> bool {
@@ -161,8 +139,4 @@ fn as_called_back(callback: &Effects, given: impl Fn(u32) -> Object) -> Effects 
         exposes: callback.exposes.iter().copied().map(object).chain(undescribed()).collect(),
         ..Effects::default()
     }
-}
-
-fn parameter(index: usize) -> Object {
-    Object::at(Root::Parameter(index as u32))
 }

@@ -3,8 +3,30 @@
 //! A prototype is written `p(piz)`: `p` is a pointer, `i` an `int`, `z` a `size_t`, `l` a `long` of
 //! any length, `f` a floating-point number and `v` nothing. `...` allows further arguments.
 
-use super::Arguments;
 use crate::frontend::ir::Type;
+
+/// What one call shows of its arguments.
+pub trait Arguments {
+    fn count(&self) -> usize;
+    fn argument_type(&self, index: usize) -> Option<Type>;
+    fn constant(&self, index: usize) -> Option<i64>;
+    /// The bytes before the terminator of a constant string.
+    fn string(&self, index: usize) -> Option<Vec<u8>>;
+    fn result_type(&self) -> Type;
+    /// In bits.
+    fn pointer_width(&self) -> u32;
+    /// Whether any input mentions a function.
+    fn is_declared(&self, name: &str) -> bool;
+
+    /// The width of an integer argument.
+    fn width(&self, index: usize) -> Option<u32> {
+        self.argument_type(index)?.width()
+    }
+
+    fn result_width(&self) -> Option<u32> {
+        self.result_type().width()
+    }
+}
 
 /// Where each `__NAME_chk` of `_FORTIFY_SOURCE` has the arguments that `NAME` lacks.
 const CHECKED: [(&str, &[usize]); 7] = [

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::Arguments;
+use super::entry::parameter;
 use super::expressions::Expressions;
-use super::{Arguments, parameter};
 use crate::frontend::ir::Type;
 use crate::frontend::memory::{Effects, Write};
 use crate::frontend::summary::{Assumed, AssumptionKind, Returned, Sort, Summary};

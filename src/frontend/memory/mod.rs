@@ -15,8 +15,8 @@ mod object;
 mod points_to;
 mod writes;
 
-pub use alias::{Place, Read, Verdict};
+pub use alias::{Read, Verdict};
 pub use effects::{Effects, Link, Write};
 pub use merged::Merged;
-pub use object::{Object, Position, Root, Span, Target, Targets};
+pub use object::{Object, Place, Position, Root, Span, Target, Targets};
 pub use points_to::PointsTo;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::frontend::ir::{SymbolId, ValueId};
+use crate::frontend::ir::{Field, SymbolId, ValueId};
 use crate::frontend::limits::{MAX_OBJECT_DEPTH, MAX_POINTER_TARGETS, MAX_POSITIONS_IN_OBJECT};
 
 /// A step that loads from an unknown offset.
@@ -288,5 +288,38 @@ impl FromIterator<Target> for Targets {
         let mut all = Targets::default();
         all.add(targets);
         all
+    }
+}
+
+/// Some bytes that are read.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Place {
+    pub parts: Vec<(Object, Span)>,
+    /// The member of a struct that holds them, if the access shows it.
+    pub field: Option<Field>,
+    /// Whether they are the links of a list or a tree.
+    pub is_links: bool,
+}
+
+impl Place {
+    pub fn new(targets: &Targets, span: Span, field: Option<Field>) -> Place {
+        let parts = targets.iter().map(|t| (t.object, t.position.span(span))).collect();
+        Place { parts, field, is_links: false }
+    }
+
+    /// Sorts a list, and covers it by fewer places if it has more than `limit`.
+    pub fn compact(places: &mut Vec<Place>, limit: usize) {
+        for depth in [usize::MAX, 2, 1, 0] {
+            for place in places.iter_mut() {
+                place.parts.iter_mut().for_each(|part| part.0 = part.0.coarsened(depth));
+                place.parts.sort_unstable();
+                place.parts.dedup();
+            }
+            places.sort_unstable();
+            places.dedup();
+            if places.len() <= limit {
+                return;
+            }
+        }
     }
 }

@@ -464,6 +464,70 @@ impl<'a> PointsTo<'a> {
         }
         found.moved(target.position)
     }
+
+    /// An address that leaves as an integer is followed only in part, so any pointer that is made
+    /// from an integer may be it. C's model of provenance calls such an address exposed, too.
+    fn expose_integers(&mut self) {
+        let function = self.function;
+        let mut leaving =
+            Vec::from_iter(function.blocks.iter().filter_map(|block| block.terminator.result()));
+        for value in function.instructions() {
+            match function.operation(value) {
+                Operation::Store { value, .. } => leaving.push(*value),
+                Operation::Call { arguments, .. } => leaving.extend(arguments),
+                _ => {}
+            }
+        }
+        let is_wide = |value: &ValueId| {
+            function[*value]
+                .value_type
+                .width()
+                .is_some_and(|w| i64::from(w) >= 8 * self.pointer_size)
+        };
+        let carried = self.union(leaving.into_iter().filter(is_wide));
+        // What was loaded as a word is mostly no address at all.
+        self.exposure
+            .objects
+            .extend(carried.iter().map(|t| t.object).filter(|object| object.depth() == 0));
+    }
+
+    /// Adds what is stored in merged objects, and what is stored where unseen code can read it.
+    fn close_classes(&mut self) {
+        self.expose_integers();
+        let mut count = 0;
+        while std::mem::replace(&mut count, self.merged.members().count()) != count {
+            let holders = self.merged.members().map(|member| Object::at(member.root));
+            for target in self.stored_below(holders.collect()) {
+                self.merged.add(target.object);
+            }
+        }
+        let symbols = self.symbols;
+        // Unseen code owns a variable that the inputs only declare.
+        let is_declared =
+            |id| symbols.find(id).is_none_or(|(_, s)| !s.is_constant && s.contents.is_none());
+        let declared = self
+            .function
+            .value_ids()
+            .filter_map(|value| self.symbol(value))
+            .filter(|&id| is_declared(id));
+        let declared: Vec<_> = declared.map(|id| Object::at(Root::Global(id)).below()).collect();
+        self.exposure.objects.extend(declared);
+        let is_public = |object: &&Object| match object.root {
+            Root::Opaque(_) => true,
+            Root::Elsewhere => object.depth() == 0,
+            Root::Global(id) => is_declared(id) || self.symbols.facts(id).is_followed_by_callback,
+            _ => false,
+        };
+        let holders = self.contents.keys().filter(is_public).chain(&self.exposure.objects);
+        let reached = self.stored_below(holders.copied().collect());
+        self.exposure.objects.extend(reached.iter().map(|target| target.object));
+        let is_open = |member: Object| {
+            is_public(&&Object::at(member.root)) || self.exposure.is_foreign(member)
+        };
+        if self.merged.members().any(is_open) {
+            self.exposure.objects.extend(self.merged.members());
+        }
+    }
 }
 
 /// A summary may stand for its whole class, so it must not vanish where the argument is null.
