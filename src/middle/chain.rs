@@ -2,16 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::limits::{MAX_CHAINED_PARTS, MAX_EXHAUSTIVE_GUARDS, MAX_EXHAUSTIVE_SPLITS};
 use super::merge::merge_parallel;
 use super::tidy::{is_refuted, tidy};
 use crate::algebra::Atom;
 use crate::budget::Budget;
 use crate::program::{LocationId, Program, Transition};
-
-/// The conditions and charges of a composed transition.
-const MAX_PARTS: usize = 96;
-/// More transitions from one location than this are not tested for covering all states.
-const MAX_ALTERNATIVES: usize = 1000;
 
 /// Removes each location that is no loop head and has at most `max_paths` paths through it, or no
 /// more paths than transitions.
@@ -19,17 +15,17 @@ pub fn chain(program: &mut Program, max_paths: usize, budget: &Budget) {
     let mut kept: BTreeSet<LocationId> = program.loop_heads();
     kept.extend(program.exit.iter().map(|exit| exit.location));
     let order = program.reverse_postorder();
-    let mut graph = Graph::new(program);
+    let mut chainer = Chainer::new(program);
     for location in order.into_iter().filter(|location| !kept.contains(location)) {
         if budget.is_spent() {
             break;
         }
-        graph.bypass(location, max_paths, program, budget);
+        chainer.bypass(location, max_paths, program, budget);
     }
-    program.transitions = graph.outgoing.into_iter().flatten().collect();
+    program.transitions = chainer.outgoing.into_iter().flatten().collect();
 }
 
-struct Graph {
+struct Chainer {
     outgoing: Vec<Vec<Transition>>,
     /// A superset of each location's predecessors.
     sources: Vec<BTreeSet<LocationId>>,
@@ -39,8 +35,8 @@ struct Graph {
     stop: LocationId,
 }
 
-impl Graph {
-    fn new(program: &mut Program) -> Graph {
+impl Chainer {
+    fn new(program: &mut Program) -> Chainer {
         let stop = program.add_location("stop", None);
         let mut outgoing = vec![Vec::new(); program.locations.len()];
         let mut sources = vec![BTreeSet::new(); program.locations.len()];
@@ -49,7 +45,7 @@ impl Graph {
             outgoing[transition.source.index()].push(transition);
         }
         let never_blocks = outgoing.iter().map(|transitions| is_exhaustive(transitions)).collect();
-        Graph { outgoing, sources, never_blocks, stop }
+        Chainer { outgoing, sources, never_blocks, stop }
     }
 
     fn bypass(&mut self, middle: LocationId, max_paths: usize, program: &Program, budget: &Budget) {
@@ -121,16 +117,16 @@ fn is_exhaustive(transitions: &[Transition]) -> bool {
             })
     }
     // Covering all values of the temporaries is more than is needed, so they count as variables.
-    transitions.len() <= MAX_ALTERNATIVES
+    transitions.len() <= MAX_EXHAUSTIVE_GUARDS
         && covers(
             transitions.iter().map(|t| t.guard.iter().chain(&t.machine).collect()).collect(),
-            &mut 64,
+            &mut { MAX_EXHAUSTIVE_SPLITS },
         )
 }
 
 /// Whether the composition stays within the limits, judged without computing it.
 fn is_small(first: &Transition, second: &Transition) -> bool {
     let parts = |t: &Transition| t.guard.len() + t.machine.len() + t.charges.len();
-    parts(first) + parts(second) <= MAX_PARTS
+    parts(first) + parts(second) <= MAX_CHAINED_PARTS
         && second.polys().all(|poly| first.update.keeps_small(poly))
 }

@@ -2,12 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::limits::MAX_PARALLEL_TRANSITIONS;
 use super::tidy::{conjunction, tidy};
 use crate::algebra::{Atom, Relation};
 use crate::program::{Charge, Transition};
-
-/// More alternatives than this for one effect are joined even if that forgets conditions.
-const MAX_ALTERNATIVES: usize = 12;
 
 /// Transitions that allow all the steps of the given ones, each at no lower cost.
 pub fn merge_parallel(transitions: Vec<Transition>) -> Vec<Transition> {
@@ -26,7 +24,7 @@ pub fn merge_parallel(transitions: Vec<Transition>) -> Vec<Transition> {
             next = both;
         }
         group.push(next);
-        if group.len() > MAX_ALTERNATIVES {
+        if group.len() > MAX_PARALLEL_TRANSITIONS {
             *group =
                 group.drain(..).reduce(|all, next| loose_union(&all, &next)).into_iter().collect();
         }

@@ -2,22 +2,23 @@
 
 mod chain;
 mod invariants;
+mod limits;
 mod merge;
 mod refine;
 mod slice;
+#[cfg(test)]
+mod tests;
 mod tidy;
 mod unequal;
 
+use limits::{
+    MAX_CHAINED_PATHS, MAX_CHAINED_PATHS_IF_SMALL, MAX_SIMPLIFICATION_ROUNDS, SMALL_PROGRAM,
+};
 pub use refine::{Detail, refine};
 
 use crate::algebra::{Atom, Naming};
 use crate::budget::Budget;
 use crate::program::Program;
-
-/// Programs up to this many transitions keep more paths apart.
-const SMALL_PROGRAM: usize = 60;
-/// Each round of simplification can enable the next.
-const MAX_ROUNDS: usize = 6;
 
 /// A simplified program, and for each location what holds whenever a run is there.
 #[derive(Clone, Debug)]
@@ -68,17 +69,21 @@ fn simplify(program: &mut Program, budget: &Budget) {
     program.transitions = transitions.into_iter().filter_map(tidy::tidy).collect();
     // Paths multiply only after slicing has shown which of them differ.
     let mut max_paths = 0;
-    for round in 1..=MAX_ROUNDS {
+    for round in 1..=MAX_SIMPLIFICATION_ROUNDS {
         let before = program.transitions.len();
         slice::remove_unreachable(program);
         slice::remove_dead_assignments(program);
         program.transitions = merge::merge_parallel(std::mem::take(&mut program.transitions));
         chain::chain(program, max_paths, budget);
-        if program.transitions.len() == before || round + 2 >= MAX_ROUNDS {
+        if program.transitions.len() == before || round + 2 >= MAX_SIMPLIFICATION_ROUNDS {
             if max_paths > 0 {
                 break;
             }
-            max_paths = if program.transitions.len() <= SMALL_PROGRAM { 12 } else { 4 };
+            max_paths = if program.transitions.len() <= SMALL_PROGRAM {
+                MAX_CHAINED_PATHS_IF_SMALL
+            } else {
+                MAX_CHAINED_PATHS
+            };
         }
     }
     slice::remove_unreachable(program);

@@ -6,6 +6,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Prepared;
+use super::limits::{
+    MAX_CANDIDATE_PROPERTIES, MAX_CHOICES, MAX_COPIED_TRANSITIONS, MAX_LOCATION_PROPERTIES,
+};
 use super::tidy::{conjunction, tidy};
 use crate::algebra::{Atom, Poly, Relation};
 use crate::budget::Budget;
@@ -23,12 +26,6 @@ pub enum Detail {
     /// can then differ by case, as `min(x, y)` does.
     Choices,
 }
-
-const MAX_CANDIDATES: usize = 120;
-const MAX_CHOICES: usize = 8;
-const MAX_PROPERTIES: usize = 28;
-/// A component may grow to this many transitions.
-const MAX_TRANSITIONS: usize = 160;
 
 /// A program with the same runs and sites, in which `components` are refined. `None` if that
 /// changes nothing or gets too large.
@@ -68,7 +65,7 @@ pub fn refine(
                 !known.implies(atom, budget) && !known.implies(&atom.negated(), budget)
             };
             let open = candidates.iter().filter(is_live).filter(&mut is_open);
-            (*location, open.take(MAX_PROPERTIES).cloned().collect())
+            (*location, open.take(MAX_LOCATION_PROPERTIES).cloned().collect())
         };
         let leaving = component.locations.iter().flat_map(|&l| adjacency.outgoing(l));
         let mut evaluator = Evaluator {
@@ -129,7 +126,7 @@ fn properties(program: &Program, component: &Component, detail: Detail) -> Vec<A
     let mut found: Vec<Atom> = Vec::new();
     let mut add = |atom: Atom| {
         let is_plain = atom.poly().is_linear() && !atom.poly().has_temporaries();
-        let has_room = found.len() < MAX_CANDIDATES;
+        let has_room = found.len() < MAX_CANDIDATE_PROPERTIES;
         if is_plain && has_room && atom.truth().is_none() && !found.contains(&atom) {
             found.push(atom);
         }
@@ -192,7 +189,7 @@ impl Evaluator<'_> {
                 transitions
                     .extend(tidy(copy).and_then(|copy| self.redirect(copy, original, budget)));
             }
-            if transitions.len() - outside > MAX_TRANSITIONS || budget.is_spent() {
+            if transitions.len() - outside > MAX_COPIED_TRANSITIONS || budget.is_spent() {
                 return None;
             }
             next += 1;

@@ -2,13 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::limits::MAX_ELIMINATION_STEPS;
 use crate::algebra::{Atom, Poly, Rational, Relation, Var};
 use crate::budget::Budget;
 use crate::program::{Program, Transition};
 use crate::solver::Theory;
-
-/// Each temporary takes a pass over the guard.
-const MAX_ELIMINATION_STEPS: usize = 20_000;
 
 /// An equivalent transition with few atoms and temporaries, or `None` if it is plainly disabled.
 pub fn tidy(mut transition: Transition) -> Option<Transition> {

@@ -2,14 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::limits::{MAX_CONGRUENCE_TERMS, MAX_UNEQUAL_SPLITS};
 use super::tidy::tidy;
 use crate::algebra::{Atom, Poly, Rational, Relation};
 use crate::program::{Adjacency, Component, LocationId, Program, Transition};
-
-/// Each split doubles a transition.
-const MAX_SPLITS: usize = 2;
-/// The search for a congruence gives up after this many terms.
-const MAX_TERMS: usize = 200;
 
 pub fn split_unequal(program: &mut Program) {
     let adjacency = program.adjacency();
@@ -26,7 +22,7 @@ pub fn split_unequal(program: &mut Program) {
             });
             let moving =
                 moving.filter(|(atom, stride)| !stride.is_zero() || atom.poly().has_temporaries());
-            for (atom, stride) in moving.take(MAX_SPLITS) {
+            for (atom, stride) in moving.take(MAX_UNEQUAL_SPLITS) {
                 let skips = stride > Rational::ONE
                     && is_multiple(program, &adjacency, program[id].source, atom.poly(), &stride);
                 let gap = if skips { stride } else { Rational::ONE };
@@ -75,7 +71,7 @@ fn is_multiple(
             continue;
         }
         let hopeless = location == program.start || term.has_temporaries() || !term.is_linear();
-        if hopeless || seen.len() > MAX_TERMS {
+        if hopeless || seen.len() > MAX_CONGRUENCE_TERMS {
             return false;
         }
         for transition in adjacency.incoming(location).iter().map(|&id| &program[id]) {

@@ -4,16 +4,14 @@
 
 use num_integer::Integer;
 
+use super::limits::MAX_CONE_CONSTRAINTS;
 use crate::budget::Budget;
 
 pub type Vector = Vec<i64>;
 
-/// The number of constraints that a cone can remember.
-const MAX_CONSTRAINTS: usize = 256;
-
 /// A set of constraints, by the order in which they were added.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct Tight([u64; MAX_CONSTRAINTS / 64]);
+struct Tight([u64; MAX_CONE_CONSTRAINTS / 64]);
 
 impl Tight {
     fn with(mut self, index: usize) -> Tight {
@@ -92,7 +90,7 @@ impl Cone {
         if crossing.is_none() && on_rays.iter().all(|&p| p == 0 || p > 0 && !is_equation) {
             return Some(Added::Redundant);
         }
-        if self.constraints == MAX_CONSTRAINTS {
+        if self.constraints == MAX_CONE_CONSTRAINTS {
             return None;
         }
         match crossing {

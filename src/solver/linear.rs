@@ -5,14 +5,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::limits::{MAX_LEMMA_BITS, MAX_LEMMA_DEGREE};
 use super::{Column, Optimum, Simplex};
 use crate::algebra::{Atom, Monomial, Poly, Rational, Relation, Var};
 use crate::budget::Budget;
-
-/// Products of a higher degree get no lemmas but their sign.
-const MAX_LEMMA_DEGREE: u32 = 8;
-/// Bounds on factors that are longer than this come from the range of a type.
-const MAX_LEMMA_BITS: u64 = 24;
 
 #[derive(Clone, Default)]
 pub struct Theory {

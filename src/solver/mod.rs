@@ -3,6 +3,7 @@
 mod cone;
 mod farkas;
 mod formula;
+mod limits;
 mod linear;
 mod search;
 mod simplex;

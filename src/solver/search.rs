@@ -3,19 +3,10 @@
 //! The search follows the solution of the linear relaxation: it splits only on a disjunction, a
 //! fraction or a product that this solution gets wrong. Most formulas end here in microseconds.
 
+use super::limits::{MAX_CASES, MAX_SMT_DEGREE, MAX_VALUE_SPLITS, SMT_STEPS, SMT_WORK};
 use super::{Formula, Model, Theory, Verdict, smt};
 use crate::algebra::{Atom, Poly, Rational, Relation, Var};
 use crate::budget::Budget;
-
-/// The cases that one search may look at.
-const MAX_CASES: u32 = 160;
-/// How often a branch may split on the value of a variable.
-const MAX_VALUE_SPLITS: u32 = 10;
-/// The resource count that Z3 gets for a query, and what the query is charged.
-const SMT_STEPS: u32 = 60_000;
-const SMT_WORK: u64 = 8_000_000;
-/// Z3's effort on polynomials of a higher degree is out of all proportion to its step count.
-const MAX_SMT_DEGREE: u32 = 16;
 
 impl Formula {
     /// Case splitting, and Z3 where that gives no answer.

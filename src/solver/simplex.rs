@@ -2,6 +2,7 @@
 //!
 //! Rows and bounds can be added between calls, and each call starts from the last basis.
 
+use super::limits::GREEDY_PIVOTS_PER_ROW;
 use crate::algebra::{Rational, collect_terms};
 use crate::budget::Budget;
 
@@ -58,9 +59,6 @@ pub struct Simplex {
     /// Each basic unknown with how it changes with the others.
     rows: Vec<(Column, Row)>,
 }
-
-/// After this many pivots per row, Bland's rule takes over: slower, but it cannot cycle.
-const GREEDY_PIVOTS_PER_ROW: usize = 4;
 
 impl Simplex {
     pub fn add_column(&mut self, lower: Option<Rational>, upper: Option<Rational>) -> Column {

@@ -7,24 +7,17 @@ mod space;
 use std::collections::BTreeSet;
 
 use order::Element;
-use polyhedron::{Constraint, Generators, Polyhedron, Step};
+use polyhedron::{Constraint, Generators, Polyhedron, Transformer};
 use space::Space;
 
 use super::tidy::is_refuted;
 use crate::algebra::{Atom, Poly, Relation, Var};
 use crate::budget::Budget;
+use crate::middle::limits::{
+    MAX_HEAD_CHANGES, MAX_INVARIANT_VARIABLES, MAX_RESTART_HEIGHT, WORK_PER_LOCATION, WORK_PER_NEST,
+};
 use crate::program::{Adjacency, Component, LocationId, Program, TransitionId};
 use crate::solver::Theory;
-
-/// The variables of one location that invariants can speak of.
-const MAX_VARIABLES: usize = 40;
-/// Nests up to this height start each inner loop afresh, which is precise but exponential.
-const MAX_RESTART_HEIGHT: usize = 3;
-/// After this many changes at a head, its constraints can only be dropped.
-const MAX_CHANGES: usize = 10;
-/// The work for a careful pass over one loop nest.
-const WORK_PER_NEST: u64 = 8_000_000;
-const WORK_PER_LOCATION: u64 = 100_000;
 
 /// For each location an inductive invariant, and for each transition whether it can be taken.
 pub fn invariants(program: &Program, budget: &Budget) -> (Vec<Vec<Atom>>, Vec<bool>) {
@@ -67,7 +60,7 @@ struct Analysis<'a> {
     states: Vec<Option<Polyhedron>>,
     changes: Vec<usize>,
     /// Of linear transitions, once needed.
-    steps: Vec<Option<Step>>,
+    steps: Vec<Option<Transformer>>,
     /// The image of the source's current state, once needed.
     images: Vec<Option<Generators>>,
     /// Whether the machine conditions were once found satisfiable. States seldom shrink.
@@ -83,7 +76,9 @@ impl<'a> Analysis<'a> {
         Analysis {
             program,
             adjacency: program.adjacency(),
-            spaces: live.map(|live| Space::new(live.into_iter().take(MAX_VARIABLES))).collect(),
+            spaces: live
+                .map(|live| Space::new(live.into_iter().take(MAX_INVARIANT_VARIABLES)))
+                .collect(),
             states: vec![None; program.locations.len()],
             changes: vec![0; program.locations.len()],
             steps: program.transitions.iter().map(|_| None).collect(),
@@ -178,7 +173,7 @@ impl<'a> Analysis<'a> {
         }
         self.changes[head.index()] += 1;
         let constraints = if self.effort == Effort::Hasty
-            || self.changes[head.index()] > MAX_CHANGES
+            || self.changes[head.index()] > MAX_HEAD_CHANGES
         {
             let halves = state.constraints.iter().flat_map(Constraint::halves);
             halves.filter(|constraint| arriving.satisfy(constraint)).collect()

@@ -1,5 +1,6 @@
 //! The nesting of loops, as an order in which to visit locations (Bourdoncle).
 
+use crate::middle::limits::MAX_LOOP_DEPTH;
 use crate::program::{Component, LocationId, Program};
 
 pub enum Element {
@@ -11,9 +12,6 @@ pub enum Element {
         body: Vec<Element>,
     },
 }
-
-/// Deeper loops get no body, and with it no invariants.
-const MAX_DEPTH: usize = 64;
 
 impl Element {
     /// The elements of the whole program, in topological order.
@@ -32,7 +30,7 @@ impl Element {
             return Element::Single(head);
         }
         let mut inner = component.transitions.clone();
-        inner.retain(|&id| program[id].target != head && depth < MAX_DEPTH);
+        inner.retain(|&id| program[id].target != head && depth < MAX_LOOP_DEPTH);
         let mut parts = program.components_of(&inner);
         parts.retain(|part| part.locations != [head]);
         let body = parts.into_iter().map(|c| Element::of(program, c, rank, depth + 1)).collect();

@@ -6,13 +6,10 @@
 use num_integer::Integer;
 
 use crate::budget::Budget;
+use crate::middle::limits::{
+    MAX_COEFFICIENT, MAX_FACETS, MAX_GENERATORS, MAX_GENERATORS_FOR_RANGES,
+};
 use crate::solver::{Added, Cone, Vector, dot, shortened, unit};
-
-const MAX_GENERATORS: usize = 80;
-const FEW_GENERATORS: usize = 20;
-const MAX_FACETS: usize = 64;
-/// Constraints with larger coefficients are artefacts of a hull rather than facts of a program.
-const MAX_COEFFICIENT: u64 = 1 << 16;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Constraint {
@@ -217,13 +214,13 @@ impl Polyhedron {
     }
 
     /// Where `step` takes the points.
-    pub fn image(&self, step: &Step, budget: &Budget) -> Generators {
+    pub fn image(&self, step: &Transformer, budget: &Budget) -> Generators {
         let mut cone = self.cone.extended(step.extra);
         for constraint in &step.guard {
             cone.add(&constraint.vector, constraint.is_equation, budget);
         }
         for constraint in &step.ranges {
-            if cone.rays().len() <= FEW_GENERATORS {
+            if cone.rays().len() <= MAX_GENERATORS_FOR_RANGES {
                 cone.add(&constraint.vector, false, budget);
             }
         }
@@ -268,7 +265,7 @@ impl Polyhedron {
 
 /// A transition in coordinates: those of its source, then `extra` ones for other monomials.
 #[derive(Default)]
-pub struct Step {
+pub struct Transformer {
     pub extra: usize,
     pub guard: Vec<Constraint>,
     /// Wide limits on temporaries. Each doubles the vertices, and few matter.

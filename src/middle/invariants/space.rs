@@ -1,11 +1,9 @@
 //! Translates between polynomials and the coordinates of polyhedra.
 
-use super::polyhedron::{Constraint, Step};
+use super::polyhedron::{Constraint, Transformer};
 use crate::algebra::{Atom, Monomial, Poly, Relation, Var};
+use crate::middle::limits::MIN_RANGE_LIMIT;
 use crate::program::Transition;
-
-/// The top of the narrowest type.
-const WIDE_LIMIT: i64 = 127;
 
 /// The monomial of each coordinate; the first is 1.
 #[derive(Clone)]
@@ -42,7 +40,7 @@ impl Space {
     }
 
     /// The transition, with `lemmas` added to its guard, from this space to `target`.
-    pub fn step(&self, transition: &Transition, lemmas: &[Atom], target: &Space) -> Step {
+    pub fn step(&self, transition: &Transition, lemmas: &[Atom], target: &Space) -> Transformer {
         let values: Vec<Poly> =
             target.0.iter().map(|m| transition.update.apply(&m.clone().into())).collect();
         let atoms = || transition.guard.iter().chain(lemmas);
@@ -52,14 +50,14 @@ impl Space {
                 wide.0.push(monomial.clone());
             }
         }
-        let mut step = Step { extra: wide.0.len() - self.0.len(), ..Step::default() };
+        let mut step = Transformer { extra: wide.0.len() - self.0.len(), ..Transformer::default() };
         step.values = values.iter().map(|value| wide.sparse(value)).collect();
         let squares = wide.0[1..].iter().filter(|monomial| monomial.is_square());
         step.guard.extend(squares.filter_map(|m| wide.constraint(&m.clone().into(), false)));
         for atom in atoms() {
             let constraint = wide.constraint(atom.poly(), atom.relation() != Relation::NonNegative);
             let is_range = matches!(atom.poly().variable_terms(), [(m, _)] if m.variables().all(Var::is_temporary))
-                && atom.poly().constant_term() >= WIDE_LIMIT.into();
+                && atom.poly().constant_term() >= MIN_RANGE_LIMIT.into();
             let list = match atom.relation() {
                 Relation::NonZero => &mut step.nonzero,
                 Relation::NonNegative if is_range => &mut step.ranges,
