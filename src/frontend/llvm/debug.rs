@@ -2,7 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use inkwell::llvm_sys::debuginfo::{LLVMDIFlagBitField, LLVMMetadataKind as Kind};
+use inkwell::llvm_sys::debuginfo::LLVMDIFlagBitField;
+use inkwell::llvm_sys::debuginfo::LLVMMetadataKind::*;
 
 use super::handle::{FIRST_TYPE_FIELD, Metadata, Unit};
 use crate::frontend::ir::{Member, SourceFile, SourceType, TypeId, Types};
@@ -58,11 +59,16 @@ pub fn readable(bytes: &[u8]) -> String {
 
 /// The line of a location; for inlined code, the line of the outermost call.
 pub fn line(location: Metadata) -> Option<u32> {
-    if location.kind() != Kind::LLVMDILocationMetadataKind as u32 {
+    if !location.is(LLVMDILocationMetadataKind) {
         return None;
     }
     let outermost = std::iter::successors(Some(location), |inner| inner.inlined_at()).last()?;
     Some(outermost.line()).filter(|&line| line > 0)
+}
+
+/// The number with which the rest of a printed node starts.
+fn leading_number<N: std::str::FromStr>(text: &str) -> Option<N> {
+    text.split([',', ')']).next()?.parse().ok()
 }
 
 impl<'a> DebugReader<'a> {
@@ -81,6 +87,11 @@ impl<'a> DebugReader<'a> {
 
     fn field(&self, node: Metadata, index: usize) -> Option<Metadata> {
         *self.unit.operands(node).get(index)?
+    }
+
+    /// The elements of a field that is a list.
+    fn list(&self, node: Metadata, index: usize) -> Vec<Option<Metadata>> {
+        self.field(node, index).map(|list| self.unit.operands(list)).unwrap_or_default()
     }
 
     fn text(&self, node: Metadata, index: usize) -> Option<String> {
@@ -119,31 +130,23 @@ impl<'a> DebugReader<'a> {
     /// The place of a variable among the parameters of its function.
     pub fn parameter_number(&self, variable: Metadata) -> Option<usize> {
         let text = self.unit.print(variable);
-        text.rsplit_once(", arg: ")?
-            .1
-            .split([',', ')'])
-            .next()?
-            .parse::<usize>()
-            .ok()?
-            .checked_sub(1)
+        let (_, rest) = text.rsplit_once(", arg: ")?;
+        leading_number::<usize>(rest)?.checked_sub(1)
     }
 
     /// A scope and the blocks around it. Inside a function, the last is that function.
     pub fn scopes_around(&self, scope: Metadata) -> Vec<Metadata> {
-        let blocks =
-            [Kind::LLVMDILexicalBlockMetadataKind, Kind::LLVMDILexicalBlockFileMetadataKind];
-        let blocks = blocks.map(|kind| kind as u32);
-        let outer = |&inner: &Metadata| {
-            blocks.contains(&inner.kind()).then(|| self.field(inner, BLOCK_SCOPE))?
+        let is_block = |node: Metadata| {
+            node.is(LLVMDILexicalBlockMetadataKind) || node.is(LLVMDILexicalBlockFileMetadataKind)
         };
+        let outer = |&inner: &Metadata| is_block(inner).then(|| self.field(inner, BLOCK_SCOPE))?;
         std::iter::successors(Some(scope), outer).take(MAX_SCOPE_DEPTH).collect()
     }
 
     /// The name of the function in which a variable is declared.
     pub fn owner(&self, variable: Metadata) -> Option<String> {
         let outermost = *self.scopes_around(self.variable_scope(variable)?).last()?;
-        let is_function = outermost.kind() == Kind::LLVMDISubprogramMetadataKind as u32;
-        is_function.then(|| self.function_name(outermost))?
+        outermost.is(LLVMDISubprogramMetadataKind).then(|| self.function_name(outermost))?
     }
 
     pub fn extent(&mut self, expression: Metadata) -> Extent {
@@ -164,8 +167,8 @@ impl<'a> DebugReader<'a> {
     /// Reads the types that the file of a function names only in casts.
     pub fn read_cast_types(&mut self, subprogram: Metadata) {
         let unit = self.field(subprogram, SUBPROGRAM_UNIT).filter(|&unit| self.units.insert(unit));
-        let list = unit.and_then(|unit| self.field(unit, UNIT_RETAINED_TYPES));
-        for node in list.map(|list| self.unit.operands(list)).into_iter().flatten().flatten() {
+        let types = unit.map(|unit| self.list(unit, UNIT_RETAINED_TYPES));
+        for node in types.into_iter().flatten().flatten() {
             self.source_type(node);
         }
     }
@@ -187,10 +190,9 @@ impl<'a> DebugReader<'a> {
         if let Some(&known) = self.known_types.get(&node) {
             return known;
         }
-        let is = |kind: Kind| node.kind() == kind as u32;
-        let is_basic = is(Kind::LLVMDIBasicTypeMetadataKind);
-        let is_derived = is(Kind::LLVMDIDerivedTypeMetadataKind);
-        if !is_basic && !is_derived && !is(Kind::LLVMDICompositeTypeMetadataKind) {
+        let is_basic = node.is(LLVMDIBasicTypeMetadataKind);
+        let is_derived = node.is(LLVMDIDerivedTypeMetadataKind);
+        if !is_basic && !is_derived && !node.is(LLVMDICompositeTypeMetadataKind) {
             return None;
         }
         let base = self.field(node, TYPE_BASE);
@@ -226,9 +228,8 @@ impl<'a> DebugReader<'a> {
             let element = base.and_then(|base| self.source_type(base));
             SourceType::Array { element: self.row_type(node, element), size }
         } else {
-            let elements = self.field(node, TYPE_ELEMENTS).map(|list| self.unit.operands(list));
-            let members = elements.into_iter().flatten().flatten().filter_map(|m| self.member(m));
-            let members = members.collect();
+            let elements = self.list(node, TYPE_ELEMENTS);
+            let members = elements.into_iter().flatten().filter_map(|m| self.member(m)).collect();
             let keyword = if node.tag() == UNION { "union" } else { "struct" };
             let name = self.text(node, TYPE_NAME).map(|tag| format!("{keyword} {tag}"));
             SourceType::Record { name: name.unwrap_or_default(), members, size }
@@ -238,18 +239,15 @@ impl<'a> DebugReader<'a> {
 
     /// What an array with several dimensions is an array of. The debug information has no such type.
     fn row_type(&mut self, array: Metadata, element: Option<TypeId>) -> Option<TypeId> {
-        let ranges = self
-            .field(array, TYPE_ELEMENTS)
-            .map(|list| self.unit.operands(list))
-            .unwrap_or_default();
-        ranges.into_iter().skip(1).rev().try_fold(element?, |inner, range| {
-            let text = self.unit.print(range?);
-            let count: i64 =
-                text.split_once("count: ")?.1.split([',', ')']).next()?.parse().ok()?;
-            let size = self.types.size(inner).checked_mul(count)?;
-            self.types.0.push(SourceType::Array { element: Some(inner), size });
-            Some(TypeId(self.types.0.len() as u32 - 1))
-        })
+        self.list(array, TYPE_ELEMENTS).into_iter().skip(1).rev().try_fold(
+            element?,
+            |inner, range| {
+                let count = leading_number(self.unit.print(range?).split_once("count: ")?.1)?;
+                let size = self.types.size(inner).checked_mul(count)?;
+                self.types.0.push(SourceType::Array { element: Some(inner), size });
+                Some(TypeId(self.types.0.len() as u32 - 1))
+            },
+        )
     }
 
     /// Gives each struct without a tag the name of its first `typedef`.
@@ -264,21 +262,16 @@ impl<'a> DebugReader<'a> {
     }
 
     fn unqualified(&self, node: Metadata) -> Option<Metadata> {
-        let is_alias = |node: &Metadata| match node.kind() {
-            kind if kind == Kind::LLVMDIDerivedTypeMetadataKind as u32 => {
-                !POINTERS.contains(&node.tag())
-            }
-            kind => {
-                kind == Kind::LLVMDICompositeTypeMetadataKind as u32 && node.tag() == ENUMERATION
-            }
+        let is_alias = |node: &Metadata| {
+            node.is(LLVMDIDerivedTypeMetadataKind) && !POINTERS.contains(&node.tag())
+                || node.is(LLVMDICompositeTypeMetadataKind) && node.tag() == ENUMERATION
         };
         let chain = std::iter::successors(Some(node), |&alias| self.field(alias, TYPE_BASE));
         chain.take(MAX_TYPE_ALIASES).find(|node| !is_alias(node))
     }
 
     fn member(&mut self, node: Metadata) -> Option<Member> {
-        let is_member =
-            node.kind() == Kind::LLVMDIDerivedTypeMetadataKind as u32 && node.tag() == MEMBER;
+        let is_member = node.is(LLVMDIDerivedTypeMetadataKind) && node.tag() == MEMBER;
         if !is_member || node.type_flags() & LLVMDIFlagBitField != 0 {
             return None;
         }

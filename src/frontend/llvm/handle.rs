@@ -15,6 +15,7 @@ use std::ptr::null_mut;
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
 use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::debuginfo::LLVMMetadataKind::*;
 use inkwell::llvm_sys::debuginfo::*;
 use inkwell::llvm_sys::prelude::*;
 use inkwell::llvm_sys::target::*;
@@ -68,17 +69,15 @@ fn list<T>(
     std::iter::successors(present(first), move |&item| present(unsafe { next(item) }))
 }
 
-fn bytes(start: *const c_char, length: usize) -> Vec<u8> {
-    match start.is_null() {
-        true => Vec::new(),
-        false => unsafe { std::slice::from_raw_parts(start.cast(), length) }.to_vec(),
+/// The text that `get` points to, and whose length it stores.
+fn bytes<N: Default + TryInto<usize>>(get: impl FnOnce(&mut N) -> *const c_char) -> Vec<u8> {
+    let mut length = N::default();
+    match (get(&mut length), length.try_into()) {
+        (start, Ok(length)) if !start.is_null() => {
+            unsafe { std::slice::from_raw_parts(start.cast(), length) }.to_vec()
+        }
+        _ => Vec::new(),
     }
-}
-
-fn message(text: *mut c_char) -> String {
-    let copy = present(text).map(|text| unsafe { CStr::from_ptr(text) }.to_string_lossy().into());
-    unsafe { LLVMDisposeMessage(text) };
-    copy.unwrap_or_default()
 }
 
 /// The first line of one of LLVM's messages, safe to print.
@@ -173,8 +172,7 @@ impl Unit {
 
     /// For an instruction.
     pub fn attachment(&self, instruction: Value, name: &str) -> Option<Metadata> {
-        let node = unsafe { LLVMGetMetadata(instruction.0, self.context.get_kind_id(name)) };
-        present(node).map(|node| Metadata(unsafe { LLVMValueAsMetadata(node) }))
+        as_metadata(unsafe { LLVMGetMetadata(instruction.0, self.context.get_kind_id(name)) })
     }
 
     fn as_value(&self, node: Metadata) -> LLVMValueRef {
@@ -183,29 +181,24 @@ impl Unit {
 
     /// Nothing for metadata that is no node.
     pub fn operands(&self, node: Metadata) -> Vec<Option<Metadata>> {
-        unsafe {
-            let node = self.as_value(node);
-            if LLVMIsAMDNode(node).is_null() {
-                return Vec::new();
-            }
-            let mut operands = vec![null_mut(); LLVMGetMDNodeNumOperands(node) as usize];
-            LLVMGetMDNodeOperands(node, operands.as_mut_ptr());
-            operands
-                .into_iter()
-                .map(|o| present(o).map(|o| Metadata(LLVMValueAsMetadata(o))))
-                .collect()
-        }
+        let Some(node) = present(unsafe { LLVMIsAMDNode(self.as_value(node)) }) else {
+            return vec![];
+        };
+        let mut operands = vec![null_mut(); unsafe { LLVMGetMDNodeNumOperands(node) } as usize];
+        unsafe { LLVMGetMDNodeOperands(node, operands.as_mut_ptr()) };
+        operands.into_iter().map(as_metadata).collect()
     }
 
     pub fn string(&self, node: Metadata) -> Vec<u8> {
-        let mut length = 0;
-        let start = unsafe { LLVMGetMDString(self.as_value(node), &mut length) };
-        bytes(start, length as usize)
+        bytes(|length| unsafe { LLVMGetMDString(self.as_value(node), length) })
     }
 
     /// The node in LLVM's text format, which shows fields that the C interface does not.
     pub fn print(&self, node: Metadata) -> String {
-        message(unsafe { LLVMPrintValueToString(self.as_value(node)) })
+        let text = unsafe { LLVMPrintValueToString(self.as_value(node)) };
+        let copy = unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned();
+        unsafe { LLVMDisposeMessage(text) };
+        copy
     }
 }
 
@@ -230,6 +223,10 @@ fn optional_value(value: LLVMValueRef) -> Option<Value> {
 
 fn optional_metadata(node: LLVMMetadataRef) -> Option<Metadata> {
     present(node).map(Metadata)
+}
+
+fn as_metadata(value: LLVMValueRef) -> Option<Metadata> {
+    present(value).map(|value| Metadata(unsafe { LLVMValueAsMetadata(value) }))
 }
 
 impl Value {
@@ -267,9 +264,7 @@ impl Value {
     }
 
     pub fn name(self) -> Vec<u8> {
-        let mut length = 0;
-        let start = unsafe { LLVMGetValueName2(self.0, &mut length) };
-        bytes(start, length)
+        bytes(|length| unsafe { LLVMGetValueName2(self.0, length) })
     }
 
     pub fn operands(self) -> impl Iterator<Item = Value> {
@@ -324,8 +319,8 @@ impl Value {
         let mut count = 0;
         let entries = unsafe { LLVMGlobalCopyAllMetadata(self.0, &mut count) };
         let node = |index| Metadata(unsafe { LLVMValueMetadataEntriesGetMetadata(entries, index) });
-        let wanted = LLVMMetadataKind::LLVMDIGlobalVariableExpressionMetadataKind as u32;
-        let found = (0..count as u32).map(node).find(|node| node.kind() == wanted)?;
+        let is_wanted = |node: &Metadata| node.is(LLVMDIGlobalVariableExpressionMetadataKind);
+        let found = (0..count as u32).map(node).find(is_wanted)?;
         optional_metadata(unsafe { LLVMDIGlobalVariableExpressionGetVariable(found.0) })
     }
 
@@ -399,12 +394,12 @@ impl Metadata {
         inlined_at() -> Option<Metadata> = LLVMDILocationGetInlinedAt then optional_metadata;
     }
 
-    /// As a number, because LLVM has more kinds than its bindings list.
-    pub fn kind(self) -> u32 {
+    /// Compares numbers, because LLVM has more kinds than its bindings list.
+    pub fn is(self, kind: LLVMMetadataKind) -> bool {
         unsafe extern "C" {
             #[link_name = "LLVMGetMetadataKind"]
             fn kind_number(node: LLVMMetadataRef) -> u32;
         }
-        unsafe { kind_number(self.0) }
+        unsafe { kind_number(self.0) == kind as u32 }
     }
 }

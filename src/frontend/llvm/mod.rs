@@ -12,6 +12,8 @@ mod isolate;
 mod module;
 mod provenance;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod variables;
 
 pub use handle::VERSION;
