@@ -61,9 +61,8 @@ impl PointsTo<'_> {
         });
         let is_same = write.object.may_be(&object) && object.root != Root::Elsewhere;
         // A union can still lay two such structs over each other.
-        let length = |span: Span| span.end.saturating_sub(span.start);
         let is_placed = |access: &Write| {
-            access.field.is_some_and(|own| length(access.span) <= length(extent(own)))
+            access.field.is_some_and(|own| access.span.size() <= extent(own).size())
         };
         let is_overlaid =
             is_same && is_placed(part) && is_placed(write) && span.overlaps(write.span);
@@ -91,11 +90,11 @@ impl PointsTo<'_> {
 
     /// Whether the pointers that the code shows lead a write to the bytes of `part`.
     fn has_path(&self, part: &Write, write: &Write) -> bool {
-        let (object, length) = (part.object, |span: Span| span.end.saturating_sub(span.start));
+        let object = part.object;
         // From an element of one member, C can step back to the struct and so to another.
         let is_same_member = part.field.is_some_and(|field| !field.is_array)
             && part.field == write.field
-            && length(write.span) > length(part.span);
+            && write.span.size() > part.span.size();
         // A summary names objects of many types.
         let is_vague =
             (object.is_summary() || write.object.is_summary()) && differ_in_type(part, write);
@@ -214,13 +213,11 @@ fn embeds(inner: &Write, outer: &Write) -> bool {
 
 /// The same for a write that shows no member, or a whole node: it may be to such a node's link.
 fn may_relink(write: &Write, place: &Place) -> bool {
-    let size = write.span.end.saturating_sub(write.span.start);
     let is_owned = |&(node, link): &(Object, Span)| {
-        let link_size = link.end.saturating_sub(link.start);
         let way = node.steps().nth(write.object.depth()).flatten();
         write.object.leads_to(&node)
-            && size >= link_size
-            && way.is_some_and(|offset| !Span::of_size(offset, link_size).covers(write.span))
+            && write.span.size() >= link.size()
+            && way.is_some_and(|offset| !Span::of_size(offset, link.size()).covers(write.span))
     };
     let holds_node = |member: Field| {
         let length = member.end.filter(|_| !member.is_array).map(|end| end - member.start);

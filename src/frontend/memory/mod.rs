@@ -13,6 +13,8 @@ mod members;
 mod merged;
 mod object;
 mod points_to;
+#[cfg(test)]
+mod tests;
 mod writes;
 
 pub use alias::{Read, Verdict};

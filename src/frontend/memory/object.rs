@@ -116,6 +116,10 @@ impl Span {
         Span { start, end: start.saturating_add(size) }
     }
 
+    pub fn size(self) -> i64 {
+        self.end.saturating_sub(self.start)
+    }
+
     pub fn overlaps(self, other: Span) -> bool {
         self.start < other.end && other.start < self.end
     }
@@ -126,8 +130,7 @@ impl Span {
 
     /// Whether an access to this span must leave an array, wherever in that it is measured from.
     pub fn overruns(self, array: Span) -> bool {
-        let size = array.end.saturating_sub(array.start);
-        self.start >= size || self.end > size && self.end != i64::MAX
+        self.start >= array.size() || self.end > array.size() && self.end != i64::MAX
     }
 
     pub fn shifted(self, by: i64) -> Span {
