@@ -28,6 +28,12 @@ impl Analysis {
         self
     }
 
+    /// Whether to take an endless loop without an effect or a test for a failed assertion.
+    pub fn empty_loops_halt(mut self, halt: bool) -> Analysis {
+        self.options.empty_loops_halt = halt;
+        self
+    }
+
     /// Reports only this function, and any others that further calls name.
     pub fn function(mut self, name: impl Into<String>) -> Analysis {
         self.options.functions.push(name.into());

@@ -35,6 +35,7 @@ pub struct Settings {
     pub clang_args: Vec<String>,
     pub exclude: Vec<String>,
     pub strict: bool,
+    pub empty_loops_halt: bool,
     pub cache: Option<PathBuf>,
     pub check: Check,
     pub limits: Vec<Spanned<Limit>>,
@@ -135,7 +136,7 @@ fn unknown_key(message: &str) -> Option<Error> {
     let known: Vec<&str> = quoted.collect();
     let hint = match key {
         "max" | "baseline" | "own" | "allow-unknown" => format!("`{key}` belongs under `[check]`"),
-        "inputs" | "clang-args" | "exclude" | "strict" | "cache" => {
+        "inputs" | "clang-args" | "exclude" | "strict" | "empty-loops-halt" | "cache" => {
             format!("`{key}` belongs at the top of the file, above the first `[table]`")
         }
         _ => match text::closest(key, known.iter().copied()) {

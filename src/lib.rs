@@ -42,4 +42,4 @@ mod verify;
 
 pub use api::Analysis;
 pub use error::Error;
-pub use report::{Function, Loop, Note, Report, Status};
+pub use report::{Function, Loop, Note, Report, Status, Unknown};

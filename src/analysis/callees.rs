@@ -3,19 +3,20 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Options;
-use crate::algebra::Bound;
+use super::options::Options;
+use crate::algebra::{Bound, Class};
+use crate::frontend::estimate::Argument;
 use crate::frontend::ir::{SymbolId, ValueId};
 use crate::frontend::library;
-use crate::frontend::link::{CallSite, Linked};
-use crate::frontend::memory::Effects;
+use crate::frontend::link::{CallSite, Linked, Specialisations};
+use crate::frontend::memory::{Effects, Object, Root, Write};
 use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Summary};
 use crate::frontend::symbols::Symbols;
 
 pub type Callees = BTreeMap<ValueId, Vec<Callee>>;
 
-/// Gives the summary of a body, and whether that body can call the caller again.
-pub type Summaries<'a> = &'a dyn Fn(usize) -> (Arc<Summary>, bool);
+/// Gives the body that stands for one, its summary, and whether it can call the caller again.
+pub type Summaries<'a> = &'a dyn Fn(usize) -> (usize, Arc<Summary>, bool);
 
 /// The calls of one body, resolved as far as the modules allow.
 pub struct Calls {
@@ -24,6 +25,8 @@ pub struct Calls {
 
 enum Target {
     Body(usize),
+    /// A body that never returns, called from one that can.
+    Fatal(usize),
     /// A function of the library, one that the user describes, or an unknown one.
     Described(String, Arc<Summary>),
     /// Whatever this pointer points to.
@@ -33,13 +36,39 @@ enum Target {
 }
 
 impl Calls {
-    pub fn new(linked: &Linked, body: usize, options: &Options) -> Calls {
+    pub fn new(linked: &Linked, copies: &Specialisations, body: usize, options: &Options) -> Calls {
         let function = linked.bodies[body].function;
         let resolve = |call: ValueId| {
             let site = CallSite::new(linked, body, call)?;
-            Some((call, targets(&site, site.callee, options, true)))
+            let mut targets = targets(&site, site.callee, options, true);
+            for target in &mut targets {
+                let Target::Body(callee) = *target else { continue };
+                let is_fatal =
+                    !linked.bodies[callee].function.can_return() && function.can_return();
+                *target = match is_fatal && !options.strict {
+                    true => Target::Fatal(callee),
+                    false => Target::Body(copies.reached_by(body, call).unwrap_or(callee)),
+                };
+            }
+            Some((call, targets))
         };
         Calls { calls: function.instructions().filter_map(resolve).collect() }
+    }
+
+    /// Stops following each call that never returns, if `effects` has some for its callee.
+    pub fn detach_fatal(
+        &mut self,
+        linked: &Linked,
+        mut effects: impl FnMut(usize) -> Option<Arc<Effects>>,
+    ) {
+        for target in self.calls.iter_mut().flat_map(|call| &mut call.1) {
+            if let Target::Fatal(body) = *target
+                && let Some(effects) = effects(body)
+            {
+                let name = &linked.bodies[body].function.name;
+                *target = Target::Described(name.clone(), uncounted(name, effects));
+            }
+        }
     }
 
     /// The bodies that the calls may reach directly.
@@ -59,7 +88,7 @@ impl Calls {
 impl Target {
     fn body(&self) -> Option<usize> {
         match self {
-            Target::Body(body) => Some(*body),
+            Target::Body(body) | Target::Fatal(body) => Some(*body),
             Target::Described(..) | Target::Unresolved(..) => None,
             Target::Repeating(_, callback) => callback.body(),
         }
@@ -75,9 +104,22 @@ impl Target {
         };
         match self {
             &Target::Body(body) => {
-                let (summary, is_recursive) = summaries(body);
+                let (body, summary, is_recursive) = summaries(body);
                 let name = &site.linked.bodies[body].function.name;
                 Callee { body: Some(body), is_recursive, ..bodiless(name, summary, None) }
+            }
+            &Target::Fatal(body) => {
+                let callee = Target::Body(body).callee(site, summaries);
+                let argument = |index| Argument::of(site.function, site.linked, site.call, index);
+                let is_constant = !callee.summary.costs.is_empty()
+                    && callee.summary.estimate_at(&argument).class() == Class::CONSTANT;
+                match is_constant {
+                    true => callee,
+                    false => Callee {
+                        summary: uncounted(&callee.name, Arc::clone(&callee.summary.effects)),
+                        ..callee
+                    },
+                }
             }
             Target::Described(name, summary) => bodiless(name, Arc::clone(summary), None),
             Target::Unresolved(pointer, summary) => {
@@ -89,6 +131,8 @@ impl Target {
                     library::with_callback(name, site, &callback.summary).unwrap_or_else(opaque);
                 if callback.is_recursive {
                     summary.costs.clear();
+                    summary.estimate = library::model(name, site)
+                        .map(|model| model.estimate_at(&Argument::Parameter));
                 }
                 bodiless(name, Arc::new(summary), callback.unresolved)
             }
@@ -150,6 +194,24 @@ fn targets_of_symbol(
 /// The summary of a function that may do anything, at any cost.
 pub fn opaque() -> Summary {
     Summary { effects: Arc::new(Effects::unknown()), ..Summary::default() }
+}
+
+/// The summary of a function that never returns, whose steps are left out.
+fn uncounted(name: &str, effects: Arc<Effects>) -> Arc<Summary> {
+    let message = format!("the steps inside {name}, which never returns, are not counted");
+    let assumptions = vec![Assumed::new(AssumptionKind::FatalPath, message, None)];
+    Arc::new(Summary { costs: vec![Bound::zero()], assumptions, effects, ..Summary::default() })
+}
+
+/// Effects that cover a body without a look at its callees' summaries.
+pub fn coarse_effects(linked: &Linked, body: usize) -> Arc<Effects> {
+    let accessed = linked.accessed_globals([linked.bodies[body].function.symbol].into());
+    let mut effects = Effects::unknown();
+    effects
+        .writes
+        .extend(accessed.into_iter().map(|(id, _)| Write::deep(Object::at(Root::Global(id)))));
+    effects.compact();
+    Arc::new(effects)
 }
 
 /// Gives a summary without a cost the assumption that it has none, if the options allow that.

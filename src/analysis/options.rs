@@ -15,6 +15,8 @@ pub type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
 pub struct Options {
     /// Make no assumption beyond the standing ones.
     pub strict: bool,
+    /// Take a loop without an effect or a test as the end of the run.
+    pub empty_loops_halt: bool,
     /// The number of threads; one for each core if absent.
     pub jobs: Option<usize>,
     /// Report only the functions with these names; all if empty.
@@ -34,6 +36,10 @@ pub struct Options {
 }
 
 impl Options {
+    pub(super) fn selects(&self, name: &str) -> bool {
+        self.functions.is_empty() || self.functions.iter().any(|wanted| wanted == name)
+    }
+
     /// The backend's options for one function, whose time starts now.
     pub(super) fn for_backend(&self) -> backend::Options {
         backend::Options {

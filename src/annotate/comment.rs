@@ -8,6 +8,20 @@ const MAX_LENGTH: usize = 100;
 
 /// One line of ASCII, without line numbers, so that unrelated edits leave it alone.
 pub fn comment(function: &Function) -> String {
+    let estimate = function.shown_estimate().map(|estimate| match function.formula.len() {
+        1..=MAX_LENGTH if function.bound.is_none() => format!("; {estimate}: {}", function.formula),
+        _ => format!("; {estimate}"),
+    });
+    let conditional = function.conditional.as_ref().map(|conditional| format!("; {conditional}"));
+    with_details(function, &(conditional.unwrap_or_default() + &estimate.unwrap_or_default()))
+}
+
+/// The comment with the proved part alone, as boundc 0.1.0 wrote it.
+pub fn brief_comment(function: &Function) -> String {
+    with_details(function, "")
+}
+
+fn with_details(function: &Function, details: &str) -> String {
     let mut text = match (&function.big_o, &function.bound) {
         (Some(growth), Some(bound)) if growth.len() + bound.len() <= MAX_LENGTH => {
             format!("{growth}, at most {bound} {}", if bound == "1" { "step" } else { "steps" })
@@ -17,6 +31,7 @@ pub fn comment(function: &Function) -> String {
         _ if function.status == Status::Nonterminating => "can run for ever".to_owned(),
         _ => "no bound found".to_owned(),
     };
+    text += details;
     if let (None, Some(own)) = (&function.bound, &function.own_class) {
         text += &format!("; {own} if each call is one step");
     }
@@ -59,6 +74,7 @@ mod tests {
         let function = Function {
             big_o: Some("O(n/*p)".into()),
             bound: Some("a*/*/b\nü".into()),
+            class: Some("O(n)".into()),
             ..Function::default()
         };
         assert_eq!(
@@ -71,11 +87,17 @@ mod tests {
     fn assumptions_are_named_once_and_without_lines() {
         let function = Function {
             own_class: Some("O(n)".into()),
+            formula: "cost(f) + 1".into(),
+            estimate: "O(n^2)".into(),
             assumptions: [3, 9].map(|line| Note::new("no-wrap", "i", Some(line))).into(),
             ..Function::default()
         };
         assert_eq!(
             comment(&function),
+            "/* boundc: no bound found; ~O(n^2): cost(f) + 1; O(n) if each call is one step; assumes no-wrap */"
+        );
+        assert_eq!(
+            brief_comment(&function),
             "/* boundc: no bound found; O(n) if each call is one step; assumes no-wrap */"
         );
     }

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use comment::{comment, says_the_same};
+use comment::{brief_comment, comment, says_the_same};
 
 use crate::error::{Error, Result};
 use crate::paths;
@@ -34,8 +34,13 @@ pub struct Change {
     pub functions: Vec<String>,
 }
 
-/// `foreign` gives the reason why a file must be left alone, if there is one.
-pub fn annotate(report: &Report, foreign: impl Fn(&Path) -> Option<&'static str>) -> Result<Plan> {
+/// `foreign` gives the reason why a file must be left alone, if there is one. With
+/// `keeps_brief`, a comment that is true but lacks the estimate is not stale.
+pub fn annotate(
+    report: &Report,
+    keeps_brief: bool,
+    foreign: impl Fn(&Path) -> Option<&'static str>,
+) -> Result<Plan> {
     let mut plan = Plan::default();
     for (path, functions) in by_file(report)? {
         if let Some(reason) = foreign(&path) {
@@ -45,7 +50,7 @@ pub fn annotate(report: &Report, foreign: impl Fn(&Path) -> Option<&'static str>
         let file = SourceFile::read(&path)?;
         let lines = current_lines(&file, &functions);
         let lines = lines.map_err(|error| error.in_file(paths::shown(&path)))?;
-        let (new, stale) = annotated(&file, &functions, &lines, &mut plan.skipped);
+        let (new, stale) = annotated(&file, &functions, &lines, keeps_brief, &mut plan.skipped);
         plan.add(path, &file, new, stale);
     }
     Ok(plan)
@@ -153,6 +158,7 @@ fn annotated(
     file: &SourceFile,
     functions: &[&Function],
     lines: &[u32],
+    keeps_brief: bool,
     skips: &mut Vec<String>,
 ) -> (Vec<u8>, Vec<String>) {
     let occupied: BTreeSet<u32> = lines.iter().copied().collect();
@@ -174,7 +180,9 @@ fn annotated(
         let comment = comment(function);
         if let [old] = &definition.annotations[..]
             && old.end == definition.start
-            && says_the_same(&file.bytes()[old.clone()], comment.as_bytes())
+            && let old = &file.bytes()[old.clone()]
+            && (says_the_same(old, comment.as_bytes())
+                || keeps_brief && says_the_same(old, brief_comment(function).as_bytes()))
         {
             continue;
         }

@@ -38,7 +38,9 @@ pub fn costs(knowledge: &mut Knowledge, steps: &mut Vec<Finding>, options: &Opti
             add(count_weights, id, Some(times));
             add(cost_weights, id, cost.clone().ok());
             let own_cost = match program[charge.site].kind {
-                SiteKind::Call => charges.amount(id, charge, program[charge.site].own_cost()),
+                SiteKind::Call | SiteKind::Condition => {
+                    charges.amount(id, charge, program[charge.site].own_cost())
+                }
                 _ => cost.clone(),
             };
             add(&mut total, id, cost.ok());

@@ -6,6 +6,7 @@ use crate::algebra::{Bound, Class};
 use crate::program::TransitionId;
 
 /// Its members together are taken at most `bound` times in a run.
+#[derive(Clone, Debug)]
 struct Group {
     members: Vec<TransitionId>,
     bound: Bound,
@@ -13,11 +14,13 @@ struct Group {
 }
 
 /// A bound for each stretch of a run that takes only the transitions of `scope`.
+#[derive(Clone, Debug)]
 struct Stay {
     scope: Vec<TransitionId>,
     bound: Bound,
 }
 
+#[derive(Clone, Debug)]
 pub struct Counts {
     groups: Vec<Group>,
     /// For each transition its groups of the lowest class, the best one first.

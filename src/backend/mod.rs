@@ -2,6 +2,7 @@
 
 mod charges;
 mod closed_form;
+mod completion;
 mod context;
 mod cost;
 mod counts;
@@ -25,6 +26,7 @@ mod tests;
 mod unrolling;
 mod version;
 
+pub use completion::{complete, total_of};
 pub use evidence::{ClosedForm, Evidence, Lasso, Measure, Move, Race, Stabilisation, Summand};
 pub use local::LocalBound;
 pub use magnitudes::magnitudes;

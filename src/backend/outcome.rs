@@ -1,5 +1,8 @@
 //! What the analysis of one program finds out.
 
+use std::rc::Rc;
+
+use super::counts::Counts;
 use super::evidence::Lasso;
 use super::local::LocalBound;
 use crate::algebra::{Atom, Bound, Poly, Rational, Var};
@@ -21,6 +24,17 @@ pub struct Outcome {
     /// first. Empty unless [`super::Options::keep_proof`] is set.
     pub proofs: Vec<Proof>,
     pub work: u64,
+    /// Present if some transition has no count.
+    pub partial: Option<Rc<Partial>>,
+}
+
+/// A proof as far as it got.
+#[derive(Debug)]
+pub struct Partial {
+    pub(super) prepared: Prepared,
+    pub(super) counts: Counts,
+    /// The local bounds that could not be lifted.
+    pub(super) unlifted: Vec<LocalBound>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -1,10 +1,12 @@
 //! The analysis of one version of a program. Its counts and sizes serve no other version.
 
+use std::rc::Rc;
+
 use super::context::Context;
 use super::cost::{costs, peaks};
 use super::lifting::Knowledge;
 use super::options::{Options, Technique};
-use super::outcome::{Cause, Failure, Lifted, Outcome, Proof};
+use super::outcome::{Cause, Failure, Lifted, Outcome, Partial, Proof};
 use super::runtime::{Finding, bound_component};
 use crate::algebra::{Bound, Class};
 use crate::budget::Budget;
@@ -98,7 +100,13 @@ pub fn solve(prepared: &Prepared, options: &Options, budget: &Budget) -> Version
             loops.chain(charges).min_by_key(|(position, _)| *position).map(|(_, failure)| failure);
     }
     let counts = &knowledge.counts;
-    let open = program.transition_ids().filter(|&id| counts.of(id).is_none()).collect();
+    let open: Vec<_> = program.transition_ids().filter(|&id| counts.of(id).is_none()).collect();
+    if !open.is_empty() {
+        let unlifted =
+            steps.iter().filter(|step| step.lifted.is_err()).map(|step| step.local.clone());
+        let (prepared, counts) = (prepared.clone(), counts.clone());
+        outcome.partial = Some(Rc::new(Partial { prepared, counts, unlifted: unlifted.collect() }));
+    }
     if options.keep_proof {
         outcome.proofs.push(proof(&mut knowledge, steps, stuck));
     }

@@ -27,7 +27,7 @@ pub fn run(arguments: Annotate) -> Result<Exit> {
     } else {
         let report = setup.analyse(&project)?;
         check_verified(&report)?;
-        annotate::annotate(&report, |path| territory.objection(path))?
+        annotate::annotate(&report, arguments.check, |path| territory.objection(path))?
     };
     plan.skipped.iter().for_each(|message| console::tell("note", message));
 

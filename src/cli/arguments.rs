@@ -153,6 +153,9 @@ pub struct Common {
     /// Make no assumption beyond the standing ones
     #[arg(long, help_heading = "Analysis")]
     pub strict: bool,
+    /// Take an endless loop without an effect or a test, such as `for (;;) {}`, for a failed assertion
+    #[arg(long, help_heading = "Analysis")]
+    pub empty_loops_halt: bool,
     /// Recheck the evidence behind each bound with Z3
     #[arg(long, help_heading = "Analysis")]
     pub verify: bool,

@@ -49,7 +49,7 @@ pub fn run(arguments: Check) -> Result<Exit> {
     };
 
     let project = setup.load()?;
-    let comments = Instructions::read(&project, Purpose::Limit)?;
+    let comments = Instructions::read(project.sources(), Purpose::Limit)?;
     for path in &comments.missing {
         let name = paths::shown(path).display();
         console::tell("warning", format!("cannot read {name}, so limits in it are not seen"));

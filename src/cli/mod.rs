@@ -6,11 +6,11 @@ mod check;
 mod console;
 mod setup;
 
-use console::Exit;
 use std::process::ExitCode;
 
 use arguments::{Bounds, Command, CommandLine, Common, Emit, ProgramFormat, ReportFormat, Stage};
 use clap::{CommandFactory, Parser};
+use console::Exit;
 use setup::{Setup, check_verified};
 
 use crate::budget::Budget;

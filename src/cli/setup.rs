@@ -96,6 +96,7 @@ fn options(common: Common, config: &Config) -> Result<Options> {
     }
     Ok(Options {
         strict: common.strict || settings.strict,
+        empty_loops_halt: common.empty_loops_halt || settings.empty_loops_halt,
         jobs: common.jobs.map(usize::from),
         functions: common.functions,
         timeout: common.timeout,

@@ -52,3 +52,12 @@ pub const MAX_INDEX_SIGN_SEARCH_VALUES: usize = 32;
 pub const MAX_EFFECT_WRITES: usize = 96;
 /// Of the further pointers that a function stores, place and target are merged.
 pub const MAX_EFFECT_LINKS: usize = 12;
+
+// Calling context
+
+/// A function with more values is not specialised for constant arguments.
+pub const MAX_SPECIALISED_VALUES: usize = 1000;
+/// How many calls deep a constant argument is followed.
+pub const MAX_SPECIALISATION_DEPTH: usize = 4;
+/// An estimate with more terms forgets which parameters it grows with.
+pub const MAX_ESTIMATE_TERMS: usize = 8;

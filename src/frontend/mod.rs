@@ -1,6 +1,7 @@
 //! Turns C and LLVM bitcode into integer programs. Knows nothing of how bounds are found.
 
 pub mod clang;
+pub mod estimate;
 #[cfg(test)]
 pub mod fixture;
 pub mod ir;

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::estimate::{Argument, Estimate};
 use super::ir::{Field, SymbolId, Type, ValueId};
 use super::memory::{Effects, Place, Span};
-use crate::algebra::{Atom, Bound, Poly, Var};
+use crate::algebra::{Atom, Bound, Class, Poly, Var};
 
 #[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
 pub struct Summary {
@@ -19,6 +20,10 @@ pub struct Summary {
     /// What the costs rest on.
     pub assumptions: Vec<Assumed>,
     pub preconditions: Vec<Precondition>,
+    /// Present unless it is what the costs say.
+    pub estimate: Option<Estimate>,
+    /// For a function without a cost: the one that it has for some inputs.
+    pub conditional: Option<Arc<Conditional>>,
     pub effects: Arc<Effects>,
     pub result: Returned,
     /// The new lengths of the strings that some parameters point to.
@@ -27,7 +32,24 @@ pub struct Summary {
     pub end: Option<Arc<Transfer>>,
 }
 
+/// A cost that holds where each of some inputs is at least a number.
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub struct Conditional {
+    pub least: Vec<(Input, i64)>,
+    /// The condition in the function's own names.
+    pub text: String,
+    pub summary: Summary,
+}
+
 impl Summary {
+    /// The estimate of one call, in the caller's parameters.
+    pub fn estimate_at(&self, argument: &dyn Fn(usize) -> Argument) -> Estimate {
+        let parameter = |variable: Var| self.inputs[variable.index()].source.parameter();
+        let proved = self.costs.iter().map(|cost| Estimate::of(cost, &parameter).at(argument));
+        let given = self.estimate.as_ref().map(|estimate| estimate.at(argument));
+        given.or_else(|| proved.min_by_key(Estimate::class)).unwrap_or(Class::LINEAR.into())
+    }
+
     /// Sets the cost and its preconditions, which are over `inputs`, and keeps only the inputs
     /// that they mention.
     pub fn set_cost(&mut self, cost: &Bound, preconditions: &[Precondition], inputs: &[Input]) {
@@ -131,6 +153,19 @@ pub enum Source {
     Hidden,
 }
 
+impl Source {
+    /// The parameter that this is, or whose string it measures.
+    pub fn parameter(&self) -> Option<usize> {
+        match self {
+            Source::Parameter(index) => Some(*index),
+            Source::Memory(AccessPath { start: Start::Parameter(index), steps }, content) => {
+                (steps.len() == 1 && *content == Content::STRING).then_some(*index)
+            }
+            _ => None,
+        }
+    }
+}
+
 /// The way to an address: from the start, add each step's offset, and load between the steps.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct AccessPath {
@@ -225,6 +260,8 @@ pub struct Case {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Assumed {
     pub kind: AssumptionKind,
+    /// The callee that has made it, where the message needs that to be understood.
+    pub origin: Option<String>,
     pub message: String,
     pub line: Option<u32>,
     /// What `no-alias` takes to be left alone. A caller must not connect these with a write.
@@ -234,16 +271,20 @@ pub struct Assumed {
 
 impl Assumed {
     pub fn new(kind: AssumptionKind, message: String, line: Option<u32>) -> Assumed {
-        Assumed { kind, message, line, places: Vec::new() }
+        Assumed { kind, origin: None, message, line, places: Vec::new() }
     }
 
-    /// The assumption as the caller of `callee` lists it. It names the function that made it.
+    /// The assumption as the caller of `callee` lists it.
     pub fn inherited(&self, callee: &str, line: Option<u32>) -> Assumed {
-        let is_placed =
-            self.kind == AssumptionKind::ExternalCall || self.message.starts_with("in ");
-        let message =
-            if is_placed { self.message.clone() } else { format!("in {callee}, {}", self.message) };
-        Assumed::new(self.kind, message, line)
+        let is_local =
+            !matches!(self.kind, AssumptionKind::ExternalCall | AssumptionKind::FatalPath);
+        let origin = self.origin.clone().or(is_local.then(|| callee.to_owned()));
+        Assumed { origin, ..Assumed::new(self.kind, self.message.clone(), line) }
+    }
+
+    pub fn text(&self) -> String {
+        let origin = self.origin.as_ref().map_or(String::new(), |name| format!("in {name}, "));
+        origin + &self.message
     }
 }
 
@@ -255,6 +296,7 @@ pub enum AssumptionKind {
     Acyclic,
     /// The user's word: a model of a function, or a bound on a loop.
     Trusted,
+    FatalPath,
 }
 
 impl AssumptionKind {
@@ -265,6 +307,7 @@ impl AssumptionKind {
             AssumptionKind::NoAlias => "no-alias",
             AssumptionKind::Acyclic => "acyclic",
             AssumptionKind::Trusted => "trusted",
+            AssumptionKind::FatalPath => "fatal-path",
         }
     }
 }
@@ -280,4 +323,11 @@ pub struct Callee {
     pub is_recursive: bool,
     /// The pointer to the function that is, or that this one calls, if it could not be resolved.
     pub unresolved: Option<ValueId>,
+}
+
+impl Callee {
+    /// Whether it is part of a recursion whose bound is being sought.
+    pub fn is_followed(&self) -> bool {
+        self.is_recursive && !self.summary.costs.is_empty()
+    }
 }

@@ -1,5 +1,7 @@
 //! What the analysis of one function may ask about the symbols of the whole program.
 
+use std::collections::BTreeSet;
+
 use super::ir::{Module, Symbol, SymbolId, TypeId};
 
 pub trait Symbols: Sync {
@@ -11,6 +13,8 @@ pub trait Symbols: Sync {
     fn file_label(&self, module: &Module) -> String;
     /// The type of the struct that a [`Field`](super::ir::Field) belongs to, in some module.
     fn record(&self, digest: u64) -> Option<(&Module, TypeId)>;
+    /// The offsets of the pairs of that struct's members of which one leads back along the other.
+    fn inverse_links(&self, record: u64) -> Option<&BTreeSet<(i64, i64)>>;
 }
 
 /// What only all modules together show of a symbol.

@@ -77,6 +77,8 @@ pub enum SiteKind {
     Call,
     /// The price alone.
     Work,
+    /// How far the arguments of a call fall short of what its price is for. No cost of its own.
+    Condition,
     /// A signed result, whose price is how far it lies outside its type. Only the search for an
     /// endless run that is free of overflow needs such sites.
     Overflow,
@@ -95,7 +97,11 @@ impl Site {
 
     /// The same, with a call counted as one step.
     pub fn own_cost(&self) -> Option<Bound> {
-        if self.kind == SiteKind::Call { Some(Bound::one()) } else { self.cost() }
+        match self.kind {
+            SiteKind::Call => Some(Bound::one()),
+            SiteKind::Condition => Some(Bound::zero()),
+            _ => self.cost(),
+        }
     }
 }
 

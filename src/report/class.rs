@@ -32,7 +32,10 @@ impl Growth {
 
     /// Only a result that was stored as JSON has to be read from its text.
     pub fn of(self, text: &Option<String>) -> Option<Class> {
-        let text = text.as_ref()?;
+        self.of_text(text.as_ref()?)
+    }
+
+    pub fn of_text(self, text: &str) -> Option<Class> {
         debug_assert!(self.0.is_none_or(|class| class.to_string() == *text));
         self.0.or_else(|| parse_class(text).ok())
     }
@@ -47,7 +50,8 @@ impl PartialEq for Growth {
 
 /// Stores an optional class as it is printed.
 pub(super) mod as_text {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Class, parse_class};
 

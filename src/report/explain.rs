@@ -28,6 +28,10 @@ impl Page {
         self.rows("bound", &function.bound);
         self.rows("growth", function.big_o.iter().filter(|big_o| *big_o != function.verdict()));
         self.rows("reason", &function.reason);
+        self.rows("but", function.conditional.iter().map(|each| format!("{each}: {}", each.bound)));
+        self.rows("estimate", function.shown_estimate());
+        self.rows("formula", function.bound.is_none().then_some(&function.formula));
+        self.rows("where", &function.unknowns);
         let own = function.own_class.iter().filter(|own| *own != function.verdict());
         self.rows("own class", own.map(|own| format!("{own}, with each call as one step")));
         self.rows("assumes", function.assumptions.iter().map(|a| format!("{}: {a}", a.kind)));
@@ -40,7 +44,7 @@ impl Page {
         }
         for call in &function.calls {
             let callee = call.callee.as_deref().unwrap_or("an indirect call");
-            let cost = call.class.map_or("no bound".into(), |c| format!("{c} in all"));
+            let cost = call.cost_in_words();
             let label = call.line.map_or(String::new(), |line| format!("line {line}"));
             self.rows(&label, [format!("{callee}: {cost}")]);
         }

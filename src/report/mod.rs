@@ -15,8 +15,8 @@ pub(crate) use detail::*;
 pub(crate) use dot::dot;
 pub(crate) use explain::explain;
 pub(crate) use html::html;
-pub(crate) use model::{Call, Linkage, Source};
-pub use model::{Function, Loop, Note, Report, Status};
+pub(crate) use model::{Call, Conditional, Linkage, Source};
+pub use model::{Function, Loop, Note, Report, Status, Unknown};
 pub(crate) use termcomp::termcomp;
 
 /// Indented JSON with a final newline.

@@ -80,6 +80,16 @@ pub struct Function {
     pub bound: Option<String>,
     /// The class when each call counts as one step.
     pub own_class: Option<String>,
+    /// At least the steps of every call that ends, in the inputs and the unknowns. It is `bound`
+    /// where there is one.
+    #[serde(default)]
+    pub formula: String,
+    /// What each unknown of the formula stands for.
+    #[serde(default)]
+    pub unknowns: Vec<Unknown>,
+    /// The class if each unknown counts as n, with the callees' formulas filled in. It is no proof.
+    #[serde(default)]
+    pub estimate: String,
     /// What the result rests on, beyond the standing assumptions.
     pub assumptions: Vec<Note>,
     /// Why there is no bound.
@@ -91,6 +101,11 @@ pub struct Function {
     pub(crate) growth: Growth,
     #[serde(skip)]
     pub(crate) own_growth: Growth,
+    #[serde(skip)]
+    pub(crate) estimated: Growth,
+    /// For a function without a bound: one that it has for some inputs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) conditional: Option<Conditional>,
     /// The calls, in source order.
     #[serde(default)]
     pub(crate) calls: Vec<Call>,
@@ -134,6 +149,19 @@ impl Function {
         self.own_growth.of(&self.own_class)
     }
 
+    pub(crate) fn estimated(&self) -> Class {
+        self.estimated.of_text(&self.estimate).or(self.growth()).unwrap_or(Class::LINEAR)
+    }
+
+    /// The estimate as people see it, unless it only repeats the class.
+    pub(crate) fn shown_estimate(&self) -> Option<String> {
+        (Some(self.estimated()) != self.growth()).then(|| format!("~{}", self.estimated()))
+    }
+
+    pub(crate) fn set_estimate(&mut self, class: Class) {
+        (self.estimate, self.estimated) = (class.to_string(), Growth::with_text(Some(class)).1);
+    }
+
     pub(crate) fn set_class(&mut self, class: Option<Class>) {
         (self.class, self.growth) = Growth::with_text(class);
     }
@@ -174,6 +202,48 @@ impl fmt::Display for Note {
     }
 }
 
+/// A number in a formula that no proof limits, but that any one run determines.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Unknown {
+    /// As the formula writes it, such as `rounds(x)`. It does not depend on lines.
+    pub name: String,
+    /// One of `loop`, `size`, `recursion` and `callee`.
+    pub kind: String,
+    /// The file of the loop, call or function that it is about.
+    pub file: String,
+    /// The line in that file.
+    pub line: Option<u32>,
+    /// What it stands for, as a phrase for people.
+    pub message: String,
+}
+
+impl fmt::Display for Unknown {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} is {} ({}", self.name, self.message, self.file)?;
+        self.line.map_or(Ok(()), |line| write!(f, ":{line}"))?;
+        f.write_str(")")
+    }
+}
+
+/// A bound that holds for the inputs that meet a condition.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Conditional {
+    /// Such as `step >= 1`.
+    pub condition: String,
+    #[serde(with = "as_text")]
+    pub class: Option<Class>,
+    pub bound: String,
+    pub assumptions: Vec<Note>,
+}
+
+impl fmt::Display for Conditional {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.class.map_or(Ok(()), |class| write!(f, "{class} "))?;
+        write!(f, "if {}", self.condition)
+    }
+}
+
 /// The bounds of one loop.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -190,6 +260,9 @@ pub struct Loop {
     /// The innermost loop around this one, as an index into the function's loops.
     #[serde(default)]
     pub parent: Option<usize>,
+    /// The growth of the back edges over one call, if each unknown counts as n.
+    #[serde(default, with = "as_text")]
+    pub(crate) estimate: Option<Class>,
     #[serde(skip)]
     pub(crate) growth: Growth,
 }
@@ -217,8 +290,26 @@ pub(crate) struct Call {
     /// The class of all that this site costs over one call of the caller, in the caller's inputs.
     #[serde(default, with = "as_text")]
     pub class: Option<Class>,
+    /// The class of the callee's bound, in its own inputs.
+    #[serde(default, with = "as_text")]
+    pub callee_class: Option<Class>,
+    /// The growth of all that this site costs, if each unknown counts as n.
+    #[serde(default, with = "as_text")]
+    pub estimate: Option<Class>,
     /// The innermost loop around the call, as an index into the function's loops.
     pub parent: Option<usize>,
+}
+
+impl Call {
+    /// What is proved of the callee and of all calls here, or else estimated.
+    pub fn cost_in_words(&self) -> String {
+        let estimate = self.estimate.map_or("unknown".into(), |class| format!("~{class}"));
+        match (self.class, self.callee_class) {
+            (Some(class), _) => format!("{class} in all"),
+            (None, Some(each)) => format!("{each} each time, {estimate} in all"),
+            (None, None) => format!("no bound, {estimate} in all"),
+        }
+    }
 }
 
 /// Whether other files can call a function.

@@ -80,6 +80,16 @@ pub(super) fn bound_or_reason(function: &Function) -> String {
 /// What else there is to say about a function, a line each.
 pub(super) fn remarks(function: &Function) -> Vec<String> {
     let mut remarks = Vec::new();
+    if let Some(conditional) = &function.conditional {
+        remarks.push(format!("{conditional}: {}", conditional.bound));
+    }
+    match function.shown_estimate() {
+        Some(estimate) if function.bound.is_some() => {
+            remarks.push(format!("estimate {estimate} below the ceiling that a type or a cap sets"))
+        }
+        Some(estimate) => remarks.push(format!("estimate {estimate}: {}", function.formula)),
+        None => {}
+    }
     if let (None, Some(own)) = (&function.class, &function.own_class) {
         remarks.push(format!("{own} if each call counts as one step"));
     }

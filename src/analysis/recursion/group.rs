@@ -1,23 +1,18 @@
-//! One try at bounding a group of recursive functions, under given permits.
+//! One try at bounding a group of recursive functions, with given assumptions allowed.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::places::Places;
 use crate::algebra::{Bound, Var};
-use crate::analysis::driver::Driver;
-use crate::analysis::function::Task;
+use crate::analysis::function::with_free_calls;
+use crate::analysis::limits::{GROUP_WORK, MAX_PARAMETER_ROUNDS, MAX_PARAMETERS};
+use crate::analysis::task::{Environment, Task};
 use crate::backend::recursion::{Procedure, Recursion, Target};
 use crate::backend::{self, Outcome, Technique};
+use crate::frontend::ir::ValueId;
 use crate::frontend::lower::{AllowedAssumptions, Goal, Lowered, View};
 use crate::frontend::summary::{Assumed, Input, Source, Summary};
-
-/// Passing an input on can make a further one matter, as `p->next->len` does for `p->len`. This
-/// often the parameters are extended; later inputs count as arbitrary.
-const MAX_ROUNDS: usize = 3;
-const MAX_PARAMETERS: usize = 12;
-/// The work for each analysis.
-const WORK: u64 = 20_000_000;
 
 pub struct Group<'t, 'a> {
     pub members: Vec<Member<'t, 'a>>,
@@ -39,6 +34,14 @@ pub struct Member<'t, 'a> {
 }
 
 impl Member<'_, '_> {
+    /// The calls out of the group that have no price, and are free in `outcome`.
+    pub fn open_calls(&self) -> impl Iterator<Item = ValueId> + '_ {
+        let calls = self.lowered.calls.iter();
+        calls
+            .filter(|(_, sites)| self.lowered.program[sites.main].price.is_none())
+            .map(|(&call, _)| call)
+    }
+
     /// A bound over the parameters as one over the lowered program's inputs.
     pub fn over_inputs(&self, bound: &Bound) -> Option<Bound> {
         let variable = |parameter: Var| self.procedure.parameters[parameter.index()];
@@ -52,16 +55,23 @@ impl Member<'_, '_> {
 
 impl<'t, 'a> Group<'t, 'a> {
     pub fn solve(
-        driver: &'t Driver<'a>,
+        environment: &'t dyn Environment<'a>,
         bodies: &[usize],
-        permits: &[AllowedAssumptions],
+        each_allowed: &[AllowedAssumptions],
         view: View,
     ) -> Option<Self> {
-        let (parameters, lowerings) = lower_all(driver, bodies, permits, view);
+        let (parameters, lowerings) = lower_all(environment, bodies, each_allowed, view);
         if view == View::Sentinels && !lowerings.iter().any(|(_, lowered)| lowered.has_elements) {
             return None;
         }
-        let mut options = backend::Options { work: WORK, ..lowerings[0].0.backend.clone() };
+        // A recursive call without a price would hide a part of the tree.
+        let is_priced = |(task, lowered): &(Task, Lowered)| {
+            let mut recursive =
+                task.callees.iter().filter(|(_, all)| all.iter().any(|c| c.is_recursive));
+            recursive.all(|(call, _)| lowered.program[lowered.calls[call].main].price.is_some())
+        };
+        lowerings.iter().all(is_priced).then_some(())?;
+        let mut options = backend::Options { work: GROUP_WORK, ..lowerings[0].0.backend.clone() };
         options.without.insert(Technique::NonTermination);
         let procedures = lowerings.iter().zip(&parameters);
         let procedures: Vec<Procedure> = procedures
@@ -77,28 +87,31 @@ impl<'t, 'a> Group<'t, 'a> {
         let parts = lowerings.into_iter().zip(procedures).zip(outcomes).enumerate();
         let members = parts.map(|(entry, (((task, lowered), procedure), outcome))| {
             let (activation, total) = (amounts[entry].clone(), recursion.total(entry, &amounts)?);
-            let assumptions = assumptions(driver, task.body, &lowered);
+            let assumptions = assumptions(&task, &lowered);
             Some(Member { task, lowered, procedure, assumptions, outcome, activation, total })
         });
         let members: Vec<Member> = members.collect::<Option<_>>()?;
         let assumed = members.iter().flat_map(|m| m.assumptions.iter().map(|a| (m.task.body, a)));
-        Some(Group { places: Places::new(driver, bodies, assumed)?, members, recursion })
+        Some(Group { places: Places::new(environment, bodies, assumed)?, members, recursion })
     }
 }
 
 /// The inputs that serve as each body's parameters, and each body lowered so that its recursive
 /// calls are free and have those as arguments.
 fn lower_all<'t, 'a>(
-    driver: &'t Driver<'a>,
+    environment: &'t dyn Environment<'a>,
     bodies: &[usize],
-    permits: &[AllowedAssumptions],
+    each_allowed: &[AllowedAssumptions],
     view: View,
 ) -> (Vec<Vec<Input>>, Vec<(Task<'t, 'a>, Lowered)>) {
     let mut parameters: Vec<Vec<Input>> = vec![Vec::new(); bodies.len()];
     for round in 0.. {
-        let lower = |(&body, permit): (&usize, &AllowedAssumptions)| {
-            let mut task = driver.task(body);
+        let lower = |(&body, allowed): (&usize, &AllowedAssumptions)| {
+            let mut task = Task::new(environment, body);
             for callee in task.callees.values_mut().flatten() {
+                if callee.summary.conditional.is_some() {
+                    Arc::make_mut(&mut callee.summary).conditional = None;
+                }
                 let Some(index) = position(bodies, callee.body) else { continue };
                 callee.summary = Arc::new(Summary {
                     inputs: parameters[index].clone(),
@@ -106,10 +119,10 @@ fn lower_all<'t, 'a>(
                     ..Summary::clone(&callee.summary)
                 });
             }
-            let lowered = task.lower(Goal::Cost, permit, view);
+            let lowered = task.lower(Goal::Cost, allowed, view);
             (task, lowered)
         };
-        let lowerings: Vec<_> = bodies.iter().zip(permits).map(lower).collect();
+        let lowerings: Vec<_> = bodies.iter().zip(each_allowed).map(lower).collect();
         let mut extended = parameters.clone();
         for (known, (_, lowered)) in extended.iter_mut().zip(&lowerings) {
             for input in lowered.inputs.iter().filter(|input| input.source != Source::Hidden) {
@@ -118,7 +131,7 @@ fn lower_all<'t, 'a>(
                 }
             }
         }
-        if round == MAX_ROUNDS || round > 0 && extended == parameters {
+        if round == MAX_PARAMETER_ROUNDS || round > 0 && extended == parameters {
             return (parameters, lowerings);
         }
         parameters = extended;
@@ -130,16 +143,16 @@ fn position(bodies: &[usize], body: Option<usize>) -> Option<usize> {
     bodies.binary_search(&body?).ok()
 }
 
-fn assumptions(driver: &Driver, body: usize, lowered: &Lowered) -> Vec<Assumed> {
-    let own = lowered.assumptions.values().flatten().cloned();
-    own.chain(driver.task(body).inherited_assumptions()).collect()
+fn assumptions(task: &Task, lowered: &Lowered) -> Vec<Assumed> {
+    let own = lowered.assumptions.values().flatten().cloned().chain(task.halting_assumptions());
+    own.chain(task.callees.keys().flat_map(|&call| task.inherited_assumptions(call))).collect()
 }
 
 fn procedure(task: &Task, lowered: &Lowered, parameters: &[Input], bodies: &[usize]) -> Procedure {
     let variable =
         |input: &Input| lowered.inputs.iter().position(|other| other == input).map(Var::new);
     let parameters: Vec<Option<Var>> = parameters.iter().map(variable).collect();
-    let mut program = lowered.program.clone();
+    let mut program = with_free_calls(&lowered.program);
     for (index, variable) in program.variables.iter_mut().enumerate() {
         variable.is_input &= parameters.contains(&Some(Var::new(index)));
     }
@@ -149,7 +162,7 @@ fn procedure(task: &Task, lowered: &Lowered, parameters: &[Input], bodies: &[usi
         for callee in callees {
             if let Some(procedure) = position(bodies, callee.body) {
                 calls
-                    .entry(lowered.calls[call])
+                    .entry(lowered.calls[call].main)
                     .or_default()
                     .push(Target { procedure, first_argument });
             }

@@ -5,12 +5,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::analysis::driver::Driver;
+use crate::analysis::limits::MAX_GROUP_PLACES;
+use crate::analysis::task::{Environment, Task};
 use crate::frontend::memory::Place;
 use crate::frontend::summary::{Assumed, AssumptionKind};
-
-/// With more places than this, the assumptions count as broken.
-const MAX_PLACES: usize = 1000;
 
 /// The places of which some activation assumes something, each in the terms of a body.
 pub struct Places(BTreeSet<(usize, AssumptionKind, Place)>);
@@ -18,7 +16,7 @@ pub struct Places(BTreeSet<(usize, AssumptionKind, Place)>);
 impl Places {
     /// Starts from what each of some bodies assumes itself. `None` if a call breaks that.
     pub fn new<'a>(
-        driver: &Driver,
+        environment: &dyn Environment,
         members: &[usize],
         assumed: impl Iterator<Item = (usize, &'a Assumed)>,
     ) -> Option<Places> {
@@ -28,23 +26,23 @@ impl Places {
         let mut pending: Vec<_> =
             own.flat_map(|(body, kind, place)| parts(body, kind, place)).collect();
         let (mut all, tasks) =
-            (BTreeSet::new(), Vec::from_iter(members.iter().map(|&m| driver.task(m))));
+            (BTreeSet::new(), Vec::from_iter(members.iter().map(|&m| Task::new(environment, m))));
         while let Some((body, kind, place)) = pending.pop() {
             if !all.insert((body, kind, place.clone())) {
                 continue;
             }
-            (all.len() <= MAX_PLACES).then_some(())?;
+            (all.len() <= MAX_GROUP_PLACES).then_some(())?;
             for task in &tasks {
-                let subject = task.subject();
+                let facts = task.facts();
                 for (&call, callees) in &task.callees {
                     let Some(callee) = callees.iter().find(|c| c.body == Some(body)) else {
                         continue;
                     };
-                    (!subject.contradicts(call, callee, kind, &place)).then_some(())?;
+                    (!facts.contradicts(call, callee, kind, &place)).then_some(())?;
                     pending.extend(parts(
                         task.body,
                         kind,
-                        &subject.points_to.translate_place(call, &place),
+                        &facts.points_to.translate_place(call, &place),
                     ));
                 }
             }

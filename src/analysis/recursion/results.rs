@@ -8,21 +8,17 @@ use std::sync::Arc;
 
 use super::places::Places;
 use crate::algebra::{Atom, Poly, Var};
-use crate::analysis::function::Task;
-use crate::analysis::transfer::of_program;
+use crate::analysis::function::transfer::of_program;
+use crate::analysis::limits::{
+    HULL_ROUNDS, INDUCTION_WORK, MAX_INDUCTION_OUTPUTS, MAX_INDUCTION_ROUNDS,
+};
+use crate::analysis::task::Task;
 use crate::backend::{self, Options};
 use crate::budget::Budget;
 use crate::frontend::lower::{AllowedAssumptions, Goal, View};
 use crate::frontend::summary::{Assumed, Case, Input, Output, Transfer};
 use crate::program::{Exit, Program, Transition, Variable};
 use crate::solver::Theory;
-
-/// The outputs that one induction may involve. Further ones count as arbitrary.
-const MAX_OUTPUTS: usize = 6;
-/// The rounds in which the convex case is computed afresh, beyond one for each output.
-const HULL_ROUNDS: usize = 2;
-const MAX_ROUNDS: usize = 16;
-const WORK: u64 = 2_000_000;
 
 /// The value of the convex case.
 const RESULT: Var = Var::unmodelled(0);
@@ -38,15 +34,20 @@ struct Hypothesis {
 }
 
 /// An output of the task's body, which is recursive.
-pub fn transfer(task: &Task, output: &Output, permit: &AllowedAssumptions) -> Option<Transfer> {
-    let (driver, members) = (task.driver, task.driver.component(task.body));
+pub fn transfer(task: &Task, output: &Output, allowed: &AllowedAssumptions) -> Option<Transfer> {
+    let (environment, members) = (task.environment, task.environment.component(task.body));
     let lower = |(body, output): &Key, known: &dyn Fn(Key) -> Option<Arc<Transfer>>| {
         let transfers =
             |callee: usize, output: &Output, may_assume: bool| match members.contains(&callee) {
                 true => known((callee, output.clone())),
-                false => driver.transfer(callee, output, may_assume),
+                false => environment.transfer(callee, output, may_assume),
             };
-        driver.task(*body).lower_with(Goal::Output(output), permit, View::Arithmetic, &transfers)
+        Task::new(environment, *body).lower_with(
+            Goal::Output(output),
+            allowed,
+            View::Arithmetic,
+            &transfers,
+        )
     };
 
     let keys = RefCell::new(vec![(task.body, output.clone())]);
@@ -55,7 +56,7 @@ pub fn transfer(task: &Task, output: &Output, permit: &AllowedAssumptions) -> Op
         let key = keys.borrow()[hypotheses.len()].clone();
         let lowered = lower(&key, &|needed| {
             let mut keys = keys.borrow_mut();
-            if keys.len() < MAX_OUTPUTS && !keys.contains(&needed) {
+            if keys.len() < MAX_INDUCTION_OUTPUTS && !keys.contains(&needed) {
                 keys.push(needed);
             }
             None
@@ -64,8 +65,9 @@ pub fn transfer(task: &Task, output: &Output, permit: &AllowedAssumptions) -> Op
         hypotheses.push(Hypothesis { base, step: None });
     }
 
-    let (keys, options) = (keys.into_inner(), Options { work: WORK, ..task.backend.clone() });
-    for round in 0..MAX_ROUNDS {
+    let (keys, options) =
+        (keys.into_inner(), Options { work: INDUCTION_WORK, ..task.backend.clone() });
+    for round in 0..MAX_INDUCTION_ROUNDS {
         let assumed: Vec<_> = hypotheses.iter().map(|known| Arc::new(known.transfer())).collect();
         let known = |key: Key| Some(Arc::clone(&assumed[keys.iter().position(|k| *k == key)?]));
         let (mut is_inductive, mut assumptions) = (true, Vec::new());
@@ -81,12 +83,12 @@ pub fn transfer(task: &Task, output: &Output, permit: &AllowedAssumptions) -> Op
         }
         if is_inductive {
             let assumed = assumptions.iter().map(|(body, assumed)| (*body, assumed));
-            let Some(places) = Places::new(driver, members, assumed) else {
+            let Some(places) = Places::new(environment, members, assumed) else {
                 return transfer(task, output, &AllowedAssumptions::NONE);
             };
             let listed = |(body, assumed): (usize, Assumed)| match body == task.body {
                 true => assumed,
-                false => assumed.inherited(&driver.linked.bodies[body].function.name, None),
+                false => assumed.inherited(&task.linked.bodies[body].function.name, None),
             };
             let mut assumptions: Vec<_> = assumptions.into_iter().map(listed).collect();
             places.pass_on(task.body, &mut assumptions);
@@ -158,7 +160,7 @@ fn convex_case(atoms: &[Atom]) -> Case {
 
 /// Whether `case` satisfies an atom over the inputs and [`RESULT`].
 fn implies(case: &Case, atom: &Atom) -> bool {
-    let (mut theory, budget) = (Theory::new(&case.guard), &Budget::new(WORK));
+    let (mut theory, budget) = (Theory::new(&case.guard), &Budget::new(INDUCTION_WORK));
     let at_value = atom.map(|poly| poly.substitute(|v| (v == RESULT).then_some(&case.value)));
     theory.is_infeasible(budget) || theory.implies(&at_value, budget)
 }

@@ -16,7 +16,7 @@ use super::options::Options;
 use super::outcome::Cause;
 use crate::algebra::Class;
 use crate::budget::Budget;
-use crate::program::Component;
+use crate::program::{Component, TransitionId};
 
 /// What the analysis of a component leaves besides counts.
 pub struct ComponentResult {
@@ -45,23 +45,12 @@ pub fn bound_component<'a>(
             idles: false,
         };
     }
-    let (steps, searches, tried, idle) = Default::default();
-    let mut runtime = Runtime {
-        knowledge,
-        component,
-        options,
-        budget,
-        steps,
-        searches,
-        tried,
-        idle,
-        limit: None,
-    };
-    let mut stuck = runtime.run(Pass::Quick);
+    let mut runtime = Runtime::new(knowledge, component, options, budget);
+    let mut stuck = runtime.run(component.transitions.clone(), Pass::Quick);
     let share = budget.portion(budget.left() / (1 + later_loops.min(MAX_RESERVED_SHARES)) as u64);
     if component.transitions.iter().any(|&id| runtime.exceeds(id, Class::LINEAR)) {
         runtime.budget = &share;
-        stuck = runtime.run(Pass::Thorough);
+        stuck = runtime.run(component.transitions.clone(), Pass::Thorough);
     }
     runtime.knowledge.refresh(component);
     let stuck = stuck.map(|scope| {
@@ -71,11 +60,21 @@ pub fn bound_component<'a>(
     ComponentResult { steps: runtime.steps, stuck, idles: !runtime.idle.is_empty() }
 }
 
+/// Bounds what it can of the `open` transitions, now that the others have counts.
+pub fn resume_component<'a>(
+    knowledge: &mut Knowledge<'a>,
+    component: &'a Component,
+    open: Vec<TransitionId>,
+    options: &Options,
+    budget: &Budget,
+) {
+    Runtime::new(knowledge, component, options, budget).run(open, Pass::Quick);
+}
+
 impl Runtime<'_, '_> {
     /// Settles as many transitions as it can, and returns a scope where it got no further.
-    fn run(&mut self, pass: Pass) -> Option<Component> {
+    fn run(&mut self, mut open: Vec<TransitionId>, pass: Pass) -> Option<Component> {
         let program = self.knowledge.context.program;
-        let mut open = self.component.transitions.clone();
         loop {
             self.budget.spend(100 * self.component.transitions.len() as u64);
             self.knowledge.propagate(self.component, &open);

@@ -55,7 +55,17 @@ pub struct Runtime<'k, 'a> {
     pub idle: BTreeSet<TransitionId>,
 }
 
-impl Runtime<'_, '_> {
+impl<'k, 'a> Runtime<'k, 'a> {
+    pub fn new(
+        knowledge: &'k mut Knowledge<'a>,
+        component: &'a Component,
+        options: &'k Options,
+        budget: &'k Budget<'k>,
+    ) -> Self {
+        let (steps, searches, tried, idle, limit) = Default::default();
+        Runtime { knowledge, component, options, budget, steps, searches, tried, idle, limit }
+    }
+
     /// Lifts a local bound, draws the consequences, and returns its class.
     pub fn record(&mut self, local: Option<LocalBound>) -> Option<Class> {
         let local = local?;

@@ -64,6 +64,8 @@ pub struct Function {
     pub scopes: Vec<Scope>,
     /// In the order of their points.
     pub bindings: Vec<Binding>,
+    /// The lines of the empty endless loops that have been taken to end the run.
+    pub halts: Vec<Option<u32>>,
 }
 
 #[derive(Clone, Debug, Hash, Serialize, Deserialize)]
@@ -385,6 +387,33 @@ impl Function {
             Operation::Symbol(id) => Some(*id),
             _ => None,
         }
+    }
+
+    pub fn can_return(&self) -> bool {
+        let returns = |block: &Block| matches!(block.terminator, Terminator::Return(_));
+        self.may_unwind || self.blocks.iter().any(returns)
+    }
+
+    /// Whether a block starts a loop that has no effect and no test.
+    pub fn is_empty_loop(&self, header: BlockId) -> bool {
+        let next = |&block: &BlockId| match &self.blocks[block] {
+            Block { instructions, terminator: Terminator::Jump(targets), .. }
+                if instructions.is_empty() && targets.len() == 1 =>
+            {
+                Some(targets[0])
+            }
+            _ => None,
+        };
+        let mut later = std::iter::successors(next(&header), next).take(self.blocks.len());
+        later.find(|&block| block <= header) == Some(header)
+    }
+
+    /// The value that conversions have made `value` of.
+    pub fn unconverted(&self, mut value: ValueId) -> ValueId {
+        while let Operation::Convert { value: inner, .. } = *self.operation(value) {
+            value = inner;
+        }
+        value
     }
 
     pub fn has_loop(&self) -> bool {

@@ -1,5 +1,6 @@
 //! An owned copy of what the analysis needs from an LLVM module.
 
+mod edit;
 mod flow;
 mod function;
 mod poison;

@@ -6,8 +6,9 @@ use super::{BlockId, Function, Operation, Operator, Point, Predicate, Terminator
 type Constants = Vec<Option<i64>>;
 
 impl Function {
-    pub fn prune(&mut self) {
-        let Some((constants, sources)) = self.propagate() else { return };
+    /// Says whether it could.
+    pub fn prune(&mut self) -> bool {
+        let Some((constants, sources)) = self.propagate() else { return false };
         let is_live = |block: BlockId| block == 0 || !sources[block].is_empty();
         let mut count = 0;
         let numbers: Vec<BlockId> = (0..self.blocks.len())
@@ -52,6 +53,7 @@ impl Function {
             targets.into_iter().for_each(|target| *target = numbers[*target]);
             self.blocks.push(block);
         }
+        true
     }
 
     /// The constant values, and for each block those from which it can be reached. `None` if

@@ -1,7 +1,8 @@
 //! C types as the debug information gives them. They supply names and signs, never layouts.
 
-use crate::frontend::limits::MAX_TYPE_NESTING;
 use serde::{Deserialize, Serialize};
+
+use crate::frontend::limits::MAX_TYPE_NESTING;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TypeId(pub u32);

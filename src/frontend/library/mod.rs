@@ -14,6 +14,7 @@ pub use prototype::Arguments;
 use prototype::PlainCall;
 pub use user::Model;
 
+use super::estimate::Argument;
 use super::memory::{Effects, Link, Merged, Object, Root, Span, Target, Write};
 use super::summary::{Returned, Summary};
 use crate::algebra::Bound;
@@ -95,6 +96,10 @@ pub fn with_callback(name: &str, arguments: &dyn Arguments, callback: &Summary) 
     let mut summary = model(name, arguments)?;
     let each = callback.costs.iter().find_map(Bound::as_constant);
     let each = each.map(|cost| Bound::constant(cost) + Bound::one());
+    if each.is_none() {
+        let comparison = callback.estimate_at(&|_| Argument::Other);
+        summary.estimate = Some(summary.estimate_at(&Argument::Parameter).times(&comparison));
+    }
     summary.costs = Vec::from_iter(each.map(|each| &summary.costs[0] * each));
     summary.assumptions = callback.assumptions.clone();
     // Both arguments of the comparison point into the array, or else the first is the key.

@@ -5,7 +5,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{CallSite, Linked};
+use super::linked::Linked;
+use super::site::CallSite;
 use crate::algebra::Bound;
 use crate::frontend::ir::{Function, Operation, Symbol, SymbolId, Type, ValueId};
 use crate::frontend::library;
@@ -147,7 +148,7 @@ impl Linked<'_> {
     }
 
     /// The globals that some functions or their callees may write (true), or read a pointer from.
-    fn accessed_globals(&self, functions: BTreeSet<SymbolId>) -> Vec<(SymbolId, bool)> {
+    pub fn accessed_globals(&self, functions: BTreeSet<SymbolId>) -> Vec<(SymbolId, bool)> {
         let mut pending = Vec::from_iter(functions.iter().copied());
         let (mut seen, mut accessed) = (functions, BTreeSet::new());
         while let Some(id) = pending.pop() {

@@ -1,6 +1,6 @@
 //! What a call shows of its arguments.
 
-use super::{Body, Linked};
+use super::linked::{Body, Linked};
 use crate::frontend::ir::{Function, Module, Operation, SymbolId, Type, ValueId};
 use crate::frontend::library::Arguments;
 use crate::frontend::symbols::Symbols;

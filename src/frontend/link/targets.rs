@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use num_integer::gcd;
 
-use super::Linked;
+use super::linked::Linked;
 use crate::frontend::ir::{Function, Offset, Operation, SymbolId, Type, ValueId};
 use crate::frontend::limits::MAX_CALLEE_SEARCH_VALUES;
 

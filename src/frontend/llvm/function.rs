@@ -50,6 +50,7 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value, is_optimised: bool
         variables: Vec::new(),
         scopes: Vec::new(),
         bindings: Vec::new(),
+        halts: Vec::new(),
     };
     let mut reader = FunctionReader {
         module,

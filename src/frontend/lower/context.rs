@@ -57,7 +57,7 @@ impl<'a> Context<'a> {
 
     pub fn recursive_calls(&self) -> Vec<ValueId> {
         let calls = self.request.callees.iter().filter(|_| matches!(self.request.goal, Goal::Cost));
-        let calls = calls.filter(|(_, callees)| callees.iter().any(|callee| callee.is_recursive));
+        let calls = calls.filter(|(_, callees)| callees.iter().any(Callee::is_followed));
         calls.map(|(&call, _)| call).collect()
     }
 }

@@ -69,3 +69,6 @@ pub const MAX_CHECKED_PATHS: usize = 6;
 pub const MAX_PRECONDITIONS: usize = 8;
 /// The work for one such check.
 pub const WORK_PER_OBLIGATION: u64 = 50_000;
+
+/// A loop is named after one of this many values that lead to its exits, or else not at all.
+pub const MAX_NAME_SEARCH_VALUES: usize = 32;

@@ -1,6 +1,6 @@
 //! What lowering gives: an integer program, and what its parts stand for.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::request::{Assumption, View};
 use crate::algebra::{Bound, Poly, Var};
@@ -13,12 +13,11 @@ pub struct Lowered {
     pub program: Program,
     /// What each variable of the program stands for at the start.
     pub inputs: Vec<Input>,
+    /// The inputs without a type that are read as signed, each with its bare name.
+    pub signed: Vec<(Var, String)>,
     /// The site of each loop that is counted, by its index.
     pub loops: BTreeMap<usize, SiteId>,
-    /// A charge of such a site has the inputs of the callees' summaries as its arguments.
-    pub calls: BTreeMap<ValueId, SiteId>,
-    /// The calls that cost their one argument, which is then not negative.
-    pub amortised: BTreeSet<SiteId>,
+    pub calls: BTreeMap<ValueId, CallSites>,
     pub assumptions: BTreeMap<Assumption, Vec<Assumed>>,
     /// What those say of the inputs, for callers to check.
     pub preconditions: Vec<Precondition>,
@@ -32,6 +31,26 @@ pub struct Lowered {
     pub output_sort: Sort,
     /// The inputs that are powers of two, each with its exponent.
     pub powers: Vec<(Var, Var)>,
+}
+
+/// What one call is charged to.
+#[derive(Clone, Debug)]
+pub struct CallSites {
+    /// Its charges have the inputs of the callees' summaries as their arguments.
+    pub main: SiteId,
+    /// Present if the call is amortised: `main` then costs its one argument, which is not negative,
+    /// and this is paid by a call that does not return.
+    pub last: Option<SiteId>,
+    /// Present if the price holds only where this site costs nothing.
+    pub condition: Option<SiteId>,
+    /// What the arguments are, for a function without a body.
+    pub operands: Vec<Operand>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Operand {
+    Constant(i64),
+    Named(String),
 }
 
 impl Lowered {
@@ -68,18 +87,20 @@ impl Lowered {
 
     /// Writes `x` for `signed(x)` where the bounds only grow with it: read as unsigned, it is no less.
     pub fn drop_needless_signs(&mut self, bounds: &[&Bound]) {
-        for (index, variable) in self.program.variables.iter_mut().enumerate() {
-            let Some(bare) =
-                variable.name.strip_prefix("signed(").and_then(|n| n.strip_suffix(')'))
-            else {
-                continue;
-            };
-            let own = Var::new(index);
+        for (own, bare) in &self.signed {
             let grows =
-                |poly: &Poly| poly.is_linear_in(own) && !poly.coefficient(own).is_negative();
+                |poly: &Poly| poly.is_linear_in(*own) && !poly.coefficient(*own).is_negative();
             if bounds.iter().flat_map(|bound| bound.polys()).all(grows) {
-                variable.name = bare.to_owned();
+                self.program.variables[own.index()].name.clone_from(bare);
             }
         }
+    }
+
+    /// The name of an input, with its sign in any case.
+    pub fn exact_name(&self, input: Var) -> String {
+        let bare = self.signed.iter().find(|pair| pair.0 == input);
+        bare.map_or(self.program.variables[input.index()].name.clone(), |pair| {
+            format!("signed({})", pair.1)
+        })
     }
 }

@@ -23,7 +23,7 @@ use context::Context;
 pub use facts::{FunctionFacts, global_name};
 use graph::{Builder, CellId, Measure, NodeId, Semantics};
 use heap::{Links, Sentinel};
-pub use lowered::Lowered;
+pub use lowered::{Lowered, Operand};
 pub use request::{AllowedAssumptions, Assumption, Goal, Request, Transfers, View};
 
 use crate::frontend::ir::ValueId;

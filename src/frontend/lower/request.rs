@@ -14,10 +14,8 @@ pub enum Goal<'a> {
     Cost,
     /// The same, but a call in a loop pays by how far it gets, where its callee allows that.
     AmortisedCost,
-    /// The cost with each call at one step.
-    OwnCost,
-    /// The same, with one more input: the largest magnitude of anything in memory at the
-    /// start. That gives a class for loops up to `rows[i].length`, though no bound.
+    /// The cost with each call at one step, and with one more input: the largest magnitude of
+    /// anything in memory at the start. That gives a class for loops up to `rows[i].length`, though no bound.
     OwnClass,
     /// The back edges of one loop, from the values on entering it.
     Loop(usize),

@@ -23,7 +23,7 @@ pub(crate) fn html(report: &Report) -> String {
         rows += &row(index, function);
         sections += &section(index, function, &mut sources);
     }
-    let headings = ["Function", "Place", "Class", "Own class", "Bound", "Assumes"];
+    let headings = ["Function", "Place", "Class", "Estimate", "Own class", "Bound", "Assumes"];
     let headings = headings.map(|name| format!("<th><button>{name}</button></th>")).concat();
     format!(
         r#"<!DOCTYPE html>
@@ -68,11 +68,14 @@ fn row(index: usize, function: &Function) -> String {
         "<tr data-status=\"{status}\" data-section=\"f{index}\">\
          <td><a href=\"#f{index}\">{}</a></td><td>{}</td>\
          <td class=\"{status}\" data-order=\"{}\">{}</td><td data-order=\"{}\">{}</td>\
+         <td data-order=\"{}\">{}</td>\
          <td>{}</td><td>{}</td></tr>\n",
         html_text(&function.name),
         html_text(&function.place()),
         order(function.growth()),
         html_text(function.verdict()),
+        order(Some(function.estimated())),
+        function.shown_estimate().unwrap_or_default(),
         order(function.own_growth()),
         html_text(function.own_class.as_deref().unwrap_or("unknown")),
         html_text(&bound_or_reason(function)),
@@ -104,6 +107,9 @@ fn section(index: usize, function: &Function, sources: &mut Sources) -> String {
     };
     for remark in remarks(function) {
         let _ = writeln!(text, "<p class=\"remark\">{}</p>", html_text(&remark));
+    }
+    for unknown in &function.unknowns {
+        let _ = writeln!(text, "<p class=\"remark\">{}</p>", html_text(&unknown.to_string()));
     }
     text += &listing(function, sources).unwrap_or_default();
     text += &function.graph.as_ref().map(picture::picture).unwrap_or_default();
@@ -141,8 +147,7 @@ fn margin(function: &Function) -> BTreeMap<u32, Vec<String>> {
     let calls = function.calls.iter().filter(|call| call.class != Some(Class::CONSTANT));
     let calls = calls.map(|call| {
         let callee = call.callee.as_deref().unwrap_or("indirect call");
-        let cost = call.class.map_or("unknown".into(), |class| class.to_string());
-        (call.line, format!("{callee}: {cost} in all"))
+        (call.line, format!("{callee}: {}", call.cost_in_words()))
     });
     let mut margin: BTreeMap<u32, Vec<String>> = BTreeMap::new();
     for (line, note) in loops.chain(calls) {

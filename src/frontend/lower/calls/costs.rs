@@ -2,34 +2,50 @@
 
 use super::{arguments, outputs};
 use crate::algebra::{Bound, Poly, Var};
+use crate::frontend::estimate::Argument;
 use crate::frontend::ir::{Type, ValueId};
+use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{Builder, NodeId, Op};
 use crate::frontend::lower::limits::MAX_PROGRESS_OUTPUTS;
-use crate::frontend::lower::request::Assumption;
+use crate::frontend::lower::lowered::Operand;
+use crate::frontend::lower::request::{Assumption, Goal};
 use crate::frontend::memory::Root;
 use crate::frontend::summary::{
-    AccessPath, AssumptionKind, Callee, Content, Input, Output, Precondition, Sort, Source, Start,
-    Summary,
+    AccessPath, AssumptionKind, Callee, Conditional, Content, Input, Output, Precondition, Sort,
+    Source, Start, Summary,
 };
 
 /// What a call costs beyond its own step, over the arguments as `Var::new(0)` and so on.
+#[derive(Default)]
 pub struct CallCost {
     pub bound: Option<Bound>,
     pub arguments: Vec<(NodeId, Sort)>,
     pub preconditions: Vec<Precondition>,
+    /// Present if the bound holds only where this is zero.
+    pub shortfall: Option<Bound>,
+    pub operands: Vec<Operand>,
 }
 
 impl CallCost {
     pub fn free() -> CallCost {
-        CallCost { bound: Some(Bound::zero()), arguments: Vec::new(), preconditions: Vec::new() }
+        CallCost { bound: Some(Bound::zero()), ..CallCost::default() }
     }
 }
 
 pub fn price(builder: &mut Builder, call: ValueId) -> CallCost {
     let callees = builder.callees(call);
     let mut price = CallCost::free();
+    if callees
+        .iter()
+        .any(|callee| callee.summary.costs.is_empty() && conditional(builder, callee).is_none())
+    {
+        return CallCost::default();
+    }
+    let mut least = Vec::new();
     for callee in callees {
-        let summary = &callee.summary;
+        let conditional = conditional(builder, callee);
+        least.extend(conditional.iter().flat_map(|conditional| &conditional.least));
+        let summary = conditional.map_or(&*callee.summary, |conditional| &conditional.summary);
         let first = price.arguments.len();
         let is_needed = |index: usize| {
             callee.is_recursive
@@ -64,12 +80,23 @@ pub fn price(builder: &mut Builder, call: ValueId) -> CallCost {
             }
         }
         let shifted = |poly: &Poly| poly.rename(|v| Var::new(first + v.index()));
-        let cost =
-            cost.and_then(|cost| with_callbacks(builder, call, callee, cost.map_polys(&shifted)));
+        let cost = cost.and_then(|cost| {
+            with_callbacks(builder, call, callee, summary, cost.map_polys(&shifted))
+        });
         price.preconditions.extend(
             summary.preconditions.iter().map(|each| each.renamed(|v| Var::new(first + v.index()))),
         );
         price.bound = price.bound.zip(cost).map(|(others, cost)| others.max_with(&cost));
+    }
+    if let [callee @ Callee { body: None, .. }] = callees {
+        let pairs = callee.summary.inputs.iter().zip(&price.arguments);
+        price.operands =
+            pairs.map(|(input, argument)| operand(builder, call, input, argument.0)).collect();
+    }
+    for (input, least) in least {
+        let missing = (-Poly::variable(Var::new(price.arguments.len()))).plus_constant(*least);
+        price.shortfall = Some(price.shortfall.unwrap_or_default() + Bound::distance(&missing));
+        price.arguments.push((arguments::actual(builder, call, input), input.sort));
     }
     if builder.contradicted.contains(&Assumption::Preconditions(call)) {
         price.bound = None;
@@ -78,12 +105,42 @@ pub fn price(builder: &mut Builder, call: ValueId) -> CallCost {
     price
 }
 
+/// The cost that a callee has for some inputs, if the goal lets the caller prove that it passes such.
+fn conditional<'c>(builder: &Builder, callee: &'c Callee) -> Option<&'c Conditional> {
+    let is_checked = matches!(builder.request.goal, Goal::Cost | Goal::AmortisedCost);
+    callee.summary.conditional.as_deref().filter(|_| is_checked)
+}
+
+/// A constant counts only if the call itself shows it, so that it rests on no assumption.
+fn operand(builder: &Builder, call: ValueId, input: &Input, node: NodeId) -> Operand {
+    let index = input.source.parameter();
+    let is_literal =
+        index.is_some_and(|index| builder.facts.argument(call, index) == Argument::Constant);
+    if let Some(constant) =
+        builder.graph.as_constant(node).filter(|&value| is_literal && value >= 0)
+    {
+        return Operand::Constant(constant);
+    }
+    let given = index.and_then(|index| arguments::argument(builder, call, index));
+    let given = given.and_then(|value| graph::expression(builder.facts, &builder.graph, value));
+    let text = given.unwrap_or_else(|| format!("arg{}", index.map_or(0, |index| index + 1)));
+    Operand::Named(match input.source {
+        Source::Parameter(_) => text,
+        _ => builder[node].name.clone().unwrap_or(format!("strlen({text})")),
+    })
+}
+
 /// A cost that takes each call through a pointer as one step, with the steps of the functions
 /// that the code names for those pointers. `None` if their cost is not fixed.
-fn with_callbacks(builder: &Builder, call: ValueId, callee: &Callee, cost: Bound) -> Option<Bound> {
+fn with_callbacks(
+    builder: &Builder,
+    call: ValueId,
+    callee: &Callee,
+    summary: &Summary,
+    cost: Bound,
+) -> Option<Bound> {
     let facts = builder.facts;
-    let assumed =
-        callee.summary.assumptions.iter().filter(|a| a.kind == AssumptionKind::ExternalCall);
+    let assumed = summary.assumptions.iter().filter(|a| a.kind == AssumptionKind::ExternalCall);
     let inherited = assumed.flat_map(|assumed| &assumed.places);
     let inherited = inherited.map(|place| facts.points_to.translate_place(call, place));
     let mut pointees = inherited.chain(callee.unresolved.map(|pointer| facts.pointees(pointer)));

@@ -8,13 +8,13 @@ use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::summary::Input;
 use crate::program::{Program, Transition};
 
-/// Declares the variables, and returns what each stands for at the start. Those that are `pinned`
-/// are kept in any case, and their new numbers are returned too.
+/// Declares the variables, and returns what each stands for at the start, the bare names of the signed
+/// ones without a type, and the new numbers of the `pinned` ones, which are kept in any case.
 pub fn finish(
     program: &mut Program,
     mut slots: Vec<Slot>,
     pinned: impl Iterator<Item = Var>,
-) -> (Vec<Input>, BTreeMap<Var, Var>) {
+) -> (Vec<Input>, Vec<(Var, String)>, BTreeMap<Var, Var>) {
     program.variables = slots.iter().map(|slot| slot.declaration(String::new())).collect();
     let live = program.live_variables();
     for transition in &mut program.transitions {
@@ -55,7 +55,9 @@ pub fn finish(
         .flat_map(|exit| &mut exit.outputs)
         .for_each(|output| *output = renamed(*output));
 
-    variables::tell_widths_apart(&mut slots);
+    let mut signed = variables::spell_readings(&mut slots);
+    signed.retain(|&index, _| slots[index].source.is_some() && kept.contains(&index));
+    let signed = signed.into_iter().map(|(index, name)| (renamed(Var::new(index)), name)).collect();
     let mut uses: BTreeMap<String, usize> = BTreeMap::new();
     let declaration = |&index: &usize| {
         let name = slots[index].name.clone().unwrap_or_else(|| "value".into());
@@ -71,7 +73,7 @@ pub fn finish(
     };
     program.variables = kept.iter().map(declaration).collect();
     let inputs = kept.iter().map(|&index| slots[index].input()).collect();
-    (inputs, pinned.into_iter().map(|variable| (variable, renamed(variable))).collect())
+    (inputs, signed, pinned.into_iter().map(|variable| (variable, renamed(variable))).collect())
 }
 
 /// Adds the ranges of the variables that a transition computes with.

@@ -85,7 +85,7 @@ pub fn run(
         .iter()
         .flat_map(|&pair| <[Var; 2]>::from(pair))
         .chain(conditions.flat_map(Poly::variables).filter(|v| !v.is_temporary()));
-    let (inputs, renamed) = coalesce::finish(&mut program, variables.slots, pinned);
+    let (inputs, signed, renamed) = coalesce::finish(&mut program, variables.slots, pinned);
     let powers = powers.iter().map(|pair| (renamed[&pair.0], renamed[&pair.1])).collect();
     let preconditions = preconditions.iter().map(|each| each.renamed(|v| renamed[&v])).collect();
 
@@ -98,14 +98,14 @@ pub fn run(
             Assumed::new(AssumptionKind::NoWrap, message, context.facts.function[value].line);
         assumptions.entry(Assumption::NoWrap(value)).or_default().push(assumed);
     }
-    let Slice { loops, calls, amortised, output_sort, has_data, .. } = slice;
+    let Slice { loops, calls, output_sort, has_data, .. } = slice;
     Ok(Lowered {
         program,
         preconditions,
         inputs,
+        signed,
         loops,
         calls,
-        amortised,
         assumptions,
         has_elements: graph.has_elements,
         has_data,
@@ -122,6 +122,7 @@ impl Executor<'_, '_> {
             let sort = self.slice.output_sort;
             let output = self.variables.add(Slot {
                 name: Some("result".into()),
+                is_untyped: false,
                 sort,
                 range: Interval::of_sort(sort),
                 source: None,

@@ -1,6 +1,6 @@
 //! The variables of the program: one for each input, and for each node that outlives a step.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::lower::graph::{NodeId, Op, ValueGraph};
@@ -13,6 +13,8 @@ use crate::program::Variable;
 pub struct Slot {
     /// For an input, present exactly if a bound may mention it.
     pub name: Option<String>,
+    /// Whether the name has to say how the bits are read.
+    pub is_untyped: bool,
     pub sort: Sort,
     pub range: Interval,
     /// Present if the variable is never assigned.
@@ -51,15 +53,10 @@ impl Variables {
             Op::Input(source) => Some(source.clone()),
             _ => None,
         };
-        let name =
-            node.name.as_ref().filter(|_| node.object.is_none()).map(|name| match node.sort {
-                Sort::Integer { is_signed: true, .. } if node.is_untyped => {
-                    format!("signed({name})")
-                }
-                Sort::Integer { .. } if node.is_untyped => format!("unsigned({name})"),
-                _ => name.clone(),
-            });
-        let variable = self.add(Slot { name, sort: node.sort, range: node.range, source });
+        let name = node.name.clone().filter(|_| node.object.is_none());
+        let slot =
+            Slot { name, is_untyped: node.is_untyped, sort: node.sort, range: node.range, source };
+        let variable = self.add(slot);
         self.of_node.insert(id, variable);
         variable
     }
@@ -88,22 +85,26 @@ impl Slot {
     }
 }
 
-/// Where one place without a type is read at several widths, puts the width into each name.
-pub fn tell_widths_apart(slots: &mut [Slot]) {
-    let untyped = |slot: &Slot| {
-        let Sort::Integer { width, .. } = slot.sort else { return None };
-        let (sign, place) =
-            slot.name.as_ref().filter(|_| slot.source.is_some())?.split_once('(')?;
-        matches!(sign, "signed" | "unsigned").then(|| (sign.to_owned(), place.to_owned(), width))
-    };
-    let reads: Vec<_> = slots.iter().map(untyped).collect();
-    for (slot, (sign, place, width)) in
-        slots.iter_mut().zip(&reads).filter_map(|(slot, read)| Some((slot, read.as_ref()?)))
-    {
-        if reads.iter().flatten().any(|other| other.1 == *place && other.2 != *width) {
-            slot.name = Some(format!("{sign}{width}({place}"));
+/// Puts into the name of each value without a type how it is read, and at which width if one place
+/// is read at several. Returns the bare names of those that have become `signed(name)`.
+pub fn spell_readings(slots: &mut [Slot]) -> BTreeMap<usize, String> {
+    let reading = |slot: &Slot| match slot.sort {
+        Sort::Integer { width, is_signed } if slot.is_untyped => {
+            Some((slot.name.clone()?, width, is_signed))
         }
+        _ => None,
+    };
+    let (readings, mut signed) = (Vec::from_iter(slots.iter().map(reading)), BTreeMap::new());
+    for (index, reading) in readings.iter().enumerate() {
+        let Some((place, width, is_signed)) = reading else { continue };
+        let has_rival =
+            readings.iter().flatten().any(|other| other.0 == *place && other.1 != *width);
+        let (sign, width) =
+            (if *is_signed { "signed" } else { "unsigned" }, has_rival.then(|| width.to_string()));
+        slots[index].name = Some(format!("{sign}{}({place})", width.unwrap_or_default()));
+        signed.extend((*is_signed && !has_rival).then(|| (index, place.clone())));
     }
+    signed
 }
 
 /// What a range says of a variable, as far as a bound may rest on it.

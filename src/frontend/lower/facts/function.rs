@@ -5,13 +5,14 @@ use std::sync::{Arc, OnceLock};
 
 use super::names::{Bindings, Names};
 use super::{data, ranges, signs};
+use crate::frontend::estimate::Argument;
 use crate::frontend::ir::{
     BlockId, Flow, Function, Loop, Module, Operation, Operator, Predicate, SourceVariable,
     SymbolId, Terminator, Type, ValueId,
 };
 use crate::frontend::library;
 use crate::frontend::lower::interval::Interval;
-use crate::frontend::lower::limits::MAX_LATER_LOOPS;
+use crate::frontend::lower::limits::{MAX_LATER_LOOPS, MAX_NAME_SEARCH_VALUES};
 use crate::frontend::memory::{Effects, Place, PointsTo, Read, Root, Span, Verdict, Write};
 use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Sort};
 use crate::frontend::symbols::Symbols;
@@ -146,6 +147,10 @@ impl<'a> FunctionFacts<'a> {
         Assumed { places, ..assumed.inherited(callee, self.function[call].line) }
     }
 
+    pub fn argument(&self, call: ValueId, index: usize) -> Argument {
+        Argument::of(self.function, self.symbols, call, index)
+    }
+
     /// What an unresolved function pointer may point to.
     pub fn pointees(&self, pointer: ValueId) -> Place {
         Place::new(self.points_to.targets(pointer), Span::ALL, None)
@@ -255,6 +260,25 @@ impl<'a> FunctionFacts<'a> {
                 && names.lookup(&own.name, the_loop, &entries, &self.flow) == Some(parameter)
         };
         names.holder(parameter).map_or(self.function.variables.is_empty(), is_kept)
+    }
+
+    /// A name for a loop that does not depend on its line: the first variable or function that
+    /// its exits test, preferring one that the loop changes.
+    pub fn tested_name(&self, the_loop: &Loop) -> String {
+        let (function, names) = (self.function, self.names());
+        let exits = self.flow.exits(the_loop).into_iter();
+        let mut tested =
+            Vec::from_iter(exits.filter_map(|exit| function.blocks[exit].terminator.condition()));
+        for index in 0..MAX_NAME_SEARCH_VALUES {
+            let Some(&value) = tested.get(index) else { break };
+            tested.extend(function.operation(value).operands());
+        }
+        tested.sort_by_key(|&value| !the_loop.contains(function[value].point.block));
+        let name = |&value: &ValueId| {
+            let holder = names.holder(value).filter(|_| function.constant(value).is_none());
+            holder.map(|variable| &*variable.name).or_else(|| self.callee_name(value))
+        };
+        tested.iter().find_map(name).unwrap_or("loop").to_owned()
     }
 
     /// Whether some loop starts at the index 1, or a little after a pointer.

@@ -173,7 +173,7 @@ impl<'a> Builder<'a> {
             };
             self.graph
                 .assumptions
-                .insert(assumption, vec![Assumed { kind, message, line, places }]);
+                .insert(assumption, vec![Assumed { places, ..Assumed::new(kind, message, line) }]);
         }
         is_allowed
     }

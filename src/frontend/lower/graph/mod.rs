@@ -12,5 +12,6 @@ pub use cell::{Cell, CellId, Reader, Store};
 pub use data::ValueGraph;
 pub use node::{Address, NoWrap, NodeId, Op, Spelling, Storage, TRUTH};
 pub use spelling::{
-    describe, last_word, link_name, link_selector, named_integer, spell, spell_as, spell_pointer,
+    describe, expression, last_word, link_name, link_selector, named_integer, spell, spell_as,
+    spell_pointer,
 };

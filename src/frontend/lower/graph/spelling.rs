@@ -228,6 +228,25 @@ pub fn describe(facts: &FunctionFacts, graph: &ValueGraph, value: ValueId) -> St
     text.or_else(|| atom(value)).unwrap_or_else(|| "a value".into())
 }
 
+/// A value as the source might write it, if all its parts have names.
+pub fn expression(facts: &FunctionFacts, graph: &ValueGraph, value: ValueId) -> Option<String> {
+    let function = facts.function;
+    let atom = |value: ValueId| {
+        let inner = function.unconverted(value);
+        let name = label(facts, graph, value).or_else(|| label(facts, graph, inner));
+        function.constant(inner).map(|constant| constant.to_string()).or(name)
+    };
+    atom(value).or_else(|| match *function.operation(function.unconverted(value)) {
+        Operation::Binary { operator, left, right, .. } => {
+            let signs =
+                [(Operator::Add, " + "), (Operator::Subtract, " - "), (Operator::Multiply, "*")];
+            let sign = signs.iter().find(|pair| pair.0 == operator)?.1;
+            Some(format!("{}{sign}{}", atom(left)?, atom(right)?))
+        }
+        _ => None,
+    })
+}
+
 fn label(facts: &FunctionFacts, graph: &ValueGraph, value: ValueId) -> Option<String> {
     let own = facts.names().holder(value).map(|variable| variable.name.clone());
     own.or_else(|| graph[*graph.values.get(&value)?].name.clone())

@@ -77,7 +77,8 @@ pub fn content_at(
 ) -> NodeId {
     let line = builder.facts.function[reader].line;
     if let Content::Value { .. } = content {
-        let cell = Cell { address: builder.address(pointer, 0), content: content.clone(), place };
+        let address = builder.address(pointer, 0);
+        let cell = Cell { address, content: content.clone(), place };
         let cell = builder.cells.intern(cell, Reader { sort, line });
         return cells::read(builder, cell, at);
     }

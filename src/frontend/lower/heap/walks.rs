@@ -10,9 +10,6 @@ use crate::frontend::lower::{facts, graph};
 use crate::frontend::memory::Place;
 use crate::frontend::summary::{AssumptionKind, Content, Source};
 
-/// A walk that takes one of these links as well as another may well go round in circles.
-const BACKWARD_LINKS: [&str; 4] = ["prev", "parent", "back", "up"];
-
 /// The members through which a pointer moves on.
 #[derive(Default)]
 struct Walk {
@@ -80,11 +77,15 @@ pub fn depth_of(
     if facts::expects_cycle(builder.facts, instruction, source, &walk.links) {
         return None;
     }
+    let starts = Vec::from_iter(walk.fields.iter().flatten().map(|field| field.start));
     let (field, links) = (walk.field(), Vec::from_iter(walk.links));
     let names = Vec::from_iter(walk.names);
-    let is_backward =
-        |name: &String| BACKWARD_LINKS.iter().any(|word| name.to_lowercase().contains(word));
-    if links.is_empty() || links.len() > 1 && names.iter().any(is_backward) {
+    // A walk that takes a link and its inverse may well go round in circles.
+    let inverse = field.and_then(|field| builder.facts.symbols.inverse_links(field.record));
+    let mut pairs = inverse.into_iter().flatten();
+    if links.is_empty()
+        || pairs.any(|(there, back)| starts.contains(there) && starts.contains(back))
+    {
         return None;
     }
     let instruction = &builder.facts.function[instruction];

@@ -6,9 +6,10 @@ use crate::algebra::{Bound, Var};
 use crate::frontend::ir::{BlockId, Operation, Point, Terminator, Type, ValueId};
 use crate::frontend::lower::calls::CallCost;
 use crate::frontend::lower::limits::{MAX_EXITS, MAX_SCANS};
+use crate::frontend::lower::lowered::CallSites;
 use crate::frontend::lower::request::{Goal, View};
 use crate::frontend::lower::{calls, heap, values};
-use crate::frontend::summary::{Content, Output, Sort, Start};
+use crate::frontend::summary::{Callee, Content, Output, Sort, Start};
 use crate::program::{Site, SiteKind};
 
 impl Slicer<'_, '_> {
@@ -20,7 +21,7 @@ impl Slicer<'_, '_> {
                 self.seed_output(progress);
             }
             Goal::Output(output) => self.seed_output(output),
-            Goal::Cost | Goal::AmortisedCost | Goal::OwnCost | Goal::OwnClass => self.count_all(),
+            Goal::Cost | Goal::AmortisedCost | Goal::OwnClass => self.count_all(),
         }
     }
 
@@ -54,45 +55,61 @@ impl Slicer<'_, '_> {
 
     fn count_call(&mut self, call: ValueId) {
         let (value, callees) = (&self.builder.facts.function[call], self.builder.callees(call));
-        let CallCost { bound: price, arguments, preconditions } = match self.builder.request.goal {
-            Goal::Cost | Goal::AmortisedCost | Goal::Output(_) => calls::price(self.builder, call),
-            _ => CallCost::free(),
+        let goal = self.builder.request.goal;
+        let CallCost { bound: price, arguments, preconditions, shortfall, operands } = match goal {
+            Goal::OwnClass => CallCost::free(),
+            _ => calls::price(self.builder, call),
         };
-        let is_recursive = matches!(self.builder.request.goal, Goal::Cost)
-            && callees.iter().any(|callee| callee.is_recursive);
+        let is_recursive = matches!(goal, Goal::Cost) && callees.iter().any(Callee::is_followed);
         if is_recursive || !arguments.is_empty() || price.is_none() && self.is_plain {
             self.mark(value.point.block, is_recursive);
         }
         self.pending.extend(arguments.iter().map(|argument| (argument.0, false)));
         let names: Vec<_> = callees.iter().take(3).map(|callee| callee.name.as_str()).collect();
         let name = names.join(" or ") + if callees.len() > 3 { " or another" } else { "" };
-        let progress = match self.builder.request.goal {
-            Goal::AmortisedCost
-                if self.builder.facts.flow.innermost[value.point.block].is_none() =>
-            {
-                None
-            }
-            Goal::AmortisedCost | Goal::Output(_) if price.is_some() => {
-                calls::amortised_cost(self.builder, call)
-            }
-            _ => None,
+        let may_amortise = match goal {
+            Goal::AmortisedCost => self.builder.facts.flow.innermost[value.point.block].is_some(),
+            _ => matches!(goal, Goal::Output(_)),
         };
-        let plain = Site { kind: SiteKind::Call, name, line: value.line, price };
-        let mut site = self.slice.add_site(plain.clone());
+        let progress = (may_amortise && price.is_some())
+            .then(|| calls::amortised_cost(self.builder, call))
+            .flatten();
+        let (plain, point) =
+            (Site { kind: SiteKind::Call, name, line: value.line, price }, value.point);
+        let mut sites = CallSites {
+            main: self.slice.add_site(plain.clone()),
+            last: None,
+            condition: None,
+            operands,
+        };
+        if shortfall.is_some() {
+            let site = self.slice.add_site(Site {
+                kind: SiteKind::Condition,
+                price: shortfall,
+                ..plain.clone()
+            });
+            self.slice.charges.push(ChargePoint::plain(point, site, arguments.clone()));
+            sites.condition = Some(site);
+        }
         // A call that never returns has got nowhere, and so pays its plain price.
         let is_final = progress.is_some();
-        let point = value.point;
         let preconditions = preconditions.into_iter().map(|each| (call, each)).collect();
-        self.slice.charges.push(ChargePoint { point, site, arguments, preconditions, is_final });
+        self.slice.charges.push(ChargePoint {
+            point,
+            site: sites.main,
+            arguments,
+            preconditions,
+            is_final,
+        });
         if let Some(cost) = progress {
             let price = Some(Bound::distance(&Var::new(0).into()));
-            site = self.slice.add_site(Site { price, ..plain });
+            (sites.last, sites.main) =
+                (Some(sites.main), self.slice.add_site(Site { price, ..plain }));
             let (point, arguments) = (self.builder.after(call), vec![(cost, Sort::Exact)]);
-            self.slice.charges.push(ChargePoint::plain(point, site, arguments));
-            self.slice.amortised.insert(site);
+            self.slice.charges.push(ChargePoint::plain(point, sites.main, arguments));
             self.pending.push((cost, false));
         }
-        self.slice.calls.insert(call, site);
+        self.slice.calls.insert(call, sites);
     }
 
     fn seed_output(&mut self, output: &Output) {

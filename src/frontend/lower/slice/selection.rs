@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::frontend::ir::{BlockId, Point, ValueId};
 use crate::frontend::lower::graph::NodeId;
+use crate::frontend::lower::lowered::CallSites;
 use crate::frontend::summary::{Precondition, Sort};
 use crate::program::{Site, SiteId};
 
@@ -31,10 +32,8 @@ pub struct Slice {
     pub branches: BTreeMap<BlockId, NodeId>,
     pub sites: Vec<Site>,
     pub loops: BTreeMap<usize, SiteId>,
-    pub calls: BTreeMap<ValueId, SiteId>,
+    pub calls: BTreeMap<ValueId, CallSites>,
     pub charges: Vec<ChargePoint>,
-    /// The calls that cost their one argument, which is then not negative.
-    pub amortised: BTreeSet<SiteId>,
     /// The output at each block that returns.
     pub outputs: BTreeMap<BlockId, NodeId>,
     pub output_sort: Sort,

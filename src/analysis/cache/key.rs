@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use sha2::{Digest, Sha256};
 
-use crate::analysis::function::Task;
+use crate::analysis::task::Task;
 use crate::frontend::ir::{Function, Module, Operation, Symbol, SymbolId, TypeId, Value};
 use crate::frontend::lower::global_name;
 use crate::frontend::memory::Root;
@@ -61,19 +61,19 @@ impl TypeKeys {
 }
 
 /// A digest of a function, of what it refers to, of its callees' summaries and of the options.
-pub fn of_task(task: &Task) -> Key {
-    let (driver, options) = (task.driver, task.driver.options);
-    let body = driver.linked.bodies[task.body];
+pub fn of_task(task: &Task, type_keys: &TypeKeys) -> Key {
+    let (linked, options) = (task.linked, task.options);
+    let body = linked.bodies[task.body];
     // The details have lines in their texts.
     let origin = body.function.line.filter(|_| !task.backend.keep_proof).unwrap_or(0);
     let state = &mut Digester::default();
     (options.strict, options.verify, options.sizes, options.graph, options.derivation).hash(state);
-    (&options.without, driver.is_selected(task.body), body.file_name()).hash(state);
+    (&options.without, task.is_selected(), body.file_name()).hash(state);
     (body.module.pointer_width, body.module.is_big_endian).hash(state);
     let mut function = with_lines_from(origin, body.function);
     let types = function.variables.iter_mut().map(|variable| &mut variable.source_type);
     for id in types.chain([&mut function.result_type]) {
-        id.take().map(|id| driver.type_keys.get(body.module, id)).hash(state);
+        id.take().map(|id| type_keys.get(body.module, id)).hash(state);
     }
     function.hash(state);
     task.trusted.iter().for_each(|(line, text)| (line.wrapping_sub(origin), text).hash(state));
@@ -93,36 +93,47 @@ pub fn of_task(task: &Task) -> Key {
         function.values.iter().filter_map(field).map(|f| f.record).collect();
     let mut seen = Vec::new();
     for callee in task.callees.values().flatten() {
-        let file = callee.body.map(|body| driver.linked.bodies[body].file_name());
+        let body = callee.body.map(|body| linked.bodies[body]);
+        let file = body.map(|body| (body.file_name(), body.function.is_copy));
         let earlier = seen.iter().position(|&known| std::ptr::eq(known, &*callee.summary));
         (&callee.name, file, callee.is_recursive, callee.unresolved, earlier).hash(state);
         if earlier.is_none() {
             seen.push(&*callee.summary);
             let mut summary = Summary::clone(&callee.summary);
             summary.assumptions.iter_mut().for_each(|assumed| assumed.line = None);
-            summary.hash(state);
-            symbols.extend(globals_of(&summary));
-            records.extend(records_of(&summary.inputs));
+            let conditional = summary.conditional.take().map(|conditional| {
+                (&conditional.least, &conditional.text).hash(state);
+                let mut special = conditional.summary.clone();
+                special.assumptions.iter_mut().for_each(|assumed| assumed.line = None);
+                special.inputs.extend(conditional.least.iter().map(|pair| pair.0.clone()));
+                special
+            });
+            for summary in conditional.iter().chain([&summary]) {
+                summary.hash(state);
+                symbols.extend(globals_of(summary));
+                records.extend(records_of(&summary.inputs));
+            }
         }
     }
     let mut pending = Vec::from_iter(symbols.iter().copied());
     while let Some(id) = pending.pop() {
-        let facts = driver.linked.facts(id);
+        let facts = linked.facts(id);
         let reached = facts.holds.iter().map(|held| held.1).chain(facts.shares);
         pending.extend(reached.filter(|&other| symbols.insert(other)));
     }
-    for (module, symbol) in symbols.into_iter().filter_map(|id| driver.linked.find(id)) {
-        let (id, linked) = (symbol.id, driver.linked);
-        let source_type = symbol.source_type.map(|id| driver.type_keys.get(module, id));
+    for (module, symbol) in symbols.into_iter().filter_map(|id| linked.find(id)) {
+        let id = symbol.id;
+        let source_type = symbol.source_type.map(|id| type_keys.get(module, id));
         let name = (!symbol.is_constant)
             .then(|| global_name(linked, body.module, body.function, id, |_| false));
         let symbol = Symbol { source_type: None, ..symbol.clone() };
         (linked.has_body(id), linked.facts(id), name, symbol, source_type).hash(state);
     }
     for record in records {
+        linked.inverse_links(record).hash(state);
         let own = body.module.records.get(&record).map(|&id| (body.module, id));
-        let described = own.or_else(|| driver.linked.record(record));
-        described.map(|(module, id)| driver.type_keys.get(module, id)).hash(state);
+        let described = own.or_else(|| linked.record(record));
+        described.map(|(module, id)| type_keys.get(module, id)).hash(state);
     }
     state.key()
 }
@@ -166,7 +177,7 @@ fn with_lines_from(origin: u32, function: &Function) -> Function {
     let of_blocks =
         function.blocks.iter_mut().flat_map(|block| [&mut block.line, &mut block.loop_line]);
     let of_values = function.values.iter_mut().map(|value| &mut value.line);
-    let lines = of_values.chain(of_blocks).chain([&mut function.line]);
+    let lines = of_values.chain(of_blocks).chain(&mut function.halts).chain([&mut function.line]);
     lines.flatten().for_each(|line| *line = line.wrapping_sub(origin));
     function
 }

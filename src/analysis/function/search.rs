@@ -1,99 +1,44 @@
 //! Looks for a proof, and then for the fewest assumptions with which it still goes through.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::function::Task;
+use super::attempt::{Attempt, with_free_calls};
+use crate::algebra::{Atom, Poly, Var};
+use crate::analysis::limits::{
+    MAX_DETAILED_TRANSITIONS, MAX_RETRIED_TRANSITIONS, MAX_SKIPPING_TRANSITIONS, MAX_TRIALS,
+    TRIAL_FACTOR, TRIAL_WORK, WORK_FOR_OVERFLOW, WORK_FOR_TRIALS,
+};
+use crate::analysis::task::Task;
 use crate::backend::{self, Outcome, Overflow, Technique, Witness};
 use crate::frontend::lower::{AllowedAssumptions, Assumption, Goal, Lowered, View};
+use crate::frontend::summary::Input;
 use crate::program::{Program, SiteKind};
-
-/// How often a program is lowered anew to rule out assumptions. Those that are left are listed.
-const MAX_TRIALS: usize = 16;
-const WORK_FOR_TRIALS: u64 = 4_000_000;
-/// A trial gets this many times the work of the proof that it hopes to repeat, and some more.
-const TRIAL_FACTOR: u64 = 3;
-const TRIAL_WORK: u64 = 200_000;
-/// For the second search for a witness, with every signed result in the program.
-const WORK_FOR_OVERFLOW: u64 = 40_000_000;
-
-/// A larger program that has an outline is tried as that alone.
-const MAX_DETAILED_TRANSITIONS: usize = 60;
-
-/// A larger one is not tried with later sentinels.
-const MAX_SKIPPING_TRANSITIONS: usize = 16;
-
-pub struct Attempt {
-    pub lowered: Lowered,
-    pub outcome: Rc<Outcome>,
-}
-
-impl Attempt {
-    fn new(mut lowered: Lowered, outcome: Rc<Outcome>) -> Attempt {
-        let counts = outcome.sites.iter().map(|site| &site.count);
-        lowered.drop_needless_signs(&Vec::from_iter(counts.chain([&outcome.total]).flatten()));
-        Attempt { lowered, outcome }
-    }
-
-    /// Whether this one knows all that matters of what `other` knows.
-    fn covers(&self, other: &Attempt) -> bool {
-        let (own, foreign) = (&self.outcome, &other.outcome);
-        let is_counted = |attempt: &Attempt, index| {
-            attempt.outcome.sites[attempt.lowered.loops[index].index()].count.is_some()
-        };
-        own.total.is_some()
-            || foreign.total.is_none()
-                && (own.own.is_some() || foreign.own.is_none())
-                && self
-                    .lowered
-                    .loops
-                    .keys()
-                    .all(|index| is_counted(self, index) || !is_counted(other, index))
-    }
-
-    /// Whether the loops were found to end, but not how soon.
-    pub fn lacks_size(&self) -> bool {
-        self.outcome.own.is_none() && matches!(self.cause(), Some(backend::Cause::UnboundedSize(_)))
-    }
-
-    fn cause(&self) -> Option<&backend::Cause> {
-        self.outcome.failure.as_ref().map(|failure| &failure.cause)
-    }
-
-    fn knows_nothing(&self) -> bool {
-        let is_open =
-            |site: &crate::program::SiteId| self.outcome.sites[site.index()].count.is_none();
-        self.outcome.own.is_none() && self.lowered.loops.values().all(is_open)
-    }
-
-    pub fn assumptions(&self) -> BTreeSet<Assumption> {
-        self.lowered.assumptions.keys().cloned().collect()
-    }
-}
 
 pub struct Search<'s, 'a> {
     task: &'s Task<'s, 'a>,
     goal: Goal<'s>,
     options: backend::Options,
+    /// Only the runs count in which each of these inputs is at least its number.
+    pub least: Vec<(Input, i64)>,
     /// Many assumptions make no difference to the program.
     known: Vec<(Program, Rc<Outcome>)>,
 }
 
 impl<'s, 'a> Search<'s, 'a> {
     pub fn new(task: &'s Task<'s, 'a>, goal: Goal<'s>, options: backend::Options) -> Self {
-        Search { task, goal, options, known: Vec::new() }
+        Search { task, goal, options, least: Vec::new(), known: Vec::new() }
     }
 
-    pub fn run(self, permit: &AllowedAssumptions) -> Attempt {
-        let first = self.task.lower(self.goal, permit, View::Arithmetic);
-        self.continue_from(first, permit)
+    pub fn run(self, allowed: &AllowedAssumptions) -> Attempt {
+        let first = self.task.lower(self.goal, allowed, View::Arithmetic);
+        self.continue_from(first, allowed)
     }
 
-    /// Starts with the program that `permit` gives in the view of arithmetic.
-    pub fn continue_from(mut self, first: Lowered, permit: &AllowedAssumptions) -> Attempt {
+    /// Starts with the program that `allowed` gives in the view of arithmetic.
+    pub fn continue_from(mut self, first: Lowered, allowed: &AllowedAssumptions) -> Attempt {
         let (has_elements, has_data) = (first.has_elements, first.has_data);
         if has_data && first.program.transitions.len() > MAX_DETAILED_TRANSITIONS {
-            let outline = self.attempt(permit, View::Outline, u64::MAX);
+            let outline = self.attempt(allowed, View::Outline, u64::MAX);
             let outline = self.with_fewest_assumptions(outline);
             return self.with_overflow_settled(outline);
         }
@@ -101,15 +46,19 @@ impl<'s, 'a> Search<'s, 'a> {
         let mut best = self.solve(first, u64::MAX);
         let has_work = best.cause() != Some(&backend::Cause::BudgetSpent);
         let may_scan = has_elements && has_work;
-        let may_skip = may_scan && is_small && self.task.subject().skips_first_element();
+        let may_skip = may_scan && is_small && self.task.facts().skips_first_element();
         let views = [
             (View::Outline, has_data),
             (View::Sentinels, may_scan),
             (View::LaterSentinels, may_skip),
         ];
         for (view, is_promising) in views {
-            if best.outcome.total.is_none() && is_promising {
-                let other = self.attempt(permit, view, u64::MAX);
+            // With an open call, no view can give more than the counts of the loops.
+            let is_done = best.outcome.total.is_some()
+                || best.outcome.own.is_some()
+                    && best.lowered.calls.keys().any(|&call| !best.has_price(call));
+            if !is_done && is_promising {
+                let other = self.attempt(allowed, view, u64::MAX);
                 let gets_further = other.covers(&best) && other.lacks_size() && !best.lacks_size();
                 if gets_further || !best.covers(&other) {
                     best = other;
@@ -124,7 +73,7 @@ impl<'s, 'a> Search<'s, 'a> {
     /// witness is sought anew, in a program that has them.
     fn with_overflow_settled(&mut self, attempt: Attempt) -> Attempt {
         let Some(witness) = &attempt.outcome.witness else { return attempt };
-        let is_reported = matches!(self.goal, Goal::Cost | Goal::OwnCost);
+        let is_reported = matches!(self.goal, Goal::Cost);
         if !is_reported || witness.overflow == Overflow::Certain {
             return attempt;
         }
@@ -138,26 +87,30 @@ impl<'s, 'a> Search<'s, 'a> {
         Attempt { outcome: Rc::new(outcome), ..attempt }
     }
 
-    /// Tries one program, which is of use only with an outcome that `is_good`.
+    /// Tries one program, which is of use only if the attempt `is_good`.
     pub fn only_if(
         mut self,
         lowered: Lowered,
-        is_good: impl Fn(&Outcome) -> bool,
+        is_good: impl Fn(&Attempt) -> bool,
     ) -> Option<Attempt> {
         let attempt = self.solve(lowered, u64::MAX);
-        let attempt = is_good(&attempt.outcome).then(|| self.with_fewest_assumptions(attempt))?;
-        is_good(&attempt.outcome).then_some(attempt)
+        let attempt = is_good(&attempt).then(|| self.with_fewest_assumptions(attempt))?;
+        is_good(&attempt).then_some(attempt)
     }
 
-    fn with_fewest_assumptions(&mut self, mut best: Attempt) -> Attempt {
+    fn with_fewest_assumptions(&mut self, best: Attempt) -> Attempt {
         if best.lowered.assumptions.is_empty() {
             return best;
         }
-        if best.knows_nothing() && !self.may_find_witness() {
-            best.lowered.assumptions.clear();
-            return best;
+        let is_small = best.lowered.program.transitions.len() <= MAX_RETRIED_TRANSITIONS;
+        let is_retried = is_small && matches!(self.goal, Goal::Cost);
+        if best.counts_nothing() && !self.may_find_witness() && !is_retried {
+            let Attempt { lowered, outcome } = Attempt::unsolved(best.lowered);
+            let (failure, proofs) = (best.outcome.failure.clone(), best.outcome.proofs.clone());
+            let outcome = Rc::new(Outcome { failure, proofs, ..Rc::unwrap_or_clone(outcome) });
+            return Attempt { lowered, outcome };
         }
-        let work = if self.task.subject().is_plain() {
+        let work = if self.task.facts().is_plain() {
             u64::MAX
         } else {
             TRIAL_WORK + TRIAL_FACTOR * best.outcome.work
@@ -167,7 +120,7 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn may_find_witness(&self) -> bool {
-        self.options.uses(Technique::NonTermination) && self.task.subject().is_exact_anywhere()
+        self.options.uses(Technique::NonTermination) && self.task.facts().is_exact_anywhere()
     }
 
     /// Leaves out ever smaller groups of assumptions: first by kind, then by halves.
@@ -202,16 +155,29 @@ impl<'s, 'a> Search<'s, 'a> {
         best
     }
 
-    fn attempt(&mut self, permit: &AllowedAssumptions, view: View, work: u64) -> Attempt {
-        self.solve(self.task.lower(self.goal, permit, view), work)
+    fn attempt(&mut self, allowed: &AllowedAssumptions, view: View, work: u64) -> Attempt {
+        self.solve(self.task.lower(self.goal, allowed, view), work)
     }
 
-    fn solve(&mut self, lowered: Lowered, work: u64) -> Attempt {
+    /// The program that the backend gets.
+    fn program(&self, lowered: &Lowered) -> Program {
+        let mut program = with_free_calls(&lowered.program);
+        for (input, least) in &self.least {
+            let Some(index) = lowered.inputs.iter().position(|own| own == input) else { continue };
+            let condition = Atom::at_most(&Poly::constant(*least), &Var::new(index).into());
+            let first = program.transitions.iter_mut().filter(|t| t.source == program.start);
+            first.for_each(|transition| transition.guard.push(condition.clone()));
+        }
+        program
+    }
+
+    pub fn solve(&mut self, lowered: Lowered, work: u64) -> Attempt {
+        let program = self.program(&lowered);
         // A run that an assumption has shaped is no witness.
         let seeks_witness =
             lowered.assumptions.is_empty() && lowered.powers.is_empty() && self.may_find_witness();
-        let known = self.known.iter().find(|(program, outcome)| {
-            *program == lowered.program && (outcome.total.is_some() || !seeks_witness)
+        let known = self.known.iter().find(|(known, outcome)| {
+            *known == program && (outcome.total.is_some() || !seeks_witness)
         });
         if let Some((_, outcome)) = known {
             return Attempt::new(lowered, Rc::clone(outcome));
@@ -227,7 +193,7 @@ impl<'s, 'a> Search<'s, 'a> {
             lowered.program
         );
         debug_assert_eq!(lowered.program.check(), Ok(()));
-        let mut outcome = backend::analyze(&lowered.program, &options);
+        let mut outcome = backend::analyze(&program, &options);
         if !lowered.powers.is_empty() {
             let of_sites =
                 outcome.sites.iter_mut().flat_map(|site| [&mut site.count, &mut site.cost]);
@@ -240,7 +206,7 @@ impl<'s, 'a> Search<'s, 'a> {
             if outcome.total.is_some() { "bounded" } else { "open" },
             outcome.work
         );
-        self.known.push((lowered.program.clone(), Rc::clone(&outcome)));
+        self.known.push((program, Rc::clone(&outcome)));
         Attempt::new(lowered, outcome)
     }
 }

@@ -2,8 +2,8 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::Options;
 use crate::algebra::Naming;
+use crate::analysis::options::Options;
 use crate::backend::{Cause, Failure, Outcome, Overflow, Witness};
 use crate::program::{Program, SiteKind};
 use crate::report::{self, Note, Status};
@@ -33,7 +33,9 @@ pub fn outcome(
         function.status = Status::Bounded;
         function.set_class(Some(total.class()));
         function.big_o = Some(total.big_o(program));
-        function.bound = Some(total.display(program));
+        function.set_estimate(total.class());
+        function.formula = total.display(program);
+        function.bound = Some(function.formula.clone());
     } else if let Some(witness) = &outcome.witness {
         endless(function, witness);
     } else {
@@ -93,7 +95,10 @@ pub fn reason(program: &Program, failure: &Failure) -> Note {
         ),
         Cause::UnboundedSize(term) => (
             "unknown-size",
-            format!("{subject} depends on {}, for which no limit was found", term.display(program)),
+            format!(
+                "{subject} depends on {}, for which no limit was found",
+                term.display(&|variable| program.name(variable).replace('\'', ""))
+            ),
         ),
         Cause::NoPrice => ("callee", format!("calls {}, which has no bound", site.name)),
         Cause::Limit(limit) => ("limit", format!("the loop is beyond a limit: {limit}")),

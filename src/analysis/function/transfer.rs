@@ -2,72 +2,32 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::function::Task;
-use super::reuse;
 use crate::algebra::{Atom, Poly, Var};
-use crate::backend::recursion::MAX_PROCEDURES;
+use crate::analysis::limits::{
+    MAX_CASES, MAX_OUTPUT_CONDITIONS, MAX_OUTPUT_LOOPS, MAX_OUTPUT_TRANSITIONS,
+    MAX_OUTPUT_VARIABLES, MAX_SCANNING_TRANSITIONS, OUTPUT_WORK, PLAIN_OUTPUT_WORK,
+};
+use crate::analysis::task::Task;
 use crate::backend::{self};
 use crate::frontend::lower::{AllowedAssumptions, Goal, Lowered, View};
 use crate::frontend::summary::{Case, Content, Input, Output, Precondition, Source, Transfer};
 use crate::program::{Component, Exit, LocationId, Program, Transition};
 
-/// A function without loops that has at most this many paths is described path by path.
-const MAX_CASES: usize = 4;
-/// Nothing is found out about a larger program.
-const MAX_TRANSITIONS: usize = 60;
-const MAX_LOOPS: usize = 6;
-/// Up to this size, a program that scans a string is lowered again with the string's length.
-const MAX_SCANNING_TRANSITIONS: usize = 12;
-const MAX_VARIABLES: usize = 16;
-/// So that a chain of calls does not pile up conditions.
-const MAX_CONDITIONS: usize = 16;
-/// The work for a function on integers alone, and for any other.
-const PLAIN_WORK: u64 = 5_000_000;
-const WORK: u64 = 600_000;
-
-pub fn find(task: &Task, output: &Output, may_assume: bool) -> Option<Transfer> {
-    let permit = if may_assume { AllowedAssumptions::All } else { AllowedAssumptions::NONE };
-    let is_inductive = task.is_recursive();
-    let is_large = task.driver.component(task.body).len() > MAX_PROCEDURES;
-    if is_inductive && (is_large || matches!(output, Output::Cost(_))) {
-        return None;
-    }
-    let below = is_inductive.then(|| task.driver.deep_key(task.body));
-    let transfer =
-        reuse::value(task, ("output", output, may_assume, below), || match is_inductive {
-            true => super::recursion::transfer(task, output, &permit),
-            false => without_recursion(task, output, &permit),
-        })?;
-    tracing::debug!("worked out {output:?} of {}", task.subject().function.name);
-    let says_nothing = |case: &Case| {
-        case.value.has_temporaries() && case.guard.is_empty() && case.limits.is_empty()
-    };
-    if transfer.cases.iter().any(says_nothing) {
-        return None;
-    }
-    // An assumption that changes nothing is not made.
-    let unaided = (!transfer.assumptions.is_empty())
-        .then(|| task.driver.transfer(task.body, output, false))
-        .flatten();
-    let unaided = unaided
-        .filter(|unaided| unaided.cases == transfer.cases && unaided.inputs == transfer.inputs);
-    Some(unaided.map_or(transfer, |unaided| Transfer::clone(&unaided)))
+pub fn is_within_limits(task: &Task) -> bool {
+    task.facts().flow.loops.len() <= MAX_OUTPUT_LOOPS || task.facts().is_plain()
 }
 
-fn without_recursion(
+pub fn without_recursion(
     task: &Task,
     output: &Output,
-    permit: &AllowedAssumptions,
+    allowed: &AllowedAssumptions,
 ) -> Option<Transfer> {
-    let subject = task.subject();
-    (subject.flow.loops.len() <= MAX_LOOPS || subject.is_plain()).then_some(())?;
-    let lower = |view| task.lower(Goal::Output(output), permit, view);
+    let facts = task.facts();
+    is_within_limits(task).then_some(())?;
+    let lower = |view| task.lower(Goal::Output(output), allowed, view);
     let plain = lower(View::Arithmetic);
-    tracing::trace!("{output:?} of {}:\n{}", subject.function.name, plain.program);
-    if let Output::Cost(meter) = output {
-        return super::metering::cost_by(task, meter, plain);
-    }
-    let has_loop = !subject.flow.loops.is_empty();
+    tracing::trace!("{output:?} of {}:\n{}", facts.function.name, plain.program);
+    let has_loop = !facts.flow.loops.is_empty();
     let may_scan = plain.has_elements
         && has_loop
         && plain.program.transitions.len() <= MAX_SCANNING_TRANSITIONS;
@@ -149,15 +109,15 @@ fn path_by_path(paths: &[Transition], exit: &Exit) -> Option<Vec<Case>> {
         limits: Vec::new(),
         value: path.update.value(exit.outputs[0]),
     };
-    let is_brief = |path: &Transition| path.polys().count() <= MAX_CONDITIONS;
+    let is_brief = |path: &Transition| path.polys().count() <= MAX_OUTPUT_CONDITIONS;
     (paths.len() <= MAX_CASES && paths.iter().all(is_brief))
         .then(|| paths.iter().map(case).collect())
 }
 
 pub fn postcondition(task: &Task, program: &Program) -> Option<backend::Postcondition> {
-    let is_small =
-        program.transitions.len() <= MAX_TRANSITIONS && program.variables.len() <= MAX_VARIABLES;
-    let work = if task.subject().is_plain() { PLAIN_WORK } else { WORK };
+    let is_small = program.transitions.len() <= MAX_OUTPUT_TRANSITIONS
+        && program.variables.len() <= MAX_OUTPUT_VARIABLES;
+    let work = if task.facts().is_plain() { PLAIN_OUTPUT_WORK } else { OUTPUT_WORK };
     let options = backend::Options { work, keep_proof: false, ..task.backend.clone() };
     is_small.then(|| backend::postcondition(program, &options))
 }
@@ -166,7 +126,7 @@ fn convex_case(task: &Task, program: &Program) -> Option<Case> {
     let output = program.exit.as_ref()?.outputs[0];
     let backend::Postcondition { mut facts, sizes } = postcondition(task, program)?;
     facts.retain(|fact| fact.poly().mentions(output) || fact.truth() == Some(false));
-    facts.truncate(MAX_CONDITIONS);
+    facts.truncate(MAX_OUTPUT_CONDITIONS);
     Some(Case { guard: facts, machine: Vec::new(), limits: sizes, value: output.into() })
 }
 

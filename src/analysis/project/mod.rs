@@ -1,5 +1,8 @@
 //! Reads all inputs, and joins their results into one report.
 
+mod inputs;
+mod instructions;
+
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 use std::ffi::OsStr;
@@ -7,20 +10,25 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+pub use inputs::Inputs;
+use inputs::{Unit, check_is_llvm};
+pub use instructions::Instructions;
 use rayon::prelude::*;
 
-use super::inputs::{Inputs, Unit, check_is_llvm};
-use super::reuse::modules::Modules;
-use super::{Options, Progress, analyse_modules, analyse_program, instructions};
+use super::cache::Modules;
+use super::explain::describe;
+use super::options::{Options, Progress};
+use super::walk::{self, analyse_modules};
 use crate::algebra::Class;
 use crate::error::{Error, Result};
 use crate::formats::{ari, koat};
 use crate::frontend::clang::{self, Clang};
 use crate::frontend::ir::{Module, SourceFile};
+use crate::frontend::link::noreturn;
 use crate::paths::{self, Patterns};
 use crate::program::Program;
-use crate::report::{Function, Report, Status};
-use crate::text;
+use crate::report::{Function, Note, Report, Status, Unknown};
+use crate::{backend, text};
 
 /// The stack of each thread that reads or analyses. Only the part in use takes memory.
 const STACK_BYTES: usize = 64 << 20;
@@ -70,6 +78,10 @@ impl Project {
                 }
             });
         }
+        noreturn::cut_after_calls(&mut modules, &|name| options.models.contains_key(name));
+        if options.empty_loops_halt && !options.strict {
+            noreturn::halt_at_empty_loops(&mut modules);
+        }
         Ok(Project { units, programs, modules, exclude: inputs.exclude.clone(), notes })
     }
 
@@ -112,8 +124,7 @@ impl Project {
             let (name, file) = (program_name(unit), unit.name().to_string_lossy());
             let program = program.as_ref()?;
             Some(Vec::from_iter(
-                is_selected(&name, options)
-                    .then(|| analyse_program(program, &name, &file, options)),
+                options.selects(&name).then(|| analyse_program(program, &name, &file, options)),
             ))
         };
         let width = if self.modules.is_empty() { self.units.len() } else { usize::MAX };
@@ -134,19 +145,20 @@ impl Project {
     /// The integer program of each selected function, with its name.
     pub fn programs(&self, options: &Options) -> Result<Vec<(String, Program)>> {
         let options = &self.with_trusted_loops(options)?;
-        let mut programs =
-            in_pool(options, usize::MAX, || super::programs(&self.modules, options))?;
+        let mut programs = in_pool(options, usize::MAX, || walk::programs(&self.modules, options))?;
         for (unit, program) in self.units.iter().zip(&self.programs) {
             let name = program_name(unit);
-            programs
-                .extend(program.clone().filter(|_| is_selected(&name, options)).map(|p| (name, p)));
+            programs.extend(program.clone().filter(|_| options.selects(&name)).map(|p| (name, p)));
         }
         check_selection(options, programs.iter().map(|(name, _)| &**name))?;
         Ok(programs)
     }
 
     fn with_trusted_loops(&self, options: &Options) -> Result<Options> {
-        Ok(Options { trusted_loops: instructions::trusted_loops(self)?, ..options.clone() })
+        Ok(Options {
+            trusted_loops: instructions::trusted_loops(self.sources())?,
+            ..options.clone()
+        })
     }
 }
 
@@ -193,12 +205,32 @@ fn in_pool<T: Send>(options: &Options, width: usize, work: impl FnOnce() -> T + 
     Ok(pool.map_err(|cause| Error::new(format!("cannot start threads: {cause}")))?.install(work))
 }
 
-fn program_name(unit: &Unit) -> String {
-    unit.path().file_stem().unwrap_or_default().to_string_lossy().into_owned()
+/// The result for an integer program that was given as such.
+fn analyse_program(program: &Program, name: &str, file: &str, options: &Options) -> Function {
+    let mut function = Function { name: name.into(), file: file.into(), ..Function::default() };
+    match describe::guarded(|| backend::analyze(program, &options.for_backend())) {
+        Ok(outcome) => describe::outcome(&mut function, program, &outcome, options),
+        Err(message) => function.reason = Some(Note::new("internal-error", message, None)),
+    }
+    if function.bound.is_none() {
+        // Its rules need not form loops as C's do, so the whole run counts as one.
+        function.formula = "rounds(rules)".into();
+        function.set_estimate(Class::LINEAR);
+        let (name, message) =
+            (function.formula.clone(), "the cost of the rules that a run applies".into());
+        function.unknowns.push(Unknown {
+            name,
+            kind: "loop".into(),
+            file: file.into(),
+            line: None,
+            message,
+        });
+    }
+    function
 }
 
-fn is_selected(name: &str, options: &Options) -> bool {
-    options.functions.is_empty() || options.functions.iter().any(|wanted| wanted == name)
+fn program_name(unit: &Unit) -> String {
+    unit.path().file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 fn check_selection<'a>(
@@ -223,6 +255,7 @@ fn each_once(functions: Vec<Function>) -> Vec<Function> {
             is_endless,
             rank(function.growth()),
             rank(function.own_growth()),
+            function.estimated(),
             function.assumptions.len(),
         )
     };

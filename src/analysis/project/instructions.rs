@@ -1,13 +1,17 @@
 //! Gathers what users tell boundc in the comments of a project's sources.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use super::{Project, TrustedLoop};
 use crate::algebra::Var;
+use crate::analysis::options::TrustedLoop;
 use crate::error::{Error, Result};
 use crate::paths;
 use crate::source::{Instruction, Purpose, SourceFile, has_instructions};
 use crate::syntax::parse_bound;
+
+/// Resolved paths, each with the digest of the file when it was compiled.
+pub type Sources<'a> = BTreeMap<PathBuf, Option<&'a str>>;
 
 #[derive(Default)]
 pub struct Instructions {
@@ -18,9 +22,9 @@ pub struct Instructions {
 }
 
 impl Instructions {
-    pub fn read(project: &Project, purpose: Purpose) -> Result<Instructions> {
+    pub fn read(sources: Sources, purpose: Purpose) -> Result<Instructions> {
         let mut instructions = Instructions::default();
-        for (path, md5) in project.sources() {
+        for (path, md5) in sources {
             match path.is_file().then(|| std::fs::read(&path).ok()).flatten() {
                 Some(bytes) if has_instructions(&bytes) => {
                     let found = in_file(SourceFile::new(bytes), md5, purpose);
@@ -35,8 +39,8 @@ impl Instructions {
     }
 }
 
-pub fn trusted_loops(project: &Project) -> Result<Vec<TrustedLoop>> {
-    let found = Instructions::read(project, Purpose::Loop)?.found.into_iter();
+pub fn trusted_loops(sources: Sources) -> Result<Vec<TrustedLoop>> {
+    let found = Instructions::read(sources, Purpose::Loop)?.found.into_iter();
     let trusted = found.map(|(path, Instruction { value, line, subject, .. })| {
         match parse_bound(&value, &mut |_| Some(Var::new(0))) {
             Ok(_) => Ok(TrustedLoop { path, line: subject.start, bound: value }),

@@ -6,8 +6,8 @@ mod sizes;
 
 pub use recursion::attach_recursion;
 
-use super::Options;
 use crate::algebra::Bound;
+use crate::analysis::options::Options;
 use crate::backend::{Cause, Lifted, Outcome, Proof, Technique};
 use crate::program::{Component, LocationId, Program, SiteKind, TransitionId};
 use crate::report::{self, Derivation, Edge, Entry, Graph, Node, OpenLoop, SizeBound, Step};

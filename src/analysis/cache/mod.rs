@@ -1,0 +1,10 @@
+//! Keeps modules and results under a digest of all that they depend on, for `--cache`.
+
+mod entries;
+mod key;
+mod manifest;
+mod modules;
+
+pub use entries::Entries;
+pub use key::{Key, digest};
+pub use modules::Modules;

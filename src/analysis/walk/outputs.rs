@@ -1,0 +1,45 @@
+//! Works out an output of a function when a caller first asks for it.
+
+use crate::analysis::cache::{Entries, Key};
+use crate::analysis::function::{amortised, transfer};
+use crate::analysis::recursion;
+use crate::analysis::task::Task;
+use crate::backend::recursion::MAX_PROCEDURES;
+use crate::frontend::lower::AllowedAssumptions;
+use crate::frontend::summary::{Case, Output, Transfer};
+
+/// `deep_key` covers all that the task's component can call.
+pub fn find(
+    task: &Task,
+    entries: &Entries,
+    deep_key: impl FnOnce() -> Option<Key>,
+    output: &Output,
+    may_assume: bool,
+) -> Option<Transfer> {
+    let allowed = if may_assume { AllowedAssumptions::All } else { AllowedAssumptions::NONE };
+    let is_inductive = task.is_recursive();
+    let is_large = task.environment.component(task.body).len() > MAX_PROCEDURES;
+    if is_inductive && (is_large || matches!(output, Output::Cost(_))) {
+        return None;
+    }
+    let below = is_inductive.then(deep_key);
+    let transfer = entries.value(task, ("output", output, may_assume, below), || match output {
+        Output::Cost(progress) => amortised::cost_by(task, progress, &allowed),
+        _ if is_inductive => recursion::transfer(task, output, &allowed),
+        _ => transfer::without_recursion(task, output, &allowed),
+    })?;
+    tracing::debug!("worked out {output:?} of {}", task.function.name);
+    let says_nothing = |case: &Case| {
+        case.value.has_temporaries() && case.guard.is_empty() && case.limits.is_empty()
+    };
+    if transfer.cases.iter().any(says_nothing) {
+        return None;
+    }
+    // An assumption that changes nothing is not made.
+    let unaided = (!transfer.assumptions.is_empty())
+        .then(|| task.environment.transfer(task.body, output, false))
+        .flatten();
+    let unaided = unaided
+        .filter(|unaided| unaided.cases == transfer.cases && unaided.inputs == transfer.inputs);
+    Some(unaided.map_or(transfer, |unaided| Transfer::clone(&unaided)))
+}

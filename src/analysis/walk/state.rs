@@ -1,0 +1,116 @@
+//! What is known of each body while the walk goes on.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::graph::CallGraph;
+use super::outputs;
+use crate::analysis::cache::{self, Entries, Key};
+use crate::analysis::callees::{self, Callees};
+use crate::analysis::explain::describe;
+use crate::analysis::finding::Finding;
+use crate::analysis::options::Options;
+use crate::analysis::task::{Environment, Task};
+use crate::frontend::link::Linked;
+use crate::frontend::lower::FunctionFacts;
+use crate::frontend::summary::{Output, Transfer};
+
+pub struct State<'a> {
+    pub linked: &'a Linked<'a>,
+    pub options: &'a Options,
+    pub graph: CallGraph,
+    pub entries: Entries,
+    pub bodies: Vec<BodyState<'a>>,
+}
+
+type Transfers = HashMap<(Output, bool), Option<Arc<Transfer>>>;
+
+#[derive(Default)]
+pub struct BodyState<'a> {
+    /// Settled before the body is first lowered.
+    pub callees: OnceLock<Callees>,
+    pub finding: OnceLock<Finding>,
+    /// For a copy that is no better than its original: that original, which takes its place.
+    pub replacement: OnceLock<usize>,
+    facts: OnceLock<FunctionFacts<'a>>,
+    transfers: Mutex<Transfers>,
+    deep_key: OnceLock<Key>,
+}
+
+impl<'a> State<'a> {
+    pub fn new(linked: &'a Linked<'a>, graph: CallGraph, options: &'a Options) -> Self {
+        let bodies = Vec::from_iter(linked.bodies.iter().map(|_| BodyState::default()));
+        State { linked, options, graph, entries: Entries::new(bodies.len()), bodies }
+    }
+
+    /// The body that stands for one that is done.
+    pub fn resolved(&self, body: usize) -> usize {
+        self.bodies[body].replacement.get().copied().unwrap_or(body)
+    }
+
+    pub fn finding(&self, body: usize) -> &Finding {
+        self.bodies[self.resolved(body)].finding.get().expect("callees come first")
+    }
+
+    pub fn new_facts(&self, body: usize, callees: &Callees) -> FunctionFacts<'a> {
+        let body = self.linked.bodies[body];
+        FunctionFacts::new(body.module, body.function, self.linked, callees::effects(callees))
+    }
+
+    /// A digest of a body's component, and of all that this can call. Only the cache needs it.
+    pub fn deep_key(&self, body: usize) -> Option<Key> {
+        self.options.cache.as_ref()?;
+        let (members, component_of) = (self.component(body), &self.graph.component_of);
+        Some(*self.bodies[members[0]].deep_key.get_or_init(|| {
+            let below = members.iter().flat_map(|&member| self.graph.calls[member].bodies());
+            let below = below.filter(|&callee| component_of[callee] != component_of[body]);
+            let own = Vec::from_iter(members.iter().map(|&member| self.entries.key(self, member)));
+            cache::digest((
+                own,
+                Vec::from_iter(below.map(|callee| self.deep_key(self.resolved(callee)))),
+            ))
+        }))
+    }
+}
+
+impl<'a> Environment<'a> for State<'a> {
+    fn linked(&self) -> &'a Linked<'a> {
+        self.linked
+    }
+
+    fn options(&self) -> &'a Options {
+        self.options
+    }
+
+    fn facts(&self, body: usize) -> &FunctionFacts<'a> {
+        self.bodies[body].facts.get_or_init(|| self.new_facts(body, self.callees(body)))
+    }
+
+    fn callees(&self, body: usize) -> &Callees {
+        self.bodies[body].callees.get().expect("its component has been started")
+    }
+
+    fn component(&self, body: usize) -> &[usize] {
+        &self.graph.components[self.graph.component_of[body]]
+    }
+
+    fn transfer(&self, body: usize, output: &Output, may_assume: bool) -> Option<Arc<Transfer>> {
+        let question = (output.clone(), may_assume);
+        let transfers =
+            || self.bodies[body].transfers.lock().expect("nothing fails under this lock");
+        if let Some(known) = transfers().get(&question) {
+            return known.clone();
+        }
+        let find = || {
+            outputs::find(
+                &Task::new(self, body),
+                &self.entries,
+                || self.deep_key(body),
+                output,
+                may_assume,
+            )
+        };
+        let found = describe::guarded(find).ok().flatten();
+        transfers().entry(question).or_insert(found.map(Arc::new)).clone()
+    }
+}
