@@ -28,7 +28,7 @@ impl Directory {
             save(&root.join(".gitignore"), b"*\n", Durability::Disposable)?;
             save(&root.join("CACHEDIR.TAG"), TAG.as_bytes(), Durability::Disposable)?;
         }
-        Ok(Directory { root: root.to_owned() })
+        Ok(Directory { root: crate::paths::resolved(root) })
     }
 
     fn path(&self, key: &str) -> PathBuf {

@@ -48,6 +48,7 @@ pub struct Check {
     pub max: Option<Spanned<String>>,
     pub baseline: Option<PathBuf>,
     pub own: bool,
+    pub estimate: bool,
     pub allow_unknown: bool,
 }
 
@@ -135,7 +136,9 @@ fn unknown_key(message: &str) -> Option<Error> {
     let key = quoted.next()?;
     let known: Vec<&str> = quoted.collect();
     let hint = match key {
-        "max" | "baseline" | "own" | "allow-unknown" => format!("`{key}` belongs under `[check]`"),
+        "max" | "baseline" | "own" | "estimate" | "allow-unknown" => {
+            format!("`{key}` belongs under `[check]`")
+        }
         "inputs" | "clang-args" | "exclude" | "strict" | "empty-loops-halt" | "cache" => {
             format!("`{key}` belongs at the top of the file, above the first `[table]`")
         }

@@ -29,6 +29,7 @@ mod frontend;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod gate;
+mod git;
 mod middle;
 mod paths;
 mod program;

@@ -71,6 +71,11 @@ impl Patterns {
         Ok(Patterns { root: root.to_owned(), globs: globs.build().map_err(invalid)? })
     }
 
+    /// The same patterns for a copy of the tree.
+    pub fn with_root(&self, root: &Path) -> Patterns {
+        Patterns { root: root.to_owned(), ..self.clone() }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.globs.is_empty()
     }

@@ -1,18 +1,22 @@
-//! Writes a file so that nobody ever sees half of it, and an interruption leaves nothing behind.
+//! Writes files so that nobody ever sees half of one, and an interruption leaves nothing behind.
 
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
-use std::path::Path;
-use std::sync::{Once, RwLock};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, Once, RwLock};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
+use tempfile::TempDir;
 
 use crate::error::{Error, Result};
 
 /// Each write holds this for reading. An interruption takes it for writing.
 static WRITING: RwLock<()> = RwLock::new(());
+
+/// The directories that an interruption removes.
+static SCRATCH: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Durability {
@@ -29,6 +33,23 @@ pub fn save(path: &Path, contents: &[u8], durability: Durability) -> Result<()> 
     let _writing = WRITING.read();
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     replace(&target, contents, durability).map_err(|cause| Error::io("write", path, &cause))
+}
+
+/// A directory that goes when it is dropped, or when the process is interrupted.
+pub fn scratch_directory() -> Result<TempDir> {
+    finish_writes_on_interruption();
+    let _writing = WRITING.read();
+    let directory = tempfile::Builder::new().prefix("boundc-").tempdir();
+    let directory = directory
+        .map_err(|cause| Error::io("create a directory in", &std::env::temp_dir(), &cause))?;
+    SCRATCH.lock().iter_mut().for_each(|all| all.push(directory.path().to_owned()));
+    Ok(directory)
+}
+
+/// Runs `write` so that an interruption waits for it.
+pub fn uninterrupted<T>(write: impl FnOnce() -> T) -> T {
+    let _writing = WRITING.read();
+    write()
 }
 
 fn replace(target: &Path, contents: &[u8], durability: Durability) -> io::Result<()> {
@@ -62,6 +83,11 @@ fn finish_writes_on_interruption() {
         std::thread::spawn(move || {
             for signal in &mut signals {
                 let _no_more_writes = WRITING.write();
+                SCRATCH
+                    .lock()
+                    .iter()
+                    .flat_map(|all| all.iter())
+                    .for_each(|path| _ = fs::remove_dir_all(path));
                 let _ = signal_hook::low_level::emulate_default_handler(signal);
             }
         });

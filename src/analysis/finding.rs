@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::callees;
 use super::formula::{Formula, Meaning, Symbol};
+use super::growth::Growth;
 use crate::algebra::Class;
 use crate::frontend::link::Linked;
 use crate::frontend::summary::Summary;
@@ -15,6 +16,7 @@ pub struct Finding {
     pub summary: Arc<Summary>,
     /// Absent where there is a bound.
     pub formula: Option<Formula>,
+    pub growth: Growth,
 }
 
 /// A result that says which function it is about, and nothing else.
@@ -39,6 +41,11 @@ impl Finding {
         let mut formula = Formula::default();
         let meaning = Meaning::Cost { file: Some(function.file.clone()), is_recursive: false };
         formula.bound = formula.add(Symbol::new(&function.name, meaning));
-        Finding { function, summary: Arc::new(callees::opaque()), formula: Some(formula) }
+        Finding {
+            function,
+            summary: Arc::new(callees::opaque()),
+            formula: Some(formula),
+            growth: Growth::default(),
+        }
     }
 }

@@ -46,6 +46,17 @@ pub const MAX_CONDITIONED_INPUTS: usize = 6;
 /// With more unknowns than this, the other functions of a recursion share one.
 pub const MAX_SHARED_UNKNOWNS: usize = 6;
 
+// Products of costs
+
+/// A scan that lies more calls below a loop, or below more calls that are not always made, is not
+/// taken to be that loop's doing.
+pub const MAX_SCAN_DEPTH: usize = 5;
+pub const MAX_CONDITIONAL_CALLS: usize = 3;
+/// A function passes on no more scans than this, the nearest first.
+pub const MAX_SCANS: usize = 16;
+/// Where a value comes from is followed through this many operations.
+pub const MAX_ORIGIN_DEPTH: usize = 24;
+
 // What a function returns or leaves in memory
 
 /// A function without loops that has at most this many paths is described path by path.
@@ -54,6 +65,10 @@ pub const MAX_CASES: usize = 4;
 pub const MAX_OUTPUT_TRANSITIONS: usize = 60;
 pub const MAX_OUTPUT_LOOPS: usize = 6;
 pub const MAX_OUTPUT_VARIABLES: usize = 16;
+/// Nor about the result of a function with more blocks, if it only passes on a status.
+pub const MAX_STATUS_BLOCKS: usize = 8;
+/// Nor about what one with more blocks leaves in memory, if its loops test memory.
+pub const MAX_OUTPUT_BLOCKS: usize = 48;
 /// Up to this size, a program that scans a string is lowered again with the string's length.
 pub const MAX_SCANNING_TRANSITIONS: usize = 12;
 /// So that a chain of calls does not pile up conditions.

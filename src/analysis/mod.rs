@@ -2,7 +2,8 @@
 //!
 //! `project` reads the inputs, and `walk` goes over their call graph. It hands each body to
 //! `function`, or each cycle of calls to `recursion`, unless `cache` has the answer. `formula`
-//! covers what stays unproved, and `explain` puts proofs into words.
+//! covers what stays unproved, `products` finds where costs multiply, and
+//! `explain` puts proofs into words.
 
 mod cache;
 mod callees;
@@ -10,12 +11,14 @@ mod explain;
 mod finding;
 mod formula;
 mod function;
+mod growth;
 mod limits;
 mod options;
+mod products;
 mod project;
 mod recursion;
 mod task;
 mod walk;
 
 pub use options::{Cache, Model, Options, Progress};
-pub use project::{Inputs, Instructions, Project};
+pub use project::{Inputs, Instructions, Project, Relocation};

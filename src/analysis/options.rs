@@ -27,6 +27,8 @@ pub struct Options {
     pub sizes: bool,
     pub graph: bool,
     pub derivation: bool,
+    /// Find where each function's costs multiply.
+    pub products: bool,
     pub without: BTreeSet<Technique>,
     /// Models of functions, by name. A model takes the place of a body.
     pub models: BTreeMap<String, Model>,

@@ -82,6 +82,9 @@ pub struct Check {
     /// Count each call as one step
     #[arg(long)]
     pub own: bool,
+    /// Judge a function without a bound by its estimate
+    #[arg(long)]
+    pub estimate: bool,
     /// Let a function pass its limit if no bound is found for it
     #[arg(long)]
     pub allow_unknown: bool,
@@ -91,6 +94,12 @@ pub struct Check {
     /// Write the present results to the baseline instead of judging them
     #[arg(long)]
     pub update_baseline: bool,
+    /// With --update-baseline, record only what has become better
+    #[arg(long, requires = "update_baseline")]
+    pub only_improvements: bool,
+    /// Compare with this git revision instead of a stored baseline
+    #[arg(long, value_name = "REVISION", conflicts_with_all = ["baseline", "update_baseline", "no_baseline"])]
+    pub since: Option<String>,
     /// Ignore the baseline that boundc.toml names
     #[arg(long, conflicts_with_all = ["baseline", "update_baseline"])]
     pub no_baseline: bool,

@@ -5,17 +5,19 @@ use std::path::Path;
 use super::arguments::{Check, VerdictFormat};
 use super::console::{self, Exit};
 use super::setup::{Setup, check_verified};
+use super::since;
 use crate::analysis::Instructions;
 use crate::error::{Error, Result};
-use crate::gate::{Baseline, Coverage, Gate, Limit, Limits, parse_limit, render};
+use crate::gate::{Acceptances, Baseline, Coverage, Gate, Limit, Limits, parse_limit, render};
+use crate::git::{self, Revision};
 use crate::paths;
 use crate::report::style::counted;
-use crate::report::{self};
 use crate::save::{Durability, save};
 use crate::source::Purpose;
 
 pub fn run(arguments: Check) -> Result<Exit> {
-    let setup = Setup::new(arguments.common)?;
+    let mut setup = Setup::new(arguments.common)?;
+    setup.options.products = true;
     let (config, strict) = (&setup.config, setup.options.strict);
     let settings = &config.settings.check;
     let own = arguments.own || settings.own;
@@ -30,20 +32,28 @@ pub fn run(arguments: Check) -> Result<Exit> {
     let mut limits =
         Limits::new(general.map(|class| Limit { class, origin: "--max".into() }), config)?;
     let file = arguments.baseline.or_else(|| Some(config.path(settings.baseline.as_ref()?)));
-    let file = file.filter(|_| !arguments.no_baseline);
+    let file = file.filter(|_| !arguments.no_baseline && arguments.since.is_none());
+    let revision = arguments.since.as_deref().map(Revision::find).transpose()?;
     let baseline = match (&file, arguments.update_baseline) {
         (None, false) => None,
         (None, true) => {
             return Err(Error::new("--update-baseline needs a file to write")
                 .with_hint("name it with --baseline, or as `baseline` under `[check]`"));
         }
-        (Some(file), true) if coverage == Coverage::Whole || !file.exists() => {
+        (Some(file), true)
+            if !arguments.only_improvements && (coverage == Coverage::Whole || !file.exists()) =>
+        {
             check_replaceable(file)?;
             None
         }
         (Some(file), _) => {
             let baseline = Baseline::read(file)?;
-            baseline.check_settings(own, strict).map_err(|error| error.in_file(file))?;
+            if arguments.update_baseline || !baseline.is_detailed() {
+                baseline.check_settings(own, strict).map_err(|error| error.in_file(file))?;
+            }
+            if !arguments.update_baseline {
+                tell_what_is_not_compared(&baseline, file, strict);
+            }
             Some(baseline)
         }
     };
@@ -57,8 +67,11 @@ pub fn run(arguments: Check) -> Result<Exit> {
     limits.add_comments(&comments)?;
     let report = setup.analyse(&project)?;
     check_verified(&report)?;
-    let gate = Gate {
+    let mut gate = Gate {
         limits,
+        acceptances: Acceptances::new(&Instructions::read(project.sources(), Purpose::Accept)?),
+        strict,
+        estimate: arguments.estimate || settings.estimate,
         baseline,
         own,
         allow_unknown: arguments.allow_unknown || settings.allow_unknown,
@@ -68,15 +81,24 @@ pub fn run(arguments: Check) -> Result<Exit> {
     };
 
     if let Some(file) = file.filter(|_| arguments.update_baseline) {
-        let (baseline, count) = gate.record(&report, strict)?;
-        save(&file, report::json(&baseline).as_bytes(), Durability::Durable)?;
+        let (baseline, count) = gate.record(&report, arguments.only_improvements)?;
+        save(&file, baseline.text().as_bytes(), Durability::Durable)?;
         console::tell(
             "note",
             format!("wrote {} to {}", counted(count, "function"), file.display()),
         );
         return Ok(Exit::Done);
     }
-    let verdict = gate.judge(&report)?;
+    if let Some(revision) = revision {
+        drop(project);
+        gate.baseline = Some(since::baseline(&revision, &setup, &gate)?);
+    }
+    let mut verdict = gate.judge(&report)?;
+    if matches!(arguments.format, VerdictFormat::Sarif | VerdictFormat::Github)
+        && let Some(root) = git::root_above(Path::new("."))
+    {
+        verdict.name_files_from(&root);
+    }
     verdict.warnings.iter().for_each(|warning| console::tell("warning", warning));
     console::print(match arguments.format {
         VerdictFormat::Text => render::text(&verdict, setup.style),
@@ -86,6 +108,22 @@ pub fn run(arguments: Check) -> Result<Exit> {
         VerdictFormat::Markdown => render::markdown(&verdict),
     })?;
     Ok(if verdict.passed() { Exit::Done } else { Exit::Failed })
+}
+
+fn tell_what_is_not_compared(baseline: &Baseline, file: &Path, strict: bool) {
+    let file = file.display();
+    if !baseline.is_detailed() {
+        let upgrade = "`boundc check --update-baseline` records what is inside each function too";
+        console::tell(
+            "note",
+            format!("{file} has only the classes of some or all functions; {upgrade}"),
+        );
+    } else if baseline.strict != strict {
+        console::tell(
+            "note",
+            format!("{file} was made with another --strict, so only products are compared"),
+        );
+    }
 }
 
 /// A slip such as `--baseline main.c` must not cost the user that file.

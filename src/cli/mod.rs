@@ -5,6 +5,7 @@ mod arguments;
 mod check;
 mod console;
 mod setup;
+mod since;
 
 use std::process::ExitCode;
 
@@ -16,6 +17,7 @@ use setup::{Setup, check_verified};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::formats::koat;
+pub use crate::frontend::llvm::Allocator;
 use crate::{backend, middle, report};
 
 /// Runs boundc on the process's arguments.

@@ -17,7 +17,7 @@ pub struct Setup {
     pub config: Config,
     pub options: Options,
     pub style: Style,
-    inputs: Inputs,
+    pub inputs: Inputs,
 }
 
 impl Setup {

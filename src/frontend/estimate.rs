@@ -49,6 +49,15 @@ impl From<Class> for Estimate {
 impl Estimate {
     /// `parameter` says which variables are a parameter, or the length of the string at one.
     pub fn of(bound: &Bound, parameter: &dyn Fn(Var) -> Option<usize>) -> Estimate {
+        Estimate::with_powers(bound, parameter, Class::Exponential)
+    }
+
+    /// The same, where no power counts as more than `power`.
+    pub fn with_powers(
+        bound: &Bound,
+        parameter: &dyn Fn(Var) -> Option<usize>,
+        power: Class,
+    ) -> Estimate {
         let of_factor = |factor: &Factor| match factor {
             Factor::Distance(poly) | Factor::Magnitude(poly)
                 if let [(monomial, _)] = poly.variable_terms()
@@ -56,7 +65,10 @@ impl Estimate {
             {
                 Estimate(vec![(vec![index], Class::CONSTANT)])
             }
-            Factor::Max(members) => members.iter().map(|m| Estimate::of(m, parameter)).sum(),
+            Factor::Max(members) => {
+                members.iter().map(|m| Estimate::with_powers(m, parameter, power)).sum()
+            }
+            Factor::Power(..) => Bound::from(factor.clone()).class().min(power).into(),
             _ => Bound::from(factor.clone()).class().into(),
         };
         let products = bound.terms().iter().map(|(product, _)| {

@@ -61,3 +61,6 @@ pub const MAX_SPECIALISED_VALUES: usize = 1000;
 pub const MAX_SPECIALISATION_DEPTH: usize = 4;
 /// An estimate with more terms forgets which parameters it grows with.
 pub const MAX_ESTIMATE_TERMS: usize = 8;
+
+/// A failed call is taken to be repeated if the search for what follows it has more states.
+pub const MAX_FAILURE_STATES: usize = 400;

@@ -22,6 +22,8 @@ pub struct Summary {
     pub preconditions: Vec<Precondition>,
     /// Present unless it is what the costs say.
     pub estimate: Option<Estimate>,
+    /// A lower estimate for the calls that return neither a negative number nor null.
+    pub estimate_of_success: Option<Estimate>,
     /// For a function without a cost: the one that it has for some inputs.
     pub conditional: Option<Arc<Conditional>>,
     pub effects: Arc<Effects>,

@@ -1,38 +1,33 @@
-//! The baseline: the class that each function had, keyed by file and name and never by line.
+//! The file that holds an entry for each function, keyed by file and name and never by line.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::algebra::Class;
+use super::entry::{Details, Entry, Key, Standing};
 use crate::error::{Error, Result};
-use crate::report::parse_class;
 use crate::text;
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const REWRITE: &str = "`boundc check --update-baseline` writes it anew";
+/// Names the build. Another one may compile the same text to other code.
+pub const THIS_BUILD: &str = env!("BOUNDC_BUILD");
 
-/// What is known of a function. Later is worse.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub enum Standing {
-    Bounded(Class),
-    Unbounded,
-}
+type ByFile<T> = BTreeMap<String, BTreeMap<String, T>>;
 
-/// A file, from the project's root and with `/`, and a function's name.
-pub type Key = (String, String);
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Baseline {
     version: u32,
-    /// Classes that were found under other settings cannot be compared.
-    own: bool,
-    strict: bool,
-    files: BTreeMap<String, BTreeMap<String, Standing>>,
+    /// Whether `files` holds own classes.
+    pub own: bool,
+    pub strict: bool,
+    #[serde(default)]
+    pub build: String,
+    files: ByFile<Standing>,
+    #[serde(default)]
+    details: ByFile<Details>,
 }
 
 #[derive(Deserialize)]
@@ -41,12 +36,36 @@ struct Versioned {
 }
 
 impl Baseline {
-    pub fn new(own: bool, strict: bool, entries: &BTreeMap<Key, Standing>) -> Baseline {
-        let mut files: BTreeMap<String, BTreeMap<String, Standing>> = BTreeMap::new();
-        for ((file, name), standing) in entries {
-            files.entry(file.clone()).or_default().insert(name.clone(), *standing);
+    pub fn new(own: bool, strict: bool, build: &str, entries: &BTreeMap<Key, Entry>) -> Baseline {
+        let (mut files, mut details): (ByFile<_>, ByFile<_>) = Default::default();
+        for ((file, name), entry) in entries {
+            files.entry(file.clone()).or_default().insert(name.clone(), entry.standing);
+            if let Some(own) = &entry.details {
+                details.entry(file.clone()).or_default().insert(name.clone(), own.clone());
+            }
         }
-        Baseline { version: VERSION, own, strict, files }
+        Baseline { version: VERSION, own, strict, build: build.into(), files, details }
+    }
+
+    pub fn empty(own: bool, strict: bool) -> Baseline {
+        Baseline::new(own, strict, THIS_BUILD, &BTreeMap::new())
+    }
+
+    /// JSON with a line for each function, so that a diff and a merge treat it as one.
+    pub fn text(&self) -> String {
+        let Baseline { version, own, strict, build, files, details } = self;
+        format!(
+            "{{\n  \"version\": {version},\n  \"own\": {own},\n  \"strict\": {strict},\n  \
+             \"build\": {},\n  \"files\": {},\n  \"details\": {}\n}}\n",
+            compact(build),
+            table(files),
+            table(details)
+        )
+    }
+
+    /// Whether it has the details of every function.
+    pub fn is_detailed(&self) -> bool {
+        self.version == VERSION && self.entries().values().all(|entry| entry.details.is_some())
     }
 
     pub fn read(path: &Path) -> Result<Baseline> {
@@ -69,13 +88,14 @@ impl Baseline {
                 .with_hint(format!("it must be plain JSON, without comments; {REWRITE}"))
         };
         match serde_json::from_str::<Versioned>(text).map_err(invalid)?.version {
-            VERSION => serde_json::from_str(text).map_err(invalid),
+            1..=VERSION => serde_json::from_str(text).map_err(invalid),
             other => Err(Error::new(format!(
-                "it is of version {other}, and this boundc reads version {VERSION}"
+                "it is of version {other}, and this boundc reads versions up to {VERSION}"
             ))),
         }
     }
 
+    /// Without details, classes that were found under other settings cannot be compared.
     pub fn check_settings(&self, own: bool, strict: bool) -> Result<()> {
         for (flag, then, now) in [("--own", self.own, own), ("--strict", self.strict, strict)] {
             if then != now {
@@ -87,101 +107,43 @@ impl Baseline {
         Ok(())
     }
 
-    pub fn entries(&self) -> BTreeMap<Key, Standing> {
-        let files = self.files.iter();
-        let entries = files.flat_map(|(file, functions)| {
-            functions.iter().map(|(name, standing)| ((file.clone(), name.clone()), *standing))
+    pub fn entries(&self) -> BTreeMap<Key, Entry> {
+        let entries = self.files.iter().flat_map(|(file, functions)| {
+            functions.iter().map(|(name, &standing)| {
+                // If a hand or a program has changed a class under `files`, that class counts.
+                let details = self.details.get(file).and_then(|all| all.get(name));
+                let details =
+                    details.filter(|details| details.standing(self.own) == standing).cloned();
+                ((file.clone(), name.clone()), Entry { standing, details })
+            })
         });
         entries.collect()
     }
 }
 
-/// Pairs each current key with its old one. A function that has moved is recognised by its name
-/// and its file's base name, or else by its name alone, provided that there is no other candidate.
-pub fn pair<'a>(current: &[&'a Key], old: &[&'a Key]) -> BTreeMap<&'a Key, &'a Key> {
-    let views: [fn(&Key) -> &str; 3] =
-        [|key| &key.0, |key| key.0.rsplit('/').next().unwrap_or_default(), |_| ""];
-    let mut pairs = BTreeMap::new();
-    let mut unpaired = [current.to_vec(), old.to_vec()];
-    for file_view in views {
-        let mut groups: BTreeMap<_, [Vec<&Key>; 2]> = BTreeMap::new();
-        for (side, keys) in std::mem::take(&mut unpaired).into_iter().enumerate() {
-            for key in keys {
-                groups.entry((file_view(key), &key.1)).or_default()[side].push(key);
-            }
-        }
-        for [current, old] in groups.into_values() {
-            if let ([current], [old]) = (&current[..], &old[..]) {
-                pairs.insert(*current, *old);
-            } else {
-                unpaired[0].extend(current);
-                unpaired[1].extend(old);
-            }
-        }
-    }
-    pairs
+fn compact(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("every key is a string")
 }
 
-impl fmt::Display for Standing {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Standing::Bounded(class) => class.fmt(f),
-            Standing::Unbounded => f.write_str("unknown"),
-        }
-    }
-}
-
-impl From<Standing> for String {
-    fn from(standing: Standing) -> String {
-        standing.to_string()
-    }
-}
-
-impl TryFrom<String> for Standing {
-    type Error = String;
-    fn try_from(text: String) -> Result<Standing, String> {
-        match parse_class(&text) {
-            Ok(class) => Ok(Standing::Bounded(class)),
-            Err(_) if text == "unknown" => Ok(Standing::Unbounded),
-            Err(_) => Err(format!("`{text}` is neither a class nor `unknown`")),
-        }
-    }
+fn table<T: Serialize>(files: &ByFile<T>) -> String {
+    let section = |(file, functions): (&String, &BTreeMap<String, T>)| {
+        let rows = functions
+            .iter()
+            .map(|(name, row)| format!("\n      {}: {}", compact(name), compact(row)));
+        format!("\n    {}: {{{}\n    }}", compact(file), rows.collect::<Vec<_>>().join(","))
+    };
+    format!("{{{}\n  }}", files.iter().map(section).collect::<Vec<_>>().join(","))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn pairs(current: &[&str], old: &[&str]) -> Vec<String> {
-        let keys = |texts: &[&str]| -> Vec<Key> {
-            let parts = texts.iter().filter_map(|text| text.split_once(':'));
-            parts.map(|(file, name)| (file.into(), name.into())).collect()
-        };
-        let (current, old) = (keys(current), keys(old));
-        let pairs = pair(&Vec::from_iter(&current), &Vec::from_iter(&old));
-        pairs.iter().map(|(now, then)| format!("{} was in {}", now.0, then.0)).collect()
-    }
-
-    #[test]
-    fn a_moved_function_is_matched() {
-        assert_eq!(pairs(&["b.c:f"], &["a.c:f", "b.c:g"]), ["b.c was in a.c"]);
-        assert_eq!(
-            pairs(&["new/a.c:init", "new/b.c:init"], &["old/b.c:init", "old/a.c:init"]),
-            ["new/a.c was in old/a.c", "new/b.c was in old/b.c"]
-        );
-    }
-
-    #[test]
-    fn a_new_function_cannot_borrow_a_namesakes_entry() {
-        assert_eq!(pairs(&["a.c:f", "b.c:f"], &["a.c:f"]), ["a.c was in a.c"]);
-        assert!(pairs(&["b.c:f", "c.c:f"], &["a.c:f"]).is_empty());
-    }
-
     #[test]
     fn a_damaged_baseline_says_why() {
         let error = |text: &str| Baseline::parse(text).unwrap_err().to_string();
         assert!(error("{\n<<<<<<< HEAD\n").starts_with("line 2: it holds an unresolved merge"));
-        assert!(error(r#"{"version": 2, "new": 0}"#).contains("version 2"));
+        assert!(error(r#"{"version": 3, "new": 0}"#).contains("version 3"));
         let wrong = r#"{"version":1,"own":false,"strict":false,"files":{"a.c":{"f":"fast"}}}"#;
         assert!(error(wrong).contains("`fast` is neither a class nor `unknown`"));
     }

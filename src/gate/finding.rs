@@ -1,12 +1,17 @@
 //! What the gate has to say, as plain data. Serialised, it is the `check` part of the JSON.
 
+use std::path::Path;
+
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use super::baseline::{Key, Standing};
+use super::entry::{Key, Standing};
 use super::trail::Mark;
+use crate::paths;
 use crate::report::style::counted;
 use crate::text::hexadecimal;
+
+const MAX_NAMED_CALLERS: usize = 8;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Verdict {
@@ -16,7 +21,14 @@ pub struct Verdict {
     pub(super) excused_by_baseline: usize,
     /// How many have no bound, and pass only by `--allow-unknown`.
     pub(super) allowed_unknown: usize,
+    /// How many have a bound, how many are judged by an estimate or by their products alone, and
+    /// how many nothing holds to anything.
+    pub(super) proved: usize,
+    pub(super) estimated: usize,
+    pub(super) not_judged: usize,
     pub(super) findings: Vec<Finding>,
+    /// What fails nothing, and is about no entry of the baseline.
+    pub(super) remarks: Vec<Mark>,
     #[serde(skip)]
     pub warnings: Vec<String>,
 }
@@ -34,6 +46,10 @@ pub struct Finding {
     /// Where `allowed` comes from.
     pub origin: String,
     pub trail: Vec<Mark>,
+    /// Whether `found` is an estimate.
+    pub is_estimate: bool,
+    /// The callers whose cost grows with this function's.
+    pub inherited_by: Vec<String>,
     /// The same for a function on every machine and after every edit.
     pub fingerprint: String,
 }
@@ -54,11 +70,23 @@ impl Verdict {
         self.failures().next().is_none()
     }
 
+    /// Names each file from `root` instead of the working directory, if it lies there.
+    pub fn name_files_from(&mut self, root: &Path) {
+        let findings = self.findings.iter_mut().filter(|finding| finding.kind != Kind::Stale);
+        let marks =
+            findings.flat_map(|finding| finding.trail.iter_mut().chain([&mut finding.mark]));
+        for mark in marks.chain(&mut self.remarks) {
+            if let Ok(inside) = paths::resolved(Path::new(&mark.file)).strip_prefix(root) {
+                mark.file = inside.to_string_lossy().into_owned();
+            }
+        }
+    }
+
     pub(super) fn failures(&self) -> impl Iterator<Item = &Finding> {
         self.findings.iter().filter(|finding| finding.kind.is_failure())
     }
 
-    /// Such as `2 of 31 functions failed; 1 improved`.
+    /// Such as `2 of 31 functions failed (20 proved, 11 estimated, 0 not judged); 1 improved`.
     pub(super) fn summary(&self) -> String {
         let count = |kind| self.findings.iter().filter(|finding| finding.kind == kind).count();
         let checked = counted(self.checked, "function");
@@ -66,6 +94,10 @@ impl Verdict {
             0 => format!("{checked} passed"),
             failed => format!("{failed} of {checked} failed"),
         };
+        text += &format!(
+            " ({} proved, {} estimated, {} not judged)",
+            self.proved, self.estimated, self.not_judged
+        );
         let remarks = [
             (self.excused_by_baseline, "beyond the limit but within the baseline"),
             (self.allowed_unknown, "allowed to be unknown"),
@@ -81,7 +113,13 @@ impl Verdict {
     /// What a reader should know about the findings as a whole.
     pub(super) fn advice(&self) -> Vec<&'static str> {
         let mut advice = Vec::new();
-        if self.failures().any(|finding| finding.kind != Kind::Nonterminating) {
+        if self.failures().any(|finding| finding.is_estimate) {
+            advice.push("if that cost is meant, say why in a `boundc-accept:` comment above the loop or the call");
+        }
+        if self
+            .failures()
+            .any(|finding| finding.kind != Kind::Nonterminating && !finding.is_estimate)
+        {
             advice.push("a bound is an upper limit: the code may be faster than boundc can prove");
         }
         if self.findings.iter().any(|finding| !finding.kind.is_failure()) {
@@ -108,12 +146,24 @@ impl Finding {
             allowed: standing,
             origin: "the baseline".into(),
             trail: Vec::new(),
+            is_estimate: false,
+            inherited_by: Vec::new(),
             fingerprint: fingerprint(key),
         }
     }
 
-    /// Where the limit is set, unless the message already says so.
-    pub fn origin_note(&self) -> Option<String> {
+    /// Where the limit is set, or who inherits the regression.
+    pub fn closing_note(&self) -> Option<String> {
+        if !self.inherited_by.is_empty() {
+            let (named, others) =
+                self.inherited_by.split_at(self.inherited_by.len().min(MAX_NAMED_CALLERS));
+            let others = if others.is_empty() {
+                String::new()
+            } else {
+                format!(" and {} more", others.len())
+            };
+            return Some(format!("inherited by {}{others}", named.join(", ")));
+        }
         matches!(self.kind, Kind::OverLimit | Kind::Unknown | Kind::Nonterminating)
             .then(|| format!("the limit is set by {}", self.origin))
     }
@@ -143,7 +193,7 @@ impl Kind {
             Kind::OverLimit => "The best bound found is above the function's limit",
             Kind::Unknown => "No bound was found for a function that has a limit",
             Kind::Nonterminating => "A function that has a limit can run for ever",
-            Kind::Regression => "The best bound found is worse than in the baseline",
+            Kind::Regression => "A cost grows faster than in the baseline",
             Kind::Improvement => "The best bound found is better than in the baseline",
             Kind::Stale => "A function of the baseline is gone",
         }

@@ -20,6 +20,7 @@ pub struct Limit {
     pub origin: String,
 }
 
+#[derive(Default)]
 pub struct Limits {
     general: Option<Limit>,
     rules: Vec<Rule>,

@@ -1,30 +1,46 @@
 //! Holds results against limits and a baseline. In doubt it fails. Knows nothing of solvers.
 
+mod acceptance;
 mod baseline;
+mod changes;
+mod entry;
 mod finding;
+mod judge;
 mod limits;
+mod pairing;
+mod regressions;
 pub mod render;
 mod trail;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
+pub use acceptance::Acceptances;
 pub use baseline::Baseline;
-use baseline::{Key, Standing};
+use baseline::THIS_BUILD;
+use changes::{Change, Changes};
+use entry::{Details, Entry, Key};
+use finding::Finding;
 pub use finding::Verdict;
-use finding::{Finding, Kind};
+use judge::Judge;
 pub use limits::{Limit, Limits, parse_limit};
+use regressions::Rules;
 use trail::Tracker;
 
 use crate::error::{Error, Result};
 use crate::paths;
-use crate::report::{Function, Report, Status};
+use crate::report::{Function, Report};
+use crate::source::Sources;
 
 pub struct Gate {
     pub limits: Limits,
+    pub acceptances: Acceptances,
     pub baseline: Option<Baseline>,
     /// Judge `own_class` instead of `class`.
     pub own: bool,
+    pub strict: bool,
+    /// Judge a function without a proof by its estimate.
+    pub estimate: bool,
     pub allow_unknown: bool,
     pub coverage: Coverage,
     /// The baseline's paths start here. Resolved.
@@ -46,7 +62,7 @@ impl Gate {
         let functions = self.functions(report)?;
         if self.limits.is_empty() && self.baseline.is_none() {
             return Err(Error::new("there is nothing to check against")
-                .with_hint("give --max or --baseline, or set limits in boundc.toml"));
+                .with_hint("give --max, --baseline or --since, or set limits in boundc.toml"));
         }
         let mut verdict = Verdict { checked: functions.len(), ..Verdict::default() };
         if self.coverage == Coverage::Whole {
@@ -56,69 +72,86 @@ impl Gate {
             verdict.warnings = self.limits.check_comments_apply(&functions)?;
         }
 
-        let current = self.entries(&functions);
-        let (old, _) = self.old_entries(&current);
-        let pairs = baseline::pair(&Vec::from_iter(current.keys()), &Vec::from_iter(old.keys()));
-        let mut tracker = Tracker::new(report, self.own);
-        for function in functions {
-            let key = self.key(function);
-            let before = pairs.get(&key).map(|old_key| old[*old_key]);
-            self.judge_function(function, &key, before, &mut tracker, &mut verdict);
+        let (keys, mut list) = self.changes(&functions);
+        let current = self.entries(&keys, &list);
+        let (old, others) = self.old_entries(&current);
+        let pairs = pairing::pair(&current, &old);
+        let baseline = self.baseline.as_ref();
+        let rules = Rules {
+            own: self.own,
+            estimate: self.estimate,
+            compares_proofs: baseline.is_some_and(|baseline| baseline.strict == self.strict),
+            is_same_build: baseline.is_some_and(|baseline| baseline.build == THIS_BUILD),
+        };
+        for (key, change) in keys.iter().zip(&mut list) {
+            change.before = pairs.get(key).map(|old_key| old[*old_key].clone());
+            change.is_edited = change.old().is_none_or(|old| {
+                let has_text = old.text.is_some() && change.now.text.is_some();
+                let has_new_code = old.code != change.now.code;
+                if has_text {
+                    old.text != change.now.text || rules.is_same_build && has_new_code
+                } else {
+                    true
+                }
+            });
         }
         let paired: BTreeSet<_> = pairs.values().collect();
-        let stale = old.iter().filter(|(key, _)| !paired.contains(key));
-        verdict.findings.extend(stale.map(|(key, standing)| Finding::stale(key, *standing)));
+        let gone = Vec::from_iter(old.iter().filter(|(key, _)| !paired.contains(key)));
+        let changes = Changes::new(
+            list,
+            gone.iter().filter_map(|(_, entry)| entry.details.clone()).collect(),
+        );
+        let judge = Judge {
+            changes: &changes,
+            keys: &keys,
+            rules,
+            limits: &self.limits,
+            acceptances: &self.acceptances,
+            has_baseline: baseline.is_some(),
+            allow_unknown: self.allow_unknown,
+            absent: others.keys().map(|key| &*key.1).collect(),
+            tracker: Tracker::new(report, self.own),
+            verdict,
+        };
+        let mut verdict = judge.run(self.coverage == Coverage::Whole);
+        verdict
+            .findings
+            .extend(gone.into_iter().map(|(key, entry)| Finding::stale(key, entry.standing)));
         Ok(verdict)
     }
 
-    /// The baseline that accepts the report. It keeps what the report does not cover.
-    pub fn record(&self, report: &Report, strict: bool) -> Result<(Baseline, usize)> {
-        let mut entries = self.entries(&self.functions(report)?);
-        entries.extend(self.old_entries(&entries).1);
-        Ok((Baseline::new(self.own, strict, &entries), entries.len()))
-    }
-
-    fn judge_function<'report>(
-        &self,
-        function: &'report Function,
-        key: &Key,
-        before: Option<Standing>,
-        tracker: &mut Tracker<'report>,
-        verdict: &mut Verdict,
-    ) {
-        let now = self.standing(function);
-        let limit = self.limits.of(function);
-        let limit = limit.and_then(|limit| Some((Standing::Bounded(limit.class?), &*limit.origin)));
-        let broken = limit.filter(|(allowed, _)| now > *allowed);
-        let is_endless = function.status == Status::Nonterminating;
-        let (kind, allowed, origin) = match (before, broken) {
-            (Some(before), _) if now > before => (Kind::Regression, before, "the baseline"),
-            (Some(before), _) => {
-                verdict.excused_by_baseline += usize::from(broken.is_some());
-                if now == before {
-                    return;
-                }
-                (Kind::Improvement, before, "the baseline")
+    /// The baseline that accepts the report, and the number of its entries. It keeps what the
+    /// report does not cover, and with `only_improvements` also what has become worse.
+    pub fn record(&self, report: &Report, only_improvements: bool) -> Result<(Baseline, usize)> {
+        let (keys, list) = self.changes(&self.functions(report)?);
+        let current = self.entries(&keys, &list);
+        let (old, mut entries) = self.old_entries(&current);
+        // An entry that is kept has the digest of its code from the earlier build.
+        let is_mixed = !entries.is_empty() || only_improvements;
+        let earlier = self.baseline.as_ref().map(|baseline| &*baseline.build);
+        let build = earlier.filter(|build| is_mixed && !build.is_empty()).unwrap_or(THIS_BUILD);
+        if only_improvements {
+            let pairs = pairing::pair(&current, &old);
+            let paired: BTreeSet<_> = pairs.values().collect();
+            // The products of a function that is gone may live on in another.
+            let is_kept = |(key, entry): &(&Key, &Entry)| {
+                !paired.contains(key)
+                    && entry.details.as_ref().is_some_and(|d| !d.products.is_empty())
+            };
+            entries.extend(
+                old.iter().filter(is_kept).map(|(key, entry)| (key.clone(), entry.clone())),
+            );
+            for (&key, &old_key) in &pairs {
+                let (now, before) = (&current[key], &old[old_key]);
+                entries.insert(
+                    key.clone(),
+                    if now.is_no_worse_than(before) { now } else { before }.clone(),
+                );
             }
-            (None, None) => return,
-            (None, Some((allowed, origin))) => match now {
-                Standing::Bounded(_) => (Kind::OverLimit, allowed, origin),
-                Standing::Unbounded if is_endless => (Kind::Nonterminating, allowed, origin),
-                Standing::Unbounded if !self.allow_unknown => (Kind::Unknown, allowed, origin),
-                Standing::Unbounded => return verdict.allowed_unknown += 1,
-            },
-        };
-        let message = kind.message(&function.name, now, allowed, self.own);
-        verdict.findings.push(Finding {
-            kind,
-            function: function.name.clone(),
-            mark: tracker.mark(function, function.line, message),
-            found: Some(now),
-            allowed,
-            origin: origin.to_owned(),
-            trail: if kind.is_failure() { tracker.trail(function) } else { Vec::new() },
-            fingerprint: finding::fingerprint(key),
-        });
+        } else {
+            entries.extend(current);
+        }
+        Ok((Baseline::new(self.own, self.strict, build, &entries), entries.len()))
     }
 
     fn functions<'report>(&self, report: &'report Report) -> Result<Vec<&'report Function>> {
@@ -133,32 +166,62 @@ impl Gate {
         }
     }
 
-    fn standing(&self, function: &Function) -> Standing {
-        let class = if self.own { function.own_growth() } else { function.growth() };
-        class.map_or(Standing::Unbounded, Standing::Bounded)
-    }
-
     fn key(&self, function: &Function) -> Key {
         let file = paths::relative(&function.path(), &self.root);
         (file.to_string_lossy().into_owned(), function.name.clone())
     }
 
-    /// Where an `#if` gives one file two definitions of a name, the worse one counts.
-    fn entries(&self, functions: &[&Function]) -> BTreeMap<Key, Standing> {
-        let mut entries = BTreeMap::new();
-        for function in functions {
-            let standing = self.standing(function);
-            let entry = entries.entry(self.key(function)).or_insert(standing);
-            *entry = standing.max(*entry);
+    /// Each function's key, and the function as if it were new.
+    fn changes<'report>(
+        &self,
+        functions: &[&'report Function],
+    ) -> (Vec<Key>, Vec<Change<'report>>) {
+        let mut sources = Sources::default();
+        let change = |&function: &&'report Function| {
+            let products = function.profile.products.iter();
+            let products =
+                Vec::from_iter(products.filter(|product| !self.acceptances.accept(product)));
+            let now = Details::of(function, products.iter().copied(), &mut sources);
+            (
+                self.key(function),
+                Change {
+                    function,
+                    now,
+                    products,
+                    before: None,
+                    is_edited: true,
+                    callees: Vec::new(),
+                    callers: Vec::new(),
+                },
+            )
+        };
+        functions.iter().map(change).unzip()
+    }
+
+    /// Where an `#if` gives one file two definitions of a name, the worse of each part counts.
+    fn entries(&self, keys: &[Key], list: &[Change]) -> BTreeMap<Key, Entry> {
+        let mut all: BTreeMap<&Key, Details> = BTreeMap::new();
+        for (key, Change { now, .. }) in keys.iter().zip(list) {
+            let merged = |known: &mut Details| {
+                (known.class, known.own) = (known.class.max(now.class), known.own.max(now.own));
+                known.estimate = known.estimate.max(now.estimate);
+                known.products.extend(now.products.iter().cloned());
+                known.products.sort();
+            };
+            all.entry(key).and_modify(merged).or_insert_with(|| now.clone());
         }
-        entries
+        let entry = |details: Details| Entry {
+            standing: details.standing(self.own),
+            details: Some(details),
+        };
+        all.into_iter().map(|(key, details)| (key.clone(), entry(details))).collect()
     }
 
     /// The baseline's entries that the report should have covered, and the others.
     fn old_entries(
         &self,
-        current: &BTreeMap<Key, Standing>,
-    ) -> (BTreeMap<Key, Standing>, BTreeMap<Key, Standing>) {
+        current: &BTreeMap<Key, Entry>,
+    ) -> (BTreeMap<Key, Entry>, BTreeMap<Key, Entry>) {
         let files: BTreeSet<&str> = current.keys().map(|key| &*key.0).collect();
         let is_gone = |file: &str| !self.root.join(file).exists();
         // Other files may use inline functions of a header that these files do not.

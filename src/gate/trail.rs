@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::Serialize;
 
 use crate::algebra::Class;
-use crate::report::{Call, Function, Report};
+use crate::report::{Call, Function, Product, Report, Role};
 use crate::source::Sources;
 
 /// How many calls deep a trail goes.
@@ -60,6 +60,60 @@ impl<'report> Tracker<'report> {
             next = call.and_then(|call| self.callee(call)).filter(|callee| {
                 !self.own && !chain.iter().any(|known| std::ptr::eq(*known, *callee))
             });
+        }
+        marks
+    }
+
+    /// A mark for each loop and call of a product, which says whether its cost is proved.
+    pub fn trail_of_product(&mut self, product: &Product) -> Vec<Mark> {
+        let mut marks = Vec::new();
+        for (index, factor) in product.path.iter().enumerate() {
+            let Some(&function) = self.functions.get(&(&*factor.file, &*factor.function)) else {
+                let message = format!("the cost goes on in `{}`", factor.function);
+                marks.push(Mark {
+                    file: factor.file.clone(),
+                    line: factor.line,
+                    message,
+                    source: None,
+                    names: vec![factor.function.clone()],
+                });
+                continue;
+            };
+            let (name, is_last) = (&function.name, index + 1 == product.path.len());
+            let over = if is_last { format!(" over {}", product.subject) } else { String::new() };
+            let message = match &factor.role {
+                Role::Loop(_) => {
+                    let found = function.loops.iter().find(|found| found.line == factor.line);
+                    let count = found.and_then(|found| found.per_entry.as_ref());
+                    let count = count.map_or("~n times (estimated)".into(), |count| {
+                        format!("up to {count} times (proved)")
+                    });
+                    format!("this loop in `{name}`{over} repeats {count}")
+                }
+                Role::Call(callee) => {
+                    let call = function.calls.iter().find(|call| {
+                        call.line == factor.line && call.callee.as_ref() == Some(callee)
+                    });
+                    let cost = match call.and_then(|call| call.callee_class) {
+                        Some(class) => format!("{class} (proved)"),
+                        None => format!(
+                            "~{} (estimated)",
+                            call.and_then(|call| self.callee(call))
+                                .map_or(Class::LINEAR, Function::estimated)
+                        ),
+                    };
+                    format!("`{name}` calls `{callee}`{over} here, which costs {cost}")
+                }
+                Role::Recursion if is_last => format!("`{name}` calls itself here"),
+                Role::Recursion => {
+                    format!("`{name}` calls itself here, and so repeats what follows")
+                }
+            };
+            let mut mark = self.mark(function, factor.line, message);
+            if let Role::Call(callee) = &factor.role {
+                mark.names.push(callee.clone());
+            }
+            marks.push(mark);
         }
         marks
     }

@@ -6,6 +6,7 @@ mod dot;
 mod explain;
 mod html;
 mod model;
+mod product;
 pub(crate) mod style;
 pub(crate) mod table;
 mod termcomp;
@@ -17,6 +18,7 @@ pub(crate) use explain::explain;
 pub(crate) use html::html;
 pub(crate) use model::{Call, Conditional, Linkage, Source};
 pub use model::{Function, Loop, Note, Report, Status, Unknown};
+pub(crate) use product::{Factor, Pattern, Product, Profile, Role};
 pub(crate) use termcomp::termcomp;
 
 /// Indented JSON with a final newline.

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::class::{Growth, as_text};
 use super::detail::{Derivation, Graph, SizeBound, Verification, Witness};
+use super::product::Profile;
 use crate::algebra::Class;
 
 /// The version of the JSON format. Adding a key does not change it.
@@ -114,6 +115,9 @@ pub struct Function {
     /// Absent without debug information. Kept out of the JSON, which is the same on every machine.
     #[serde(skip)]
     pub(crate) source: Option<Source>,
+    /// Empty unless it was asked for.
+    #[serde(skip)]
+    pub(crate) profile: Profile,
     /// Present exactly when the status is `Nonterminating`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) witness: Option<Witness>,

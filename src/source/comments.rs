@@ -16,6 +16,8 @@ pub enum Purpose {
     Limit,
     /// `boundc-loop: BOUND`, above a loop or on its first line.
     Loop,
+    /// `boundc-accept: REASON`, above a loop or a call, or on its line.
+    Accept,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -115,9 +117,12 @@ fn parse(line: &str) -> Result<Option<(Purpose, String)>> {
     match (word, value) {
         ("limit", Some(value)) => Ok(Some((Purpose::Limit, value.to_owned()))),
         ("loop", Some(value)) => Ok(Some((Purpose::Loop, value.to_owned()))),
+        ("accept", Some("")) => Err(Error::new(format!("`{PREFIX}accept:` lacks its reason"))),
+        ("accept", Some(value)) => Ok(Some((Purpose::Accept, value.to_owned()))),
         ("limit" | "loop", None) => Err(Error::new(format!("`{PREFIX}{word}` lacks its colon"))),
         (_, Some(_)) => Err(Error::new(format!("`{PREFIX}{word}:` means nothing to boundc"))
-            .with_hint("write `boundc-limit:` above a function, or `boundc-loop:` above a loop")),
+            .with_hint("write `boundc-limit:` above a function, or `boundc-loop:` or `boundc-accept:` above a loop")),
+        ("accept", None) if rest.starts_with([' ', '*']) || rest.is_empty() => Err(Error::new(format!("`{PREFIX}accept` lacks its colon"))),
         (_, None) => Ok(None),
     }
 }

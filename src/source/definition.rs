@@ -6,6 +6,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use md5::{Digest, Md5};
+
 use super::SourceFile;
 use super::tokens::{Directive, Kind};
 
@@ -86,6 +88,19 @@ impl SourceFile {
             }
         }
         None
+    }
+
+    /// A digest of the definition's tokens. Its comments, its layout and its own name do not count.
+    pub fn fingerprint(&self, name: &str, line: u32) -> String {
+        let (first, last) = self.extent(name, line).unwrap_or((line, line));
+        let tokens =
+            self.code_from(self.first_token_of_line(first.max(line))).map(|(_, token)| token);
+        let mut digest = Md5::new();
+        for text in tokens.take_while(|token| token.line <= last).map(|token| self.text(token)) {
+            digest.update(if text == name.as_bytes() { &[] } else { text });
+            digest.update([0]);
+        }
+        crate::text::hexadecimal(&digest.finalize()[..4])
     }
 
     /// The name where parameters follow it, also as in `(name)(void)` and `API(name)(void)`.

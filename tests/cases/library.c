@@ -55,6 +55,8 @@ int distance_to(const struct node *p, const struct node *end) { int k = 0; for (
 // expect ring_size: none
 int ring_size(const struct node *head) { int k = 0; for (const struct node *p = head->next; p != head; p = p->next) k++; return k; }
 
+// The stores show that each of the two links leads back along the other.
+void link_after(struct node *p, struct node *q) { p->next = q; q->prev = p; }
 // expect back_and_forth: none
 void back_and_forth(const struct node *p) { while (p) p = p->key ? p->next : p->prev; }
 

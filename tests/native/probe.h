@@ -14,6 +14,13 @@ void probe_leave(int *mark);
 void probe_watch(int claim, const long *counter, probe_number limit);
 void probe_check(int claim, long count, probe_number limit);
 
+// What a leaf of a formula is: an input, a maximum that other probes measure, or the activations.
+// Any other role is the digest of a function's name, and stands for the most steps of a call of it.
+enum { PROBE_GIVEN, PROBE_MOST, PROBE_ACTIVATIONS };
+struct probe_formula { probe_number (*value)(const probe_number *leaves); int count; const long *roles; };
+// Holds the cost of the call against the formula, at the values that the leaves have in the end.
+void probe_watch_formula(int claim, const struct probe_formula *, probe_number *leaves);
+
 probe_number probe_max(probe_number, probe_number), probe_min(probe_number, probe_number);
 probe_number probe_pow(probe_number, probe_number);
 probe_number probe_abs(probe_number), probe_log2(probe_number), probe_sqrt(probe_number);

@@ -14,11 +14,18 @@ long probe_cost, max_cost, wraps;
 static struct hidden { long steps[KIND_SETS]; } hidden;
 
 // How things stood when each call began, and its own back edges.
-static struct call { int kind; long cost, wraps, edges; struct hidden hidden; } calls[MAX_DEPTH];
+static struct call { int kind; long cost, wraps, edges; struct hidden hidden; long name; } calls[MAX_DEPTH];
 static int depth;
 
-static struct watch { int claim, depth; const long *counter; long start; probe_number limit; struct hidden hidden; }
-    watches[MAX_WATCHES], first_watches[MAX_CLAIMS];
+static struct watch {
+  int claim, depth;
+  const long *counter;
+  long start;
+  probe_number limit;
+  struct hidden hidden;
+  const struct probe_formula *formula;
+  probe_number *leaves;
+} watches[MAX_WATCHES], first_watches[MAX_CLAIMS];
 static int watch_count, first_watch_count;
 
 static struct target { const void *buffer; int depth; } targets[MAX_TARGETS];
@@ -55,7 +62,7 @@ int probe_enter(void) { return watch_count; }
 long *probe_own_edges(void) { return &calls[depth].edges; }
 
 void probe_watch(int claim, const long *counter, probe_number limit) {
-  struct watch watch = {claim, depth, counter, *counter, limit, hidden};
+  struct watch watch = {claim, depth, counter, *counter, limit, hidden, NULL, NULL};
   if (watch_count < MAX_WATCHES) watches[watch_count++] = watch;
   if (depth == 0 && limit < INFINITY) first_watches[first_watch_count++] = watch;
 }
@@ -64,8 +71,42 @@ void probe_watch_constant(int claim, int is_cost, long limit) {
   probe_watch(claim, is_cost ? &probe_cost : probe_own_edges(), limit);
 }
 
+void probe_watch_formula(int claim, const struct probe_formula *formula, probe_number *leaves) {
+  if (watch_count < MAX_WATCHES)
+    watches[watch_count++] = (struct watch){claim, depth, &probe_cost, probe_cost, 0, hidden, formula, leaves};
+}
+
+// Notes a call that the current function has made. One through a pointer, with no name, may be of any.
+void probe_callee(long name, long steps) {
+  for (struct watch *watch = watches + watch_count; watch-- > watches && watch->depth == depth;)
+    for (int i = 0; watch->formula && i < watch->formula->count; i++)
+      if (watch->formula->roles[i] == name || (!name && watch->formula->roles[i] > PROBE_ACTIVATIONS))
+        watch->leaves[i] = fmaxl(watch->leaves[i], steps);
+}
+
+void probe_name(long name) { calls[depth].name = name; }
+
+// The unknowns of a recursion cover the activations inside it.
+static void pass_outwards(const struct watch *inner) {
+  const struct probe_formula *formula = inner->formula;
+  int is_recursive = 0, at = watch_count - 1;
+  for (int i = 0; i < formula->count; i++) is_recursive |= formula->roles[i] == PROBE_ACTIVATIONS;
+  while (is_recursive && at >= 0 && watches[at].claim != inner->claim) at--;
+  for (int i = 0; is_recursive && at >= 0 && i < formula->count; i++) {
+    probe_number *outer = &watches[at].leaves[i];
+    if (formula->roles[i] == PROBE_ACTIVATIONS) *outer += inner->leaves[i];
+    else if (formula->roles[i] != PROBE_GIVEN) *outer = fmaxl(*outer, inner->leaves[i]);
+  }
+}
+
 static void close_watch(void) {
   struct watch *watch = &watches[--watch_count];
+  if (watch->formula) {
+    watch->limit = watch->formula->value(watch->leaves);
+    for (int i = 0; i < watch->formula->count; i++)
+      if (!isfinite(watch->leaves[i])) watch->limit = INFINITY;
+    pass_outwards(watch);
+  }
   struct hidden inside = {};
   for (int kinds = 1; kinds < KIND_SETS && watch->counter == &probe_cost; kinds++)
     inside.steps[kinds] = hidden.steps[kinds] - watch->hidden.steps[kinds];
@@ -76,7 +117,11 @@ void probe_leave(int *mark) { while (watch_count > *mark) close_watch(); }
 
 void probe_charge(unsigned long steps) {
   probe_cost += steps < (unsigned long)max_cost ? (long)steps : max_cost;
-  if (probe_cost >= max_cost) counted_abort();
+  if (probe_cost < max_cost) return;
+  // A formula is for the calls that end.
+  for (int i = 0; i < watch_count; i++)
+    if (watches[i].formula) watches[i].leaves[0] = INFINITY;
+  counted_abort();
 }
 
 void probe_bytes(unsigned long count) {
@@ -92,12 +137,13 @@ void probe_edge(long is_back) {
 void probe_call(int kind) {
   probe_charge(1);
   if (depth + 1 == MAX_DEPTH) undefined();
-  calls[++depth] = (struct call){kind, probe_cost, wraps, 0, hidden};
+  calls[++depth] = (struct call){kind, probe_cost, wraps, 0, hidden, 0};
 }
 
 void probe_return(void) {
   while (watch_count > 0 && watches[watch_count - 1].depth >= depth) close_watch();
   struct call *call = &calls[depth--];
+  probe_callee(call->name, probe_cost - call->cost);
   for (int kinds = 1; kinds < KIND_SETS; kinds++)
     if (call->kind & kinds) hidden.steps[kinds] = call->hidden.steps[kinds] + probe_cost - call->cost;
 }

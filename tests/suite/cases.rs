@@ -1,7 +1,7 @@
 //! The C files in `tests/cases` say what they expect in comments:
 //!
-//! `// expect NAME: ANSWER`, where the answer is a class, `<= CLASS` or `none`, and a class may be
-//! followed by `assuming KIND`. The answers are model-labelled.
+//! `// expect NAME: ANSWER`, where the answer is a class, `<= CLASS`, `~CLASS` for the estimate, or
+//! `none`. A class may be followed by `assuming KIND`. The answers are model-labelled.
 
 use std::fs;
 use std::path::Path;
@@ -18,6 +18,9 @@ fn source(name: &str) -> String {
 }
 
 fn meets(function: &Value, answer: &str) -> bool {
+    if let Some(estimate) = answer.strip_prefix('~') {
+        return function["estimate"] == estimate;
+    }
     let Some(class) = function["class"].as_str() else {
         return answer == "none" && function["reason"]["kind"] != "internal-error";
     };
@@ -63,9 +66,12 @@ fn every_case_gets_its_answer_and_passes_the_recheck() {
         "recursion",
         "recursion_shapes",
         "scanning",
+        "caller_context",
+        "estimates",
     ] {
         check(&format!("{name}.c"), "-g", "--verify", meets);
     }
+    check("fatal.c", "-g", "--verify --empty-loops-halt", meets);
 }
 
 #[test]

@@ -22,7 +22,7 @@ fn findings(sandbox: &Sandbox, line: &str) -> (i32, Vec<String>) {
 }
 
 #[track_caller]
-fn assert_findings(sandbox: &Sandbox, line: &str, status: i32, expected: &[&str]) {
+pub fn assert_findings(sandbox: &Sandbox, line: &str, status: i32, expected: &[&str]) {
     let (found_status, found) = findings(sandbox, line);
     assert_eq!((found_status, found.join(", ")), (status, expected.join(", ")));
 }
@@ -107,11 +107,12 @@ fn a_proved_endless_run_is_not_excused_as_unknown() {
 fn a_baseline_accepts_the_present_and_fails_only_regressions() {
     let sandbox = sandbox();
     let line = ". --baseline base.json --max 1";
-    assert_snapshot!(format!("{}--- file\n{}", sandbox.run(UPDATE), sandbox.text("base.json")));
+    let written = format!("{}--- file\n{}", sandbox.run(UPDATE), sandbox.text("base.json"));
+    assert_snapshot!(written.replace(env!("BOUNDC_BUILD"), "BUILD"));
     assert_findings(&sandbox, line, 0, &[]);
 
     sandbox.write("grid.c", GRID.replace("i < n", "i < n * n"));
-    assert_findings(&sandbox, line, 1, &["regression line", "regression grid"]);
+    assert_findings(&sandbox, line, 1, &["regression line"]);
     sandbox.write("grid.c", GRID.replace("r < rows", "*(volatile float *)&sum < 1"));
     assert_findings(&sandbox, &format!("{line} --allow-unknown"), 1, &["regression grid"]);
 
@@ -153,6 +154,7 @@ fn a_partial_run_leaves_the_rest_of_the_project_alone() {
 fn it_fails_closed() {
     let sandbox = sandbox();
     sandbox.run(UPDATE).expect(0);
+    sandbox.write("first.json", r#"{"version": 1, "own": false, "strict": false, "files": {}}"#);
     sandbox.write("data.c", "int table[4];");
     sandbox.write(
         "lost.c",
@@ -163,7 +165,7 @@ fn it_fails_closed() {
         "grid.c",
         "grid.c --max fast",
         "grid.c --baseline missing.json",
-        "grid.c --baseline base.json --strict",
+        "grid.c --baseline first.json --strict",
         "grid.c --baseline wait.c --update-baseline",
         "grid.c --config typo.toml",
         "data.c --max n",

@@ -9,7 +9,7 @@ use imports::Crate;
 /// A module may use those of its own row and of the rows above it.
 const STAGES: [&[&str]; 13] = [
     &["budget", "error", "paths", "save", "text"],
-    &["algebra"],
+    &["algebra", "git"],
     &["solver"],
     &["program", "source", "syntax"],
     &["formats"],
@@ -38,9 +38,6 @@ const STRANGERS: [(&str, &[&str]); 8] = [
 /// Words that only one module may use.
 const MONOPOLIES: [(&str, &str); 3] =
     [("z3::", "solver"), ("inkwell", "frontend"), ("unsafe ", "frontend")];
-
-/// Modules that still have circles of imports. This list may only shrink.
-const TANGLED: [&str; 2] = ["analysis/", "frontend/lower/"];
 
 /// Each file's path below `src` and its text, without the files of unit tests.
 fn files() -> Vec<(String, String)> {
@@ -86,8 +83,7 @@ fn no_stage_uses_a_later_one() {
 
 #[test]
 fn no_folder_has_a_circle_of_imports() {
-    let mut circles = this_crate().circles();
-    circles.retain(|circle| !TANGLED.iter().any(|module| circle.starts_with(module)));
+    let circles = this_crate().circles();
     assert!(circles.is_empty(), "{circles:#?}");
 }
 

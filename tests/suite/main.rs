@@ -12,5 +12,7 @@ mod layers;
 mod manual;
 mod native;
 mod project;
+mod regressions;
 mod released;
 mod sandbox;
+mod steady;

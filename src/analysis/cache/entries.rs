@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::key::{self, Key, TypeKeys};
 use crate::analysis::finding::{self, Finding};
 use crate::analysis::formula::Formula;
+use crate::analysis::growth::Growth;
 use crate::analysis::options::Options;
 use crate::analysis::task::{Environment, Question, Task};
 use crate::frontend::link::Linked;
@@ -33,6 +34,7 @@ struct Stored {
     json: String,
     summary: Arc<Summary>,
     formula: Option<Formula>,
+    growth: Growth,
 }
 
 pub struct Entries {
@@ -144,7 +146,7 @@ fn store<T: Serialize>(task: &Task, name: &str, value: &T) -> Option<()> {
 
 impl Stored {
     /// `None` after an internal error, which should show again.
-    fn new(Finding { function, summary, formula }: &Finding) -> Option<Stored> {
+    fn new(Finding { function, summary, formula, growth }: &Finding) -> Option<Stored> {
         function
             .reason
             .as_ref()
@@ -154,6 +156,7 @@ impl Stored {
             json: serde_json::to_string(function).ok()?,
             summary: Arc::clone(summary),
             formula: formula.clone(),
+            growth: growth.clone(),
         })
     }
 
@@ -162,7 +165,12 @@ impl Stored {
         let mut function = serde_json::from_str(&self.json).ok()?;
         move_to(&mut function, blank.line);
         function.source = blank.source;
-        Some(Finding { function, summary: self.summary, formula: self.formula })
+        Some(Finding {
+            function,
+            summary: self.summary,
+            formula: self.formula,
+            growth: self.growth,
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::algebra::Naming;
+use crate::algebra::{Naming, Var};
 use crate::analysis::options::Options;
 use crate::backend::{Cause, Failure, Outcome, Overflow, Witness};
 use crate::program::{Program, SiteKind};
@@ -86,7 +86,9 @@ pub fn reason(program: &Program, failure: &Failure) -> Note {
         Cause::NoProgress => {
             ("no-progress", "found no quantity that brings the loop closer to its end".to_owned())
         }
-        Cause::UnboundedSize(term) if term.has_temporaries() => {
+        Cause::UnboundedSize(term)
+            if term.variables().any(|variable| !has_name(program, variable)) =>
+        {
             ("unknown-size", format!("{subject} depends on a value that the inputs do not limit"))
         }
         Cause::UnboundedSize(term) if term.terms().len() > MAX_SHOWN_TERMS => (
@@ -107,4 +109,12 @@ pub fn reason(program: &Program, failure: &Failure) -> Note {
         }
     };
     Note::new(kind, message, line)
+}
+
+/// Lowering numbers the values that the source does not name.
+fn has_name(program: &Program, variable: Var) -> bool {
+    let name = program.name(variable);
+    !variable.is_temporary()
+        && (program.is_input(variable)
+            || name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'') != "value")
 }

@@ -34,8 +34,9 @@ fn capped(program: &Program, atom: &Atom) -> Option<Var> {
     let distance = atom.poly().constant_term() / slope.abs();
     let end =
         |(low, high): &(Rational, Rational)| if slope.is_negative() { high.clone() } else { -low };
-    let is_type =
-        program.variables[variable.index()].range.as_ref().map(end) == Some(distance.clone());
+    // A test for wrap-around stops one short of the end.
+    let range = program.variables[variable.index()].range.as_ref();
+    let is_type = range.is_some_and(|range| end(range) - &distance <= Rational::ONE);
     let is_cap = program.is_input(variable) && distance >= MIN_CAP.into();
     let is_inequality = atom.nonnegative_polys().len() == 1;
     (is_inequality && (is_cap || is_type && distance >= MIN_TYPE_CEILING.into()))

@@ -54,10 +54,12 @@ fn work_out(task: &Task, given: Option<Attempt>) -> Finding {
     function.reason.iter_mut().for_each(|reason| reasons::add_hint(task, reason));
 
     let sum = unknowns::sum(task, &attempt, &mut loops, endless_jump);
-    function.set_estimate(sum.estimate.class());
+    let proved = attempt.bound().map(Bound::class);
+    function.set_estimate(sum.estimate.class().max(proved.unwrap_or(Class::CONSTANT)));
     let mut assumptions = &own_assumptions(task, &attempt) | &sum.assumptions;
     let mut summary = Summary {
-        estimate: sum.has_hidden_growth.then(|| sum.estimate.clone()),
+        estimate: (proved != Some(sum.estimate.class())).then(|| sum.estimate.clone()),
+        estimate_of_success: sum.estimate_of_success.clone(),
         effects: Arc::new(facts.effects()),
         ..Summary::default()
     };
@@ -76,14 +78,14 @@ fn work_out(task: &Task, given: Option<Attempt>) -> Finding {
         function
             .loops
             .iter_mut()
-            .zip(&sum.loops)
+            .zip(&sum.growth.loops)
             .for_each(|(each, &class)| each.estimate = Some(class));
         function.calls = calls(task, &attempt, &sum);
     }
     function.assumptions = notes(&distinct(&assumptions));
     tracing::info!("{}", function.bound.as_deref().unwrap_or("no bound"));
     let formula = function.bound.is_none().then_some(sum.formula);
-    Finding { function, summary: Arc::new(summary), formula }
+    Finding { function, summary: Arc::new(summary), formula, growth: sum.growth }
 }
 
 /// The attempt on the cost, and the reason if it was given up before it began.
@@ -186,7 +188,7 @@ fn calls(task: &Task, attempt: &Attempt, sum: &Sum) -> Vec<report::Call> {
                     .map(Bound::class)
                     .min()
                     .filter(|_| !callee.is_recursive),
-                estimate: Some(sum.calls[&call]),
+                estimate: Some(sum.growth.calls[&call].cost),
                 parent: task.facts().flow.innermost[value.point.block],
             }),
         );

@@ -9,6 +9,7 @@ mod attempt;
 mod ceilings;
 mod conclusion;
 mod conditions;
+mod estimates;
 mod jumps;
 mod loops;
 mod reasons;

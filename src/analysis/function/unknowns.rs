@@ -5,9 +5,11 @@ use std::ops::{Add, Mul};
 
 use super::attempt::Attempt;
 use super::ceilings::without_ceilings;
+use super::estimates::CallEstimate;
 use super::loops::Loops;
 use crate::algebra::{Bound, Class, Naming, Poly, Var};
 use crate::analysis::formula::{Formula, Meaning, Symbol, over_limits};
+use crate::analysis::growth::{CallGrowth, Growth};
 use crate::analysis::limits::{MAX_HOPEFUL_TRANSITIONS, SIDE_WORK};
 use crate::analysis::task::Task;
 use crate::backend::{self, Outcome, SiteBounds};
@@ -21,10 +23,9 @@ use crate::program::SiteId;
 pub struct Sum {
     pub formula: Formula,
     pub estimate: Estimate,
-    /// Whether the estimate is more than the proof shows.
-    pub has_hidden_growth: bool,
-    pub loops: Vec<Class>,
-    pub calls: BTreeMap<ValueId, Class>,
+    /// The estimate of the calls that do not fail, if that is lower.
+    pub estimate_of_success: Option<Estimate>,
+    pub growth: Growth,
     /// What the formula rests on, beyond the attempt's own assumptions.
     pub assumptions: BTreeSet<Assumed>,
 }
@@ -45,6 +46,7 @@ pub fn sum<'l, 'a>(
         completed: completed(task, attempt),
         formula: Formula::default(),
         rounds: BTreeMap::new(),
+        calls: BTreeMap::new(),
         started: BTreeSet::new(),
         assumptions: BTreeSet::new(),
     };
@@ -54,33 +56,28 @@ pub fn sum<'l, 'a>(
     let rounds =
         Vec::from_iter((0..task.facts().flow.loops.len()).map(|index| adder.rounds(index)));
     let costs: BTreeMap<_, _> = calls.keys().map(|&call| (call, adder.call(call))).collect();
+    let parts = || rounds.iter().chain(costs.values().map(|cost| &cost.0));
+    let by_parts: Estimate = parts().map(|part| part.estimate.clone()).sum();
     let has_estimate =
-        |call: &ValueId| task.callees[call].iter().any(|c| c.summary.estimate.is_some());
+        task.callees.values().flatten().any(|callee| callee.summary.estimate.is_some());
     let total = match base {
-        Some(mut total) => {
-            for call in attempt.open_calls() {
-                total = total + adder.count(call) * adder.price(call);
-            }
-            let hidden = costs
-                .iter()
-                .filter(|pair| has_estimate(pair.0))
-                .map(|pair| pair.1.estimate.clone());
-            Amount { estimate: hidden.chain([total.estimate]).sum(), ..total }
+        Some(base) if attempt.bound().is_some() && !has_estimate => base,
+        Some(base) => {
+            let open = attempt.open_calls().map(|call| adder.count(call).bound * adder.price(call));
+            Amount { bound: open.chain([base.bound]).sum(), estimate: by_parts }
         }
-        None => {
-            let parts = || rounds.iter().chain(costs.values());
-            let bound = parts().map(|part| part.bound.clone()).sum();
-            Amount { bound, estimate: parts().map(|part| part.estimate.clone()).sum() }
-        }
+        None => Amount { bound: parts().map(|part| part.bound.clone()).sum(), estimate: by_parts },
     };
+    let of_loops = rounds.iter().map(|each| each.estimate.clone());
+    let of_success: Estimate = of_loops.chain(costs.values().map(|cost| cost.1.clone())).sum();
     Sum {
-        has_hidden_growth: attempt
-            .bound()
-            .is_none_or(|bound| total.estimate.class() > bound.class()),
+        estimate_of_success: (of_success.class() < total.estimate.class()).then_some(of_success),
         formula: Formula { bound: total.bound, ..adder.formula },
         estimate: total.estimate,
-        loops: rounds.iter().map(|each| each.estimate.class()).collect(),
-        calls: costs.into_iter().map(|(call, cost)| (call, cost.estimate.class())).collect(),
+        growth: Growth {
+            loops: rounds.iter().map(|each| each.estimate.class()).collect(),
+            calls: adder.calls,
+        },
         assumptions: adder.assumptions,
     }
 }
@@ -138,6 +135,7 @@ struct Adder<'s, 'l, 'a> {
     completed: Option<Vec<SiteBounds>>,
     formula: Formula,
     rounds: BTreeMap<usize, Amount>,
+    calls: BTreeMap<ValueId, CallGrowth>,
     /// The loops whose rounds are being worked out, and so cannot limit others.
     started: BTreeSet<usize>,
     assumptions: BTreeSet<Assumed>,
@@ -145,8 +143,15 @@ struct Adder<'s, 'l, 'a> {
 
 impl Adder<'_, '_, '_> {
     fn amount(&self, bound: Bound) -> Amount {
+        // `1 << bits` is a size that a word holds, so it counts as n.
+        let power =
+            if self.attempt.lowered.powers.is_empty() { Class::Exponential } else { Class::LINEAR };
         Amount {
-            estimate: Estimate::of(&bound, &|variable| self.formula.parameter(variable)),
+            estimate: Estimate::with_powers(
+                &bound,
+                &|variable| self.formula.parameter(variable),
+                power,
+            ),
             bound,
         }
     }
@@ -184,7 +189,13 @@ impl Adder<'_, '_, '_> {
             let total = backend::total_of(&lowered.program, site);
             if bound.variables().contains(&total) {
                 (!self.started.contains(&index)).then_some(())?;
-                totals.push((total, self.rounds(index).bound));
+                // A call may end the run in the middle of a round that the program counts as whole.
+                let is_inside = |call: &ValueId| {
+                    self.task.facts().flow.loops[index]
+                        .contains(self.task.function[*call].point.block)
+                };
+                let unfinished = Bound::constant(i64::from(lowered.calls.keys().any(is_inside)));
+                totals.push((total, self.rounds(index).bound + unfinished));
             }
         }
         let bound =
@@ -236,7 +247,12 @@ impl Adder<'_, '_, '_> {
         let the_loop = &facts.flow.loops[index];
         let alone = facts.setjmp_calls.is_empty().then(|| self.loops.alone(index)).flatten();
         let sized = alone.and_then(|alone| {
-            let bound = alone.outcome.total.as_ref()?.simplified();
+            let bound = alone
+                .outcome
+                .total
+                .as_ref()
+                .filter(|bound| bound.class() != Class::Exponential)?
+                .simplified();
             self.assumptions.extend(alone.lowered.assumptions.values().flatten().cloned());
             let name = |variable: Var| alone.lowered.exact_name(variable);
             bound.substitute(&mut |poly| {
@@ -279,46 +295,54 @@ impl Adder<'_, '_, '_> {
         found.unwrap_or_else(|| self.visits(self.task.function[call].point.block, None))
     }
 
-    /// All that a call costs over one call of the function, its own steps included.
-    fn call(&mut self, call: ValueId) -> Amount {
+    /// All that a call costs over one call of the function, its own steps included, and the
+    /// estimate of that if the function does not fail.
+    fn call(&mut self, call: ValueId) -> (Amount, Estimate) {
         let sites = &self.attempt.lowered.calls[&call];
         let mut parts = [sites.main].into_iter().chain(sites.last);
         let zero = self.amount(Bound::zero());
         let proved = (!self.attempt.is_open(call)).then(|| {
             parts.try_fold(zero, |sum, site| Some(sum + self.of_site(site, |bounds| &bounds.cost)?))
         });
-        let has_estimate = self.task.callees[&call]
-            .iter()
-            .any(|c| c.summary.estimate.is_some() && !c.summary.costs.is_empty());
-        match proved.flatten() {
-            Some(mut proved) => {
+        let count = self.count(call);
+        let estimate = CallEstimate::new(self.task, call, &count.estimate);
+        let (proved, times) = (proved.flatten(), count.estimate.class());
+        let is_proved = proved.is_some();
+        let cost = match proved {
+            None => Amount {
+                bound: count.bound * (self.price(call) + Bound::one()),
+                estimate: estimate.in_all,
+            },
+            Some(proved) => {
                 self.assumptions.extend(self.task.inherited_assumptions(call));
-                if has_estimate {
-                    let hidden = self.count(call).estimate.times(&self.estimate_of_price(call));
-                    proved.estimate = [proved.estimate, hidden].into_iter().sum();
-                }
-                proved
+                let has_own = |callee: &Callee| {
+                    callee.summary.estimate.is_some() && !callee.summary.costs.is_empty()
+                };
+                let has_own = self.task.callees[&call].iter().any(has_own);
+                if has_own { Amount { estimate: estimate.in_all, ..proved } } else { proved }
             }
-            None => self.count(call) * (self.price(call) + self.amount(Bound::one())),
-        }
+        };
+        let of_success =
+            std::cmp::min_by_key(cost.estimate.clone(), estimate.of_success, Estimate::class);
+        let growth = CallGrowth {
+            cost: cost.estimate.class(),
+            is_proved,
+            count: times,
+            cost_of_success: of_success.class(),
+            on_success: estimate.on_success,
+        };
+        self.calls.insert(call, growth);
+        (cost, of_success)
     }
 
     /// What one call costs beyond its own step, whatever its arguments are.
-    fn price(&mut self, call: ValueId) -> Amount {
+    fn price(&mut self, call: ValueId) -> Bound {
         let known = self.price_by_sizes(call);
         self.assumptions.extend(known.iter().flat_map(|_| self.task.inherited_assumptions(call)));
-        let bound = known.unwrap_or_else(|| {
+        known.unwrap_or_else(|| {
             let each = self.task.callees[&call].iter().map(|callee| cost_symbol(self.task, callee));
             each.fold(Bound::zero(), |most, symbol| most.max_with(&self.formula.add(symbol)))
-        });
-        Amount { bound, estimate: self.estimate_of_price(call) }
-    }
-
-    /// The cost of a recursion is accounted for by its activations.
-    fn estimate_of_price(&self, call: ValueId) -> Estimate {
-        let argument = |index: usize| self.task.facts().argument(call, index);
-        let callees = self.task.callees[&call].iter().filter(|callee| !callee.is_recursive);
-        callees.map(|callee| callee.summary.estimate_at(&argument)).sum()
+        })
     }
 
     /// A price that is constant, or that a function without a body has in its arguments.

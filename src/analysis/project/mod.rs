@@ -2,6 +2,7 @@
 
 mod inputs;
 mod instructions;
+mod relocation;
 
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
@@ -14,6 +15,7 @@ pub use inputs::Inputs;
 use inputs::{Unit, check_is_llvm};
 pub use instructions::Instructions;
 use rayon::prelude::*;
+pub use relocation::Relocation;
 
 use super::cache::Modules;
 use super::explain::describe;
@@ -53,6 +55,17 @@ impl Project {
     pub fn load(inputs: &Inputs, options: &Options, progress: Option<Progress>) -> Result<Project> {
         let mut notes = Vec::new();
         let units = inputs.units(&mut notes)?;
+        let project = Project::load_units(units, inputs, options, progress)?;
+        Ok(Project { notes, ..project })
+    }
+
+    /// Reads `units` in place of the paths of `inputs`.
+    pub fn load_units(
+        units: Vec<Unit>,
+        inputs: &Inputs,
+        options: &Options,
+        progress: Option<Progress>,
+    ) -> Result<Project> {
         let needs_clang = units.iter().any(|unit| matches!(unit, Unit::C(_)));
         let clang = needs_clang.then(|| Clang::find(inputs.clang.as_deref())).transpose()?;
         let (done, maker) = (AtomicUsize::new(0), Modules::new(options.cache.as_deref()));
@@ -82,7 +95,7 @@ impl Project {
         if options.empty_loops_halt && !options.strict {
             noreturn::halt_at_empty_loops(&mut modules);
         }
-        Ok(Project { units, programs, modules, exclude: inputs.exclude.clone(), notes })
+        Ok(Project { units, programs, modules, exclude: inputs.exclude.clone(), notes: Vec::new() })
     }
 
     /// The inputs that define functions but do not say where.

@@ -5,12 +5,18 @@ use std::sync::Arc;
 use crate::algebra::{Bound, Class, Var};
 use crate::analysis::finding::Finding;
 use crate::analysis::formula::{Formula, Meaning, Symbol};
+use crate::analysis::growth::OnSuccess;
 use crate::analysis::limits::MAX_SHARED_UNKNOWNS;
+use crate::analysis::task::Environment;
 use crate::backend::recursion::MAX_PROCEDURES;
 use crate::report::Note;
 
 /// Takes the findings for one activation of each member, in which recursive calls are unknowns.
-pub fn findings(mut findings: Vec<Finding>) -> Vec<Finding> {
+pub fn findings(
+    environment: &dyn Environment,
+    members: &[usize],
+    mut findings: Vec<Finding>,
+) -> Vec<Finding> {
     let each = findings.iter().map(|finding| finding.function.estimated()).max();
     let estimate = each.unwrap_or(Class::CONSTANT).times(Class::LINEAR);
     let formulas = Vec::from_iter((0..findings.len()).map(|entry| formula(&findings, entry)));
@@ -18,7 +24,8 @@ pub fn findings(mut findings: Vec<Finding>) -> Vec<Finding> {
         findings.len(),
         findings.iter().take(MAX_PROCEDURES).map(|f| f.function.clone()).collect::<Vec<_>>(),
     );
-    for (finding, formula) in findings.iter_mut().zip(formulas) {
+    let successes = estimates_of_success(environment, members, &findings, estimate);
+    for ((finding, formula), success) in findings.iter_mut().zip(formulas).zip(successes) {
         // A member has a bound only if it makes no recursive call at all.
         let Some((formula, has_others)) = formula else { continue };
         let function = &mut finding.function;
@@ -44,10 +51,48 @@ pub fn findings(mut findings: Vec<Finding>) -> Vec<Finding> {
                 "the recursion runs through {count} functions, and the limit is {MAX_PROCEDURES}"
             );
         }
-        Arc::make_mut(&mut finding.summary).estimate = Some(estimate.into());
+        let summary = Arc::make_mut(&mut finding.summary);
+        (summary.estimate, summary.estimate_of_success) =
+            (Some(estimate.into()), (success < estimate).then(|| success.into()));
         finding.formula = Some(formula);
     }
     findings
+}
+
+/// The estimates of the calls that do not fail. Many recursions close only by reporting an error.
+fn estimates_of_success(
+    environment: &dyn Environment,
+    members: &[usize],
+    findings: &[Finding],
+    whole: Class,
+) -> Vec<Class> {
+    let next = |member: usize, known: &[Class]| {
+        let growth =
+            Some(&findings[member].growth).filter(|_| findings[member].formula.is_some())?;
+        let callees = environment.callees(members[member]);
+        let calls = callees.iter().map(|(call, callees)| {
+            let growth = growth.calls.get(call)?;
+            let inner =
+                callees.iter().filter_map(|callee| members.binary_search(&callee.body?).ok());
+            let each = inner.map(|callee| match growth.on_success {
+                OnSuccess::NotMade => Class::CONSTANT,
+                OnSuccess::Succeeded => growth.count.times(known[callee]),
+                OnSuccess::Anything => whole,
+            });
+            each.chain([growth.cost_of_success]).max()
+        });
+        calls
+            .chain(growth.loops.iter().copied().map(Some))
+            .try_fold(Class::CONSTANT, |most, next| Some(most.max(next?)))
+    };
+    // From above, so that a cycle of successful calls keeps the whole estimate.
+    let mut known = vec![whole; members.len()];
+    for _ in 0..MAX_PROCEDURES {
+        for member in 0..members.len() {
+            known[member] = known[member].min(next(member, &known).unwrap_or(whole));
+        }
+    }
+    known
 }
 
 /// The formula for a call of one member, and whether it has the other members' formulas in it.

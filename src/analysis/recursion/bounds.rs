@@ -95,7 +95,7 @@ fn finding(group: &Group, entry: usize) -> Option<Finding> {
     let mut finding = conclude(&task, Some(attempt));
     let summary = Arc::make_mut(&mut finding.summary);
     group.places.pass_on(member.task.body, &mut summary.assumptions);
-    summary.estimate = None;
+    (summary.estimate, summary.estimate_of_success) = (None, None);
     finding.function.set_estimate(total.class());
     if group.members.iter().any(|member| member.open_calls().next().is_some()) {
         add_open_calls(&mut finding, group, entry, &total)?;

@@ -20,5 +20,6 @@ pub fn analyse(
     members: &[usize],
     each_alone: impl FnOnce() -> Vec<Finding>,
 ) -> Vec<Finding> {
-    bounds::findings(environment, members).unwrap_or_else(|| activations::findings(each_alone()))
+    bounds::findings(environment, members)
+        .unwrap_or_else(|| activations::findings(environment, members, each_alone()))
 }

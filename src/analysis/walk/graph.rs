@@ -22,7 +22,7 @@ impl CallGraph {
     pub fn new(linked: &Linked, copies: &Specialisations, options: &Options) -> CallGraph {
         let bodies = 0..linked.bodies.len();
         let original = |body| {
-            copies.get(linked, body).filter(|copy| !copy.has_callback).map(|copy| copy.original)
+            copies.get(linked, body).filter(|copy| copy.is_optional).map(|copy| copy.original)
         };
         let mut graph = CallGraph {
             calls: bodies

@@ -12,7 +12,8 @@ use state::State;
 
 use super::explain::{describe, unknowns};
 use super::options::Options;
-use super::task::Task;
+use super::products;
+use super::task::{Environment, Task};
 use crate::frontend::ir::Module;
 use crate::frontend::link::{self, Specialisations};
 use crate::frontend::lower::{AllowedAssumptions, Goal, View};
@@ -21,15 +22,35 @@ use crate::report;
 
 /// The results for the defined functions: one list for each module, in source order.
 pub fn analyse_modules(modules: &[Module], options: &Options) -> Vec<Vec<report::Function>> {
-    let result = |state: &State, body: usize| {
-        let function = unknowns::with_formula(state, body, state.finding(body));
-        (state.linked.bodies[body].module_index, function)
+    walk(modules, options, |state, copies, selected| {
+        let mut profiles = if options.products { profiles(state, copies) } else { Vec::new() };
+        let result = |&body: &usize| unknowns::with_formula(state, body, state.finding(body));
+        let results: Vec<_> = selected.par_iter().map(result).collect();
+        let mut lists = vec![Vec::new(); modules.len()];
+        for (&body, mut function) in selected.iter().zip(results) {
+            function.profile = profiles.get_mut(body).map(std::mem::take).unwrap_or_default();
+            lists[state.linked.bodies[body].module_index].push(function);
+        }
+        lists
+    })
+}
+
+fn profiles(state: &State, copies: &Specialisations) -> Vec<report::Profile> {
+    let body = |number: usize| {
+        let (finding, linked) = (state.bodies[number].finding.get()?, state.linked);
+        finding.function.reason.as_ref().is_none_or(|reason| reason.kind != "internal-error").then(
+            || products::Body {
+                facts: state.facts(number),
+                callees: state.callees(number),
+                growth: &finding.growth,
+                file: linked.bodies[number].file_name(),
+                original: copies
+                    .get(linked, number)
+                    .map(|copy| linked.bodies[copy.original].function),
+            },
+        )
     };
-    let mut lists = vec![Vec::new(); modules.len()];
-    for (module, function) in for_selected(modules, options, result) {
-        lists[module].push(function);
-    }
-    lists
+    products::profiles(&(0..state.bodies.len()).into_par_iter().map(body).collect::<Vec<_>>())
 }
 
 /// The integer program of each defined function that `options` selects, with its name.
@@ -43,18 +64,19 @@ pub fn programs(modules: &[Module], options: &Options) -> Vec<(String, Program)>
             describe::guarded(lower).ok()?.program,
         ))
     };
-    for_selected(modules, options, program).into_iter().flatten().collect()
+    walk(modules, options, |state, _, selected| {
+        selected.iter().filter_map(|&body| program(state, body)).collect()
+    })
 }
 
-/// Analyses the selected bodies, and reads something off each, in source order.
-fn for_selected<T: Send>(
+/// Analyses the selected bodies. `read` gets them in source order.
+fn walk<T>(
     modules: &[Module],
     options: &Options,
-    read: impl Fn(&State, usize) -> T + Sync,
-) -> Vec<T> {
-    let linked = link::link(modules);
+    read: impl FnOnce(&State, &Specialisations, &[usize]) -> T,
+) -> T {
+    let mut linked = link::link(modules);
     let copies = Specialisations::find(&linked);
-    let mut linked = linked;
     copies.add_to(&mut linked);
     let state = State::new(&linked, CallGraph::new(&linked, &copies, options), options);
     let mut selected = Vec::from_iter((0..linked.bodies.len()).filter(|&body| {
@@ -67,5 +89,5 @@ fn for_selected<T: Send>(
         (body.module_index, std::cmp::Reverse(body.function.file), body.function.line)
     });
     schedule::run(&state, &selected);
-    selected.into_par_iter().map(|body| read(&state, body)).collect()
+    read(&state, &copies, &selected)
 }

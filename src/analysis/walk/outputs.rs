@@ -1,10 +1,14 @@
 //! Works out an output of a function when a caller first asks for it.
 
+use std::collections::BTreeSet;
+
 use crate::analysis::cache::{Entries, Key};
 use crate::analysis::function::{amortised, transfer};
+use crate::analysis::limits::{MAX_OUTPUT_BLOCKS, MAX_STATUS_BLOCKS};
 use crate::analysis::recursion;
 use crate::analysis::task::Task;
 use crate::backend::recursion::MAX_PROCEDURES;
+use crate::frontend::ir::{Function, Operation};
 use crate::frontend::lower::AllowedAssumptions;
 use crate::frontend::summary::{Case, Output, Transfer};
 
@@ -20,6 +24,16 @@ pub fn find(
     let is_inductive = task.is_recursive();
     let is_large = task.environment.component(task.body).len() > MAX_PROCEDURES;
     if is_inductive && (is_large || matches!(output, Output::Cost(_))) {
+        return None;
+    }
+    let is_long = task.function.blocks.len() > MAX_OUTPUT_BLOCKS
+        || task.environment.component(task.body).len() > 2;
+    let is_hopeless = match output {
+        Output::Result => is_status(task.function),
+        Output::Memory(..) => is_long && !task.facts().is_plain(),
+        Output::Cost(_) => false,
+    };
+    if is_hopeless {
         return None;
     }
     let below = is_inductive.then(deep_key);
@@ -42,4 +56,21 @@ pub fn find(
     let unaided = unaided
         .filter(|unaided| unaided.cases == transfer.cases && unaided.inputs == transfer.inputs);
     Some(unaided.map_or(transfer, |unaided| Transfer::clone(&unaided)))
+}
+
+/// Whether a large function returns only constants and what its callees return. Working out such
+/// a status would take all their results, and tells no loop how far it has come.
+fn is_status(function: &Function) -> bool {
+    let mut pending =
+        Vec::from_iter(function.blocks.iter().filter_map(|block| block.terminator.result()));
+    let mut seen = BTreeSet::new();
+    while let Some(value) = pending.pop() {
+        match function.operation(value) {
+            _ if !seen.insert(value) => {}
+            operation @ Operation::Phi(_) => pending.extend(operation.operands()),
+            Operation::Constant(_) | Operation::Call { .. } => {}
+            _ => return false,
+        }
+    }
+    function.blocks.len() > MAX_STATUS_BLOCKS
 }

@@ -1,6 +1,7 @@
 //! An owned copy of what the analysis needs from an LLVM module.
 
 mod edit;
+mod failure;
 mod flow;
 mod function;
 mod poison;

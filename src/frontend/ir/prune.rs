@@ -92,6 +92,9 @@ impl Function {
             Operation::Select { condition, then, otherwise } => {
                 read(if read(condition, false)? != 0 { then } else { otherwise }, true)?
             }
+            Operation::Compare {
+                predicate: Predicate::Less { is_signed: false }, right, ..
+            } if read(right, false) == Some(0) => 0,
             Operation::Compare { predicate, left, right } => i128::from(match predicate {
                 Predicate::Equal => read(left, true)? == read(right, true)?,
                 Predicate::Unequal => read(left, true)? != read(right, true)?,

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, VecDeque};
 use petgraph::graphmap::DiGraphMap;
 
 use super::linked::{Body, Linked};
-use crate::frontend::ir::{Function, Operation, Operator, SymbolId, ValueId};
+use crate::frontend::ir::{Function, Operation, Operator, Predicate, SymbolId, ValueId};
 use crate::frontend::library;
 use crate::frontend::limits::{MAX_SPECIALISATION_DEPTH, MAX_SPECIALISED_VALUES};
 use crate::frontend::symbols::Symbols;
@@ -20,7 +20,8 @@ pub struct Specialisations {
 pub struct Specialised {
     function: Function,
     pub original: usize,
-    pub has_callback: bool,
+    /// Whether it is worth an analysis only if it does less than its original.
+    pub is_optional: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,6 +36,8 @@ struct Roles {
     /// Compared with constants.
     flags: BTreeSet<usize>,
     called: BTreeSet<usize>,
+    /// Those for which only zero decides a test.
+    sizes: BTreeSet<usize>,
 }
 
 impl Specialisations {
@@ -43,7 +46,7 @@ impl Specialisations {
         let calls: Vec<_> = (0..count)
             .map(|body| direct_calls(linked, body, linked.bodies[body].function))
             .collect();
-        let (roles, is_recursive) = roles(linked, &calls);
+        let (roles, recursion) = roles(linked, &calls);
         let (mut found, mut numbers) = (Specialisations::default(), HashMap::new());
         let mut pending: VecDeque<_> =
             calls.into_iter().enumerate().map(|(body, calls)| (body, calls, 0)).collect();
@@ -55,8 +58,17 @@ impl Specialisations {
                 );
                 let callee = linked.bodies[original].function;
                 let mut known = known_arguments(linked, function, call, callee, &roles[original]);
-                known
-                    .retain(|pair| !is_recursive[original] || matches!(pair.1, Known::Function(_)));
+                let is_callback = |pair: &(usize, Known)| matches!(pair.1, Known::Function(_));
+                // A flag for a recursive function serves only if it rules out the recursion.
+                if recursion[original].is_some()
+                    && !known.is_empty()
+                    && callee.values.len() <= MAX_SPECIALISED_VALUES
+                {
+                    let calls = direct_calls(linked, original, &specialised(callee, &known));
+                    if calls.iter().any(|call| recursion[call.1] == recursion[original]) {
+                        known.retain(is_callback);
+                    }
+                }
                 let key = (original, known);
                 if !numbers.contains_key(&key) {
                     if key.1.is_empty()
@@ -65,20 +77,16 @@ impl Specialisations {
                     {
                         continue;
                     }
-                    let function =
-                        callee.specialised(key.1.iter().map(|&(index, known)| match known {
-                            Known::Number(number) => (index, Operation::Constant(number)),
-                            Known::Function(id) => (index, Operation::Symbol(id)),
-                        }));
+                    let function = specialised(callee, &key.1);
                     let number = count + found.copies.len();
                     pending.push_back((
                         number,
                         direct_calls(linked, original, &function),
                         depth + 1,
                     ));
-                    let has_callback =
-                        key.1.iter().any(|pair| matches!(pair.1, Known::Function(_)));
-                    found.copies.push(Specialised { function, original, has_callback });
+                    let is_optional =
+                        recursion[original].is_none() && !key.1.iter().any(is_callback);
+                    found.copies.push(Specialised { function, original, is_optional });
                     numbers.insert(key.clone(), number);
                 }
                 found.calls.insert((caller, call), numbers[&key]);
@@ -105,6 +113,13 @@ impl Specialisations {
     }
 }
 
+fn specialised(function: &Function, arguments: &[(usize, Known)]) -> Function {
+    function.specialised(arguments.iter().map(|&(index, known)| match known {
+        Known::Number(number) => (index, Operation::Constant(number)),
+        Known::Function(id) => (index, Operation::Symbol(id)),
+    }))
+}
+
 /// The calls in `function`, which is `body` or a copy of it, that can reach only one body.
 fn direct_calls(linked: &Linked, body: usize, function: &Function) -> Vec<(ValueId, usize)> {
     let target = |call: ValueId| {
@@ -127,6 +142,7 @@ fn known_arguments(
     let known = arguments.filter_map(|(index, argument)| {
         let known = match *function.operation(argument) {
             Operation::Constant(number) if roles.flags.contains(&index) => Known::Number(number),
+            Operation::Constant(0) if roles.sizes.contains(&index) => Known::Number(0),
             Operation::Symbol(id)
                 if roles.called.contains(&index) && linked.find(id)?.1.is_function =>
             {
@@ -139,11 +155,11 @@ fn known_arguments(
     known.collect()
 }
 
-/// For each body the roles of its parameters, and whether it can call itself again.
-fn roles(linked: &Linked, calls: &[Vec<(ValueId, usize)>]) -> (Vec<Roles>, Vec<bool>) {
+/// For each body the roles of its parameters, and the first member of its recursion, if any.
+fn roles(linked: &Linked, calls: &[Vec<(ValueId, usize)>]) -> (Vec<Roles>, Vec<Option<usize>>) {
     let mut roles: Vec<_> =
         linked.bodies.iter().map(|body| own_roles(linked, body.function)).collect();
-    let mut is_recursive = vec![false; calls.len()];
+    let mut recursion = vec![None; calls.len()];
     let edges = calls
         .iter()
         .enumerate()
@@ -151,7 +167,7 @@ fn roles(linked: &Linked, calls: &[Vec<(ValueId, usize)>]) -> (Vec<Roles>, Vec<b
     let graph = DiGraphMap::<usize, ()>::from_edges(edges);
     for members in petgraph::algo::kosaraju_scc(&graph) {
         let is_cycle = members.len() > 1 || graph.contains_edge(members[0], members[0]);
-        members.iter().for_each(|&body| is_recursive[body] = is_cycle);
+        members.iter().for_each(|&body| recursion[body] = is_cycle.then_some(members[0]));
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for &body in &members {
@@ -167,7 +183,7 @@ fn roles(linked: &Linked, calls: &[Vec<(ValueId, usize)>]) -> (Vec<Roles>, Vec<b
             }
         }
     }
-    (roles, is_recursive)
+    (roles, recursion)
 }
 
 fn own_roles(linked: &Linked, function: &Function) -> Roles {
@@ -176,6 +192,12 @@ fn own_roles(linked: &Linked, function: &Function) -> Roles {
     roles.flags.extend(tested.filter_map(|value| parameter(function, value)));
     for value in function.instructions() {
         match *function.operation(value) {
+            // Nothing is below a size of zero.
+            Operation::Compare {
+                predicate: Predicate::Less { is_signed: false }, right, ..
+            } if function.constant(right).is_none() => {
+                roles.sizes.extend(parameter(function, right))
+            }
             Operation::Compare { left, right, .. } if function.constant(right).is_some() => {
                 roles.flags.extend(parameter(function, left))
             }

@@ -29,6 +29,7 @@ fn fork(input_size: u64, work: impl FnOnce() -> Vec<u8>) -> io::Result<Option<Ve
         return Err(io::Error::last_os_error());
     }
     if child == 0 {
+        super::allocator::note_fork();
         drop(reader);
         confine(input_size);
         let answer = catch_unwind(AssertUnwindSafe(work));

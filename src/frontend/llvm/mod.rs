@@ -3,6 +3,7 @@
 //! LLVM may abort, crash or run out of memory on a damaged module, so it only ever runs in a
 //! child process, which sends the owned IR back.
 
+mod allocator;
 mod data;
 mod debug;
 mod function;
@@ -16,6 +17,7 @@ mod symbols;
 mod tests;
 mod variables;
 
+pub use allocator::Allocator;
 pub use handle::VERSION;
 
 use super::ir::Module;

@@ -7,12 +7,12 @@ use insta::assert_snapshot;
 use super::{Effects, Object, PointsTo, Read, Root, Span, Target};
 use crate::frontend::fixture;
 use crate::frontend::ir::{Function, Operation, Type};
-use crate::frontend::link::Linked;
+use crate::frontend::link::{Linked, link};
 
 /// Describes the one function in `c_source`. Whatever it calls may do anything.
 fn analysed(c_source: &str, describe: impl Fn(&Linked, &Function, &PointsTo) -> String) -> String {
     let modules = [fixture::module(c_source)];
-    let (linked, function) = (Linked::new(&modules), &modules[0].functions[0]);
+    let (linked, function) = (link(&modules), &modules[0].functions[0]);
     let is_call = |&value: &_| matches!(function.operation(value), Operation::Call { .. });
     let calls = function.instructions().filter(is_call);
     let calls = calls.map(|call| (call, Arc::new(Effects::unknown()))).collect();

@@ -11,7 +11,7 @@ pub fn github(verdict: &Verdict) -> String {
     for finding in &verdict.findings {
         let mut lines = vec![finding.mark.message.clone()];
         lines.extend(finding.trail.iter().map(|mark| format!("{}: {}", place(mark), mark.message)));
-        lines.extend(finding.origin_note());
+        lines.extend(finding.closing_note());
         let lines: Vec<_> = lines.iter().map(|line| printable(line)).collect();
         let _ = writeln!(
             text,
@@ -22,6 +22,12 @@ pub fn github(verdict: &Verdict) -> String {
             finding.kind.name(),
             data(&lines.join("\n"))
         );
+    }
+    for mark in &verdict.remarks {
+        let line = mark.line.map_or(String::new(), |line| format!(",line={line}"));
+        let message = data(&printable(&mark.message));
+        let _ =
+            writeln!(text, "::notice file={}{line},title=boundc::{message}", property(&mark.file));
     }
     text + &verdict.summary() + "\n"
 }

@@ -35,6 +35,12 @@ pub fn markdown(verdict: &Verdict) -> String {
         for mark in &finding.trail {
             let _ = writeln!(text, "- {}: {}", markdown_code(&place(mark)), prose(mark));
         }
+        if let Some(note) = finding.closing_note().filter(|_| !finding.inherited_by.is_empty()) {
+            let _ = writeln!(text, "- {}", markdown_text(&note));
+        }
+    }
+    for mark in verdict.remarks.iter().take(MAX_FINDINGS) {
+        let _ = writeln!(text, "\n{}: {}.", markdown_code(&place(mark)), prose(mark));
     }
     for advice in verdict.advice() {
         let _ = writeln!(text, "\nNote: {advice}.");

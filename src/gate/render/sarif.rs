@@ -28,7 +28,7 @@ pub fn sarif(verdict: &Verdict) -> String {
 }
 
 fn result(finding: &Finding) -> Value {
-    let origin = finding.origin_note().map_or(String::new(), |note| format!("; {note}"));
+    let origin = finding.closing_note().map_or(String::new(), |note| format!("; {note}"));
     let related = finding.trail.iter().enumerate().map(|(index, mark)| {
         json!({ "id": index, "physicalLocation": location(mark), "message": message(&mark.message) })
     });

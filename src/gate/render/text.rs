@@ -22,14 +22,14 @@ pub fn text(verdict: &Verdict, style: Style) -> String {
             text += &heading(mark, &note, &style.paint(Tone::Plain, &mark.message), style);
             text += &excerpt(mark, style);
         }
-        if let Some(origin) = finding.origin_note() {
+        if let Some(origin) = finding.closing_note() {
             let _ = writeln!(text, "{note} {}", style.paint(Tone::Plain, &origin));
         }
         text.push('\n');
     }
-    for finding in verdict.findings.iter().filter(|finding| !finding.kind.is_failure()) {
-        let message = style.paint(Tone::Plain, &finding.mark.message);
-        text += &heading(&finding.mark, &note, &message, style);
+    let others = verdict.findings.iter().filter(|finding| !finding.kind.is_failure());
+    for mark in others.map(|finding| &finding.mark).chain(&verdict.remarks) {
+        text += &heading(mark, &note, &style.paint(Tone::Plain, &mark.message), style);
     }
     for advice in verdict.advice() {
         let _ = writeln!(text, "{note} {advice}");

@@ -5,6 +5,8 @@ use std::fmt;
 
 use serde::Deserialize;
 
+use super::unknowns::{Measurement, Unknown};
+
 /// The part of the JSON report that is checked here.
 #[derive(Deserialize)]
 pub struct Report {
@@ -17,6 +19,9 @@ pub struct Function {
     pub file: String,
     pub line: Option<usize>,
     pub bound: Option<String>,
+    pub formula: Option<String>,
+    #[serde(default)]
+    pub unknowns: Vec<Unknown>,
     pub assumptions: Vec<Note>,
     pub reason: Option<Note>,
     pub loops: Vec<Loop>,
@@ -40,12 +45,16 @@ impl Note {
     }
 }
 
-/// The functions that some report assumes to take one step.
+/// The functions that some report assumes to take one step, or whose steps it leaves out.
 pub fn externals(reports: &[Report]) -> BTreeSet<String> {
     let functions = reports.iter().flat_map(|report| &report.functions);
     let notes = functions.flat_map(|function| &function.assumptions);
-    let calls = notes.filter(|note| note.narrow_kind() == "external-call");
-    calls.filter_map(|note| note.message.split(' ').next()).map(str::to_owned).collect()
+    let names = notes.filter_map(|note| match &*note.narrow_kind() {
+        "external-call" => note.message.split(' ').next(),
+        "fatal-path" => note.message.split_once("the steps inside ")?.1.split(',').next(),
+        _ => None,
+    });
+    names.map(str::to_owned).collect()
 }
 
 #[derive(Deserialize)]
@@ -63,6 +72,8 @@ pub struct Witness {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Quantity {
     Cost,
+    /// The cost, against a formula with unknowns.
+    Formula,
     /// The back edges of the loop on this line, over one call.
     Total(usize),
     PerEntry(usize),
@@ -77,6 +88,7 @@ pub struct Claim {
     pub line: usize,
     pub quantity: Quantity,
     pub bound: String,
+    pub unknowns: Vec<Unknown>,
     /// The kinds of the assumptions.
     pub assumptions: BTreeSet<String>,
 }
@@ -109,9 +121,16 @@ pub fn claims(reports: &[Report], is_optimised: bool) -> Vec<Claim> {
         let mut bounds = vec![(Quantity::Cost, function.bound.clone())];
         let totals: Option<Vec<_>> = function.loops.iter().map(|l| l.total.as_deref()).collect();
         bounds.push((Quantity::AllLoops, totals.filter(|t| !t.is_empty()).map(|t| t.join(" + "))));
+        let is_alone = |line| function.loops.iter().filter(|l| l.line == Some(line)).count() == 1;
+        let is_measured = |unknown: &Unknown| match unknown.measurement(&function.name) {
+            Some(Measurement::Rounds(line) | Measurement::SizeAtLoop(_, line)) => is_alone(line),
+            measurement => measurement.is_some(),
+        };
+        if function.bound.is_none() && !is_optimised && function.unknowns.iter().all(is_measured) {
+            bounds.push((Quantity::Formula, function.formula.clone()));
+        }
         for the_loop in function.loops.iter().filter(|_| !is_optimised) {
-            let is_alone = function.loops.iter().filter(|l| l.line == the_loop.line).count() == 1;
-            if let Some(line) = the_loop.line.filter(|_| is_alone) {
+            if let Some(line) = the_loop.line.filter(|&line| is_alone(line)) {
                 bounds.push((Quantity::Total(line), the_loop.total.clone()));
                 bounds.push((Quantity::PerEntry(line), the_loop.per_entry.clone()));
             }
@@ -119,8 +138,10 @@ pub fn claims(reports: &[Report], is_optimised: bool) -> Vec<Claim> {
         for (quantity, bound) in bounds {
             let Some((bound, line)) = bound.zip(function.line) else { continue };
             let assumptions = function.assumptions.iter().map(Note::narrow_kind).collect();
+            let unknowns =
+                if quantity == Quantity::Formula { function.unknowns.clone() } else { Vec::new() };
             let (function, file) = (function.name.clone(), function.file.clone());
-            let claim = Claim { function, file, line, quantity, bound, assumptions };
+            let claim = Claim { function, file, line, quantity, bound, unknowns, assumptions };
             if !claims.contains(&claim) {
                 claims.push(claim);
             }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use super::claims::{Claim, Quantity};
+use super::unknowns::digest;
 
 /// The functions of which `library.c` has a version with counters.
 const COUNTED: &str = "abort exit longjmp _longjmp qsort bsearch fread strtol strlen strnlen strspn \
@@ -14,6 +15,7 @@ const COUNTED: &str = "abort exit longjmp _longjmp qsort bsearch fread strtol st
 const FREE: [&str; 5] = ["@llvm.", "@probe_", "@__ubsan_", "@_setjmp(", " asm "];
 const DECLARATIONS: &str = "declare void @probe_edge(i64)\ndeclare void @probe_bytes(i64)\n\
                             declare void @probe_call(i32)\ndeclare void @probe_return()\n\
+                            declare void @probe_name(i64)\ndeclare void @probe_callee(i64, i64)\n\
                             declare void @probe_target(ptr)\ndeclare void @undefined()\n\
                             declare void @probe_watch_constant(i32, i32, i64)\n";
 
@@ -139,6 +141,9 @@ fn instrument_instruction(line: &str, externals: &BTreeSet<String>, output: &mut
         let length = line.rsplit_once(", i1 ").and_then(|(start, _)| start.rsplit(' ').next());
         // A copy of a fixed size may vanish when the variables are promoted to registers.
         if let Some(length) = length.filter(|length| length.starts_with('%')) {
+            let name =
+                digest(callee(line).and_then(|name| name.split('.').nth(1)).expect("a name"));
+            writeln!(output, "  call void @probe_callee(i64 {name}, i64 {length})").unwrap();
             writeln!(output, "  call void @probe_bytes(i64 {length})").unwrap();
         }
     }
@@ -152,7 +157,9 @@ fn instrument_instruction(line: &str, externals: &BTreeSet<String>, output: &mut
             Some(_) => 0,
             None => INDIRECT,
         };
-        writeln!(output, "  call void @probe_call(i32 {kind})\n{line}").unwrap();
+        let name = callee(line).and_then(|name| name.strip_prefix('@')).map_or(0, digest);
+        writeln!(output, "  call void @probe_call(i32 {kind})").unwrap();
+        writeln!(output, "  call void @probe_name(i64 {name})\n{line}").unwrap();
         *output += "  call void @probe_return()\n";
     } else {
         writeln!(output, "{line}").unwrap();

@@ -17,6 +17,8 @@ pub enum Excuse {
     ExternalCall,
     /// Likewise, if only the calls through pointers are left out.
     IndirectCall,
+    /// Likewise for the calls that never return. The bound leaves those out, so nothing is broken.
+    FatalPath,
 }
 
 /// Unless the inputs overlap, any alias in the first call is one that the code itself has made,
@@ -28,6 +30,7 @@ pub fn excuse(run: &Run, excess: &Excess, claim: &Claim) -> Option<Excuse> {
     let excuses = [
         (Excuse::IndirectCall, holds_without(indirect)),
         (Excuse::ExternalCall, lists("external-call") && holds_without(indirect | EXTERNAL)),
+        (Excuse::FatalPath, lists("fatal-path") && holds_without(indirect | EXTERNAL)),
         (Excuse::Wrap, lists("no-wrap") && excess.has_wrapped),
         (Excuse::UnconfirmedAlias, lists("no-alias") && (run.is_aliased || excess.is_nested)),
     ];

@@ -1,14 +1,29 @@
 //! Translates a bound into a C expression, so that the compiler resolves the names in it.
 
-/// Nothing, if the bound has a form that is not known here.
 pub fn to_c(bound: &str) -> Option<String> {
-    let mut parser = Parser { rest: bound };
+    let (function, leaves) = over_leaves(bound)?;
+    Some(
+        leaves
+            .iter()
+            .enumerate()
+            .fold(function, |text, (index, leaf)| text.replace(&leaf_name(index), leaf)),
+    )
+}
+
+/// The bound over the array `probe_leaves`, and an expression for each of its elements.
+pub fn over_leaves(bound: &str) -> Option<(String, Vec<String>)> {
+    let mut parser = Parser { rest: bound, leaves: Vec::new() };
     let expression = parser.expression().filter(|_| parser.rest.is_empty())?;
-    Some(expression.replace("container_of(", "PROBE_CONTAINER_OF("))
+    Some((expression, parser.leaves))
+}
+
+fn leaf_name(index: usize) -> String {
+    format!("probe_leaves[{index}]")
 }
 
 struct Parser<'a> {
     rest: &'a str,
+    leaves: Vec<String>,
 }
 
 impl<'a> Parser<'a> {
@@ -37,12 +52,13 @@ impl<'a> Parser<'a> {
         }
         let is_selected = || is_selector(&after[group_length(after)..]);
         if !after.starts_with('(') || is_selected() || word == "container_of" {
-            return Some(format!("PROBE_INPUT({})", self.name()?));
+            let name = self.name()?;
+            return Some(self.leaf(&format!("PROBE_INPUT({name})")));
         }
         if !["", "max", "min", "abs", "log2", "sqrt"].contains(&word) {
             let pointer;
             (pointer, self.rest) = after.split_at(group_length(after));
-            return measure(word, pointer);
+            return Some(self.leaf(&measure(word, pointer)?));
         }
         self.rest = &after[1..];
         let mut text = self.expression()?;
@@ -52,6 +68,15 @@ impl<'a> Parser<'a> {
         let is_call = !["", "max", "min"].contains(&word);
         let function = if is_call { format!("probe_{word}") } else { String::new() };
         self.eat(")").then(|| format!("{function}({text})"))
+    }
+
+    fn leaf(&mut self, text: &str) -> String {
+        let text = text.replace("container_of(", "PROBE_CONTAINER_OF(");
+        let known = self.leaves.iter().position(|leaf| *leaf == text);
+        leaf_name(known.unwrap_or_else(|| {
+            self.leaves.push(text);
+            self.leaves.len() - 1
+        }))
     }
 
     /// Such as `n`, `*count`, `(*list)->cells[2]`, `*(int *)p`, `container_of(p, struct s, m)->n`.

@@ -102,10 +102,12 @@ fn print_coverage(library: &str, claims: &[Claim], runs: &[Run]) -> usize {
     let checked = numbers.iter().map(|&&number| &claims[number]);
     let places: BTreeSet<_> = checked.map(|c| (&c.file, &c.function, c.quantity)).collect();
     let functions = places.iter().filter(|place| place.2 == Quantity::Cost).count();
+    let formulas = places.iter().filter(|place| place.2 == Quantity::Formula).count();
     let loops = places.iter().filter(|place| matches!(place.2, Quantity::PerEntry(_))).count();
     let cost: u64 = runs.iter().map(|run| run.cost).sum();
     println!(
-        "{library}: {} claims checked over {cost} steps, for {functions} functions and {loops} loops",
+        "{library}: {} claims checked over {cost} steps, for {functions} bounds, \
+         {formulas} formulas and {loops} loops",
         numbers.len()
     );
     loops

@@ -13,6 +13,7 @@ mod self_test;
 mod tightness;
 mod tools;
 mod trial;
+mod unknowns;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -89,6 +90,7 @@ fn hold_random(stem: &str, seeds: Range<u64>, program: fn(u64) -> (String, &'sta
         hold(&Trial::new(&workshop, &source, level), &format!("{stem}{seed}.c"), seed, &mut tally);
     }
     let tally = conclude(tally);
+    assert!(tally.programs < 9 || tally.formulas > 0);
     assert!(tally.claims > 0 && (tally.programs < 9 || tally.bounded * 4 > tally.functions));
 }
 

@@ -47,6 +47,28 @@ fn claims_that_are_one_too_small_are_refuted() {
 }
 
 #[test]
+fn formulas_that_are_one_too_small_are_refuted() {
+    let source = "static void g(int k)\n{ while (k-- > 0); }\n\
+                  void f(unsigned char n) {\nfor (int i = 0; i < n; i++)\ng(3);\nif (n) f(0);\n}\n";
+    let unknown =
+        |name, kind, message| json!({ "name": name, "kind": kind, "line": 5, "message": message });
+    let unknowns = [
+        unknown("rounds(i)", "loop", "the most rounds of the loop in one entry"),
+        unknown("largest(n)", "size", "the largest value of n on entering the loop"),
+        unknown("cost(g)", "callee", "the most steps of one call of g"),
+        unknown("activations(f)", "recursion", "the activations of f in one call from outside"),
+    ];
+    let workshop = Workshop::new();
+    for (last, faults) in [(1, 0), (2, 1)] {
+        let formula = format!("rounds(i)*cost(g) + 2*largest(n) + activations(f) - {last}");
+        let functions = json!([{
+            "name": "f", "line": 4, "formula": formula, "unknowns": unknowns, "loops": [{ "line": 5 }],
+        }]);
+        assert_eq!(hold(&workshop, source, "-O0", functions).faults.len(), faults);
+    }
+}
+
+#[test]
 fn a_call_that_ends_in_longjmp_is_charged_up_to_the_jump() {
     let source = "#include <setjmp.h>\nstatic jmp_buf out;\n\
                   __attribute__((noinline)) static void fail(void)\n{ show(0); longjmp(out, 1); }\n\

@@ -30,6 +30,8 @@ pub struct Tally {
     pub bounded: usize,
     /// The claims that some run without undefined behaviour was held against.
     pub claims: usize,
+    /// Those among them that are formulas with unknowns.
+    pub formulas: usize,
     /// The claims with a name that C does not know.
     pub unreadable: usize,
     pub witnesses: usize,
@@ -126,6 +128,8 @@ impl<'a> Trial<'a> {
         tally.programs += 1;
         tally.runs += defined.len();
         tally.claims += checked.len();
+        tally.formulas +=
+            checked.iter().filter(|&&&number| claims[number].quantity == Quantity::Formula).count();
         tally.faults.extend(refuted.into_values());
         for function in reports.iter().flat_map(|report| &report.functions) {
             let error = function.reason.iter().filter(|reason| reason.kind.contains("internal"));

@@ -1,0 +1,16 @@
+//! Finds where costs multiply: a loop that scans, in each round, more than its current element.
+//!
+//! `scans` says what a loop, a recursion or a library call passes over, and `origin` where such a
+//! value comes from. `variation` says how it changes between the rounds of a loop around it.
+//! `profile` puts these together, and passes scans on from callees to callers.
+
+mod body;
+mod origin;
+mod profile;
+mod recursion;
+mod scans;
+mod shape;
+mod variation;
+
+pub use body::Body;
+pub use profile::profiles;

@@ -1,0 +1,60 @@
+//! The places where a function's costs multiply. They are found from the shape of the code, and
+//! guide the gate. No bound rests on them.
+
+use crate::algebra::Class;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Profile {
+    /// A digest of the compiled body without its names and lines.
+    pub shape: u64,
+    /// One pass of the function over something that can grow, if it makes any.
+    pub scan: Option<Product>,
+    pub products: Vec<Product>,
+}
+
+/// A scan, times the loops that repeat it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Product {
+    pub class: Class,
+    /// What is scanned, such as `the list linked by next`.
+    pub subject: String,
+    pub pattern: Pattern,
+    /// From the outermost loop, through the calls, to the scan.
+    pub path: Vec<Factor>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Factor {
+    pub function: String,
+    pub file: String,
+    pub line: Option<u32>,
+    pub role: Role,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Role {
+    /// With its index among the function's loops.
+    Loop(usize),
+    /// With the callee's name.
+    Call(String),
+    Recursion,
+}
+
+/// The kind of scan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pattern {
+    StringLength,
+    Concatenation,
+    Parse,
+    StringSearch,
+    Move,
+    Sort,
+    /// Copying, clearing or comparing a block of memory.
+    Block,
+    WalkToEnd,
+    WalkToIndex,
+    ListSearch,
+    TreeWalk,
+    Count,
+    Branching,
+}
