@@ -30,8 +30,8 @@ pub struct Judge<'j, 'a> {
 
 impl Judge<'_, '_> {
     pub fn run(mut self, is_whole: bool) -> Verdict {
-        let (changes, mut regressions) =
-            (self.changes, regressions::find(self.changes, self.rules));
+        let (changes, products) = (self.changes, regressions::new_products(self.changes));
+        let mut regressions = regressions::find(changes, &products, self.rules);
         let lacking = self.lacking_callees();
         for (index, change) in changes.list.iter().enumerate() {
             let limit = self
@@ -46,9 +46,15 @@ impl Judge<'_, '_> {
                         change.old().map_or(entry.standing, |old| old.standing(self.rules.own));
                     self.beside_baseline(index, before, limit.map(|limit| limit.0))
                 }
-                (None, None) => {
-                    limit.and_then(|(allowed, origin)| self.against_limit(index, allowed, origin))
-                }
+                (None, None) => limit.and_then(|(allowed, origin)| {
+                    let own = products.iter().filter(|pair| pair.0 == index).map(|pair| pair.1);
+                    self.against_limit(
+                        index,
+                        own.max_by_key(|product| product.own_class()),
+                        allowed,
+                        origin,
+                    )
+                }),
             };
             let is_kept = |finding: &Finding| match finding.kind {
                 Kind::Improvement => !lacking.contains(&index),
@@ -152,22 +158,32 @@ impl Judge<'_, '_> {
         Some(finding)
     }
 
-    fn against_limit(&mut self, index: usize, allowed: Standing, origin: &str) -> Option<Finding> {
+    /// `steepest` is among the products that have not moved here from another function.
+    fn against_limit(
+        &mut self,
+        index: usize,
+        steepest: Option<&Product>,
+        allowed: Standing,
+        origin: &str,
+    ) -> Option<Finding> {
         let change = &self.changes[index];
         let now = Some(change.now.standing(self.rules.own)).filter(|now| *now > allowed)?;
         if now == Standing::Unbounded && change.function.status == Status::Nonterminating {
             return Some(self.by_class(index, index, Kind::Nonterminating, allowed, origin));
         }
-        let steepest = change.products.iter().copied().max_by_key(|product| product.class);
         if self.rules.estimate && self.has_baseline {
             // A new function answers for its own loops, and for the scans that they repeat.
-            let proved = Some(change.now.own).filter(|_| change.now.class != Standing::Unbounded);
+            let proved = Some(change.now.own).filter(|_| {
+                change.now.class != Standing::Unbounded && !change.function.counts_elements
+            });
             let scan = change.function.profile.scan.as_ref().filter(|scan| scan.path.len() == 1);
-            let product =
-                steepest.or(scan).filter(|product| Standing::Bounded(product.class) > allowed);
-            if now == Standing::Unbounded || proved.is_none_or(|own| own <= allowed) {
+            let product = steepest
+                .or(scan)
+                .filter(|product| Standing::Bounded(product.own_class()) > allowed);
+            let has_moved = steepest.is_none() && !change.products.is_empty();
+            if now == Standing::Unbounded || has_moved || proved.is_none_or(|own| own <= allowed) {
                 return product.map(|product| {
-                    self.by_estimate(index, product.class, allowed, origin, Some(product))
+                    self.by_estimate(index, product.own_class(), allowed, origin, Some(product))
                 });
             }
         }

@@ -32,14 +32,15 @@ pub enum Cause<'a> {
 }
 
 /// One regression for each function that is to blame for some.
-pub fn find<'a>(changes: &Changes<'a>, rules: Rules) -> BTreeMap<usize, Regression<'a>> {
+pub fn find<'a>(
+    changes: &Changes<'a>,
+    products: &[(usize, &'a Product)],
+    rules: Rules,
+) -> BTreeMap<usize, Regression<'a>> {
     let mut found = BTreeMap::new();
     let risen =
         Vec::from_iter((0..changes.list.len()).filter(|&index| has_risen(&changes[index], rules)));
-    let mut products = new_products(changes);
-    // The shortest way to a scan is the one to show.
-    products.sort_by_key(|(_, product)| product.path.len());
-    for (affected, product) in products {
+    for &(affected, product) in products {
         if let Some((culprit, affected)) = culprit_of_product(changes, affected, product) {
             found.entry(culprit).or_insert(Regression { affected, cause: Cause::Product(product) });
         }
@@ -73,7 +74,7 @@ fn was_sublinear(change: &Change) -> bool {
 }
 
 /// Whether the proofs alone make a regression of a function. With estimates, only its own loops
-/// count, since a proof also counts a message in the log.
+/// count, since a proof also counts a message in the log and the work on each element.
 fn has_risen(change: &Change, rules: Rules) -> bool {
     let (Some(old), now) = (change.old().filter(|_| rules.compares_proofs), &change.now) else {
         return false;
@@ -90,6 +91,7 @@ fn has_risen(change: &Change, rules: Rules) -> bool {
                         && now.own > old.own
                         && now.own > Standing::Bounded(Class::LINEAR)
                         && now.class != Standing::Unbounded
+                        && !change.function.counts_elements
             }
         }
 }
@@ -119,7 +121,7 @@ fn culprit_of_class(
 }
 
 /// The products that neither their own function had, nor one that has lost such a product.
-fn new_products<'a>(changes: &Changes<'a>) -> Vec<(usize, &'a Product)> {
+pub fn new_products<'a>(changes: &Changes<'a>) -> Vec<(usize, &'a Product)> {
     let (mut gained, mut lost) = (Vec::new(), Vec::new());
     for (index, change) in changes
         .list
@@ -150,6 +152,8 @@ fn new_products<'a>(changes: &Changes<'a>) -> Vec<(usize, &'a Product)> {
         !inlined.any(|old| is_within(product, old) && (change.is_new() || old.1 == product.subject))
             && !take(&mut lost, has_moved)
     });
+    // The shortest way to a scan is the one to show.
+    gained.sort_by_key(|(_, product)| product.path.len());
     gained
 }
 

@@ -23,6 +23,20 @@ pub(crate) struct Product {
     pub path: Vec<Factor>,
 }
 
+impl Product {
+    /// The class if the scan in a callee counts as linear, however steep it is.
+    pub fn own_class(&self) -> Class {
+        let loops =
+            self.path.iter().take_while(|factor| !matches!(factor.role, Role::Call(_))).count();
+        let degree = loops + usize::from(loops < self.path.len());
+        if self.pattern == Pattern::Branching {
+            self.class
+        } else {
+            self.class.min(Class::of_degree(degree as u32))
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Factor {
     pub function: String,

@@ -35,6 +35,11 @@ fn follow(
             Some(Origin { parameter: Some(value.index()), is_loaded: false, name: None })
         }
         Operation::Convert { value, .. } => first_of(&[*value]),
+        Operation::Offset(offset)
+            if offset.indices.iter().any(|index| is_hashed(body, index.0)) =>
+        {
+            None
+        }
         Operation::Offset(offset) => first_of(&[offset.base]),
         Operation::Binary {
             operator: Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft,
@@ -73,4 +78,13 @@ fn follow(
         }
         _ => None,
     }
+}
+
+/// Whether an index is reduced to the size of a table, and so picks one bucket of many.
+fn is_hashed(body: &Body, index: ValueId) -> bool {
+    let function = body.function();
+    matches!(
+        function.operation(function.unconverted(index)),
+        Operation::Binary { operator: Operator::And | Operator::Remainder { .. }, .. }
+    )
 }

@@ -11,7 +11,7 @@ use super::variation::{Rounds, Variation};
 use super::{recursion, shape};
 use crate::algebra::Class;
 use crate::analysis::limits::{MAX_CONDITIONAL_CALLS, MAX_SCAN_DEPTH, MAX_SCANS};
-use crate::frontend::ir::{BlockId, Operation, Terminator, ValueId};
+use crate::frontend::ir::{BlockId, Operation, Terminator, Type, ValueId};
 use crate::report::{Factor, Pattern, Product, Profile, Role};
 
 /// A scan, and the way from one function to it.
@@ -219,7 +219,13 @@ impl<'s, 'a> Search<'s, 'a> {
                     || self.body.facts.symbols.find(*id).is_some_and(|found| found.1.is_constant)
             }
             Some(Operation::Allocate) => !scan.is_walk(),
-            _ => false,
+            _ => scan.extent.is_some_and(|extent| {
+                !scan.is_loaded
+                    && matches!(
+                        function[function.unconverted(extent)].value_type,
+                        Type::Integer(..=8)
+                    )
+            }),
         };
         let Place::Call(call, _) = path[0].1 else { return !is_fixed };
         let is_recursive = self.body.callees[&call].iter().any(|callee| callee.is_recursive);

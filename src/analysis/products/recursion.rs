@@ -55,7 +55,7 @@ pub fn branching(body: &Body, calls: &[ValueId]) -> Option<[ValueId; 2]> {
         calls.iter().flat_map(|&first| calls.iter().map(move |&second| [first, second]));
     pairs.find(|&[first, second]| {
         let [left, right] = [first, second].map(|call| function.operation(call).operands());
-        let overlaps = left.iter().zip(&right).all(|(&a, &b)| is_same(function, a, b) || is_near(function, a, b));
+        let overlaps = left.iter().zip(&right).all(|(&a, &b)| function.is_same_expression(a, b) || is_near(function, a, b));
         function[first].point < function[second].point && overlaps && leads_to(body, function[first].point.block, function[second].point.block)
             // With the same arguments, each goes on reading where the other has stopped.
             && left.iter().skip(1).enumerate().any(|(index, given)| given.index() != index && function.constant(*given).is_none())
@@ -71,17 +71,6 @@ fn leads_to(body: &Body, from: BlockId, to: BlockId) -> bool {
             .any(|&source| source < block && reached[source]);
     }
     reached[to]
-}
-
-fn is_same(function: &Function, left: ValueId, right: ValueId) -> bool {
-    left == right
-        || match (function.operation(left), function.operation(right)) {
-            (Operation::Load { address: a, .. }, Operation::Load { address: b, .. }) => {
-                let [(a, at), (b, other)] = [a, b].map(|address| function.base_of(*address));
-                at.is_some() && at == other && is_same(function, a, b)
-            }
-            _ => false,
-        }
 }
 
 /// Whether both are one parameter, but for a step each.
