@@ -69,6 +69,8 @@ pub const MAX_IDLE_CYCLE_LENGTH: usize = 12;
 
 /// Unrolling fails beyond this many undecided steps of a path, or beyond this work.
 pub const MAX_UNROLLING: [(usize, u64); 2] = [(12, 750_000), (4, 100_000)];
+/// For a larger constant count, unrolling and logarithms are tried too, if the steps vary.
+pub const MAX_TIGHT_CONSTANT: i64 = 4;
 /// Unrolling fails at a longer path.
 pub const MAX_UNROLLED_STEPS: usize = 256;
 /// Unrolling fails after this many paths.

@@ -151,6 +151,8 @@ pub enum Source {
     Memory(AccessPath, Content),
     /// A value at the end of the call, on which a limit of its cost rests.
     Outcome(Output),
+    /// How much a stream still holds. Without one, it is the standard input.
+    Remaining(Option<Box<Input>>),
     /// Something that a caller has no way to name.
     Hidden,
 }
@@ -199,6 +201,10 @@ pub enum Content {
         links: Vec<i64>,
         is_total: bool,
     },
+    /// How many different nodes the link at this offset leads to from here, this one included.
+    Ring {
+        link: i64,
+    },
 }
 
 impl Content {
@@ -218,6 +224,10 @@ pub enum Returned {
     /// Zero if the first argument is zero.
     ZeroAtZero,
     Described(Arc<Transfer>),
+    /// A new copy of the string at the first argument, or null.
+    Duplicate,
+    /// A pointer that is the same throughout a run, with its name.
+    Fixed(String),
     /// A pointer this far after the first argument, or null where the distance is negative.
     Position(Arc<Transfer>),
 }
@@ -299,6 +309,8 @@ pub enum AssumptionKind {
     /// The user's word: a model of a function, or a bound on a loop.
     Trusted,
     FatalPath,
+    FiniteInput,
+    NoNewNode,
 }
 
 impl AssumptionKind {
@@ -310,6 +322,8 @@ impl AssumptionKind {
             AssumptionKind::Acyclic => "acyclic",
             AssumptionKind::Trusted => "trusted",
             AssumptionKind::FatalPath => "fatal-path",
+            AssumptionKind::FiniteInput => "finite-input",
+            AssumptionKind::NoNewNode => "no-new-node",
         }
     }
 }

@@ -30,6 +30,10 @@ pub struct LinkFacts {
     /// Whether such a function can follow a pointer that the variable holds.
     pub is_followed_by_callback: bool,
     pub returns_twice: bool,
+    /// Whether a function, or one that it may call, can move back in a stream.
+    pub may_seek: bool,
+    /// Whether it can close a stream, or write to one other than the standard output and error.
+    pub may_write_stream: bool,
     /// For a function whose address is taken: the most steps of its body, if no input changes that.
     pub fixed_cost: Option<u64>,
 }

@@ -115,6 +115,9 @@ pub struct Function {
     /// Absent without debug information. Kept out of the JSON, which is the same on every machine.
     #[serde(skip)]
     pub(crate) source: Option<Source>,
+    /// Whether some input of the proof stands for what the elements of an array or a list hold.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) counts_elements: bool,
     /// Empty unless it was asked for.
     #[serde(skip)]
     pub(crate) profile: Profile,

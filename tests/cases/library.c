@@ -51,8 +51,8 @@ struct node **find_link(struct node **link, int key) { while (*link && (*link)->
 // expect distance_to: O(n) assuming acyclic
 int distance_to(const struct node *p, const struct node *end) { int k = 0; for (; p != end; p = p->next) k++; return k; }
 
-// A ring never reaches null, so that may not be assumed.
-// expect ring_size: none
+// A ring never reaches null, but it comes back to its head.
+// expect ring_size: O(n) assuming acyclic
 int ring_size(const struct node *head) { int k = 0; for (const struct node *p = head->next; p != head; p = p->next) k++; return k; }
 
 // The stores show that each of the two links leads back along the other.

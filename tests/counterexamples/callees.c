@@ -74,14 +74,14 @@ HELPER void retry(void) { setjmp(again); T; if (++tries < 1000) longjmp(again, 1
 void jumping_callback(void) { apply(retry); }
 
 struct item { long value; CIRCLEQ_ENTRY(item) link; }; CIRCLEQ_HEAD(items, item);
-// run circle_queue: 1000 with length_cqe_next(h->cqh_first)=0
+// run circle_queue: 1000 with length_cqe_next(h->cqh_first)=0, ring_cqe_next(h->cqh_first)=1001
 void circle_queue(struct items *h) { struct item *p; CIRCLEQ_FOREACH(p, h, link) T; }
 struct list_head { struct list_head *next, *prev; }; struct entry { struct list_head list; int value; };
 #define ENTRY(p) ((struct entry *)((char *)(p) - offsetof(struct entry, list)))
 // Linux's list_for_each_entry, with the node as the first member.
-// run for_each_entry: 1000 with length(h->next)=0
+// run for_each_entry: 1000 with length(h->next)=0, ring(h->next)=1001
 void for_each_entry(struct list_head *h) { for (struct entry *e = ENTRY(h->next); &e->list != h; e = ENTRY(e->list.next)) T; }
-// run from_third: 998 with length(s->next->next)=0
+// run from_third: 998 with length(s->next->next)=0, ring(s->next->next)=1000
 void from_third(node *s) { for (node *p = s->next->next; p != s; p = p->next) T; }
 
 HELPER struct box *new_box(int *p) { struct box *b = xmalloc(sizeof *b); b->p = p; return b; }
@@ -94,3 +94,9 @@ void use_default(struct allocator *a) { a->release = release_twice; }
 // Here the steps are calls: this one, and the two of release_twice.
 // run stored_in_member: 3
 void stored_in_member(struct allocator *a, void *p) { a->release(p); }
+
+// run calls_itself_with_a_flag: 300 with again=1, n=100; loop
+void calls_itself_with_a_flag(int again, int n) {
+    if (again) { calls_itself_with_a_flag(0, n); calls_itself_with_a_flag(0, n); }
+    for (int i = 0; i < n; i++) ;
+}

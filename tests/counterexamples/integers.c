@@ -99,3 +99,6 @@ void constant_breaks_assumption(void) { all_but_one(0); }
 // run rand_negative: 0; ends
 void rand_negative(void) { while (rand() < 0) {} }
 #endif
+
+// run probes_from_below_zero: 30 with at=-15
+int probes_from_below_zero(const int *slots, int at) { while (slots[at]) at = (at + 1) % 16; return at; }

@@ -142,7 +142,7 @@ void ring_in_memory(struct ring *r) { r->at = r->head; do { T; r->at = r->at->ne
 node *recursive_root(node *p) { if (!p || p->next == p) return p; T; return recursive_root(p->next); }
 
 static node nil = {&nil};
-// run until_nil: 1000 with length(p)=0
+// run until_nil: 1000 with length(p)=0, ring(p)=1001
 void until_nil(node *p) { for (; p != &nil; p = p->next) T; }
 static node carousel = {&carousel};
 // run static_ring: 1000 with length(&carousel)=0

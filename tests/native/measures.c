@@ -1,5 +1,6 @@
 // The functions that a bound may use. Infinity stands for a value that does not exist.
 #include <math.h>
+#include <unistd.h>
 
 #include "runner.h"
 
@@ -68,4 +69,40 @@ static long count_nodes(void *const *node, long room) {
 probe_number probe_nodes(const void *node) {
   long count = count_nodes(node, MAX_LINKS);
   return count < MAX_LINKS ? count : INFINITY;
+}
+
+// Infinite unless the link leads back to the first node, as a bound in it assumes.
+probe_number probe_ring(const void *first, long link) {
+  const void *node = first;
+  for (int length = 1; node && length < MAX_LINKS; length++)
+    if ((node = *(void *const *)((const char *)node + link)) == first) return length;
+  return INFINITY;
+}
+
+probe_number probe_remaining(void *stream) {
+  long at = ftell(stream);
+  fseek(stream, 0, SEEK_END);
+  long end = ftell(stream);
+  fseek(stream, at, SEEK_SET);
+  return end - at;
+}
+
+// The words after the null pointer count too, since a stride may step over it.
+static probe_number over_words(char *const *words, int is_sum) {
+  probe_number result = 0;
+  for (int i = 0; words[i] || words[i + 1]; i++)
+    if (words[i]) result = is_sum ? result + strlen(words[i]) : fmaxl(result, strlen(words[i]));
+  return result;
+}
+
+probe_number probe_sum_of_words(char *const *words) { return over_words(words, 1); }
+probe_number probe_maximum_of_words(char *const *words) { return over_words(words, 0); }
+
+// Over the whole page, which is the array's object.
+probe_number probe_maximum_of_integers(const int *array) {
+  unsigned long size = sysconf(_SC_PAGESIZE);
+  const int *all = (const int *)((unsigned long)array / size * size);
+  probe_number most = 0;
+  for (unsigned long i = 0; i < size / sizeof *all; i++) most = fmaxl(most, fabsl((probe_number)all[i]));
+  return most;
 }

@@ -28,6 +28,9 @@ probe_number probe_count(const void *elements, long size);
 probe_number probe_length(const void *node, long link);
 probe_number probe_rows(const void *cell, long size, long stride);
 probe_number probe_depth(const void *node), probe_nodes(const void *node);
+probe_number probe_ring(const void *node, long link), probe_remaining(void *stream);
+probe_number probe_sum_of_words(char *const *words), probe_maximum_of_words(char *const *words);
+probe_number probe_maximum_of_integers(const int *array);
 
 // A signal between these two ends the evaluation of a bound, and not the run.
 void *probe_begin(void);
@@ -39,6 +42,7 @@ int probe_setjmp(void *) __asm__("_setjmp") __attribute__((returns_twice));
 #define PROBE_UNSIGNED(name) PROBE_INPUT((unsigned long)(name) << PROBE_SPARE_BITS(name) >> PROBE_SPARE_BITS(name))
 #define PROBE_SIGNED(name) PROBE_INPUT((long)((unsigned long)(name) << PROBE_SPARE_BITS(name)) >> PROBE_SPARE_BITS(name))
 #define PROBE_LENGTH(node, link) probe_length(node, __builtin_offsetof(__typeof__(*(node)), link))
+#define PROBE_RING(node, link) probe_ring(node, __builtin_offsetof(__typeof__(*(node)), link))
 #define PROBE_ROWS(table, column) probe_rows(&(table)->column, sizeof (table)->column, sizeof *(table))
 #define PROBE_CONTAINER_OF(part, type, member) ((type *)((char *)(part) - __builtin_offsetof(type, member)))
 #define PROBE_FRAME int probe_mark __attribute__((cleanup(probe_leave))) = probe_enter();

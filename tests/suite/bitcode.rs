@@ -190,16 +190,14 @@ fn an_edit_that_no_caller_can_see_spoils_one_entry_of_the_cache() {
 }
 
 #[test]
-fn lengths_in_unchanged_memory_give_an_own_class() {
+fn lengths_in_unchanged_memory_give_a_bound() {
     let source = |body: &str| {
         format!(
             "void f(int *sizes, int n) {{ for (int i = 0; i < n; i++) {{ for (int j = 0; j < sizes[i]; j++) {{}} {body} }} }}"
         )
     };
     let unchanged = function(&source(""));
-    assert_eq!(
-        (&unchanged["status"], &unchanged["own_class"]),
-        (&"unknown".into(), &"O(n^2)".into())
-    );
+    assert_eq!(unchanged["big_o"], "O(n*maximum(sizes[i]))");
+    assert_eq!(unchanged["own_class"], "O(n^2)");
     assert!(function(&source("sizes[i + 1] = 2 * sizes[i];"))["own_class"].is_null());
 }

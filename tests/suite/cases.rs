@@ -68,6 +68,7 @@ fn every_case_gets_its_answer_and_passes_the_recheck() {
         "scanning",
         "caller_context",
         "estimates",
+        "everyday",
     ] {
         check(&format!("{name}.c"), "-g", "--verify", meets);
     }

@@ -75,7 +75,8 @@ pub fn of_task(task: &Task, type_keys: &TypeKeys) -> Key {
     for id in types.chain([&mut function.result_type]) {
         id.take().map(|id| type_keys.get(body.module, id)).hash(state);
     }
-    function.hash(state);
+    let facts = linked.facts(function.symbol);
+    (&function, facts.may_seek, facts.may_write_stream).hash(state);
     task.trusted.iter().for_each(|(line, text)| (line.wrapping_sub(origin), text).hash(state));
 
     let symbol = |value: &Value| match value.operation {

@@ -14,6 +14,8 @@ pub struct Attempt {
     pub lowered: Lowered,
     /// In it, a call without a price costs its own step alone.
     pub outcome: Rc<Outcome>,
+    /// Whether something depends on a value without a size, here or with more assumptions.
+    pub needs_size: bool,
 }
 
 /// The program with a price of zero wherever it has none.
@@ -27,14 +29,18 @@ impl Attempt {
     pub fn new(mut lowered: Lowered, outcome: Rc<Outcome>) -> Attempt {
         let counts = outcome.sites.iter().map(|site| &site.count);
         lowered.drop_needless_signs(&Vec::from_iter(counts.chain([&outcome.total]).flatten()));
-        Attempt { lowered, outcome }
+        let needs_size = outcome
+            .failure
+            .as_ref()
+            .is_some_and(|failure| matches!(failure.cause, Cause::UnboundedSize(_)));
+        Attempt { lowered, outcome, needs_size }
     }
 
     /// One that proves nothing, and so assumes nothing.
     pub fn unsolved(mut lowered: Lowered) -> Attempt {
         lowered.assumptions.clear();
         let sites = vec![SiteBounds::default(); lowered.program.sites.len()];
-        Attempt { lowered, outcome: Rc::new(Outcome { sites, ..Outcome::default() }) }
+        Attempt::new(lowered, Rc::new(Outcome { sites, ..Outcome::default() }))
     }
 
     pub fn site(&self, site: SiteId) -> &SiteBounds {
@@ -87,7 +93,7 @@ impl Attempt {
 
     /// Whether the loops were found to end, but not how soon.
     pub fn lacks_size(&self) -> bool {
-        self.outcome.own.is_none() && matches!(self.cause(), Some(Cause::UnboundedSize(_)))
+        self.outcome.own.is_none() && self.needs_size
     }
 
     pub fn cause(&self) -> Option<&Cause> {

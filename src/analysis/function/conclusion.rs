@@ -41,6 +41,7 @@ fn work_out(task: &Task, given: Option<Attempt>) -> Finding {
         (None, None) => attempt(task, &mut loops),
     };
     let mut function = finding::blank(task.linked, task.body);
+    function.counts_elements = attempt.lowered.has_element_inputs;
     let shown = Outcome { total: attempt.bound().cloned(), ..Outcome::clone(&attempt.outcome) };
     describe::outcome(&mut function, &attempt.lowered.program, &shown, task.options);
     if function.status == Status::Unknown {
@@ -70,10 +71,6 @@ fn work_out(task: &Task, given: Option<Attempt>) -> Finding {
         summary.conditional = conditional(task, &attempt, &summary, &mut function).map(Arc::new);
     }
     if task.is_selected() {
-        if let Some(Attempt { lowered, outcome }) = own_class(task, &attempt) {
-            function.set_own_class(outcome.own.as_ref().map(|own| own.class()));
-            assumptions.extend(lowered.assumptions.into_values().flatten());
-        }
         function.loops = loops.report(&attempt, &mut assumptions);
         function
             .loops
@@ -102,7 +99,7 @@ fn attempt(task: &Task, loops: &mut Loops) -> (Attempt, Option<Note>) {
     let work = if is_plain { task.backend.work } else { work(task) };
     let search = Search::new(task, Goal::Cost, backend::Options { work, ..task.backend.clone() });
     let plain = search.continue_from(first, &task.allowed());
-    (amortised(task, &plain).unwrap_or(plain), None)
+    (amortised(task, &plain).or_else(|| by_elements(task, &plain)).unwrap_or(plain), None)
 }
 
 fn work(task: &Task) -> u64 {
@@ -122,13 +119,17 @@ fn amortised(task: &Task, plain: &Attempt) -> Option<Attempt> {
     })
 }
 
-/// Another try for a function whose loops end, but at values that are no inputs with a name.
-fn own_class(task: &Task, failed: &Attempt) -> Option<Attempt> {
-    (failed.lacks_size() && !task.facts().is_plain()).then_some(())?;
-    let first = task.lower(Goal::OwnClass, &task.allowed(), failed.lowered.view);
-    first.limits_memory.then_some(())?;
-    let search = Search::new(task, Goal::OwnClass, task.side_options(work(task)));
-    search.only_if(first, |found| found.outcome.own.is_some())
+/// Another try where a loop ends, or a call has a price, but by values that elements hold.
+fn by_elements(task: &Task, failed: &Attempt) -> Option<Attempt> {
+    (failed.needs_size && failed.outcome.total.is_none()).then_some(())?;
+    let has_loop = !task.facts().flow.loops.is_empty();
+    (has_loop && (failed.outcome.own.is_none() || failed.open_calls().next().is_none()))
+        .then_some(())?;
+    let first = task.lower(Goal::ElementCost, &task.allowed(), failed.lowered.view);
+    first.has_element_inputs.then_some(())?;
+    let options = backend::Options { work: work(task), ..task.backend.clone() };
+    Search::new(task, Goal::ElementCost, options)
+        .only_if(first, |found| found.covers(failed) && !failed.covers(found))
 }
 
 /// The bound that the function has for some inputs, which is also put into its result.

@@ -44,7 +44,10 @@ impl<'l, 'a> Loops<'l, 'a> {
 
     /// Why the first loop that has no bound even alone has none.
     pub fn first_failure(&mut self) -> Option<Note> {
-        (0..self.task.facts().flow.loops.len()).find_map(|index| {
+        let flow = &self.task.facts().flow;
+        // The loops of a machine of gotos end only together.
+        flow.loops.iter().all(|the_loop| flow.is_natural(the_loop)).then_some(())?;
+        (0..flow.loops.len()).find_map(|index| {
             let attempt = self.alone(index).filter(|attempt| attempt.outcome.total.is_none())?;
             Some(describe::reason(&attempt.lowered.program, attempt.outcome.failure.as_ref()?))
         })
@@ -57,7 +60,7 @@ impl<'l, 'a> Loops<'l, 'a> {
         assumptions: &mut BTreeSet<Assumed>,
     ) -> Vec<report::Loop> {
         let facts = self.task.facts();
-        let Attempt { lowered, outcome } = whole;
+        let Attempt { lowered, outcome, .. } = whole;
         let mut loops = Vec::new();
         for (index, the_loop) in facts.flow.loops.iter().enumerate() {
             let total = outcome.sites[lowered.loops[&index].index()].count.as_ref().map(|count| {
@@ -98,7 +101,7 @@ impl<'l, 'a> Loops<'l, 'a> {
         index: usize,
         assumptions: &mut BTreeSet<Assumed>,
     ) -> Option<(String, Class)> {
-        let Attempt { lowered, outcome } = &*self.alone(index)?;
+        let Attempt { lowered, outcome, .. } = &*self.alone(index)?;
         let bound = outcome.total.as_ref()?.simplified();
         assumptions.extend(lowered.assumptions.values().flatten().cloned());
         Some((bound.display(&lowered.program), bound.class()))

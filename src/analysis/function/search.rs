@@ -105,10 +105,10 @@ impl<'s, 'a> Search<'s, 'a> {
         let is_small = best.lowered.program.transitions.len() <= MAX_RETRIED_TRANSITIONS;
         let is_retried = is_small && matches!(self.goal, Goal::Cost);
         if best.counts_nothing() && !self.may_find_witness() && !is_retried {
-            let Attempt { lowered, outcome } = Attempt::unsolved(best.lowered);
+            let Attempt { lowered, outcome, .. } = Attempt::unsolved(best.lowered);
             let (failure, proofs) = (best.outcome.failure.clone(), best.outcome.proofs.clone());
             let outcome = Rc::new(Outcome { failure, proofs, ..Rc::unwrap_or_clone(outcome) });
-            return Attempt { lowered, outcome };
+            return Attempt::new(lowered, outcome);
         }
         let work = if self.task.facts().is_plain() {
             u64::MAX
@@ -116,7 +116,9 @@ impl<'s, 'a> Search<'s, 'a> {
             TRIAL_WORK + TRIAL_FACTOR * best.outcome.work
         };
         let unaided = self.attempt(&AllowedAssumptions::NONE, best.lowered.view, work);
-        if unaided.covers(&best) { unaided } else { self.minimise(best) }
+        let needs_size = best.needs_size;
+        let fewest = if unaided.covers(&best) { unaided } else { self.minimise(best) };
+        Attempt { needs_size, ..fewest }
     }
 
     fn may_find_witness(&self) -> bool {

@@ -32,8 +32,12 @@ pub fn without_recursion(
         && has_loop
         && plain.program.transitions.len() <= MAX_SCANNING_TRANSITIONS;
     let measured = may_scan.then(|| of_program(task, &lower(View::Sentinels))).flatten();
-    let is_measure =
-        |input: &Input| matches!(input.source, Source::Memory(_, Content::Terminator { .. }));
+    let is_measure = |input: &Input| {
+        matches!(
+            input.source,
+            Source::Memory(_, Content::Terminator { .. } | Content::Depth { .. })
+        )
+    };
     measured
         .filter(|found| found.inputs.iter().any(is_measure))
         .or_else(|| of_program(task, &plain))

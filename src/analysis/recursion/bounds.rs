@@ -75,7 +75,7 @@ fn attempt(group: &Group, entry: usize) -> Option<Attempt> {
         };
     }
     let outcome = Outcome { total: Some(total), sites, ..member.outcome.clone() };
-    Some(Attempt { lowered: member.lowered.clone(), outcome: Rc::new(outcome) })
+    Some(Attempt { lowered: member.lowered.clone(), outcome: Rc::new(outcome), needs_size: false })
 }
 
 fn finding(group: &Group, entry: usize) -> Option<Finding> {

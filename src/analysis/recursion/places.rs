@@ -52,7 +52,9 @@ impl Places {
 
     /// Makes the assumptions of `body` hold all its places, for its callers to check.
     pub fn pass_on(&self, body: usize, assumptions: &mut [Assumed]) {
-        for kind in [AssumptionKind::NoAlias, AssumptionKind::ExternalCall] {
+        for kind in
+            [AssumptionKind::NoAlias, AssumptionKind::ExternalCall, AssumptionKind::NoNewNode]
+        {
             let own = self.0.iter().filter(|each| (each.0, each.1) == (body, kind));
             let mut all = own.map(|each| each.2.clone());
             for assumed in assumptions.iter_mut().filter(|assumed| assumed.kind == kind) {

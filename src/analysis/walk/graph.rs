@@ -1,6 +1,6 @@
 //! The call graph, and its strongly connected components.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
@@ -55,6 +55,15 @@ impl CallGraph {
     /// The bodies whose results a body needs.
     pub fn dependencies(&self, body: usize) -> impl Iterator<Item = usize> + '_ {
         self.calls[body].bodies().chain(self.originals[body])
+    }
+
+    /// Whether a call of `body` can lead to a copy of it.
+    pub fn reaches_copy(&self, body: usize, is_copy: impl Fn(usize) -> bool) -> bool {
+        let (mut seen, mut pending) = (HashSet::from([body]), vec![body]);
+        while let Some(caller) = pending.pop() {
+            pending.extend(self.calls[caller].bodies().filter(|&callee| seen.insert(callee)));
+        }
+        seen.into_iter().any(is_copy)
     }
 
     fn find_components(&mut self) {

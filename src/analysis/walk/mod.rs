@@ -24,7 +24,7 @@ use crate::report;
 pub fn analyse_modules(modules: &[Module], options: &Options) -> Vec<Vec<report::Function>> {
     walk(modules, options, |state, copies, selected| {
         let mut profiles = if options.products { profiles(state, copies) } else { Vec::new() };
-        let result = |&body: &usize| unknowns::with_formula(state, body, state.finding(body));
+        let result = |&body: &usize| result(state, copies, body);
         let results: Vec<_> = selected.par_iter().map(result).collect();
         let mut lists = vec![Vec::new(); modules.len()];
         for (&body, mut function) in selected.iter().zip(results) {
@@ -33,6 +33,22 @@ pub fn analyse_modules(modules: &[Module], options: &Options) -> Vec<Vec<report:
         }
         lists
     })
+}
+
+fn result(state: &State, copies: &Specialisations, body: usize) -> report::Function {
+    let mut function = unknowns::with_formula(state, body, state.finding(body));
+    let is_copy = |other| copies.get(state.linked, other).is_some_and(|copy| copy.original == body);
+    // The rounds that a loop takes in a copy count only as the cost of a callee.
+    if !function.loops.is_empty()
+        && copies.has_copy(body)
+        && state.graph.reaches_copy(body, is_copy)
+    {
+        for the_loop in &mut function.loops {
+            *the_loop =
+                report::Loop { total: None, estimate: None, ..the_loop.clone() }.with_class(None);
+        }
+    }
+    function
 }
 
 fn profiles(state: &State, copies: &Specialisations) -> Vec<report::Profile> {

@@ -8,7 +8,7 @@ use crate::analysis::limits::{MAX_OUTPUT_BLOCKS, MAX_STATUS_BLOCKS};
 use crate::analysis::recursion;
 use crate::analysis::task::Task;
 use crate::backend::recursion::MAX_PROCEDURES;
-use crate::frontend::ir::{Function, Operation};
+use crate::frontend::ir::{Function, Operation, ValueId};
 use crate::frontend::lower::AllowedAssumptions;
 use crate::frontend::summary::{Case, Output, Transfer};
 
@@ -63,14 +63,21 @@ pub fn find(
 fn is_status(function: &Function) -> bool {
     let mut pending =
         Vec::from_iter(function.blocks.iter().filter_map(|block| block.terminator.result()));
-    let mut seen = BTreeSet::new();
+    let (mut seen, mut has_call) = (BTreeSet::new(), false);
+    let is_number = |&given: &ValueId| {
+        function[given].value_type == function.result && function.constant(given).is_none()
+    };
     while let Some(value) = pending.pop() {
         match function.operation(value) {
             _ if !seen.insert(value) => {}
             operation @ Operation::Phi(_) => pending.extend(operation.operands()),
-            Operation::Constant(_) | Operation::Call { .. } => {}
+            Operation::Constant(_) => {}
+            // A callee may hand a position back that it is given.
+            Operation::Call { arguments, .. } if !arguments.iter().all(is_number) => {
+                has_call = true
+            }
             _ => return false,
         }
     }
-    function.blocks.len() > MAX_STATUS_BLOCKS
+    has_call && function.blocks.len() > MAX_STATUS_BLOCKS
 }

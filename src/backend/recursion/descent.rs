@@ -15,6 +15,7 @@ pub struct Descent {
 
 impl Descent {
     pub fn of(bodies: &[Body]) -> Descent {
+        // Its runs are never witnesses, so no transition needs to be marked as approximate.
         let mut program = Program::default();
         for (caller, body) in bodies.iter().enumerate() {
             let source = &body.prepared.program;
@@ -26,7 +27,7 @@ impl Descent {
                 let rename =
                     |variable: Var| match body.parameters.iter().position(|&p| p == variable) {
                         Some(position) => Var::new(position),
-                        None if variable.is_temporary() => Var::unmodelled(variable.index()),
+                        None if variable.is_temporary() => variable,
                         None => Var::unmodelled(offset + variable.index()),
                     };
                 let renamed = |atom: &Atom| atom.map(|poly| poly.rename(rename));
@@ -36,7 +37,6 @@ impl Descent {
                     update: arguments
                         .map(|(v, value)| (Var::new(v), value.rename(rename)))
                         .collect(),
-                    approximate: true,
                     ..Transition::new(location(caller), location(call.callee))
                 });
             }

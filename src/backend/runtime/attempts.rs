@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::state::{Attempt, Finding, Runtime};
-use crate::algebra::{Class, Monomial};
+use crate::algebra::{Bound, Class, Monomial};
 use crate::backend::limits::{
-    ATTEMPT_WORK, LARGE_SCOPE, LONG_ATTEMPT_WORK, MAX_PHASES, MAX_UNROLLING, SMALL_SCOPE,
+    ATTEMPT_WORK, LARGE_SCOPE, LONG_ATTEMPT_WORK, MAX_PHASES, MAX_TIGHT_CONSTANT, MAX_UNROLLING,
+    SMALL_SCOPE,
 };
 use crate::backend::local::LocalBound;
 use crate::backend::ranking::{Pricing, Search};
@@ -109,7 +110,10 @@ impl<'a> Runtime<'_, 'a> {
         let found = is_guessed
             || search.can_decrease(target, &self.budget.portion(LONG_ATTEMPT_WORK))
                 && self.attempt(floor, &|pricing, budget| search.linear(target, pricing, budget));
-        if !found || !search.has_varying_steps() || !self.exceeds(target, floor) {
+        if !found
+            || !search.has_varying_steps()
+            || !self.exceeds(target, floor) && !self.is_loose(target)
+        {
             return;
         }
         // One function for all paths of a loop, as in bisection, bounds them together.
@@ -214,10 +218,18 @@ impl<'a> Runtime<'_, 'a> {
         targets: &[TransitionId],
         goal: Class,
     ) -> bool {
+        let tightens = matches!(attempt, Attempt::Sublinear | Attempt::Unrolling)
+            && scope.transitions.len() <= SMALL_SCOPE;
         attempt.technique().is_none_or(|technique| self.options.uses(technique))
-            && targets.iter().any(|&id| self.exceeds(id, goal))
+            && targets.iter().any(|&id| self.exceeds(id, goal) || tightens && self.is_loose(id))
             && self.budget.spend(100 + scope.transitions.len() as u64)
             && self.tried.insert((attempt, scope.transitions.clone(), targets.to_vec()))
+    }
+
+    /// Whether a count is a constant that a logarithm may improve on.
+    fn is_loose(&self, id: TransitionId) -> bool {
+        let count = self.knowledge.counts.of(id).and_then(Bound::as_constant);
+        count.is_some_and(|count| count > MAX_TIGHT_CONSTANT.into())
     }
 
     fn is_open(&self, scope: &Component) -> bool {

@@ -97,6 +97,18 @@ impl Flow {
         the_loop.blocks.iter().copied().filter(leaves).collect()
     }
 
+    /// The blocks whose edges to a loop's header close it.
+    pub fn latches(&self, the_loop: &Loop) -> Vec<BlockId> {
+        let sources = self.predecessors[the_loop.header].iter().copied();
+        sources.filter(|&source| the_loop.contains(source)).collect()
+    }
+
+    /// Whether every round of a loop passes one of its blocks.
+    pub fn is_always_passed(&self, block: BlockId, the_loop: &Loop) -> bool {
+        the_loop.contains(block)
+            && self.latches(the_loop).into_iter().all(|latch| self.dominates(block, latch))
+    }
+
     /// The blocks outside a loop that lead to its header.
     pub fn entries(&self, the_loop: &Loop) -> Vec<BlockId> {
         let sources = self.predecessors[the_loop.header].iter().copied();
@@ -118,6 +130,11 @@ impl Flow {
             }
         }
         found.into_iter().collect()
+    }
+
+    /// The blocks from which a path leads to `block`, and itself, in order.
+    pub fn reaching(&self, block: BlockId) -> Vec<BlockId> {
+        self.between(BlockId::MAX, &[block])
     }
 
     /// A loop is what lies on a cycle through its header without going to an earlier block.

@@ -416,6 +416,26 @@ impl Function {
         value
     }
 
+    /// Whether two values are written alike. Loads among them may still give different results.
+    pub fn is_same_expression(&self, left: ValueId, right: ValueId) -> bool {
+        use Operation::*;
+        let have_same_operands = || {
+            let [first, second] = [left, right].map(|value| self.operation(value).operands());
+            first.len() == second.len()
+                && first.into_iter().zip(second).all(|(a, b)| self.is_same_expression(a, b))
+        };
+        left == right
+            || match (self.operation(left), self.operation(right)) {
+                (Constant(a), Constant(b)) => a == b,
+                (Symbol(a), Symbol(b)) => a == b,
+                (Offset(a), Offset(b)) => a.constant == b.constant && have_same_operands(),
+                (Load { .. }, Load { .. }) | (Convert { .. }, Convert { .. }) => {
+                    have_same_operands()
+                }
+                _ => false,
+            }
+    }
+
     pub fn has_loop(&self) -> bool {
         let mut blocks = self.blocks.iter().enumerate();
         blocks.any(|(index, block)| block.terminator.successors().iter().any(|&next| next <= index))

@@ -7,6 +7,7 @@ mod function;
 mod poison;
 mod prune;
 mod symbol;
+mod trace;
 mod types;
 
 use std::collections::BTreeMap;

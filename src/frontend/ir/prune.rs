@@ -4,6 +4,7 @@ use super::{BlockId, Function, Operation, Operator, Point, Predicate, Terminator
 
 /// The value of each of a function's values, where that is constant.
 type Constants = Vec<Option<i64>>;
+pub(super) type Known<'k> = &'k dyn Fn(ValueId) -> Option<i64>;
 
 impl Function {
     /// Says whether it could.
@@ -39,7 +40,7 @@ impl Function {
             .for_each(|binding| binding.point.block = numbers[binding.point.block]);
         let blocks = std::mem::take(&mut self.blocks).into_iter().enumerate();
         for (_, mut block) in blocks.filter(|&(index, _)| is_live(index)) {
-            if let Some(only) = decided(&block.terminator, &constants) {
+            if let Some(only) = decided(&block.terminator, &|value| constants[value.index()]) {
                 block.terminator = Terminator::Jump(vec![only]);
             }
             let targets: Vec<&mut BlockId> = match &mut block.terminator {
@@ -66,9 +67,10 @@ impl Function {
                 continue;
             }
             for &value in &block.instructions {
-                constants[value.index()] = self.fold(value, &constants, &sources[index]);
+                constants[value.index()] =
+                    self.fold(value, &|operand| constants[operand.index()], &sources[index]);
             }
-            let targets = decided(&block.terminator, &constants)
+            let targets = decided(&block.terminator, &|value| constants[value.index()])
                 .map_or_else(|| block.terminator.successors(), |only| vec![only]);
             for target in targets {
                 if target <= index && sources[target].is_empty() {
@@ -81,11 +83,16 @@ impl Function {
     }
 
     /// Folds what conditions are made of. Arithmetic is left to lowering, which knows its flags.
-    fn fold(&self, value: ValueId, constants: &[Option<i64>], sources: &[BlockId]) -> Option<i64> {
+    pub(super) fn fold(
+        &self,
+        value: ValueId,
+        constants: Known,
+        sources: &[BlockId],
+    ) -> Option<i64> {
         let Type::Integer(width) = self[value].value_type else { return None };
         let read = |operand: ValueId, is_signed: bool| {
             let own = if let Type::Integer(own) = self[operand].value_type { own } else { 64 };
-            Some(extended(constants[operand.index()]?, own, is_signed))
+            Some(extended(constants(operand)?, own, is_signed))
         };
         let result = match *self.operation(value) {
             Operation::Convert { value, is_signed } => read(value, is_signed)?,
@@ -139,8 +146,8 @@ fn extended(bits: i64, width: u32, is_signed: bool) -> i128 {
 }
 
 /// The one block that a constant condition leads to.
-fn decided(terminator: &Terminator, constants: &[Option<i64>]) -> Option<BlockId> {
-    let value = constants[terminator.condition()?.index()]?;
+pub(super) fn decided(terminator: &Terminator, constants: Known) -> Option<BlockId> {
+    let value = constants(terminator.condition()?)?;
     match terminator {
         Terminator::Branch { then, otherwise, .. } => {
             Some(if value != 0 { *then } else { *otherwise })

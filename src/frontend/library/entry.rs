@@ -114,7 +114,7 @@ fn effects(entry: &Entry, call: &PlainCall) -> Effects {
 
 fn result_target(returns: Returns, call: &PlainCall) -> Target {
     match returns {
-        Returns::Fresh => Target::start_of(Effects::FRESH),
+        Returns::Fresh | Returns::Duplicate => Target::start_of(Effects::FRESH),
         Returns::First => Target::start_of(parameter(0)),
         Returns::Inside(index) => Target::onwards_in(parameter(call.positions[index])),
         Returns::Found(_) => Target::onwards_in(parameter(0)),
@@ -129,6 +129,8 @@ fn result(entry: &Entry, call: &PlainCall, expressions: &mut Expressions) -> Opt
         |is_signed| Some(Sort::Integer { width: call.arguments.result_width()?, is_signed });
     Some(match entry.returns {
         Returns::First => Returned::Argument(0),
+        Returns::Duplicate => Returned::Duplicate,
+        Returns::Setting => setting(call).map_or(Returned::Unknown, Returned::Fixed),
         Returns::ZeroAtZero => Returned::ZeroAtZero,
         Returns::Between(least, limits) => {
             Returned::Described(expressions.between(Some(least), limits, integer(least < 0)?).ok()?)
@@ -150,6 +152,15 @@ fn result(entry: &Entry, call: &PlainCall, expressions: &mut Expressions) -> Opt
         }
         _ => Returned::Unknown,
     })
+}
+
+/// The call as the name of an input, if nothing in the program can change the environment.
+fn setting(call: &PlainCall) -> Option<String> {
+    let changes = ["setenv", "putenv", "unsetenv", "clearenv", "environ", "_environ", "__environ"]
+        .map(|name| call.arguments.is_declared(name));
+    let name = String::from_utf8(call.arguments.string(0)?).ok()?;
+    let is_word = name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+    (is_word && !changes.contains(&true)).then(|| format!("getenv(\"{name}\")"))
 }
 
 fn magnitude(sort: Sort) -> Arc<Transfer> {

@@ -4,6 +4,7 @@ mod entry;
 mod expressions;
 mod format;
 mod prototype;
+pub mod streams;
 mod table;
 mod user;
 

@@ -20,6 +20,10 @@ pub enum Returns {
     Anything,
     /// New memory, or null.
     Fresh,
+    /// The same, with a copy of the string at the first argument.
+    Duplicate,
+    /// The value of the environment variable that the first argument names.
+    Setting,
     /// The first argument.
     First,
     /// Null, or a pointer into what this argument points to.
@@ -110,15 +114,20 @@ const TABLE: &[Entry] = &[
     entry("strncmp strncasecmp", "i(ppz)", &["c", "strlen(a)", "strlen(b)"], Anything, Nothing, Pure),
     entry("strcoll", "i(pp)", &["strlen(a) + strlen(b)"], Anything, Nothing, Errno),
     entry("strchr strrchr index rindex", "p(pi)", FIRST_STRING, Found("strlen(a)"), Nothing, Pure),
+    entry("strchrnul", "p(pi)", FIRST_STRING, Inside(0), Nothing, Pure),
+    entry("memmem", "p(pzpz)", &["b*d + b + d"], Inside(0), Nothing, Pure),
     entry("strpbrk", "p(pp)", SEARCH, Found("strlen(a)"), Nothing, Pure),
     entry("strstr strcasestr", "p(pp)", SEARCH, Found("strlen(a)"), Nothing, Pure),
     entry("strspn strcspn", "z(pp)", SEARCH, Between(0, FIRST_STRING), Nothing, Pure),
     entry("strcpy", "p(pp)", &["strlen(b)"], First, String("strlen(b)"), Pure),
     entry("stpcpy", "p(pp)", &["strlen(b)"], Inside(0), String("strlen(b)"), Pure),
     entry("strncpy", "p(ppz)", &["c"], First, Bytes { to: 0, length: 2 }, Pure),
+    entry("stpncpy", "p(ppz)", &["c"], Inside(0), Bytes { to: 0, length: 2 }, Pure),
+    entry("strlcpy", "z(ppz)", &["strlen(b)"], Anything, Bytes { to: 0, length: 2 }, Pure),
+    entry("strlcat", "z(ppz)", &["c + strlen(b)"], Anything, Through(0), Pure),
     entry("strcat", "p(pp)", &["strlen(a) + strlen(b)"], First, String("strlen(a) + strlen(b)"), Pure),
     entry("strncat", "p(ppz)", &["strlen(a) + c"], First, String("strlen(a) + c"), Pure),
-    entry("strdup", "p(p)", FIRST_STRING, Fresh, Nothing, Errno),
+    entry("strdup", "p(p)", FIRST_STRING, Duplicate, Nothing, Errno),
     entry("strndup", "p(pz)", &["b", "strlen(a)"], Fresh, Nothing, Errno),
     entry("strerror", "p(i)", FREE, Buffer, Nothing, Buffers),
     // ctype.h
@@ -139,16 +148,16 @@ const TABLE: &[Entry] = &[
     entry("atoi", "i(p)", FIRST_STRING, Anything, Nothing, Errno),
     entry("atol atoll", "l(p)", FIRST_STRING, Anything, Nothing, Errno),
     entry("atof", "f(p)", FIRST_STRING, Anything, Nothing, Errno),
-    entry("getenv", "p(p)", &[], Anything, Nothing, Pure),
+    entry("getenv", "p(p)", &[], Setting, Nothing, Pure),
     entry("strtol strtoll strtoul strtoull strtoimax strtoumax", "l(ppi)", FIRST_STRING, Anything, End, Errno),
     entry("strtod strtof strtold", "f(pp)", FIRST_STRING, Anything, End, Errno),
     entry("qsort", "v(pzzp)", &["b^2"], Anything, Permuted, Errno),
     entry("bsearch", "p(ppzzp)", &["log2(c + 1)"], Inside(1), Nothing, Pure),
     // stdio.h
-    entry("getchar", "i()", FREE, Between(-1, &["255"]), Nothing, Buffers),
-    entry("getc fgetc getc_unlocked", "i(p)", FREE, Between(-1, &["255"]), Nothing, Stream(0)),
-    entry("putchar", "i(i)", FREE, Anything, Nothing, Buffers),
-    entry("putc fputc putc_unlocked ungetc", "i(ip)", FREE, Anything, Nothing, Stream(1)),
+    entry("getchar getchar_unlocked", "i()", FREE, Between(-1, &["255"]), Nothing, Buffers),
+    entry("getc fgetc getc_unlocked fgetc_unlocked", "i(p)", FREE, Between(-1, &["255"]), Nothing, Stream(0)),
+    entry("putchar putchar_unlocked", "i(i)", FREE, Anything, Nothing, Buffers),
+    entry("putc fputc putc_unlocked fputc_unlocked ungetc", "i(ip)", FREE, Anything, Nothing, Stream(1)),
     entry("feof ferror fileno", "i(p)", FREE, Anything, Nothing, Errno),
     entry("clearerr rewind flockfile funlockfile", "v(p)", FREE, Anything, Nothing, Stream(0)),
     entry("fseek fseeko", "i(pli)", FREE, Anything, Nothing, Stream(0)),
@@ -156,19 +165,24 @@ const TABLE: &[Entry] = &[
     entry("fflush fclose", "i(p)", FREE, Anything, Nothing, AllStreams),
     entry("puts", "i(p)", FIRST_STRING, Anything, Nothing, Buffers),
     entry("perror", "v(p)", FIRST_STRING, Anything, Nothing, Buffers),
-    entry("fputs", "i(pp)", FIRST_STRING, Anything, Nothing, Stream(1)),
+    entry("fputs fputs_unlocked", "i(pp)", FIRST_STRING, Anything, Nothing, Stream(1)),
     entry("fopen fopen64", "p(pp)", FIRST_STRING, Fresh, Nothing, System),
     entry("remove", "i(p)", FIRST_STRING, Anything, Nothing, System),
     entry("fgets", "p(pip)", &["b"], Inside(0), Through(0), Stream(2)),
-    entry("fread", "z(pzzp)", &["b*c"], Between(0, &["c"]), Items, Stream(3)),
-    entry("fwrite", "z(pzzp)", &["b*c"], Between(0, &["c"]), Nothing, Stream(3)),
-    // setjmp.h, errno.h and unistd.h
+    entry("fread fread_unlocked", "z(pzzp)", &["b*c"], Between(0, &["c"]), Items, Stream(3)),
+    entry("fwrite fwrite_unlocked", "z(pzzp)", &["b*c"], Between(0, &["c"]), Nothing, Stream(3)),
+    // setjmp.h, errno.h, unistd.h, dirent.h and sys/socket.h
     entry("setjmp _setjmp", "i(p)", FREE, Anything, Through(0), Pure),
     entry("sigsetjmp __sigsetjmp", "i(pi)", FREE, Anything, Through(0), Pure),
     entry("__errno_location __error", "p()", FREE, ErrnoAddress, Nothing, Pure),
     entry("close", "i(i)", FREE, Anything, Nothing, System),
     entry("read", "z(ipz)", &["c"], Between(-1, &["c"]), Bytes { to: 1, length: 2 }, System),
     entry("write", "z(ipz)", &["c"], Between(-1, &["c"]), Nothing, System),
+    entry("pread pread64", "z(ipzl)", &["c"], Between(-1, &["c"]), Bytes { to: 1, length: 2 }, System),
+    entry("pwrite pwrite64", "z(ipzl)", &["c"], Between(-1, &["c"]), Nothing, System),
+    entry("recv", "z(ipzi)", &["c"], Anything, Bytes { to: 1, length: 2 }, System),
+    entry("send", "z(ipzi)", &["c"], Between(-1, &["c"]), Nothing, System),
+    entry("readdir readdir64", "p(p)", FREE, Inside(0), Nothing, Stream(0)),
 ];
 
 /// The functions of math.h, each also with the endings `f` and `l`.

@@ -6,6 +6,7 @@ mod linked;
 pub mod noreturn;
 mod site;
 mod specialise;
+mod streams;
 mod targets;
 
 pub use linked::Linked;
@@ -18,5 +19,6 @@ use super::ir::Module;
 pub fn link(modules: &[Module]) -> Linked<'_> {
     let mut linked = Linked::without_callback_facts(modules);
     linked.add_callback_facts();
+    linked.add_stream_facts();
     linked
 }

@@ -107,6 +107,10 @@ impl Specialisations {
         self.calls.get(&(body, call)).copied()
     }
 
+    pub fn has_copy(&self, body: usize) -> bool {
+        self.copies.iter().any(|copy| copy.original == body)
+    }
+
     /// What a body is a copy of, once the copies have been added.
     pub fn get(&self, linked: &Linked, body: usize) -> Option<&Specialised> {
         self.copies.get((body + self.copies.len()).checked_sub(linked.bodies.len())?)

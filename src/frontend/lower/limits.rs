@@ -44,6 +44,8 @@ pub const SPARE_FOR_INTEGERS: usize = 200;
 pub const MAX_EXITS: usize = 8;
 /// How many loops may say where an output lies in a string.
 pub const MAX_SCANS: usize = 3;
+/// In a loop with more blocks, two tests of one element are not kept for that reason.
+pub const MAX_COMPARING_BLOCKS: usize = 16;
 /// An outline tells the values of a smaller bit field apart: one often means "more follows".
 pub const MAX_DIGIT: i128 = 128;
 

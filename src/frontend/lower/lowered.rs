@@ -25,8 +25,8 @@ pub struct Lowered {
     pub has_elements: bool,
     /// Whether an outline might.
     pub has_data: bool,
-    /// Whether [`Goal::OwnClass`] has made an input of something in memory.
-    pub limits_memory: bool,
+    /// Whether some input stands for what the elements of an array or a list hold.
+    pub has_element_inputs: bool,
     pub view: View,
     pub output_sort: Sort,
     /// The inputs that are powers of two, each with its exponent.

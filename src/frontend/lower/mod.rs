@@ -1,11 +1,13 @@
 //! Turns a function, or one of its loops, into an integer program.
 //!
 //! `facts` are worked out once for a function. `slice` chooses the tests and values that matter,
-//! and has `values`, `calls` and `heap` add them to a `graph`. `execute` then follows the paths
+//! and has `values`, `calls` and `heap` add them to a `graph`, and `counters` the reasons why
+//! some loops end that no test shows. `execute` then follows the paths
 //! between loop heads, and makes a transition of each.
 
 mod calls;
 mod context;
+mod counters;
 mod execute;
 mod facts;
 mod graph;
@@ -22,7 +24,7 @@ use std::collections::BTreeSet;
 use context::Context;
 pub use facts::{FunctionFacts, global_name};
 use graph::{Builder, CellId, Measure, NodeId, Semantics};
-use heap::{Links, Sentinel};
+use heap::{Links, Ring, Sentinel};
 pub use lowered::{Lowered, Operand};
 pub use request::{AllowedAssumptions, Assumption, Goal, Request, Transfers, View};
 
@@ -64,6 +66,7 @@ impl Semantics for C {
         match *content {
             Content::Value { .. } => None,
             Content::Terminator { size, key } => Some(Box::new(Sentinel { size, key })),
+            Content::Ring { link } => Some(Box::new(Ring { link })),
             Content::Depth { ref links, is_total } => Some(Box::new(Links { links, is_total })),
         }
     }

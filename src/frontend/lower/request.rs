@@ -14,9 +14,8 @@ pub enum Goal<'a> {
     Cost,
     /// The same, but a call in a loop pays by how far it gets, where its callee allows that.
     AmortisedCost,
-    /// The cost with each call at one step, and with one more input: the largest magnitude of
-    /// anything in memory at the start. That gives a class for loops up to `rows[i].length`, though no bound.
-    OwnClass,
+    /// The same, with further inputs for what the elements of the given arrays and lists hold.
+    ElementCost,
     /// The back edges of one loop, from the values on entering it.
     Loop(usize),
     /// A value at the exit, which the program's one output then holds.
@@ -54,6 +53,12 @@ pub enum Assumption {
     Callee(ValueId),
     NoAlias(Place),
     Acyclic(Vec<i64>),
+    /// What makes a loop end that waits for a stream, a ring's head or a free slot.
+    Ends(usize),
+    /// That the function which this call reaches through a pointer makes no list longer.
+    NoNewNode(ValueId),
+    /// That nothing else changes this volatile local.
+    Volatile(ValueId),
     NoWrap(ValueId),
     /// That the arguments of a call are such that the callee's `no-wrap` can hold.
     Preconditions(ValueId),

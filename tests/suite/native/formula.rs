@@ -115,9 +115,21 @@ fn measure(name: &str, pointer: &str) -> Option<String> {
         }
         ("length", link) => format!("PROBE_LENGTH({pointer}, {link})"),
         ("signed" | "unsigned", "") => format!("PROBE_{}{pointer}", name.to_uppercase()),
+        ("ring", "") => format!("PROBE_RING({pointer}, next)"),
+        ("remaining", "") => format!("probe_remaining{pointer}"),
+        ("sum" | "maximum", "") => of_elements(name, &pointer[1..pointer.len() - 1])?,
         ("depth" | "nodes", "") => format!("probe_{name}{pointer}"),
         _ => format!("probe_count({pointer}, {} / 8)", name.strip_prefix("count")?),
     })
+}
+
+/// Over all the elements that a call can read in the runner's arrays of integers and of words.
+fn of_elements(name: &str, element: &str) -> Option<String> {
+    let (kind, element) =
+        element.strip_prefix("strlen(").map_or(("integers", element), |rest| ("words", rest));
+    let (array, rest) = element.split_at(word_length(element));
+    (rest.starts_with('[') && rest.trim_end_matches(')').ends_with(']'))
+        .then(|| format!("probe_{name}_of_{kind}({array})"))
 }
 
 fn is_selector(text: &str) -> bool {

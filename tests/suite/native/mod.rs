@@ -104,6 +104,13 @@ fn no_run_of_random_pitfalls_exceeds_a_bound() {
     hold_random("pitfalls", seeds(0..18), random_pitfalls);
 }
 
+#[test]
+fn no_run_of_random_everyday_code_exceeds_a_bound() {
+    hold_random("everyday", seeds(0..6), |seed| {
+        (generate(&["everyday"], seed), LEVELS[[0, 0, 2][seed as usize % 3]])
+    });
+}
+
 /// `BOUNDC_PROGRAM` names another file to try.
 #[test]
 fn no_run_of_a_treacherous_program_exceeds_a_bound() {

@@ -22,9 +22,15 @@ pub fn keeps_apart(
     callee: &Callee,
     assumptions: &[Assumed],
 ) -> bool {
-    let apart = assumptions.iter().filter(|assumed| assumed.kind == AssumptionKind::NoAlias);
-    let mut places = apart.flat_map(|assumed| &assumed.places);
-    !places.any(|place| builder.facts.contradicts(call, callee, AssumptionKind::NoAlias, place))
+    let is_about_places = |assumed: &&Assumed| {
+        matches!(assumed.kind, AssumptionKind::NoAlias | AssumptionKind::NoNewNode)
+    };
+    assumptions.iter().filter(is_about_places).all(|assumed| {
+        !assumed
+            .places
+            .iter()
+            .any(|place| builder.facts.contradicts(call, callee, assumed.kind, place))
+    })
 }
 
 /// The value that a callee's input has at a call.
@@ -72,6 +78,13 @@ pub fn actual(builder: &mut Builder, call: ValueId, input: &Input) -> NodeId {
                     builder.after(call),
                 )
             })
+        }
+        Source::Remaining(stream) => {
+            let node = stream.as_ref().map(|stream| actual(builder, call, stream));
+            let given = stream
+                .as_ref()
+                .and_then(|stream| argument(builder, call, stream.source.parameter()?));
+            heap::remaining(builder, node, given, call)
         }
         Source::Outcome(Output::Cost(_)) | Source::Hidden => None,
     };

@@ -107,7 +107,8 @@ pub fn price(builder: &mut Builder, call: ValueId) -> CallCost {
 
 /// The cost that a callee has for some inputs, if the goal lets the caller prove that it passes such.
 fn conditional<'c>(builder: &Builder, callee: &'c Callee) -> Option<&'c Conditional> {
-    let is_checked = matches!(builder.request.goal, Goal::Cost | Goal::AmortisedCost);
+    let is_checked =
+        matches!(builder.request.goal, Goal::Cost | Goal::AmortisedCost | Goal::ElementCost);
     callee.summary.conditional.as_deref().filter(|_| is_checked)
 }
 

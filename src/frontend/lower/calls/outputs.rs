@@ -5,11 +5,12 @@ use std::sync::Arc;
 use super::arguments;
 use crate::frontend::ir::{Predicate, Type, ValueId};
 use crate::frontend::lower::graph::{Builder, CellId, NodeId, Op};
+use crate::frontend::lower::heap;
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::request::Assumption;
 use crate::frontend::memory::{Read, Root, Span, Verdict};
 use crate::frontend::summary::{
-    AccessPath, Assumed, Callee, Content, Output, Returned, Sort, Start, Transfer,
+    AccessPath, Assumed, Callee, Content, Output, Returned, Sort, Source, Start, Transfer,
 };
 
 pub fn result(builder: &mut Builder, call: ValueId) -> NodeId {
@@ -50,6 +51,13 @@ fn described_result(builder: &mut Builder, call: ValueId, callee: &Callee) -> Op
             }
             apply(builder, call, transfer, callee.body.is_some())
         }
+        Returned::Duplicate => {
+            let length = arguments::actual(builder, call, callee.summary.inputs.first()?);
+            let copy = builder.arbitrary(sort, at);
+            builder.cells.copies.insert(copy, length);
+            copy
+        }
+        Returned::Fixed(name) => builder.shared_input(Source::Hidden, name, Interval::ALL),
         Returned::ZeroAtZero => {
             let (witness, value) = (
                 builder.value(arguments::argument(builder, call, 0)?),
@@ -72,6 +80,10 @@ fn described_result(builder: &mut Builder, call: ValueId, callee: &Callee) -> Op
 /// What a cell holds after a call that may write it, if the callee says.
 pub fn cell_after_call(builder: &mut Builder, id: CellId, call: ValueId) -> Option<NodeId> {
     let ([callee], (cell, _)) = (builder.callees(call), builder.cells.get(id)) else { return None };
+    if let Content::Depth { .. } | Content::Ring { .. } = cell.content {
+        let before = builder.facts.function[call].point;
+        return heap::adds_no_node(builder, call).then(|| heap::read(builder, id, before));
+    }
     let Content::Value { size, .. } = cell.content else {
         let (index, length) =
             callee.summary.strings.first().filter(|_| cell.content == Content::STRING)?;

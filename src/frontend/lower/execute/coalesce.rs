@@ -8,13 +8,21 @@ use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::summary::Input;
 use crate::program::{Program, Transition};
 
-/// Declares the variables, and returns what each stands for at the start, the bare names of the signed
-/// ones without a type, and the new numbers of the `pinned` ones, which are kept in any case.
+pub struct Declared {
+    /// What each variable stands for at the start.
+    pub inputs: Vec<Input>,
+    /// The bare names of the signed variables without a type.
+    pub signed: Vec<(Var, String)>,
+    /// The new numbers of the pinned variables.
+    pub renamed: BTreeMap<Var, Var>,
+}
+
+/// Declares the variables. The `pinned` ones are kept in any case.
 pub fn finish(
     program: &mut Program,
     mut slots: Vec<Slot>,
     pinned: impl Iterator<Item = Var>,
-) -> (Vec<Input>, Vec<(Var, String)>, BTreeMap<Var, Var>) {
+) -> Declared {
     program.variables = slots.iter().map(|slot| slot.declaration(String::new())).collect();
     let live = program.live_variables();
     for transition in &mut program.transitions {
@@ -73,7 +81,8 @@ pub fn finish(
     };
     program.variables = kept.iter().map(declaration).collect();
     let inputs = kept.iter().map(|&index| slots[index].input()).collect();
-    (inputs, signed, pinned.into_iter().map(|variable| (variable, renamed(variable))).collect())
+    let renamed = pinned.into_iter().map(|variable| (variable, renamed(variable))).collect();
+    Declared { inputs, signed, renamed }
 }
 
 /// Adds the ranges of the variables that a transition computes with.

@@ -75,7 +75,7 @@ pub fn run(
     let powers: Vec<_> = powers
         .map(|&(power, exponent)| (variables.of(&graph, power), variables.of(&graph, exponent)))
         .collect();
-    let limits_memory = graph.node_ids().any(|id| slice.has(id) && graph[id].limit.is_some());
+    let has_element_inputs = graph.node_ids().any(|id| slice.has(id) && graph[id].limit.is_some());
     program.exit = exit.map(|(location, output)| Exit { location, outputs: vec![output] });
     program.sites = slice.sites;
     let conditions = preconditions
@@ -85,7 +85,8 @@ pub fn run(
         .iter()
         .flat_map(|&pair| <[Var; 2]>::from(pair))
         .chain(conditions.flat_map(Poly::variables).filter(|v| !v.is_temporary()));
-    let (inputs, signed, renamed) = coalesce::finish(&mut program, variables.slots, pinned);
+    let coalesce::Declared { inputs, signed, renamed } =
+        coalesce::finish(&mut program, variables.slots, pinned);
     let powers = powers.iter().map(|pair| (renamed[&pair.0], renamed[&pair.1])).collect();
     let preconditions = preconditions.iter().map(|each| each.renamed(|v| renamed[&v])).collect();
 
@@ -109,7 +110,7 @@ pub fn run(
         assumptions,
         has_elements: graph.has_elements,
         has_data,
-        limits_memory,
+        has_element_inputs,
         view: context.request.view,
         output_sort,
         powers,

@@ -52,7 +52,7 @@ pub fn plans(region: Region, graph: &ValueGraph, slice: &Slice) -> BTreeMap<Bloc
                 plan.phis.push(id);
                 continue;
             }
-            Action::Compute(id) => uses.extend(graph[id].op.operands().into_iter().map(here)),
+            Action::Compute(id) => uses.extend(graph[id].dependencies().into_iter().map(here)),
             Action::Charge(index) => {
                 uses.extend(slice.charges[index].arguments.iter().map(|argument| here(argument.0)))
             }

@@ -12,7 +12,9 @@ use crate::frontend::ir::{
 };
 use crate::frontend::library;
 use crate::frontend::lower::interval::Interval;
-use crate::frontend::lower::limits::{MAX_LATER_LOOPS, MAX_NAME_SEARCH_VALUES};
+use crate::frontend::lower::limits::{
+    MAX_COMPARING_BLOCKS, MAX_LATER_LOOPS, MAX_NAME_SEARCH_VALUES,
+};
 use crate::frontend::memory::{Effects, Place, PointsTo, Read, Root, Span, Verdict, Write};
 use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Sort};
 use crate::frontend::symbols::Symbols;
@@ -184,6 +186,9 @@ impl<'a> FunctionFacts<'a> {
                 place,
                 &self.equal_pointers(call),
             ),
+            AssumptionKind::NoNewNode => {
+                self.names_body(&self.points_to.translate_place(call, place))
+            }
             _ => self.cost_of_named(&self.points_to.translate_place(call, place)) != Some(0),
         }
     }
@@ -238,15 +243,17 @@ impl<'a> FunctionFacts<'a> {
         worst
     }
 
-    /// Whether the function has neither written nor obtained any memory up to the end of a block.
-    pub fn is_untouched_through(&self, last: BlockId) -> bool {
+    /// Whether the function neither writes nor obtains any memory in these blocks.
+    pub fn is_untouched_in(&self, blocks: &[BlockId]) -> bool {
         let function = self.function;
         let obtains = |value: &ValueId| match function.operation(*value) {
             Operation::Call { .. } => function[*value].value_type == Type::Pointer,
             operation => matches!(operation, Operation::Allocate),
         };
-        self.writers[..=last].iter().all(Vec::is_empty)
-            && !function.blocks[..=last].iter().flat_map(|block| &block.instructions).any(obtains)
+        blocks.iter().all(|&block| {
+            self.writers[block].is_empty()
+                && !function.blocks[block].instructions.iter().any(obtains)
+        })
     }
 
     /// Whether a parameter's name still stands for its first value whenever a loop is entered.
@@ -279,6 +286,63 @@ impl<'a> FunctionFacts<'a> {
             holder.map(|variable| &*variable.name).or_else(|| self.callee_name(value))
         };
         tested.iter().find_map(name).unwrap_or("loop").to_owned()
+    }
+
+    /// Whether a small loop compares an element with the same variable more than once, so that
+    /// the outcomes depend on each other.
+    pub fn is_compared_again(&self, test: ValueId) -> bool {
+        let function = self.function;
+        let sides = |test: ValueId| match *function.operation(test) {
+            Operation::Compare { left, right, .. } if function.constant(right).is_none() => {
+                Some([left, right])
+            }
+            _ => None,
+        };
+        let is_element = |value: ValueId| {
+            matches!(*function.operation(function.unconverted(value)),
+            Operation::Load { address, .. } if function.base_of(address).1.is_none())
+        };
+        let the_loop =
+            self.flow.innermost[function[test].point.block].map(|index| &self.flow.loops[index]);
+        let Some((own, the_loop)) = sides(test).zip(the_loop) else { return false };
+        let is_alike = |[a, b]: [ValueId; 2]| {
+            function.is_same_expression(own[0], a) && function.is_same_expression(own[1], b)
+        };
+        let mut others =
+            the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
+        the_loop.blocks.len() <= MAX_COMPARING_BLOCKS
+            && own.into_iter().any(is_element)
+            && others.any(|&other| {
+                other != test
+                    && sides(other).is_some_and(|[a, b]| is_alike([a, b]) || is_alike([b, a]))
+            })
+    }
+
+    /// The one value that a phi of a loop's header takes on every back edge.
+    pub fn only_next(&self, phi: ValueId, the_loop: &Loop) -> Option<ValueId> {
+        let Operation::Phi(incoming) = self.function.operation(phi) else { return None };
+        let mut values =
+            incoming.iter().filter(|pair| the_loop.contains(pair.0)).map(|pair| pair.1);
+        let first = values.next().filter(|_| self.function[phi].point.block == the_loop.header)?;
+        values.all(|other| other == first).then_some(first)
+    }
+
+    /// Whether an address is that of a local which is only ever loaded and stored by name.
+    pub fn is_plain_local(&self, address: ValueId) -> bool {
+        let function = self.function;
+        let is_harmless = |user: ValueId| match *function.operation(user) {
+            Operation::Load { .. } => true,
+            Operation::Store { value, .. } => value != address,
+            ref other => !other.operands().contains(&address),
+        };
+        matches!(function.operation(address), Operation::Allocate)
+            && self.setjmp_calls.is_empty()
+            && function.instructions().all(is_harmless)
+    }
+
+    /// Whether the code names a function with a body among some pointees.
+    pub fn names_body(&self, pointees: &Place) -> bool {
+        self.points_to.candidates(pointees).any(|object| matches!(object.root, Root::Global(id) if object.depth() == 0 && self.symbols.has_body(id)))
     }
 
     /// Whether some loop starts at the index 1, or a little after a pointer.

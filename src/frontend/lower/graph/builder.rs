@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::cell::{Cell, CellId, Cells, Reader, Store};
 use super::data::ValueGraph;
 use super::node::{Address, NoWrap, Node, NodeId, Op, Spelling, TRUTH};
-use crate::frontend::ir::{BlockId, Point, Predicate, ValueId};
+use crate::frontend::ir::{BlockId, Loop, Point, Predicate, ValueId};
 use crate::frontend::lower::context::Context;
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::interval::Interval;
@@ -207,6 +207,44 @@ impl<'a> Builder<'a> {
         let node = self.fresh(Op::Input(source), sort, self.region.start);
         self[node].name = name;
         node
+    }
+
+    /// The input with this name, which stands for the same wherever it is asked for.
+    pub fn shared_input(&mut self, source: Source, name: &str, range: Interval) -> NodeId {
+        if let Some(&known) = self.cells.named.get(name) {
+            return known;
+        }
+        let input = self.input(source, Sort::Exact, Some(name.into()));
+        self[input].range = range;
+        self.cells.named.insert(name.into(), input);
+        input
+    }
+
+    /// A counter that starts at `first` on entering a loop, and that no back edge takes below zero.
+    pub fn countdown(
+        &mut self,
+        the_loop: &Loop,
+        mut first: impl FnMut(&mut Self, Point) -> Option<NodeId>,
+    ) -> Option<NodeId> {
+        self.facts.flow.is_natural(the_loop).then_some(())?;
+        let counter = self.fresh(
+            Op::Phi(Vec::new()),
+            Sort::Exact,
+            Point { block: the_loop.header, position: 0 },
+        );
+        let mut incoming = Vec::new();
+        for source in self.region.predecessors(the_loop.header) {
+            let end = Point::end_of(source);
+            incoming.push((
+                source,
+                match source >= the_loop.header {
+                    true => self.pure(Op::Countdown(counter), Sort::Exact, end),
+                    false => first(self, end)?,
+                },
+            ));
+        }
+        self[counter].op = Op::Phi(incoming);
+        Some(counter)
     }
 
     pub fn phi(

@@ -49,6 +49,8 @@ pub struct Cells {
     /// What a cell holds at the start of a block, or just after a write.
     pub known: HashMap<(CellId, Point), NodeId>,
     pub first: HashMap<(Address, Content), NodeId>,
+    /// The cell that each node was first read from.
+    pub origins: HashMap<NodeId, CellId>,
     /// The writers between a block's dominator and the block.
     pub approaches: HashMap<BlockId, Rc<[ValueId]>>,
     pub globals: HashMap<SymbolId, NodeId>,
@@ -56,8 +58,10 @@ pub struct Cells {
     pub moving: Vec<NodeId>,
     /// The number of nodes below a link, by the node that has it, that one's own number and rank.
     pub shares: HashMap<(NodeId, NodeId, usize), NodeId>,
-    /// The input that limits what has no name in memory.
-    pub largest: Option<NodeId>,
+    /// The inputs that are known by their names alone.
+    pub named: HashMap<String, NodeId>,
+    /// The length of the string that each of these pointers is a new copy of.
+    pub copies: HashMap<NodeId, NodeId>,
 }
 
 impl Cells {

@@ -171,9 +171,16 @@ pub struct Node {
     pub loaded_from: Option<Address>,
     /// The member that it was loaded from, if the access shows it.
     pub loaded_field: Option<Field>,
-    /// For an arbitrary value: an input that its magnitude does not exceed.
+    /// For an arbitrary value: a node that its magnitude does not exceed.
     pub limit: Option<NodeId>,
     pub no_wrap: NoWrap,
+}
+
+impl Node {
+    /// The nodes that must be known to compute this one.
+    pub fn dependencies(&self) -> SmallVec<[NodeId; 4]> {
+        self.op.operands().into_iter().chain(self.limit).collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

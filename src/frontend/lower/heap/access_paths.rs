@@ -49,7 +49,7 @@ pub fn follow_from(
     };
     let in_argument = || points_to.field(start.filter(|_| loads.is_empty())?, span);
     let place = match content {
-        Content::Depth { .. } => Place {
+        Content::Depth { .. } | Content::Ring { .. } => Place {
             field,
             ..cells::measured_place(builder, &targets.moved(Position::At(last)), content)
         },

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::constants;
+use super::{constants, held};
 use crate::frontend::ir::{BlockId, Operation, Point, Type, ValueId};
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
@@ -10,7 +10,7 @@ use crate::frontend::lower::graph::{
 };
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::request::{Assumption, Goal};
-use crate::frontend::memory::{Place, Read, Root, Span, Targets, Verdict};
+use crate::frontend::memory::{Place, Read, Span, Targets, Verdict};
 use crate::frontend::summary::{AccessPath, AssumptionKind, Content, Output, Sort, Source, Start};
 
 /// A measure of what `pointer` points to.
@@ -94,6 +94,7 @@ pub fn read(builder: &mut Builder, id: CellId, at: Point) -> NodeId {
         point = Point::end_of(facts.flow.dominator[block]);
     };
     builder.cells.known.extend(passed.into_iter().map(|start| ((id, start), node)));
+    builder.cells.origins.entry(node).or_insert(id);
     node
 }
 
@@ -166,8 +167,9 @@ fn after_write(builder: &mut Builder, id: CellId, writer: ValueId) -> Option<Nod
             {
                 return None;
             }
-            let fits =
-                target == cell.address && function[value].value_type == value_type && !is_volatile;
+            let fits = target == cell.address
+                && function[value].value_type == value_type
+                && (!is_volatile || builder.facts.is_plain_local(address));
             fits.then(|| builder.value(value))
         }
         (&Operation::Store { address, value, size, .. }, _) => {
@@ -192,6 +194,17 @@ pub fn unknown_content(builder: &mut Builder, cell: &Cell, reader: Reader, at: P
     let node = builder.arbitrary(sort_of(builder, cell, reader), at);
     if !matches!(cell.content, Content::Value { .. }) {
         builder[node].range = Interval::NATURAL;
+    }
+    // A string ends within its variable.
+    let base = &builder[cell.address.terms[0].0];
+    let size = base
+        .source_type
+        .filter(|_| matches!(base.object, Some(Storage::Local)) && cell.content == Content::STRING);
+    if let Some(size @ 1..) = size
+        .filter(|_| cell.address.offset >= 0 && cell.address.terms.len() == 1)
+        .map(|id| builder.facts.module.types.size(id))
+    {
+        builder[node].range = Interval::new(0, size.into());
     }
     node
 }
@@ -230,8 +243,12 @@ fn first_content(builder: &mut Builder, id: CellId, at: Point) -> NodeId {
             .and_then(|measure| measure.at_definition(builder, id, at)),
     };
     let node = derived.unwrap_or_else(|| free_content(builder, &cell, reader, at));
-    if derived.is_none() && matches!(builder.request.goal, Goal::OwnClass) {
-        limit_by_largest(builder, node, id, at);
+    if derived.is_none()
+        && matches!(builder.request.goal, Goal::ElementCost)
+        && held::is_as_given(builder, node, id, at, disturbs)
+    {
+        let name = name_of(builder, &cell).map(|spelling| spelling.text);
+        held::limit(builder, node, &cell, name.as_deref().unwrap_or("memory"), at);
     }
     if builder[node].name.is_none() && matches!(builder[node].op, Op::Phi(_) | Op::Arbitrary { .. })
     {
@@ -276,39 +293,6 @@ fn free_content(builder: &mut Builder, cell: &Cell, reader: Reader, at: Point) -
         builder[node].name = spelling.map(|spelling| spelling.text);
     }
     node
-}
-
-/// Makes a content count as an input without a name, if it is still as the caller left it.
-fn limit_by_largest(builder: &mut Builder, node: NodeId, id: CellId, at: Point) {
-    let (facts, (cell, _)) = (builder.facts, builder.cells.get(id));
-    let outermost = facts.flow.loops_around(at.block).last();
-    let last =
-        outermost.and_then(|index| facts.flow.loops[index].blocks.last()).unwrap_or(&at.block);
-    let is_given = cell.place.parts.iter().all(|part| match part.0.root {
-        Root::Parameter(_) | Root::Global(_) => true,
-        // What is only made later is not what is read here.
-        Root::Fresh(made) | Root::Opaque(made) => facts.function[made].point.block > *last,
-        Root::Local(_) | Root::Library => false,
-        Root::Elsewhere => facts.is_untouched_through(*last),
-    });
-    let is_address =
-        matches!(cell.content, Content::Value { value_type: Type::Pointer | Type::Other, .. });
-    if let Op::Input(_) = builder[node].op {
-        if builder[node].name.is_none() {
-            builder[node].name = Some("some memory".into());
-            builder[node].limit = Some(node);
-        }
-    } else if is_given
-        && !is_address
-        && !facts.writers[..=*last].iter().flatten().any(|&writer| disturbs(builder, id, writer))
-    {
-        let largest = builder
-            .cells
-            .largest
-            .unwrap_or_else(|| builder.input(Source::Hidden, Sort::Exact, Some("largest".into())));
-        builder[largest].range = Interval::NATURAL;
-        (builder.cells.largest, builder[node].limit) = (Some(largest), Some(largest));
-    }
 }
 
 fn path(builder: &Builder, cell: &Cell) -> Option<AccessPath> {

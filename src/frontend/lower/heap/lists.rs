@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use super::cells;
 use crate::algebra::{Atom, Poly, Var};
-use crate::frontend::ir::Point;
+use crate::frontend::ir::{Point, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
     Address, Builder, Cell, CellId, Measure, NodeId, Op, Reader, Spelling, Store,
 };
 use crate::frontend::lower::interval::Interval;
+use crate::frontend::lower::request::Assumption;
 use crate::frontend::memory::{Place, Position, Span, Targets};
-use crate::frontend::summary::{Case, Input, Sort, Source, Transfer};
+use crate::frontend::summary::{Assumed, AssumptionKind, Case, Input, Sort, Source, Transfer};
 
 /// Counts the links at these offsets on the longest way to null, or with `is_total` all nodes.
 pub struct Links<'l> {
@@ -90,6 +91,24 @@ impl Measure for Links<'_> {
         };
         Some((measure, graph::spell_pointer(builder, address, 0)?))
     }
+}
+
+/// Whether a call through a pointer may be taken to make no list or tree larger.
+pub fn adds_no_node(builder: &mut Builder, call: ValueId) -> bool {
+    let (facts, assumption) = (builder.facts, Assumption::NoNewNode(call));
+    let called = facts.function.operation(call).operands()[0];
+    let pointees = facts.pointees(called);
+    let is_unresolved =
+        matches!(builder.callees(call), [callee] if callee.unresolved == Some(called));
+    if !is_unresolved || facts.names_body(&pointees) || !builder.allows(&assumption) {
+        return false;
+    }
+    let message =
+        "the function that is called through a pointer adds no node to the list, and moves none within it".into();
+    let assumed = Assumed::new(AssumptionKind::NoNewNode, message, facts.function[call].line);
+    let places = Vec::from_iter(facts.points_to.outward_place(&pointees));
+    builder.graph.assumptions.insert(assumption, vec![Assumed { places, ..assumed }]);
+    true
 }
 
 fn length_name(builder: &Builder, address: &Address, link: i64) -> String {

@@ -3,8 +3,9 @@
 use super::{cells, elements};
 use crate::frontend::ir::{BlockId, Operation, ValueId};
 use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op, Reader};
+use crate::frontend::lower::request::Assumption;
 use crate::frontend::memory::Span;
-use crate::frontend::summary::Content;
+use crate::frontend::summary::{AssumptionKind, Content};
 
 pub fn load(builder: &mut Builder, load: ValueId, address: ValueId, size: i64) -> NodeId {
     let facts = builder.facts;
@@ -35,6 +36,22 @@ pub fn load(builder: &mut Builder, load: ValueId, address: ValueId, size: i64) -
         true => builder.arbitrary(facts.sort(load), builder.region.start),
         false => cells::read(builder, cell, builder.region.start),
     }
+}
+
+/// Whether a volatile load may be taken to give what the function has stored.
+pub fn is_left_alone(builder: &mut Builder, load: ValueId, address: ValueId) -> bool {
+    let facts = builder.facts;
+    let message = |_: &Builder| {
+        let name = facts.names().resident(address).map_or("local", |variable| &variable.name);
+        format!("nothing but the function itself changes the volatile {name}")
+    };
+    facts.is_plain_local(address)
+        && builder.assume(
+            Assumption::Volatile(address),
+            AssumptionKind::NoAlias,
+            facts.function[load].line,
+            message,
+        )
 }
 
 /// Notices the idiom `link = &node->next`, in which `*link` walks a list.

@@ -68,6 +68,9 @@ impl Measure for Sentinel {
         }
         // What a callee makes of a pointer is as far from that one's terminator as they differ.
         let pointer = cell.pointer().filter(|_| cell.content == Content::STRING)?;
+        if let Some(&length) = builder.cells.copies.get(&pointer) {
+            return Some(length);
+        }
         let Op::Apply { transfer, arguments, .. } = &builder[pointer].op else { return None };
         let is_pointer = |&(&argument, input): &(&NodeId, &Input)| {
             let is_address = matches!(

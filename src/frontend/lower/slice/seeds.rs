@@ -8,7 +8,7 @@ use crate::frontend::lower::calls::CallCost;
 use crate::frontend::lower::limits::{MAX_EXITS, MAX_SCANS};
 use crate::frontend::lower::lowered::CallSites;
 use crate::frontend::lower::request::{Goal, View};
-use crate::frontend::lower::{calls, heap, values};
+use crate::frontend::lower::{calls, counters, heap, values};
 use crate::frontend::summary::{Callee, Content, Output, Sort, Start};
 use crate::program::{Site, SiteKind};
 
@@ -21,7 +21,7 @@ impl Slicer<'_, '_> {
                 self.seed_output(progress);
             }
             Goal::Output(output) => self.seed_output(output),
-            Goal::Cost | Goal::AmortisedCost | Goal::OwnClass => self.count_all(),
+            Goal::Cost | Goal::AmortisedCost | Goal::ElementCost => self.count_all(),
         }
     }
 
@@ -37,29 +37,27 @@ impl Slicer<'_, '_> {
         self.slice.loops.insert(index, site);
         self.spare.variables += 1;
         self.spare.tests += 4;
-        let latches: Vec<_> =
-            flow.predecessors[the_loop.header].iter().filter(|&&p| p >= the_loop.header).collect();
+
         let exits = flow.exits(the_loop);
         let is_outline = self.builder.request.view == View::Outline;
         self.slice.has_data |= !self.is_plain && self.moves_by_data(the_loop);
         for &exit in &exits {
-            let is_always_met = latches.iter().all(|&&latch| flow.dominates(exit, latch));
+            let is_always_met = flow.is_always_passed(exit, the_loop);
             self.decide(exit, is_always_met || is_outline || exits.len() <= MAX_EXITS);
         }
         for &source in &self.builder.region.predecessors(the_loop.header) {
             self.mark_edges_of(source, false);
         }
-        self.pending
-            .extend(values::trusted_counter(self.builder, index).map(|counter| (counter, false)));
+        let counters =
+            [values::trusted_counter(self.builder, index), counters::counter(self.builder, index)];
+        self.pending.extend(counters.into_iter().flatten().map(|counter| (counter, false)));
     }
 
     fn count_call(&mut self, call: ValueId) {
         let (value, callees) = (&self.builder.facts.function[call], self.builder.callees(call));
         let goal = self.builder.request.goal;
-        let CallCost { bound: price, arguments, preconditions, shortfall, operands } = match goal {
-            Goal::OwnClass => CallCost::free(),
-            _ => calls::price(self.builder, call),
-        };
+        let CallCost { bound: price, arguments, preconditions, shortfall, operands } =
+            calls::price(self.builder, call);
         let is_recursive = matches!(goal, Goal::Cost) && callees.iter().any(Callee::is_followed);
         if is_recursive || !arguments.is_empty() || price.is_none() && self.is_plain {
             self.mark(value.point.block, is_recursive);
@@ -182,6 +180,15 @@ impl Slicer<'_, '_> {
             self.mark(block, false);
         }
         let flow = &facts.flow;
+        let tests_pointer = |exit: BlockId| {
+            let test =
+                function.blocks[exit].terminator.condition().map(|test| function.operation(test));
+            matches!(test, Some(&Operation::Compare { left, right, .. }) if function[left].value_type == Type::Pointer && function.constant(right) == Some(0))
+        };
+        // A count of a list's nodes is known only with the list's length beside it.
+        let is_count = *output == Output::Result && matches!(function.result, Type::Integer(32..));
+        self.builder.graph.has_elements |= is_count
+            && flow.loops.iter().flat_map(|the_loop| flow.exits(the_loop)).any(tests_pointer);
         if self.builder.request.view.has_sentinels() {
             for the_loop in flow.loops.iter().take(MAX_SCANS) {
                 flow.exits(the_loop)

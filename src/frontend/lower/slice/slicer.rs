@@ -217,7 +217,7 @@ impl Slicer<'_, '_> {
                 continue;
             }
             let node = &self.builder[id];
-            let operands = node.op.operands();
+            let operands = node.dependencies();
             let is_flag_value = |&operand: &NodeId| {
                 matches!(
                     self.builder[operand].op,
@@ -256,7 +256,11 @@ impl Slicer<'_, '_> {
         let has_constant = switch.is_some()
             || operands.iter().any(|&operand| self.builder.graph.as_constant(operand).is_some());
         let block = switch.unwrap_or(self.builder[node].home.block);
+        let comparison = self.builder.comparisons.get(&node);
+        let is_repeated_test =
+            comparison.is_some_and(|&test| self.builder.facts.is_compared_again(test));
         if !matches!(self.builder[node].op, Op::NullTest { .. })
+            && !is_repeated_test
             && !is_outline
             && operands.iter().any(|&o| self.is_noise(o, block, has_constant, 6))
         {
@@ -279,9 +283,12 @@ impl Slicer<'_, '_> {
         };
         let Some(reach) = self.reach(&operands, limit) else { return false };
         let is_repeated = self.builder.facts.flow.innermost[block].is_some();
-        if !(is_essential && (reach.varies || is_plain || !is_repeated)) {
+        if !(is_essential && (reach.varies || is_repeated_test || is_plain || !is_repeated)) {
             let is_context = !self.builder.region.contains(block);
-            let is_wanted = reach.touches_tracked || is_plain && !is_context || self.is_helper();
+            let is_wanted = reach.touches_tracked
+                || is_plain && !is_context
+                || self.is_helper()
+                || is_repeated_test;
             let spare = if is_plain { &mut self.plain_spare } else { &mut self.spare };
             if !is_wanted || spare.tests == 0 || reach.variables > spare.variables {
                 return false;

@@ -83,6 +83,11 @@ pub fn define(builder: &mut Builder, value: ValueId) -> NodeId {
         Operation::Load { address, size, is_volatile: false } => {
             heap::load(builder, value, address, size)
         }
+        Operation::Load { address, size, is_volatile: true }
+            if heap::is_left_alone(builder, value, address) =>
+        {
+            heap::load(builder, value, address, size)
+        }
         Operation::Call { .. } if builder.is_inside(value) => calls::result(builder, value),
         _ => builder.arbitrary(sort, at),
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::ir::{Loop, Point, Symbol, Type, ValueId};
-use crate::frontend::lower::graph::{Builder, NodeId, Op};
+use crate::frontend::lower::graph::{Builder, NodeId};
 use crate::frontend::lower::heap;
 use crate::frontend::lower::request::Assumption;
 use crate::frontend::summary::{
@@ -17,25 +17,9 @@ pub fn trusted_counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     let (facts, text) = (builder.facts, builder.request.trusted.get(&index)?);
     let the_loop = &facts.flow.loops[index];
     let assumption = Assumption::Trusted(index);
-    if !builder.allows(&assumption) || !facts.flow.is_natural(the_loop) {
-        return None;
-    }
-    let sources = builder.region.predecessors(the_loop.header);
-    let counter = builder.fresh(
-        Op::Phi(Vec::new()),
-        Sort::Exact,
-        Point { block: the_loop.header, position: 0 },
-    );
-    let mut incoming = Vec::new();
-    for source in sources {
-        let end = Point::end_of(source);
-        let operand = match source >= the_loop.header {
-            true => builder.pure(Op::Countdown(counter), Sort::Exact, end),
-            false => trusted_limit(builder, text, the_loop, end)?,
-        };
-        incoming.push((source, operand));
-    }
-    builder[counter].op = Op::Phi(incoming);
+    builder.allows(&assumption).then_some(())?;
+    let counter =
+        builder.countdown(the_loop, |builder, end| trusted_limit(builder, text, the_loop, end))?;
     let message = |_: &Builder| format!("the loop runs at most {text} times, as its comment says");
     builder.assume(assumption, AssumptionKind::Trusted, the_loop.line, message).then_some(counter)
 }

@@ -1,0 +1,103 @@
+//! Finds the functions that may move back in a stream or write to one, themselves or through their callees.
+
+use super::linked::Linked;
+use crate::frontend::ir::{Function, Operation, SymbolId, ValueId};
+use crate::frontend::library::streams;
+use crate::frontend::symbols::{LinkFacts, Symbols};
+
+impl Linked<'_> {
+    pub(super) fn add_stream_facts(&mut self) {
+        let (mut seekers, mut writers) = (Vec::new(), Vec::new());
+        for symbol in self.modules.iter().flat_map(|module| &module.symbols) {
+            let uses = self.uses.get(&symbol.id).into_iter().flatten();
+            let uses = uses.map(|&(body, _)| self.bodies[body].function);
+            if streams::seeks(&symbol.name) {
+                seekers.push(symbol.id);
+            } else if streams::standard_descriptor(&symbol.name) == Some(0) {
+                let assigning = uses.filter(|function| assigns(function, symbol.id));
+                seekers.extend(assigning.map(|function| function.symbol));
+            } else if streams::writes(&symbol.name) || streams::closes(&symbol.name) {
+                let writing = uses.filter(|function| !self.only_prints(function, symbol.id));
+                writers.extend(writing.map(|function| function.symbol));
+            }
+        }
+        self.mark_with_callers(seekers, |facts| &mut facts.may_seek);
+        self.mark_with_callers(writers, |facts| &mut facts.may_write_stream);
+    }
+
+    /// Whether each use of `writer` in a function is a call for the standard output or error.
+    fn only_prints(&self, function: &Function, writer: SymbolId) -> bool {
+        let is_writer = |value: &ValueId| function.symbol_at(*value) == Some(writer);
+        let is_output = |&argument: &ValueId| match *function.operation(argument) {
+            Operation::Load { address, .. } => function
+                .symbol_at(address)
+                .is_some_and(|id| streams::standard_descriptor(self.name(id)) > Some(0)),
+            _ => false,
+        };
+        function.instructions().all(|value| match function.operation(value) {
+            Operation::Call { callee, arguments } if is_writer(callee) => {
+                let descriptor = arguments.first().and_then(|&first| function.constant(first));
+                arguments.iter().any(is_output) || matches!(descriptor, Some(1 | 2))
+            }
+            operation => !operation.operands().iter().any(is_writer),
+        })
+    }
+
+    fn mark_with_callers(
+        &mut self,
+        mut pending: Vec<SymbolId>,
+        fact: fn(&mut LinkFacts) -> &mut bool,
+    ) {
+        let symbols = || self.modules.iter().flat_map(|module| &module.symbols);
+        let aliases =
+            Vec::from_iter(symbols().filter_map(|symbol| Some((symbol.alias?.target, symbol.id))));
+        let callbacks = Vec::from_iter(
+            symbols()
+                .filter(|symbol| symbol.is_function && symbol.is_address_taken)
+                .map(|symbol| symbol.id),
+        );
+        let mut has_marked_callback = false;
+        while let Some(id) = pending.pop() {
+            if std::mem::replace(fact(self.facts.entry(id).or_default()), true) {
+                continue;
+            }
+            let callers = self.uses.get(&id).into_iter().flatten();
+            pending.extend(callers.map(|&(body, _)| self.bodies[body].function.symbol));
+            pending.extend(aliases.iter().filter(|pair| pair.0 == id).map(|pair| pair.1));
+            if callbacks.contains(&id) && !std::mem::replace(&mut has_marked_callback, true) {
+                pending.extend(self.may_call_back(&callbacks));
+            }
+        }
+    }
+
+    /// The functions that call through a pointer, or that hand a function to another.
+    fn may_call_back(&self, callbacks: &[SymbolId]) -> Vec<SymbolId> {
+        let calls_back = |function: &&Function| {
+            function.instructions().any(|call| match function.operation(call) {
+                Operation::Call { callee, arguments } => match function.symbol_at(*callee) {
+                    Some(id) => {
+                        !self.has_body(id)
+                            && arguments
+                                .iter()
+                                .filter_map(|&given| function.symbol_at(given))
+                                .any(|id| callbacks.contains(&id))
+                    }
+                    None => true,
+                },
+                _ => false,
+            })
+        };
+        self.bodies
+            .iter()
+            .map(|body| body.function)
+            .filter(calls_back)
+            .map(|function| function.symbol)
+            .collect()
+    }
+}
+
+fn assigns(function: &Function, variable: SymbolId) -> bool {
+    function.instructions().any(|value| {
+        matches!(*function.operation(value), Operation::Store { address, .. } if function.symbol_at(address) == Some(variable))
+    })
+}

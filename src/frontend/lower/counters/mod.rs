@@ -1,0 +1,20 @@
+//! Counters that the source does not have, for loops whose end no test on integers shows.
+//!
+//! Each starts at a limit on the rounds of one entry, and falls by one in each round.
+
+mod bits;
+mod probes;
+mod reads;
+mod rings;
+
+use super::graph::{Builder, NodeId};
+use super::request::Assumption;
+
+pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
+    bits::counter(builder, index).or_else(|| {
+        builder.allows(&Assumption::Ends(index)).then_some(())?;
+        [reads::counter, rings::counter, probes::counter]
+            .into_iter()
+            .find_map(|find| find(builder, index))
+    })
+}

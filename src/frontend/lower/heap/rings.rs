@@ -1,0 +1,46 @@
+//! The size of a list that may be circular: the number of different nodes that a link leads to.
+
+use super::cells;
+use super::lists::Links;
+use crate::frontend::ir::Point;
+use crate::frontend::lower::facts::FunctionFacts;
+use crate::frontend::lower::graph::{
+    Address, Builder, Cell, CellId, Measure, NodeId, Reader, Spelling, Store,
+};
+use crate::frontend::memory::{Place, Targets};
+
+pub struct Ring {
+    pub link: i64,
+}
+
+impl Measure for Ring {
+    fn place(&self, facts: &FunctionFacts, targets: &Targets) -> Place {
+        Links { links: &[self.link], is_total: false }.place(facts, targets)
+    }
+
+    fn of(
+        &self,
+        builder: &mut Builder,
+        _: NodeId,
+        cell: Cell,
+        reader: Reader,
+        at: Point,
+    ) -> NodeId {
+        let cell = builder.cells.intern(cell, reader);
+        cells::read(builder, cell, at)
+    }
+
+    fn at_definition(&self, _: &mut Builder, _: CellId, _: Point) -> Option<NodeId> {
+        None
+    }
+
+    fn after_store(&self, _: &mut Builder, _: CellId, _: Store) -> Option<NodeId> {
+        None
+    }
+
+    fn name(&self, builder: &Builder, address: &Address) -> Option<(String, Spelling)> {
+        let (length, pointer) =
+            Links { links: &[self.link], is_total: false }.name(builder, address)?;
+        Some((length.replacen("length", "ring", 1), pointer))
+    }
+}

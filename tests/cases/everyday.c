@@ -1,0 +1,57 @@
+// Streams, bit loops, hash probes and what elements hold, each beside a near miss that has no bound.
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+struct link { int descriptor; };
+struct item { int count; };
+
+// expect count_lines: O(n) assuming finite-input
+int count_lines(FILE *in) { int lines = 0, c; while ((c = getc(in)) != EOF) lines += c == '\n'; fclose(in); return lines; }
+
+// expect drain: O(n) assuming finite-input
+int drain(struct link *link) { char c; int k = 0; while (read(link->descriptor, &c, 1) > 0) k++; return k; }
+
+// expect fills_then_drains: none
+int fills_then_drains(struct link *link) { write(link->descriptor, "0123456789", 10); return drain(link); }
+
+static void answer(struct link *link, char c) { write(link->descriptor, &c, 1); }
+// expect reads_its_answers: none
+void reads_its_answers(struct link *link) { char c; while (read(link->descriptor, &c, 1) > 0) if (c > 0) answer(link, c - 1); }
+
+static void refill(FILE *file) { fputs("0123456789", file); fflush(file); }
+// expect reads_after_refill: none
+int reads_after_refill(FILE *file) { int k = 0; refill(file); while (getc(file) != EOF) k++; return k; }
+
+// expect writes_to_its_input: none
+int writes_to_its_input(void) { int k = 0; write(0, "0123456789", 10); while (getchar() != EOF) k++; return k; }
+
+// expect replaces_its_input: none
+int replaces_its_input(FILE *file) { int k = 0; stdin = file; while (getchar() != EOF) k++; return k; }
+
+// expect reuses_a_descriptor: none
+int reuses_a_descriptor(int in, const char *path) { char c; int k = 0; close(in); open(path, O_RDONLY); while (read(in, &c, 1) > 0) k++; return k; }
+
+// expect set_bits: <= O(log n)
+int set_bits(unsigned word) { int k = 0; for (; word; word &= word - 1) k++; return k; }
+
+// expect free_slot: O(n) assuming acyclic
+unsigned free_slot(const int *slots, unsigned at, unsigned mask) { while (slots[at]) at = (at + 1) & mask; return at; }
+
+// expect three_laps: none
+int three_laps(const int *slots, unsigned at, unsigned mask) { int sum = 0, laps = 0; while (laps < 3) { sum += slots[at]; at = (at + 3) & mask; if (at == 0) laps++; } return sum; }
+
+// expect round_robin: none
+unsigned round_robin(const int *shares, unsigned at, unsigned count, int need) { while (need > 0) { need -= shares[at]; at = (at + 1) % count; } return at; }
+
+// expect total_length: O(n)
+size_t total_length(char **words, int n) { size_t total = 0; for (int i = 0; i < n; i++) total += strlen(words[i]); return total; }
+
+// expect spreads_the_first: none
+size_t spreads_the_first(char **words, int n) { size_t total = 0; for (int i = 1; i < n; i++) words[i] = words[0]; for (int i = 0; i < n; i++) total += strlen(words[i]); return total; }
+
+// expect all_counts: O(n^2)
+int all_counts(struct item **items, int n) { int total = 0; for (int i = 0; i < n; i++) for (int j = 0; j < items[i]->count; j++) total++; return total; }
+
+// expect redirects: none
+int redirects(struct item **items, int n, struct item *other) { int total = 0; for (int i = 0; i < n; i++) items[i] = other; for (int i = 0; i < n; i++) for (int j = 0; j < items[i]->count; j++) total++; return total; }
