@@ -31,6 +31,8 @@ pub enum Meaning {
     },
     /// The most back edges of this loop in one entry.
     Rounds(usize),
+    /// All its back edges in one activation.
+    TotalRounds(usize),
     /// How often `longjmp` comes back to this or another call of `setjmp`.
     Jumps(ValueId),
     /// The largest value on entering this loop.

@@ -43,6 +43,9 @@ pub const MIN_TYPE_CEILING: i64 = 127;
 pub const MIN_CAP: i64 = 1000;
 /// Conditions are sought on no more inputs than this.
 pub const MAX_CONDITIONED_INPUTS: usize = 6;
+/// A loop that lies deeper in a nest has one unknown for all its entries, since a formula doubles
+/// in length with each loop that it multiplies by.
+pub const MAX_MULTIPLIED_DEPTH: usize = 6;
 /// With more unknowns than this, the other functions of a recursion share one.
 pub const MAX_SHARED_UNKNOWNS: usize = 6;
 

@@ -201,3 +201,11 @@ fn lengths_in_unchanged_memory_give_a_bound() {
     assert_eq!(unchanged["own_class"], "O(n^2)");
     assert!(function(&source("sizes[i + 1] = 2 * sizes[i];"))["own_class"].is_null());
 }
+
+#[test]
+fn a_formula_grows_slowly_with_the_depth_of_a_nest() {
+    let nest = "while (more()) ".repeat(24);
+    let result = function(&format!("int more(void); void f(void) {{ {nest}; }}"));
+    let formula = result["formula"].as_str().unwrap();
+    assert!(formula.contains("total(more)") && formula.len() < 10_000, "{formula}");
+}

@@ -70,6 +70,12 @@ fn unknown(environment: &dyn Environment, body: usize, symbol: &Symbol) -> Optio
             loop_line(index),
             format!("the most rounds of the loop{within} in one entry"),
         ),
+        &Meaning::TotalRounds(index) => (
+            "total",
+            "loop",
+            loop_line(index),
+            format!("the most rounds of the loop{within} over all its entries in one activation"),
+        ),
         &Meaning::Jumps(call) => (
             "rounds",
             "loop",

@@ -10,7 +10,7 @@ use super::loops::Loops;
 use crate::algebra::{Bound, Class, Naming, Poly, Var};
 use crate::analysis::formula::{Formula, Meaning, Symbol, over_limits};
 use crate::analysis::growth::{CallGrowth, Growth};
-use crate::analysis::limits::{MAX_HOPEFUL_TRANSITIONS, SIDE_WORK};
+use crate::analysis::limits::{MAX_HOPEFUL_TRANSITIONS, MAX_MULTIPLIED_DEPTH, SIDE_WORK};
 use crate::analysis::task::Task;
 use crate::backend::{self, Outcome, SiteBounds};
 use crate::frontend::estimate::Estimate;
@@ -211,6 +211,8 @@ impl Adder<'_, '_, '_> {
         let is_first = self.started.insert(index);
         let site = self.attempt.lowered.loops[&index];
         let found = is_first.then(|| self.of_site(site, |bounds| &bounds.count)).flatten();
+        let facts = self.task.facts();
+        let header = facts.flow.loops[index].header;
         let rounds = match found {
             Some(found)
                 if self.attempt.site(site).count.is_some()
@@ -218,8 +220,12 @@ impl Adder<'_, '_, '_> {
             {
                 found
             }
+            _ if facts.flow.loops_around(header).count() > MAX_MULTIPLIED_DEPTH => {
+                let tested = facts.tested_name(&facts.flow.loops[index]);
+                let total = self.formula.add(Symbol::new(&tested, Meaning::TotalRounds(index)));
+                self.amount(total)
+            }
             found => {
-                let header = self.task.facts().flow.loops[index].header;
                 let product = self.visits(header, Some(index)) * self.rounds_per_entry(index);
                 found
                     .filter(|found| found.estimate.class() <= product.estimate.class())

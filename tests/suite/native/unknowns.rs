@@ -23,7 +23,7 @@ pub enum Measurement<'a> {
 }
 
 impl Unknown {
-    /// `None` for an unknown that spans several functions, or that counts jumps.
+    /// `None` for an unknown that spans several functions, or that counts jumps or the rounds of several entries.
     pub fn measurement(&self, function: &str) -> Option<Measurement<'_>> {
         let subject = self.name.split_once('(')?.1.strip_suffix(')')?;
         let place = self.message.split_once(subject).map_or("", |parts| parts.1);
