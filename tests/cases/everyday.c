@@ -55,3 +55,24 @@ int all_counts(struct item **items, int n) { int total = 0; for (int i = 0; i < 
 
 // expect redirects: none
 int redirects(struct item **items, int n, struct item *other) { int total = 0; for (int i = 0; i < n; i++) items[i] = other; for (int i = 0; i < n; i++) for (int j = 0; j < items[i]->count; j++) total++; return total; }
+
+struct node { struct node *next, *prev; int is_dead; };
+struct queue { struct node *head, *tail; };
+
+// expect joins_at_the_tail: none
+int joins_at_the_tail(struct queue *queue, struct node *more) { int k = 0; queue->tail->next = more; for (struct node *p = queue->head; p; p = p->next) k++; return k; }
+
+// expect splices_a_ring: none
+int splices_a_ring(struct node *head, struct node *other) { int k = 0; head->prev->next = other->next; other->prev->next = head; for (struct node *p = head->next; p != head; p = p->next) k++; return k; }
+
+// expect purges_its_start: none
+void purges_its_start(struct node *start) { struct node *p = start; do { if (p->is_dead) { p->prev->next = p->next; p->next->prev = p->prev; } p = p->next; } while (p != start); }
+
+// expect polls_slots: none
+int polls_slots(const int *slots, unsigned count, volatile int *stop) { unsigned at = 0; int odd = 0; while (!*stop) { if (slots[at]) odd ^= 1; at = (at + 1) % count; } return odd; }
+
+// expect reopens_its_input: none
+int reopens_its_input(const char *path) { int k = 0; close(0); open(path, O_RDONLY); while (getc(stdin) != EOF) k++; return k; }
+
+// expect answers_through_a_copy: none
+void answers_through_a_copy(int in) { struct link link = {in}; char c; while (read(in, &c, 1) > 0) if (c > 0) answer(&link, c - 1); }

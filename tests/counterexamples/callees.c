@@ -100,3 +100,6 @@ void calls_itself_with_a_flag(int again, int n) {
     if (again) { calls_itself_with_a_flag(0, n); calls_itself_with_a_flag(0, n); }
     for (int i = 0; i < n; i++) ;
 }
+
+// run pairs_of_a_ring: 500500 with length(h->next)=0, ring(h->next)=1001, maximum(ring(p->next))=1001
+void pairs_of_a_ring(node *h) { for (node *p = h->next; p != h; p = p->next) for (node *q = p->next; q != h; q = q->next) T; }

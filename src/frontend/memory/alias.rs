@@ -223,8 +223,17 @@ fn may_relink(write: &Write, place: &Place) -> bool {
         let length = member.end.filter(|_| !member.is_array).map(|end| end - member.start);
         place.field.is_some_and(|link| length >= Some(link.record_size))
     };
-    place.is_links
-        && write.field.is_none_or(holds_node)
+    let may_own = write.field.is_none_or(holds_node)
         && !place.parts.iter().any(|part| part.0 == write.object)
-        && place.parts.iter().any(is_owned)
+        && place.parts.iter().any(is_owned);
+    place.is_links && (may_own || writes_sibling_link(write, place))
+}
+
+/// Whether a write is to the link of a node that the list's owner reaches another way, as its tail.
+fn writes_sibling_link(write: &Write, place: &Place) -> bool {
+    let is_sibling = |&(node, link): &(Object, Span)| {
+        node.root == write.object.root && node.root != Root::Elsewhere && link.overlaps(write.span)
+    };
+    let is_same_type = place.field.zip(write.field).is_none_or(|(a, b)| a.record == b.record);
+    write.object.depth() > 0 && is_same_type && place.parts.iter().any(is_sibling)
 }

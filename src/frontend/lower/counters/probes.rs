@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::frontend::ir::{Function, Loop, Operation, Operator, ValueId};
+use crate::frontend::ir::{BlockId, Function, Loop, Operation, Operator, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph::{Builder, NodeId, Op};
 use crate::frontend::lower::request::Assumption;
@@ -59,23 +59,35 @@ fn reads_slot(facts: &FunctionFacts, the_loop: &Loop, index: ValueId) -> bool {
             .any(|part| function.unconverted(part) == index)
     };
     let is_slot_load = |value: &ValueId| matches!(*function.operation(*value), Operation::Load { address, is_volatile: false, .. } if is_slot(address));
-    let is_other_variable = |value: &ValueId| {
-        function[*value].point.block == the_loop.header
-            && matches!(function.operation(*value), Operation::Phi(_))
+    let is_other_variable = |value: &ValueId| match function.operation(*value) {
+        Operation::Phi(_) => function[*value].point.block == the_loop.header,
+        Operation::Load { is_volatile, .. } => *is_volatile,
+        Operation::Call { arguments, .. } => {
+            arguments.iter().all(|&given| function.constant(given).is_some())
+        }
+        _ => false,
     };
     let is_read_always =
         |value: &ValueId| facts.flow.is_always_passed(function[*value].point.block, the_loop);
-    let tested = tested_values(function, the_loop, index);
-    !facts.flow.exits(the_loop).is_empty()
+    let tested = tested_values(function, the_loop, &the_loop.blocks, index);
+    tested_values(function, the_loop, &facts.flow.exits(the_loop), index).iter().any(is_slot_load)
         && tested.iter().any(|value| is_slot_load(value) && is_read_always(value))
         && !tested.iter().any(is_other_variable)
 }
 
-/// The values of a round that the loop's branches depend on, as far back as the index.
-fn tested_values(function: &Function, the_loop: &Loop, index: ValueId) -> BTreeSet<ValueId> {
-    let blocks = || the_loop.blocks.iter().map(|&block| &function.blocks[block]);
-    let own = BTreeSet::from_iter(blocks().flat_map(|block| &block.instructions));
-    let mut pending = Vec::from_iter(blocks().filter_map(|block| block.terminator.condition()));
+/// The values of a round that the branches of some blocks depend on, as far back as the index.
+fn tested_values(
+    function: &Function,
+    the_loop: &Loop,
+    blocks: &[BlockId],
+    index: ValueId,
+) -> BTreeSet<ValueId> {
+    let own = BTreeSet::from_iter(
+        the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions),
+    );
+    let mut pending = Vec::from_iter(
+        blocks.iter().filter_map(|&block| function.blocks[block].terminator.condition()),
+    );
     let mut tested = BTreeSet::new();
     while let Some(value) = pending.pop() {
         if value != index && own.contains(&value) && tested.insert(value) {

@@ -26,7 +26,8 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         .instructions
         .iter()
         .filter_map(|&phi| walk(facts, the_loop, phi));
-    let walk = walks.into_iter().find(|&walk| stops_at_head(facts, the_loop, walk))?;
+    let (walk, heads) =
+        walks.into_iter().find_map(|walk| Some((walk, heads(facts, the_loop, walk)?)))?;
     facts::expects_cycle(facts, walk.step, walk.phi, &[walk.link].into()).then_some(())?;
 
     let (content, line) = (Content::Ring { link: walk.link }, the_loop.line);
@@ -46,6 +47,12 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         Vec::from_iter(the_loop.blocks.iter().flat_map(|&block| &facts.writers[block]).copied());
     writers.retain(|&writer| heap::disturbs(builder, links, writer));
     let unlinks = writers.iter().any(|&writer| takes_node_out(facts, walk, writer));
+    // A walk that takes out the node at which it is to stop never comes back to it.
+    let is_head = |first: &ValueId| {
+        let node = |value: ValueId| function.base_of(value).0;
+        heads.iter().any(|&head| function.is_same_expression(node(*first), node(head)))
+    };
+    (!unlinks || !function.operation(walk.phi).operands().iter().any(is_head)).then_some(())?;
     writers
         .into_iter()
         .all(|writer| {
@@ -86,9 +93,9 @@ fn walk(facts: &FunctionFacts, the_loop: &Loop, phi: ValueId) -> Option<Walk> {
     })
 }
 
-/// Whether each round leaves at a node that is fixed beforehand. A loop that also tests for null
-/// does not count on a ring.
-fn stops_at_head(facts: &FunctionFacts, the_loop: &Loop, walk: Walk) -> bool {
+/// The nodes, fixed beforehand, that the walk is compared with, if each round leaves at one. A loop
+/// that also tests for null does not count on a ring.
+fn heads(facts: &FunctionFacts, the_loop: &Loop, walk: Walk) -> Option<Vec<ValueId>> {
     let function = facts.function;
     let is_node = |value: ValueId| {
         [(walk.phi, Some(walk.node)), (walk.step, Some(0))].contains(&function.base_of(value))
@@ -113,7 +120,9 @@ fn stops_at_head(facts: &FunctionFacts, the_loop: &Loop, walk: Walk) -> bool {
         Some((end, !the_loop.contains(if_equal) && facts.flow.is_always_passed(block, the_loop)))
     };
     let ends = Vec::from_iter(the_loop.blocks.iter().filter_map(|&block| end_at(block)));
-    ends.iter().all(|end| function.constant(end.0).is_none()) && ends.iter().any(|end| end.1)
+    let stops =
+        ends.iter().all(|end| function.constant(end.0).is_none()) && ends.iter().any(|end| end.1);
+    stops.then(|| ends.iter().map(|end| end.0).collect())
 }
 
 /// Whether a store is `node->prev->next = node->next`, which changes nothing ahead of the walk.

@@ -82,9 +82,21 @@ fn comes_full_circle(facts: &FunctionFacts, pointer: ValueId, the_loop: &Loop) -
     };
     // Two loads from one place count as one value here.
     let is_same = |a: ValueId, b: ValueId| a == b || link(a).is_some() && link(a) == link(b);
+    // The same, and where the walk of a loop around this one has started.
+    let origins = |value: ValueId| {
+        std::iter::successors(Some(function.base_of(value).0), |&held| {
+            let block = function[held].point.block;
+            match function.operation(held) {
+                Operation::Phi(incoming) if facts.flow.is_header(block) => {
+                    Some(function.base_of(incoming.iter().find(|pair| pair.0 < block)?.1).0)
+                }
+                _ => Some(link(held)?.0),
+            }
+        })
+    };
     let is_start = |end: ValueId| {
         let firsts = incoming.iter().filter(|pair| pair.0 < the_loop.header);
-        firsts.flat_map(|pair| holders(pair.1)).any(|first| is_same(first, function.base_of(end).0))
+        firsts.flat_map(|pair| origins(pair.1)).any(|first| is_same(first, function.base_of(end).0))
     };
     let is_carried = |value: ValueId| {
         matches!(function.operation(value), Operation::Phi(_))

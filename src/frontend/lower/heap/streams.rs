@@ -70,7 +70,11 @@ impl Stream {
         let leads_to_stream =
             || arguments.iter().any(|&argument| self.is_reached_from(function, argument));
         if direct.is_some_and(|id| facts.symbols.has_body(id)) {
-            return !known.may_write_stream || !self.is_global && !leads_to_stream();
+            let is_stored = || {
+                function.instructions().any(|store| matches!(function.operation(store), Operation::Store { value, .. } if is_given(value)))
+            };
+            return !known.may_write_stream
+                || !(self.is_global || is_stored() || leads_to_stream());
         }
         let name = facts.callee_name(call).unwrap_or_default();
         if streams::leaves_content(name) || streams::closes(name) && self.is_over_at(facts, call) {
@@ -78,6 +82,9 @@ impl Stream {
         }
         let changes = streams::writes(name) || streams::closes(name);
         match self.given {
+            Some(stream) if changes && names_standard_input(facts, &[stream]) => {
+                !names_standard_input(facts, arguments)
+            }
             Some(_) => !arguments.iter().any(is_given),
             None if self.is_standard => !(changes && names_standard_input(facts, arguments)),
             None => !(changes && (self.is_global || leads_to_stream())),
