@@ -5,6 +5,8 @@ mod graph;
 mod outputs;
 mod schedule;
 mod state;
+#[cfg(test)]
+mod tests;
 
 use graph::CallGraph;
 use rayon::prelude::*;

@@ -17,6 +17,8 @@ mod limits;
 mod lowered;
 mod request;
 mod slice;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use std::collections::BTreeSet;
