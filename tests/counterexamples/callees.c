@@ -74,7 +74,7 @@ HELPER void retry(void) { setjmp(again); T; if (++tries < 1000) longjmp(again, 1
 void jumping_callback(void) { apply(retry); }
 
 struct item { long value; CIRCLEQ_ENTRY(item) link; }; CIRCLEQ_HEAD(items, item);
-// run circle_queue: 1000 with length_cqe_next(h->cqh_first)=0, ring_cqe_next(h->cqh_first)=1001
+// run circle_queue: 1000 with length_link_cqe_next(h->cqh_first)=0, ring_link_cqe_next(h->cqh_first)=1001
 void circle_queue(struct items *h) { struct item *p; CIRCLEQ_FOREACH(p, h, link) T; }
 struct list_head { struct list_head *next, *prev; }; struct entry { struct list_head list; int value; };
 #define ENTRY(p) ((struct entry *)((char *)(p) - offsetof(struct entry, list)))

@@ -52,3 +52,12 @@ void set_through_alias(void);
 // run variable_alias: 1000
 void variable_alias(void) { shared = 1; set_through_alias(); COUNT(shared); }
 #endif
+
+struct on_two_lists { int key; struct { struct on_two_lists *prev; } old, young; };
+// run second_list: 0; names length_young_prev(p)
+void second_list(struct on_two_lists *p) { while (p) p = p->young.prev; }
+
+struct hashed { struct hashed *next; struct { struct hashed *next; } chain; };
+struct bucket { int count; struct hashed first; };
+// run nested_link_of_embedded_node: 0; names chain_next(
+void nested_link_of_embedded_node(struct bucket *b) { for (struct hashed *p = &b->first; p; p = p->chain.next) ; }

@@ -114,8 +114,14 @@ pub fn adds_no_node(builder: &mut Builder, call: ValueId) -> bool {
 fn length_name(builder: &Builder, address: &Address, link: i64) -> String {
     let selector = address.base().zip(address.offset.checked_add(link));
     let selector = selector.and_then(|(base, offset)| graph::link_selector(builder, base, offset));
+    // A link inside a member of the node may have a namesake in another.
+    let is_nested =
+        |selector: &str| selector.matches('.').count() > 1 + usize::from(address.offset != 0);
     match selector.as_deref().map(|selector| (selector, graph::last_word(selector))) {
-        Some((selector, last)) if last == "next" && selector != ".next" && address.offset == 0 => {
+        Some((selector, last))
+            if is_nested(selector)
+                || last == "next" && selector != ".next" && address.offset == 0 =>
+        {
             format!("length{}", selector.replace(['.', '['], "_").replace(']', ""))
         }
         Some((_, last)) if last == "next" => "length".into(),
