@@ -86,13 +86,15 @@ void probe_callee(long name, long steps) {
 
 void probe_name(long name) { calls[depth].name = name; }
 
-// The unknowns of a recursion cover the activations inside it.
+// The unknowns of a recursion cover the activations inside it. Where the depth has a bound, no
+// unknown shows the recursion, so only a call by the function itself counts.
 static void pass_outwards(const struct watch *inner) {
   const struct probe_formula *formula = inner->formula;
-  int is_recursive = 0, at = watch_count - 1;
-  for (int i = 0; i < formula->count; i++) is_recursive |= formula->roles[i] == PROBE_ACTIVATIONS;
-  while (is_recursive && at >= 0 && watches[at].claim != inner->claim) at--;
-  for (int i = 0; is_recursive && at >= 0 && i < formula->count; i++) {
+  int least_depth = inner->depth - 1, at = watch_count - 1;
+  for (int i = 0; i < formula->count; i++)
+    if (formula->roles[i] == PROBE_ACTIVATIONS) least_depth = 0;
+  while (at >= 0 && watches[at].depth >= least_depth && watches[at].claim != inner->claim) at--;
+  for (int i = 0; at >= 0 && watches[at].claim == inner->claim && i < formula->count; i++) {
     probe_number *outer = &watches[at].leaves[i];
     if (formula->roles[i] == PROBE_ACTIVATIONS) *outer += inner->leaves[i];
     else if (formula->roles[i] != PROBE_GIVEN) *outer = fmaxl(*outer, inner->leaves[i]);
