@@ -59,15 +59,29 @@ impl Rational {
             && top != i64::MIN
         {
             // Denominators are mostly tiny, and one division brings the numerator down to them.
-            let common = (top % bottom).gcd(&bottom);
+            let common = if bottom == 1 { 1 } else { (top % bottom).gcd(&bottom) };
             let (top, bottom) =
                 if common == 1 { (top, bottom) } else { (top / common, bottom / common) };
             if let Some(bottom) = std::num::NonZeroI64::new(bottom) {
                 return Rational(Repr::Small(top, bottom));
             }
         }
-        let common = (numerator % denominator).gcd(&denominator);
+        let common = if denominator == 1 { 1 } else { (numerator % denominator).gcd(&denominator) };
         BigRational::new_raw((numerator / common).into(), (denominator / common).into()).into()
+    }
+
+    /// `denominator` must be positive. Euclid's steps reach machine integers far sooner than the
+    /// binary algorithm of `num-bigint` ends.
+    fn big_ratio(numerator: BigInt, denominator: BigInt) -> Rational {
+        let (mut larger, mut smaller) = (denominator.clone(), numerator.abs() % &denominator);
+        let common = loop {
+            match (larger.to_u128(), smaller.to_u128()) {
+                (Some(left), Some(right)) => break left.gcd(&right).into(),
+                (None, Some(0)) => break larger,
+                _ => (smaller, larger) = (larger % &smaller, smaller),
+            }
+        };
+        BigRational::new_raw(numerator / &common, denominator / common).into()
     }
 
     pub fn to_big(&self) -> BigRational {
@@ -204,7 +218,10 @@ impl Rational {
                 _ if self.is_integer() && other.is_integer() => {
                     (self.to_big().numer() + other.to_big().numer()).into()
                 }
-                _ => (self.to_big() + other.to_big()).into(),
+                _ => {
+                    let ((a, c), (b, d)) = (self.to_big().into_raw(), other.to_big().into_raw());
+                    Self::big_ratio(a * &d + b * &c, c * d)
+                }
             },
         }
     }
@@ -230,7 +247,10 @@ impl Rational {
                 None if self.is_integer() && other.is_integer() => {
                     (self.to_big().numer() * other.to_big().numer()).into()
                 }
-                None => (self.to_big() * other.to_big()).into(),
+                None => {
+                    let ((a, c), (b, d)) = (self.to_big().into_raw(), other.to_big().into_raw());
+                    Self::big_ratio(a * b, c * d)
+                }
             },
         }
     }
@@ -241,7 +261,7 @@ impl Rational {
                 Self::reduced(wide(a, d * b.signum()), wide(c, b.abs()))
             }
             (None, Some((b, _))) if b != 0 => self.times(&Rational::ONE.over(other)),
-            _ => (self.to_big() / other.to_big()).into(),
+            _ => self.times(&other.to_big().recip().into()),
         }
     }
 }

@@ -123,7 +123,7 @@ impl Target {
             }
             Target::Described(name, summary) => bodiless(name, Arc::clone(summary), None),
             Target::Unresolved(pointer, summary) => {
-                bodiless("a function pointer", Arc::clone(summary), Some(*pointer))
+                bodiless(Callee::UNRESOLVED, Arc::clone(summary), Some(*pointer))
             }
             Target::Repeating(id, callback) => {
                 let (name, callback) = (site.linked.name(*id), callback.callee(site, summaries));

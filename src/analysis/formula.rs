@@ -4,8 +4,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::algebra::{Bound, Poly, Var};
+use crate::algebra::{Bound, Naming, Poly, Var};
 use crate::frontend::ir::ValueId;
+use crate::frontend::lower::Lowered;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Formula {
@@ -72,6 +73,19 @@ impl Formula {
             self.symbols.push(symbol);
             self.symbols.len() - 1
         }))
+    }
+
+    /// A polynomial in a program's inputs, as a bound over the symbols.
+    pub fn import(&mut self, lowered: &Lowered, poly: &Poly) -> Option<Bound> {
+        poly.variables().all(|variable| lowered.program.is_input(variable)).then_some(())?;
+        Some(Bound::distance(&poly.rename(|variable| {
+            let parameter = lowered.inputs[variable.index()].source.parameter();
+            let meaning = Meaning::Input {
+                parameter,
+                is_nonnegative: lowered.program.is_nonnegative(variable),
+            };
+            self.variable(Symbol::new(&lowered.exact_name(variable), meaning))
+        })))
     }
 
     /// An unknown as a bound.

@@ -154,8 +154,20 @@ impl<'t, 'a> Task<'t, 'a> {
         inherited
     }
 
+    /// What a lowering takes for granted, without the callees' costs.
+    pub fn own_assumptions(&self, lowered: &Lowered) -> BTreeSet<Assumed> {
+        lowered.assumptions.values().flatten().cloned().chain(self.halting_assumptions()).collect()
+    }
+
+    /// The same with them.
+    pub fn assumptions_of_cost(&self, lowered: &Lowered) -> BTreeSet<Assumed> {
+        let mut all = self.own_assumptions(lowered);
+        all.extend(lowered.calls.keys().flat_map(|&call| self.inherited_assumptions(call)));
+        all
+    }
+
     /// What taking empty loops as the end of the run has assumed.
-    pub fn halting_assumptions(&self) -> impl Iterator<Item = Assumed> + '_ {
+    fn halting_assumptions(&self) -> impl Iterator<Item = Assumed> + '_ {
         let message = "the steps of an empty endless loop are not counted";
         self.function
             .halts

@@ -342,6 +342,13 @@ pub struct Callee {
 }
 
 impl Callee {
+    pub const UNRESOLVED: &str = "a function pointer";
+
+    /// False for whatever an unresolved pointer leads to, whose name only describes it.
+    pub fn is_named(&self) -> bool {
+        self.name != Callee::UNRESOLVED
+    }
+
     /// Whether it is part of a recursion whose bound is being sought.
     pub fn is_followed(&self) -> bool {
         self.is_recursive && !self.summary.costs.is_empty()

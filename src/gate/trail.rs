@@ -82,7 +82,7 @@ impl<'report> Tracker<'report> {
             let (name, is_last) = (&function.name, index + 1 == product.path.len());
             let over = if is_last { format!(" over {}", product.subject) } else { String::new() };
             let message = match &factor.role {
-                Role::Loop(_) => {
+                Role::Loop => {
                     let found = function.loops.iter().find(|found| found.line == factor.line);
                     let count = found.and_then(|found| found.per_entry.as_ref());
                     let count = count.map_or("~n times (estimated)".into(), |count| {

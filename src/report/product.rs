@@ -47,8 +47,7 @@ pub(crate) struct Factor {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Role {
-    /// With its index among the function's loops.
-    Loop(usize),
+    Loop,
     /// With the callee's name.
     Call(String),
     Recursion,

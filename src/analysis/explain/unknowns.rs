@@ -123,7 +123,7 @@ fn unknown(environment: &dyn Environment, body: usize, symbol: &Symbol) -> Optio
             let mut callees =
                 calls.flat_map(|(call, callees)| callees.iter().map(move |callee| (call, callee)));
             let found = callees.find(|(_, callee)| {
-                (callee.name == *subject || callee.name.contains(' '))
+                (callee.name == *subject || !callee.is_named())
                     && callee.body.map(|body| linked.bodies[body].file_name()) == *defined_in
             });
             let line = found.map_or(function.line, |(&call, callee)| {

@@ -57,7 +57,7 @@ fn work_out(task: &Task, given: Option<Attempt>) -> Finding {
     let sum = unknowns::sum(task, &attempt, &mut loops, endless_jump);
     let proved = attempt.bound().map(Bound::class);
     function.set_estimate(sum.estimate.class().max(proved.unwrap_or(Class::CONSTANT)));
-    let mut assumptions = &own_assumptions(task, &attempt) | &sum.assumptions;
+    let mut assumptions = &task.own_assumptions(&attempt.lowered) | &sum.assumptions;
     let mut summary = Summary {
         estimate: (proved != Some(sum.estimate.class())).then(|| sum.estimate.clone()),
         estimate_of_success: sum.estimate_of_success.clone(),
@@ -155,20 +155,7 @@ fn conditional(
 fn set_cost(summary: &mut Summary, task: &Task, attempt: &Attempt, bound: &Bound) {
     let lowered = &attempt.lowered;
     summary.set_cost(&bound.simplified(), &lowered.preconditions, &lowered.inputs);
-    let mut assumptions = own_assumptions(task, attempt);
-    assumptions.extend(lowered.calls.keys().flat_map(|&call| task.inherited_assumptions(call)));
-    summary.assumptions = distinct(&assumptions);
-}
-
-fn own_assumptions(task: &Task, attempt: &Attempt) -> BTreeSet<Assumed> {
-    attempt
-        .lowered
-        .assumptions
-        .values()
-        .flatten()
-        .cloned()
-        .chain(task.halting_assumptions())
-        .collect()
+    summary.assumptions = distinct(&task.assumptions_of_cost(lowered));
 }
 
 fn calls(task: &Task, attempt: &Attempt, sum: &Sum) -> Vec<report::Call> {
@@ -179,7 +166,7 @@ fn calls(task: &Task, attempt: &Attempt, sum: &Sum) -> Vec<report::Call> {
         calls.extend(
             callees.iter().map(|callee| report::Call {
                 line: value.line,
-                callee: Some(callee.name.clone()).filter(|name| !name.contains(' ')),
+                callee: callee.is_named().then(|| callee.name.clone()),
                 callee_file: callee.body.map(|body| task.linked.bodies[body].file_name()),
                 class: cost.filter(|_| !attempt.is_open(call)).map(Bound::class),
                 callee_class: callee

@@ -7,7 +7,7 @@ use super::attempt::Attempt;
 use super::ceilings::without_ceilings;
 use super::estimates::CallEstimate;
 use super::loops::Loops;
-use crate::algebra::{Bound, Class, Naming, Poly, Var};
+use crate::algebra::{Bound, Class, Poly, Var};
 use crate::analysis::formula::{Formula, Meaning, Symbol, over_limits};
 use crate::analysis::growth::{CallGrowth, Growth};
 use crate::analysis::limits::{MAX_HOPEFUL_TRANSITIONS, MAX_MULTIPLIED_DEPTH, SIDE_WORK};
@@ -85,7 +85,7 @@ pub fn sum<'l, 'a>(
 /// The unknown for the steps of one call of a function.
 pub fn cost_symbol(task: &Task, callee: &Callee) -> Symbol {
     let file = callee.body.map(|body| task.linked.bodies[body].file_name());
-    let name = if callee.name.contains(' ') { "callback" } else { &callee.name };
+    let name = if callee.is_named() { &callee.name } else { "callback" };
     Symbol::new(name, Meaning::Cost { file, is_recursive: callee.is_recursive })
 }
 
@@ -156,16 +156,8 @@ impl Adder<'_, '_, '_> {
         }
     }
 
-    /// A polynomial in the attempt's inputs, over the formula's symbols.
     fn import(&mut self, poly: &Poly) -> Option<Bound> {
-        let lowered = &self.attempt.lowered;
-        poly.variables().all(|variable| lowered.program.is_input(variable)).then_some(())?;
-        Some(Bound::distance(&poly.rename(|variable| {
-            let parameter = lowered.inputs[variable.index()].source.parameter();
-            let is_nonnegative = lowered.program.is_nonnegative(variable);
-            let meaning = Meaning::Input { parameter, is_nonnegative };
-            self.formula.variable(Symbol::new(&lowered.exact_name(variable), meaning))
-        })))
+        self.formula.import(&self.attempt.lowered, poly)
     }
 
     /// What the attempt has proved, with the estimate that it has below any ceiling.

@@ -392,7 +392,7 @@ fn product(reached: &Reached, bodies: &[Option<Body>]) -> Product {
     let factor = |&(number, place): &(usize, Place)| {
         let body = bodies[number].as_ref()?;
         let (line, role) = match place {
-            Place::Loop(index) => (body.facts.flow.loops[index].line, Role::Loop(index)),
+            Place::Loop(index) => (body.facts.flow.loops[index].line, Role::Loop),
             Place::Call(call, target) => {
                 (body.function()[call].line, Role::Call(body.callees[&call][target].name.clone()))
             }

@@ -3,11 +3,11 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::group::Group;
-use crate::algebra::{Bound, Class, Naming, Poly};
+use super::group::{Group, lower_all};
+use crate::algebra::{Bound, Class, Poly};
 use crate::analysis::explain::derivation::attach_recursion;
 use crate::analysis::finding::Finding;
-use crate::analysis::formula::{Formula, Meaning, Symbol};
+use crate::analysis::formula::{Formula, Symbol};
 use crate::analysis::function::{Attempt, conclude, cost_symbol};
 use crate::analysis::limits::MAX_GROUP_TRIALS;
 use crate::analysis::task::{Environment, Task};
@@ -29,9 +29,15 @@ pub fn findings(environment: &dyn Environment, members: &[usize]) -> Option<Vec<
 /// A proof with few assumptions.
 fn solve<'t, 'a>(environment: &'t dyn Environment<'a>, members: &[usize]) -> Option<Group<'t, 'a>> {
     let everything = vec![Task::new(environment, members[0]).allowed(); members.len()];
-    let (mut best, view) = [View::Arithmetic, View::Sentinels]
-        .into_iter()
-        .find_map(|view| Some((Group::solve(environment, members, &everything, view)?, view)))?;
+    let lower =
+        |allowed: &[AllowedAssumptions], view| lower_all(environment, members, allowed, view);
+    let plain = lower(&everything, View::Arithmetic);
+    let may_scan = plain.each.iter().any(|(_, lowered)| lowered.has_elements);
+    let (mut best, view) = match Group::solve(plain) {
+        Some(group) => (group, View::Arithmetic),
+        None if may_scan => (Group::solve(lower(&everything, View::Sentinels))?, View::Sentinels),
+        None => return None,
+    };
     let made = |group: &Group| -> Vec<_> {
         let each = group.members.iter().map(|member| member.lowered.assumptions.keys().cloned());
         each.enumerate().flat_map(|(index, keys)| keys.map(move |key| (index, key))).collect()
@@ -49,7 +55,7 @@ fn solve<'t, 'a>(environment: &'t dyn Environment<'a>, members: &[usize]) -> Opt
             AllowedAssumptions::Only(own.map(|(_, key)| key.clone()).collect())
         };
         let each_allowed: Vec<_> = (0..members.len()).map(allowed).collect();
-        best = Group::solve(environment, members, &each_allowed, view).unwrap_or(best);
+        best = Group::solve(lower(&each_allowed, view)).unwrap_or(best);
     }
     Some(best)
 }
@@ -128,16 +134,7 @@ fn add_open_calls(finding: &mut Finding, group: &Group, entry: usize, total: &Bo
     }
     let member = &group.members[entry];
     let count = member.over_inputs(&group.recursion.total(entry, &counts)?)?;
-    let lowered = &member.lowered;
-    let mut import = |poly: &Poly| {
-        Some(Bound::distance(&poly.rename(|variable| {
-            let meaning = Meaning::Input {
-                parameter: None,
-                is_nonnegative: lowered.program.is_nonnegative(variable),
-            };
-            formula.variable(Symbol::new(&lowered.exact_name(variable), meaning))
-        })))
-    };
+    let mut import = |poly: &Poly| formula.import(&member.lowered, poly);
     let bound = total.substitute(&mut import)? + count.substitute(&mut import)? * price;
     let estimate = total.class().max(count.class().times(growth));
 

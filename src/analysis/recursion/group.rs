@@ -54,16 +54,9 @@ impl Member<'_, '_> {
 }
 
 impl<'t, 'a> Group<'t, 'a> {
-    pub fn solve(
-        environment: &'t dyn Environment<'a>,
-        bodies: &[usize],
-        each_allowed: &[AllowedAssumptions],
-        view: View,
-    ) -> Option<Self> {
-        let (parameters, lowerings) = lower_all(environment, bodies, each_allowed, view);
-        if view == View::Sentinels && !lowerings.iter().any(|(_, lowered)| lowered.has_elements) {
-            return None;
-        }
+    pub fn solve(Lowerings { parameters, each: lowerings }: Lowerings<'t, 'a>) -> Option<Self> {
+        let environment = lowerings[0].0.environment;
+        let bodies = &Vec::from_iter(lowerings.iter().map(|(task, _)| task.body));
         // A recursive call without a price would hide a part of the tree.
         let is_priced = |(task, lowered): &(Task, Lowered)| {
             let mut recursive =
@@ -87,7 +80,7 @@ impl<'t, 'a> Group<'t, 'a> {
         let parts = lowerings.into_iter().zip(procedures).zip(outcomes).enumerate();
         let members = parts.map(|(entry, (((task, lowered), procedure), outcome))| {
             let (activation, total) = (amounts[entry].clone(), recursion.total(entry, &amounts)?);
-            let assumptions = assumptions(&task, &lowered);
+            let assumptions = Vec::from_iter(task.assumptions_of_cost(&lowered));
             Some(Member { task, lowered, procedure, assumptions, outcome, activation, total })
         });
         let members: Vec<Member> = members.collect::<Option<_>>()?;
@@ -98,12 +91,17 @@ impl<'t, 'a> Group<'t, 'a> {
 
 /// The inputs that serve as each body's parameters, and each body lowered so that its recursive
 /// calls are free and have those as arguments.
-fn lower_all<'t, 'a>(
+pub struct Lowerings<'t, 'a> {
+    parameters: Vec<Vec<Input>>,
+    pub each: Vec<(Task<'t, 'a>, Lowered)>,
+}
+
+pub fn lower_all<'t, 'a>(
     environment: &'t dyn Environment<'a>,
     bodies: &[usize],
     each_allowed: &[AllowedAssumptions],
     view: View,
-) -> (Vec<Vec<Input>>, Vec<(Task<'t, 'a>, Lowered)>) {
+) -> Lowerings<'t, 'a> {
     let mut parameters: Vec<Vec<Input>> = vec![Vec::new(); bodies.len()];
     for round in 0.. {
         let lower = |(&body, allowed): (&usize, &AllowedAssumptions)| {
@@ -132,7 +130,7 @@ fn lower_all<'t, 'a>(
             }
         }
         if round == MAX_PARAMETER_ROUNDS || round > 0 && extended == parameters {
-            return (parameters, lowerings);
+            return Lowerings { parameters, each: lowerings };
         }
         parameters = extended;
     }
@@ -141,11 +139,6 @@ fn lower_all<'t, 'a>(
 
 fn position(bodies: &[usize], body: Option<usize>) -> Option<usize> {
     bodies.binary_search(&body?).ok()
-}
-
-fn assumptions(task: &Task, lowered: &Lowered) -> Vec<Assumed> {
-    let own = lowered.assumptions.values().flatten().cloned().chain(task.halting_assumptions());
-    own.chain(task.callees.keys().flat_map(|&call| task.inherited_assumptions(call))).collect()
 }
 
 fn procedure(task: &Task, lowered: &Lowered, parameters: &[Input], bodies: &[usize]) -> Procedure {

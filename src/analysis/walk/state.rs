@@ -52,6 +52,10 @@ impl<'a> State<'a> {
         self.bodies[self.resolved(body)].finding.get().expect("callees come first")
     }
 
+    pub fn forget_answers(&self, body: usize) {
+        self.bodies[body].facts.get().into_iter().for_each(FunctionFacts::forget_answers);
+    }
+
     pub fn new_facts(&self, body: usize, callees: &Callees) -> FunctionFacts<'a> {
         let body = self.linked.bodies[body];
         FunctionFacts::new(body.module, body.function, self.linked, callees::effects(callees))

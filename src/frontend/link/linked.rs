@@ -80,7 +80,7 @@ impl Symbols for Linked<'_> {
 }
 
 impl<'a> Linked<'a> {
-    pub(super) fn without_callback_facts(modules: &'a [Module]) -> Self {
+    pub(super) fn by_names(modules: &'a [Module]) -> Self {
         let mut linked = Linked {
             bodies: Vec::new(),
             modules,
@@ -93,18 +93,21 @@ impl<'a> Linked<'a> {
             inverse_links: InverseLinks::new(),
         };
         modules.iter().enumerate().for_each(|(index, module)| linked.add_module(index, module));
-        for (index, body) in linked.bodies.iter().enumerate() {
-            add_inverse_links(body.function, &mut linked.inverse_links);
+        linked
+    }
+
+    pub(super) fn add_uses(&mut self) {
+        for (index, body) in self.bodies.iter().enumerate() {
+            add_inverse_links(body.function, &mut self.inverse_links);
             for value in body.function.instructions() {
                 if let Operation::Call { callee: pointer, .. }
                 | Operation::Store { address: pointer, .. } = body.function.operation(value)
                     && let Some(id) = body.function.symbol_at(*pointer)
                 {
-                    linked.uses.entry(id).or_default().push((index, value));
+                    self.uses.entry(id).or_default().push((index, value));
                 }
             }
         }
-        linked
     }
 
     fn add_module(&mut self, module_index: usize, module: &'a Module) {

@@ -17,7 +17,8 @@ use super::ir::Module;
 
 /// The modules as one program.
 pub fn link(modules: &[Module]) -> Linked<'_> {
-    let mut linked = Linked::without_callback_facts(modules);
+    let mut linked = Linked::by_names(modules);
+    linked.add_uses();
     linked.add_callback_facts();
     linked.add_stream_facts();
     linked

@@ -6,7 +6,7 @@ use crate::frontend::ir::{BlockId, Module, Operation, Point, Terminator, ValueId
 /// Ends each run at a call that cannot return. `is_modelled` names the functions whose bodies do
 /// not count.
 pub fn cut_after_calls(modules: &mut [Module], is_modelled: &dyn Fn(&str) -> bool) {
-    let linked = Linked::without_callback_facts(modules);
+    let linked = Linked::by_names(modules);
     let mut returns: Vec<bool> =
         linked.bodies.iter().map(|body| body.function.may_unwind).collect();
     let is_last = |returns: &[bool], body: usize, call: ValueId| {

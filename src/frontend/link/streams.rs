@@ -1,5 +1,7 @@
 //! Finds the functions that may move back in a stream or write to one, themselves or through their callees.
 
+use std::collections::BTreeSet;
+
 use super::linked::Linked;
 use crate::frontend::ir::{Function, Operation, SymbolId, ValueId};
 use crate::frontend::library::streams;
@@ -8,16 +10,21 @@ use crate::frontend::symbols::{LinkFacts, Symbols};
 impl Linked<'_> {
     pub(super) fn add_stream_facts(&mut self) {
         let (mut seekers, mut writers) = (Vec::new(), Vec::new());
+        let mut seen = BTreeSet::new();
         for symbol in self.modules.iter().flat_map(|module| &module.symbols) {
-            let uses = self.uses.get(&symbol.id).into_iter().flatten();
-            let uses = uses.map(|&(body, _)| self.bodies[body].function);
+            let is_writer = streams::writes(&symbol.name) || streams::closes(&symbol.name);
+            // Whoever calls through a pointer may reach it.
+            writers.extend((is_writer && symbol.is_address_taken).then_some(symbol.id));
+            let uses = self.uses.get(&symbol.id).filter(|_| seen.insert(symbol.id));
+            let mut bodies = Vec::from_iter(uses.into_iter().flatten().map(|used| used.0));
+            bodies.dedup();
+            let users = bodies.into_iter().map(|body| self.bodies[body].function);
             if streams::seeks(&symbol.name) {
                 seekers.push(symbol.id);
             } else if streams::standard_descriptor(&symbol.name) == Some(0) {
-                let assigning = uses.filter(|function| assigns(function, symbol.id));
-                seekers.extend(assigning.map(|function| function.symbol));
-            } else if streams::writes(&symbol.name) || streams::closes(&symbol.name) {
-                let writing = uses.filter(|function| !self.only_prints(function, symbol.id));
+                seekers.extend(users.map(|function| function.symbol));
+            } else if is_writer {
+                let writing = users.filter(|function| !self.only_prints(function, symbol.id));
                 writers.extend(writing.map(|function| function.symbol));
             }
         }
@@ -94,10 +101,4 @@ impl Linked<'_> {
             .map(|function| function.symbol)
             .collect()
     }
-}
-
-fn assigns(function: &Function, variable: SymbolId) -> bool {
-    function.instructions().any(|value| {
-        matches!(*function.operation(value), Operation::Store { address, .. } if function.symbol_at(address) == Some(variable))
-    })
 }

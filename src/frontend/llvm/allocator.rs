@@ -26,6 +26,21 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe { if is_child() { System.alloc(layout) } else { MiMalloc.alloc(layout) } }
     }
 
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: outside a child, every block is mimalloc's. A child copies into a new block, whose
+        // layout is valid by the caller's promise.
+        unsafe {
+            if !is_child() {
+                return MiMalloc.realloc(block, layout, size);
+            }
+            let new = System.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+            if !new.is_null() {
+                new.copy_from_nonoverlapping(block, size.min(layout.size()));
+            }
+            new
+        }
+    }
+
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         if !is_child() {
             // SAFETY: outside a child, every block is mimalloc's.

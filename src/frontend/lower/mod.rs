@@ -30,7 +30,7 @@ use heap::{Links, Ring, Sentinel};
 pub use lowered::{Lowered, Operand};
 pub use request::{AllowedAssumptions, Assumption, Goal, Request, Transfers, View};
 
-use crate::frontend::ir::ValueId;
+use crate::frontend::ir::{Point, ValueId};
 use crate::frontend::summary::Content;
 
 /// Makes none of the `contradicted` assumptions, and starts again whenever it finds further ones.
@@ -58,6 +58,10 @@ struct C;
 impl Semantics for C {
     fn define(&self, builder: &mut Builder, value: ValueId) -> NodeId {
         values::import(builder, value).unwrap_or_else(|| values::define(builder, value))
+    }
+
+    fn read(&self, builder: &mut Builder, cell: CellId, at: Point) -> NodeId {
+        heap::read(builder, cell, at)
     }
 
     fn after_call(&self, builder: &mut Builder, cell: CellId, call: ValueId) -> Option<NodeId> {

@@ -4,7 +4,7 @@ use super::{Object, Place, PointsTo, Root, Span, Write, members};
 use crate::frontend::ir::{Field, Operation, ValueId};
 
 /// What is known of the access that reads a place.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Read {
     /// Whether the function itself makes it. Only then does `restrict` promise anything.
     pub is_real: bool,

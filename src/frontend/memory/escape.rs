@@ -19,8 +19,9 @@ impl Exposure {
 
     /// Whether unseen code may have made one of two objects the other.
     pub fn connects(&self, first: Object, second: Object) -> bool {
-        let is_exposed = |object| is_variable(object) && self.objects.contains(&object);
-        is_exposed(first) && self.is_foreign(second) || is_exposed(second) && self.is_foreign(first)
+        let [first_is_variable, second_is_variable] = [first, second].map(is_variable);
+        first_is_variable && self.is_foreign(second) && self.objects.contains(&first)
+            || second_is_variable && self.is_foreign(first) && self.objects.contains(&second)
     }
 
     /// Whether the pointer to an object may come from unseen code.
@@ -28,10 +29,11 @@ impl Exposure {
         match object.root {
             Root::Opaque(_) => true,
             Root::Elsewhere => object.depth() == 0,
+            _ if object.depth() == 0 => false,
             root => {
-                let of_root = self.objects.range(Object::at(root)..).take_while(|o| o.root == root);
-                object.depth() > 0 && { of_root }
-                    .any(|holder| holder.leads_to(&object) && *holder != object)
+                let mut of_root =
+                    self.objects.range(Object::at(root)..).take_while(|o| o.root == root);
+                of_root.any(|holder| holder.leads_to(&object) && *holder != object)
             }
         }
     }

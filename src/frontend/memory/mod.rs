@@ -10,6 +10,7 @@ mod carriers;
 mod effects;
 mod escape;
 mod members;
+mod memo;
 mod merged;
 mod object;
 mod points_to;
@@ -19,6 +20,7 @@ mod writes;
 
 pub use alias::{Read, Verdict};
 pub use effects::{Effects, Link, Write};
+pub use memo::Memo;
 pub use merged::Merged;
 pub use object::{Object, Place, Position, Root, Span, Target, Targets};
 pub use points_to::PointsTo;

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
 
 use super::escape::Exposure;
+use super::memo::Memo;
 use super::{
     Effects, Merged, Object, Place, Position, Root, Span, Target, Targets, carriers, members,
 };
@@ -37,6 +38,8 @@ pub struct PointsTo<'a> {
     carries: Vec<bool>,
     /// The places and the pointers of the large stores so far. Many calls make the same.
     stores: HashSet<(Targets, Targets)>,
+    /// What a callee's path leads to from some targets, for the state of the contents at this clock.
+    pub descents: Memo<(usize, Targets, Object), Targets>,
 }
 
 impl<'a> PointsTo<'a> {
@@ -63,6 +66,7 @@ impl<'a> PointsTo<'a> {
             contents_changed: 0,
             carries: carriers::find(function, pointer_size),
             stores: HashSet::new(),
+            descents: Memo::default(),
         };
         analysis.merge_as_callees_do();
         let (mut visited, mut changed) =
@@ -86,6 +90,7 @@ impl<'a> PointsTo<'a> {
             }
         }
         analysis.stores = HashSet::new();
+        analysis.descents.clear();
         analysis.close_classes();
         analysis
     }
@@ -436,7 +441,7 @@ impl<'a> PointsTo<'a> {
     /// What a callee's name for a place means at one call.
     pub(super) fn translate(&self, call: ValueId, target: Target) -> Targets {
         let only = |root| Targets::only(Object::at(root));
-        let mut found = match target.object.root {
+        let start = match target.object.root {
             Root::Parameter(index) => match self.arguments(call).get(index as usize) {
                 Some(&argument) if self.function[argument].value_type == Type::Pointer => {
                     self.targets(argument).clone()
@@ -448,21 +453,37 @@ impl<'a> PointsTo<'a> {
             Root::Elsewhere | Root::Library => return Targets::from_iter([target]),
             root => only(root),
         };
+        if target.object.depth() == 0 {
+            return start.moved(target.position);
+        }
+        let mut path = target.object;
+        if start.is_empty() && path.is_summary() {
+            return self
+                .descend(or_stand_in(start, call), path.coarsened(0))
+                .moved(target.position);
+        }
+        path.root = Root::Elsewhere;
+        let question = (self.contents_changed, start, path);
+        let found = self.descents.get(&question, || self.descend(question.1.clone(), path));
+        if target.position == Position::At(0) { found } else { found.moved(target.position) }
+    }
+
+    /// Makes the loads that `path` records, from other targets than its root.
+    fn descend(&self, mut found: Targets, path: Object) -> Targets {
         let mut previous = None;
-        for step in target.object.steps() {
+        for step in path.steps() {
             found = match previous.replace(step) == Some(step) {
                 true => self.loaded_repeatedly(&found, step),
                 false => self.loaded(&found.moved(step.map_or(Position::ANYWHERE, Position::At))),
             };
         }
-        if target.object.is_summary() {
-            found = or_stand_in(found, call);
-            let stored = self.stored_below(found.iter().map(|target| target.object).collect());
-            let holders = found.iter().chain(stored.iter().copied());
-            let below = holders.map(|holder| Target::start_of(holder.object.below()));
-            found = stored.iter().copied().chain(below).collect();
+        if !path.is_summary() {
+            return found;
         }
-        found.moved(target.position)
+        let stored = self.stored_below(found.iter().map(|target| target.object).collect());
+        let holders = found.iter().chain(stored.iter().copied());
+        let below = holders.map(|holder| Target::start_of(holder.object.below()));
+        stored.iter().copied().chain(below).collect()
     }
 
     /// An address that leaves as an integer is followed only in part, so any pointer that is made

@@ -1,6 +1,6 @@
 //! What an instruction may write, and what a whole function does as its callers see it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::{
     Effects, Link, Object, Place, PointsTo, Position, Read, Root, Span, Target, Targets, Verdict,
@@ -18,6 +18,8 @@ struct Collection {
     direct: Vec<Write>,
     /// Where the deep writes start.
     deep: BTreeSet<Target>,
+    /// The argument and the callee's first write of each group so far. Many calls repeat them.
+    seen: HashSet<(Option<ValueId>, *const Write), foldhash::fast::FixedState>,
 }
 
 impl PointsTo<'_> {
@@ -160,6 +162,20 @@ impl PointsTo<'_> {
 
     fn collect_translated(&self, call: ValueId, writes: &[Write], all: &mut Collection) {
         for group in writes.chunk_by(|a, b| a.object == b.object) {
+            let argument = match group[0].object.root {
+                Root::Parameter(index) => self
+                    .arguments(call)
+                    .get(index as usize)
+                    .copied()
+                    .filter(|&given| !self.targets(given).is_empty())
+                    .or(Some(call)),
+                Root::Fresh(_) | Root::Opaque(_) => Some(call),
+                _ => None,
+            };
+            // What stands in for a null argument, or is new, differs from call to call.
+            if argument != Some(call) && !all.seen.insert((argument, group.as_ptr())) {
+                continue;
+            }
             let targets = self.translate(call, Target::start_of(group[0].object));
             for write in group {
                 if write.is_deep {
@@ -176,7 +192,7 @@ impl PointsTo<'_> {
     }
 
     /// Adds a write to everything that the deep ones can reach.
-    fn complete(&self, Collection { direct: mut writes, deep }: Collection) -> Vec<Write> {
+    fn complete(&self, Collection { direct: mut writes, deep, .. }: Collection) -> Vec<Write> {
         let (mut pending, mut seen, mut opened) =
             (Vec::from_iter(deep), BTreeSet::new(), BTreeSet::new());
         while let Some(target) = pending.pop() {

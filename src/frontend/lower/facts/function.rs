@@ -15,7 +15,7 @@ use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::limits::{
     MAX_COMPARING_BLOCKS, MAX_LATER_LOOPS, MAX_NAME_SEARCH_VALUES,
 };
-use crate::frontend::memory::{Effects, Place, PointsTo, Read, Root, Span, Verdict, Write};
+use crate::frontend::memory::{Effects, Memo, Place, PointsTo, Read, Root, Span, Verdict, Write};
 use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Sort};
 use crate::frontend::symbols::Symbols;
 
@@ -31,6 +31,9 @@ pub struct FunctionFacts<'a> {
     pub writers: Vec<Vec<ValueId>>,
     writes: HashMap<ValueId, OnceLock<Vec<Write>>>,
     integers: OnceLock<Integers>,
+    verdicts: Memo<(Place, Read, ValueId), Verdict>,
+    /// Whether a call of a body connects one of its writes with a place.
+    connections: Memo<(ValueId, Option<usize>, Place), bool>,
 }
 
 /// What only a function with a loop or a priced call needs.
@@ -77,6 +80,8 @@ impl<'a> FunctionFacts<'a> {
             setjmp_calls,
             writers,
             integers: OnceLock::new(),
+            verdicts: Memo::default(),
+            connections: Memo::default(),
         }
     }
 
@@ -102,6 +107,13 @@ impl<'a> FunctionFacts<'a> {
             effects.absorb(&Effects::unknown());
         }
         effects
+    }
+
+    /// Frees what only speeds up further lowerings.
+    pub fn forget_answers(&self) {
+        self.verdicts.clear();
+        self.connections.clear();
+        self.points_to.descents.clear();
     }
 
     fn integers(&self) -> &Integers {
@@ -180,12 +192,20 @@ impl<'a> FunctionFacts<'a> {
         place: &Place,
     ) -> bool {
         match kind {
-            AssumptionKind::NoAlias => self.points_to.connects(
-                call,
-                &callee.summary.effects,
-                place,
-                &self.equal_pointers(call),
-            ),
+            AssumptionKind::NoAlias => {
+                let connects = || {
+                    self.points_to.connects(
+                        call,
+                        &callee.summary.effects,
+                        place,
+                        &self.equal_pointers(call),
+                    )
+                };
+                match callee.body {
+                    Some(_) => self.connections.get(&(call, callee.body, place.clone()), connects),
+                    None => connects(),
+                }
+            }
             AssumptionKind::NoNewNode => {
                 self.names_body(&self.points_to.translate_place(call, place))
             }
@@ -229,6 +249,11 @@ impl<'a> FunctionFacts<'a> {
         if self.setjmp_calls.contains(&writer) {
             return Verdict::Connected;
         }
+        self.verdicts
+            .get(&(place.clone(), read, writer), || self.worst_verdict(place, read, writer))
+    }
+
+    fn worst_verdict(&self, place: &Place, read: Read, writer: ValueId) -> Verdict {
         let mut worst = Verdict::Apart;
         for write in self.writes(writer) {
             worst = worst.max(self.points_to.verdict(place, read, write));

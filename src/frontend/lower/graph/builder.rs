@@ -21,6 +21,7 @@ use crate::frontend::summary::{Assumed, AssumptionKind, Content, Sort, Source, T
 /// asks for the others' nodes through this.
 pub trait Semantics {
     fn define(&self, builder: &mut Builder, value: ValueId) -> NodeId;
+    fn read(&self, builder: &mut Builder, cell: CellId, at: Point) -> NodeId;
     /// What a cell holds after a call that may write it, if the callee says.
     fn after_call(&self, builder: &mut Builder, cell: CellId, call: ValueId) -> Option<NodeId>;
     /// `None` for a plain value.
@@ -39,7 +40,11 @@ pub trait Measure {
         cell: Cell,
         reader: Reader,
         at: Point,
-    ) -> NodeId;
+    ) -> NodeId {
+        let _ = pointer;
+        let cell = builder.cells.intern(cell, reader);
+        builder.semantics.read(builder, cell, at)
+    }
     /// Its value where the cell's pointer is defined, if that follows from other pointers.
     fn at_definition(&self, builder: &mut Builder, cell: CellId, at: Point) -> Option<NodeId>;
     /// Its value after a store that may touch what it measures.

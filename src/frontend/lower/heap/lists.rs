@@ -8,7 +8,7 @@ use crate::frontend::ir::{Point, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
-    Address, Builder, Cell, CellId, Measure, NodeId, Op, Reader, Spelling, Store,
+    Address, Builder, CellId, Measure, NodeId, Op, Spelling, Store,
 };
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::request::Assumption;
@@ -34,18 +34,6 @@ impl Measure for Links<'_> {
         let size = i64::from(facts.module.pointer_width / 8);
         let of_link = |&link: &i64| Place::new(&all, Span::of_size(link, size), None).parts;
         Place { parts: self.links.iter().flat_map(of_link).collect(), field: None, is_links: true }
-    }
-
-    fn of(
-        &self,
-        builder: &mut Builder,
-        _: NodeId,
-        cell: Cell,
-        reader: Reader,
-        at: Point,
-    ) -> NodeId {
-        let cell = builder.cells.intern(cell, reader);
-        cells::read(builder, cell, at)
     }
 
     fn at_definition(&self, builder: &mut Builder, id: CellId, at: Point) -> Option<NodeId> {

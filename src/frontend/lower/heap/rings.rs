@@ -1,12 +1,9 @@
 //! The size of a list that may be circular: the number of different nodes that a link leads to.
 
-use super::cells;
 use super::lists::Links;
 use crate::frontend::ir::Point;
 use crate::frontend::lower::facts::FunctionFacts;
-use crate::frontend::lower::graph::{
-    Address, Builder, Cell, CellId, Measure, NodeId, Reader, Spelling, Store,
-};
+use crate::frontend::lower::graph::{Address, Builder, CellId, Measure, NodeId, Spelling, Store};
 use crate::frontend::memory::{Place, Targets};
 
 pub struct Ring {
@@ -16,18 +13,6 @@ pub struct Ring {
 impl Measure for Ring {
     fn place(&self, facts: &FunctionFacts, targets: &Targets) -> Place {
         Links { links: &[self.link], is_total: false }.place(facts, targets)
-    }
-
-    fn of(
-        &self,
-        builder: &mut Builder,
-        _: NodeId,
-        cell: Cell,
-        reader: Reader,
-        at: Point,
-    ) -> NodeId {
-        let cell = builder.cells.intern(cell, reader);
-        cells::read(builder, cell, at)
     }
 
     fn at_definition(&self, _: &mut Builder, _: CellId, _: Point) -> Option<NodeId> {

@@ -1,0 +1,34 @@
+//! Remembers the answers to a question that many lowerings of one function ask.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::{Mutex, MutexGuard};
+
+pub struct Memo<K, V>(Mutex<HashMap<K, V, foldhash::fast::FixedState>>);
+
+impl<K, V> Default for Memo<K, V> {
+    fn default() -> Self {
+        Memo(Mutex::default())
+    }
+}
+
+impl<K: Eq + Hash + Clone, V: Clone> Memo<K, V> {
+    /// `answer` runs without the lock, so it may ask again.
+    pub fn get(&self, question: &K, answer: impl FnOnce() -> V) -> V {
+        if let Some(known) = self.answers().get(question) {
+            return known.clone();
+        }
+        let found = answer();
+        self.answers().insert(question.clone(), found.clone());
+        found
+    }
+
+    /// Frees the memory.
+    pub fn clear(&self) {
+        std::mem::take(&mut *self.answers());
+    }
+
+    fn answers(&self) -> MutexGuard<'_, HashMap<K, V, foldhash::fast::FixedState>> {
+        self.0.lock().expect("nothing fails under this lock")
+    }
+}
