@@ -178,7 +178,14 @@ fn targets_of_symbol(
             None if summary.costs.is_empty() => {
                 vec![described(taking_one_step(summary, name, options))]
             }
-            None => vec![described(summary)],
+            None => {
+                // A compiler turns its intrinsic into a call of the plain function, or expands it.
+                let plain =
+                    symbol.starts_with("llvm.").then(|| SymbolId::new(name.as_bytes(), None));
+                let own = plain.into_iter().flat_map(|plain| linked.definitions(plain, site.body));
+                let own = own.filter(|&body| !linked.bodies[body].function.is_copy);
+                own.map(Target::Body).chain([described(summary)]).collect()
+            }
         };
     }
     let unseen = match bodies.is_empty() {

@@ -12,6 +12,7 @@ pub trait Symbols: Sync {
     /// The name of a module's source as an identifier, which no other module has.
     fn file_label(&self, module: &Module) -> String;
     /// The type of the struct that a [`Field`](super::ir::Field) belongs to, in some module.
+    /// `None` if the modules disagree on its members.
     fn record(&self, digest: u64) -> Option<(&Module, TypeId)>;
     /// The offsets of the pairs of that struct's members of which one leads back along the other.
     fn inverse_links(&self, record: u64) -> Option<&BTreeSet<(i64, i64)>>;

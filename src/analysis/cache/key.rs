@@ -131,7 +131,7 @@ pub fn of_task(task: &Task, type_keys: &TypeKeys) -> Key {
         (linked.has_body(id), linked.facts(id), name, symbol, source_type).hash(state);
     }
     for record in records {
-        linked.inverse_links(record).hash(state);
+        (linked.inverse_links(record), linked.record(record).is_some()).hash(state);
         let own = body.module.records.get(&record).map(|&id| (body.module, id));
         let described = own.or_else(|| linked.record(record));
         described.map(|(module, id)| type_keys.get(module, id)).hash(state);

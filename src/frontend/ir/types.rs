@@ -96,11 +96,16 @@ impl Types {
         Types(copies)
     }
 
-    pub fn member(&self, record: TypeId, name: &str) -> Option<&Member> {
+    /// None for a type that is no struct or union.
+    pub fn members(&self, record: TypeId) -> impl Iterator<Item = &Member> {
         match self.get(record) {
-            SourceType::Record { members, .. } => members.iter().find(|member| member.name == name),
-            _ => None,
+            SourceType::Record { members, .. } => members.iter(),
+            _ => [].iter(),
         }
+    }
+
+    pub fn member(&self, record: TypeId, name: &str) -> Option<&Member> {
+        self.members(record).find(|member| member.name == name)
     }
 
     pub fn name(&self, id: TypeId) -> Option<&str> {

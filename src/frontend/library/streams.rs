@@ -33,9 +33,9 @@ pub fn reader(symbol: &str, constants: &[Option<i64>], result: Type) -> Option<R
 
 /// Whether a function adds nothing to what a stream that it is given still holds.
 pub fn leaves_content(symbol: &str) -> bool {
-    let names = "getc fgetc fgets fread getline getdelim read recv fscanf readdir readdir64 feof ferror clearerr \
-                 ftell ftello flockfile funlockfile fstat isatty dirfd setvbuf";
-    names.split_ascii_whitespace().any(|known| known == name(symbol))
+    let names = "getc fgetc fgets fread getline getdelim read recv fscanf readdir feof ferror clearerr \
+                 ftell ftello flockfile funlockfile fstat fstatat isatty fileno dirfd setvbuf";
+    is_among(names, symbol)
 }
 
 /// After a close, the number or the address of a stream may come to stand for another.
@@ -45,8 +45,24 @@ pub fn closes(symbol: &str) -> bool {
 
 /// Whether a function writes to a stream that it is given.
 pub fn writes(symbol: &str) -> bool {
-    let names = "write pwrite writev pwritev send sendto sendmsg sendfile splice ftruncate dprintf vdprintf \
-                 fwrite fputs fputc putc fprintf vfprintf fputws fputwc putwc fwprintf vfwprintf";
+    let names = "fwrite fputs fputc putc putw fprintf vfprintf fputws fputwc putwc fwprintf vfwprintf overflow \
+                 sendfile splice tee copy_file_range";
+    writes_descriptor(symbol) || is_among(names, symbol)
+}
+
+/// Whether that stream is a descriptor, and the first argument.
+pub fn writes_descriptor(symbol: &str) -> bool {
+    let names = "write pwrite writev pwritev pwritev2 send sendto sendmsg sendmmsg vmsplice ftruncate fallocate \
+                 dprintf vdprintf eventfd_write";
+    is_among(names, symbol)
+}
+
+/// Whether a function gives the descriptor of a stream.
+pub fn unwraps(symbol: &str) -> bool {
+    is_among("fileno dirfd", symbol)
+}
+
+fn is_among(names: &str, symbol: &str) -> bool {
     let name =
         name(symbol).trim_start_matches("__").trim_end_matches("_chk").trim_end_matches("64");
     names.split_ascii_whitespace().any(|known| known == name)
@@ -62,7 +78,7 @@ pub fn standard_descriptor(variable: &str) -> Option<usize> {
 pub fn seeks(symbol: &str) -> bool {
     let names =
         "ungetc ungetwc fseek fseeko fsetpos rewind freopen lseek rewinddir seekdir dup2 dup3";
-    names.split_ascii_whitespace().any(|known| known == name(symbol).trim_end_matches("64"))
+    is_among(names, symbol)
 }
 
 fn name(symbol: &str) -> &str {

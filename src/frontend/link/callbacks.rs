@@ -13,10 +13,17 @@ use crate::frontend::library;
 use crate::frontend::symbols::Symbols;
 
 impl Linked<'_> {
-    pub(super) fn add_callback_facts(&mut self) {
+    /// The functions whose address is taken.
+    pub(super) fn callbacks(&self) -> BTreeSet<SymbolId> {
         let symbols = self.modules.iter().flat_map(|module| &module.symbols);
-        let callbacks = symbols.filter(|symbol| symbol.is_function && symbol.is_address_taken);
-        let callbacks: BTreeSet<SymbolId> = callbacks.map(|symbol| symbol.id).collect();
+        symbols
+            .filter(|symbol| symbol.is_function && symbol.is_address_taken)
+            .map(|symbol| symbol.id)
+            .collect()
+    }
+
+    pub(super) fn add_callback_facts(&mut self) {
+        let callbacks = self.callbacks();
         let mut known = HashMap::new();
         for &id in &callbacks {
             self.facts.entry(id).or_default().fixed_cost = self.fixed_cost(id, None, &mut known);
@@ -99,14 +106,14 @@ impl Linked<'_> {
         let mut stored: Vec<_> =
             entries.filter_map(|entry| Some((entry.member?, entry.target))).collect();
         for function in self.bodies.iter().map(|body| body.function) {
-            stored.extend(function.instructions().filter_map(|store| {
-                match *function.operation(store) {
-                    Operation::Store { address, value, .. } => {
-                        member_at(function, address).zip(stored_symbol(function, value))
-                    }
-                    _ => None,
+            for store in function.instructions() {
+                if let Operation::Store { address, value, .. } = *function.operation(store)
+                    && let Some(member) = member_at(function, address)
+                {
+                    stored
+                        .extend(stored_symbols(function, value).into_iter().map(|id| (member, id)));
                 }
-            }));
+            }
         }
         for (member, id) in stored {
             if let Some(cost) = self.facts(id).fixed_cost {
@@ -128,16 +135,20 @@ impl Linked<'_> {
                 let function = self.bodies[body].function;
                 if let Operation::Store { address, value, .. } = *function.operation(store) {
                     let at = function.base_of(address).1;
-                    held.extend(stored_symbol(function, value).map(|target| (holder, at, target)));
+                    held.extend(
+                        stored_symbols(function, value)
+                            .into_iter()
+                            .map(|target| (holder, at, target)),
+                    );
                 }
             }
         }
         let holders: BTreeSet<SymbolId> = held.iter().map(|entry| entry.0).collect();
         for (holder, at, target) in held {
-            // Text and functions that take no step cannot break an assumption.
+            // Text and functions that neither take a step nor write cannot break an assumption.
             let is_harmless =
                 self.find(target).is_some_and(|(_, symbol)| match symbol.is_function {
-                    true => self.facts(target).fixed_cost == Some(0),
+                    true => self.facts(target).fixed_cost == Some(0) && !self.stores(target),
                     false => symbol.is_constant && !holders.contains(&target),
                 });
             if !is_harmless {
@@ -145,6 +156,19 @@ impl Linked<'_> {
                 self.facts.entry(holder).or_default().holds.push((at, target));
             }
         }
+    }
+
+    fn stores(&self, id: SymbolId) -> bool {
+        self.all_definitions(id).iter().map(|each| self.bodies[each.body].function).any(
+            |function| {
+                function.instructions().any(|value| {
+                    matches!(
+                        function.operation(value),
+                        Operation::Store { .. } | Operation::Clobber(_)
+                    )
+                })
+            },
+        )
     }
 
     /// The globals that some functions or their callees may write (true), or read a pointer from.
@@ -189,13 +213,21 @@ fn member_at(function: &Function, address: ValueId) -> Option<(u64, i64)> {
     offset.field.map(|field| (field.record, field.start))
 }
 
-/// The symbol whose address a store writes. An atomic one writes it as an integer.
-fn stored_symbol(function: &Function, mut value: ValueId) -> Option<SymbolId> {
-    loop {
-        value = match function.operation(value) {
-            Operation::Convert { value, .. } => *value,
-            Operation::Unknown(operands) if operands.len() == 1 => operands[0],
-            _ => return function.symbol_at(value),
-        };
+/// The symbols whose address a store may write. An atomic one writes it as an integer.
+fn stored_symbols(function: &Function, value: ValueId) -> Vec<SymbolId> {
+    let (mut pending, mut seen, mut found) = (vec![value], Vec::new(), Vec::new());
+    while let Some(value) = pending.pop() {
+        match function.operation(value) {
+            Operation::Phi(_) if seen.contains(&value) => {}
+            phi @ Operation::Phi(_) => {
+                seen.push(value);
+                pending.extend(phi.operands())
+            }
+            Operation::Select { then, otherwise, .. } => pending.extend([*then, *otherwise]),
+            Operation::Convert { value, .. } => pending.push(*value),
+            Operation::Unknown(operands) if operands.len() == 1 => pending.push(operands[0]),
+            _ => found.extend(function.symbol_at(value)),
+        }
     }
+    found
 }

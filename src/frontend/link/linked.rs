@@ -46,6 +46,8 @@ pub struct Linked<'a> {
     /// For each member of a struct: the highest fixed cost of a function that is stored in it.
     pub(super) member_costs: HashMap<(u64, i64), u64>,
     inverse_links: InverseLinks,
+    /// `None` for a struct that two modules define differently.
+    records: HashMap<u64, Option<(&'a Module, TypeId)>>,
 }
 
 impl Symbols for Linked<'_> {
@@ -75,7 +77,7 @@ impl Symbols for Linked<'_> {
     }
 
     fn record(&self, digest: u64) -> Option<(&Module, TypeId)> {
-        self.modules.iter().find_map(|module| Some((module, *module.records.get(&digest)?)))
+        *self.records.get(&digest)?
     }
 }
 
@@ -91,9 +93,41 @@ impl<'a> Linked<'a> {
             no_facts: LinkFacts::default(),
             member_costs: HashMap::new(),
             inverse_links: InverseLinks::new(),
+            records: HashMap::new(),
         };
         modules.iter().enumerate().for_each(|(index, module)| linked.add_module(index, module));
+        modules.iter().for_each(|module| linked.add_resolvers(module));
         linked
+    }
+
+    /// An `ifunc` may stand for any function that its resolver leads to, in whichever module.
+    fn add_resolvers(&mut self, module: &Module) {
+        for symbol in &module.symbols {
+            let Some(alias) = symbol.alias.filter(|alias| alias.is_resolver) else { continue };
+            let mentioned = mentioned_by(module, alias.target).into_iter();
+            let chosen = mentioned
+                .flat_map(|id| self.all_definitions(id))
+                .map(|each| Definition { is_weak: true, ..*each });
+            for each in Vec::from_iter(chosen) {
+                self.definitions.entry(symbol.id).or_default().push(each);
+            }
+        }
+    }
+
+    pub(super) fn add_records(&mut self) {
+        fn layout(
+            (module, id): (&Module, TypeId),
+        ) -> impl Iterator<Item = (&str, i64, Option<bool>)> {
+            module.types.members(id).map(|member| {
+                (&*member.name, member.offset, module.types.is_signed(member.source_type))
+            })
+        }
+        for module in self.modules {
+            for (&digest, &id) in &module.records {
+                let known = self.records.entry(digest).or_insert(Some((module, id)));
+                *known = known.filter(|&first| layout(first).eq(layout((module, id))));
+            }
+        }
     }
 
     pub(super) fn add_uses(&mut self) {
@@ -124,18 +158,11 @@ impl<'a> Linked<'a> {
             if let Some(section) = symbol.section.as_ref().filter(|_| !symbol.is_constant) {
                 self.join_section(symbol.id, section);
             }
-            let Some(alias) = symbol.alias else { continue };
+            let Some(alias) = symbol.alias.filter(|alias| !alias.is_resolver) else { continue };
             let position = |id| module.functions.iter().position(|function| function.symbol == id);
             if let Some(own) = position(alias.target) {
-                let bodies = match alias.is_resolver {
-                    true => mentioned_by(module, own).into_iter().filter_map(position).collect(),
-                    false => vec![own],
-                };
-                let definitions = bodies
-                    .into_iter()
-                    .map(|own| Definition { body: first + own, is_weak: alias.is_weak });
-                definitions
-                    .for_each(|each| self.definitions.entry(symbol.id).or_default().push(each));
+                let definition = Definition { body: first + own, is_weak: alias.is_weak };
+                self.definitions.entry(symbol.id).or_default().push(definition);
             } else if self.find(alias.target).is_none_or(|(_, target)| !target.is_constant) {
                 self.facts.entry(symbol.id).or_default().shares = Some(alias.target);
             }
@@ -201,8 +228,8 @@ fn symbol_table(modules: &[Module]) -> HashMap<SymbolId, (&Module, &Symbol)> {
 }
 
 /// The symbols that a function of a module leads to, by way of its callees and of tables.
-fn mentioned_by(module: &Module, function: usize) -> BTreeSet<SymbolId> {
-    let (mut found, mut pending) = (BTreeSet::new(), vec![module.functions[function].symbol]);
+fn mentioned_by(module: &Module, function: SymbolId) -> BTreeSet<SymbolId> {
+    let (mut found, mut pending) = (BTreeSet::new(), vec![function]);
     while let Some(id) = pending.pop() {
         let bodies = module.functions.iter().filter(|body| body.symbol == id);
         let in_code =

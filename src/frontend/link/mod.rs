@@ -19,6 +19,7 @@ use super::ir::Module;
 pub fn link(modules: &[Module]) -> Linked<'_> {
     let mut linked = Linked::by_names(modules);
     linked.add_uses();
+    linked.add_records();
     linked.add_callback_facts();
     linked.add_stream_facts();
     linked

@@ -10,11 +10,10 @@ use crate::frontend::symbols::{LinkFacts, Symbols};
 impl Linked<'_> {
     pub(super) fn add_stream_facts(&mut self) {
         let (mut seekers, mut writers) = (Vec::new(), Vec::new());
-        let mut seen = BTreeSet::new();
+        let (mut seen, mut is_called_back) = (BTreeSet::new(), false);
         for symbol in self.modules.iter().flat_map(|module| &module.symbols) {
             let is_writer = streams::writes(&symbol.name) || streams::closes(&symbol.name);
-            // Whoever calls through a pointer may reach it.
-            writers.extend((is_writer && symbol.is_address_taken).then_some(symbol.id));
+            is_called_back |= is_writer && symbol.is_address_taken;
             let uses = self.uses.get(&symbol.id).filter(|_| seen.insert(symbol.id));
             let mut bodies = Vec::from_iter(uses.into_iter().flatten().map(|used| used.0));
             bodies.dedup();
@@ -27,6 +26,9 @@ impl Linked<'_> {
                 let writing = users.filter(|function| !self.only_prints(function, symbol.id));
                 writers.extend(writing.map(|function| function.symbol));
             }
+        }
+        if is_called_back {
+            writers.extend(self.may_call_back(&self.callbacks()));
         }
         self.mark_with_callers(seekers, |facts| &mut facts.may_seek);
         self.mark_with_callers(writers, |facts| &mut facts.may_write_stream);
@@ -44,7 +46,9 @@ impl Linked<'_> {
         function.instructions().all(|value| match function.operation(value) {
             Operation::Call { callee, arguments } if is_writer(callee) => {
                 let descriptor = arguments.first().and_then(|&first| function.constant(first));
-                arguments.iter().any(is_output) || matches!(descriptor, Some(1 | 2))
+                arguments.iter().any(is_output)
+                    || matches!(descriptor, Some(1 | 2))
+                        && streams::writes_descriptor(self.name(writer))
             }
             operation => !operation.operands().iter().any(is_writer),
         })
@@ -58,11 +62,7 @@ impl Linked<'_> {
         let symbols = || self.modules.iter().flat_map(|module| &module.symbols);
         let aliases =
             Vec::from_iter(symbols().filter_map(|symbol| Some((symbol.alias?.target, symbol.id))));
-        let callbacks = Vec::from_iter(
-            symbols()
-                .filter(|symbol| symbol.is_function && symbol.is_address_taken)
-                .map(|symbol| symbol.id),
-        );
+        let callbacks = self.callbacks();
         let mut has_marked_callback = false;
         while let Some(id) = pending.pop() {
             if std::mem::replace(fact(self.facts.entry(id).or_default()), true) {
@@ -78,7 +78,7 @@ impl Linked<'_> {
     }
 
     /// The functions that call through a pointer, or that hand a function to another.
-    fn may_call_back(&self, callbacks: &[SymbolId]) -> Vec<SymbolId> {
+    fn may_call_back(&self, callbacks: &BTreeSet<SymbolId>) -> Vec<SymbolId> {
         let calls_back = |function: &&Function| {
             function.instructions().any(|call| match function.operation(call) {
                 Operation::Call { callee, arguments } => match function.symbol_at(*callee) {

@@ -314,14 +314,15 @@ impl Value {
             .filter(|name| !name.is_empty())
     }
 
-    /// For a global variable.
-    pub fn debug_variable(self) -> Option<Metadata> {
+    /// For a global: the variable of the source, and the expression that says how much of it this is.
+    pub fn debug_variable(self) -> Option<(Metadata, Metadata)> {
         let mut count = 0;
         let entries = unsafe { LLVMGlobalCopyAllMetadata(self.0, &mut count) };
         let node = |index| Metadata(unsafe { LLVMValueMetadataEntriesGetMetadata(entries, index) });
         let is_wanted = |node: &Metadata| node.is(LLVMDIGlobalVariableExpressionMetadataKind);
         let found = (0..count as u32).map(node).find(is_wanted)?;
         optional_metadata(unsafe { LLVMDIGlobalVariableExpressionGetVariable(found.0) })
+            .zip(optional_metadata(unsafe { LLVMDIGlobalVariableExpressionGetExpression(found.0) }))
     }
 
     /// For a terminator.

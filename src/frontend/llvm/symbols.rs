@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::debug::{DebugReader, readable};
+use super::debug::{DebugReader, Extent, readable};
 use super::handle::LLVMLinkage::*;
 use super::handle::LLVMOpcode::*;
 use super::handle::LLVMTypeKind::*;
@@ -145,9 +145,23 @@ impl<'a> ModuleReader<'a> {
             return symbol;
         }
         symbol.is_constant = global.is_constant_data();
-        if let Some(variable) = global.debug_variable() {
-            symbol.name = self.debug.variable_name(variable).unwrap_or(symbol.name);
-            symbol.source_type = self.debug.variable_type(variable);
+        if let Some((variable, expression)) = global.debug_variable() {
+            let (name, whole) =
+                (self.debug.variable_name(variable), self.debug.variable_type(variable));
+            let size = self.unit.stride(global.contents_type());
+            // An optimiser may split a static variable, or keep a flag in its place.
+            let part = match self.debug.extent(expression) {
+                Extent::Whole => Some((String::new(), whole)),
+                Extent::Fragment(start) => whole
+                    .zip(size)
+                    .and_then(|(id, size)| self.debug.types.scalar_at(id, start, size))
+                    .map(|(selector, id)| (selector, Some(id))),
+                Extent::Derived => None,
+            };
+            (symbol.name, symbol.source_type) = match part {
+                Some((selector, id)) => (name.unwrap_or(symbol.name) + &selector, id),
+                None => (format!("llvm.{}", symbol.name), None),
+            };
             symbol.owner = self.debug.owner(variable);
         }
         let is_final = symbol.is_static || global.linkage() == LLVMExternalLinkage;

@@ -10,7 +10,8 @@ impl FunctionReader<'_, '_> {
         let variable = self.variable(record);
         let extent = self.module.debug.extent(record.expression);
         let is_named = !self.function.variables[variable].name.is_empty();
-        let value = record.value.filter(|_| is_named && extent != Extent::Derived);
+        let is_own = |&address: &handle::Value| !record.is_address || self.fills(variable, address);
+        let value = record.value.filter(|_| is_named && extent != Extent::Derived).filter(is_own);
         let binding = Binding {
             variable,
             value: value.map(|value| self.value(value)),
@@ -19,6 +20,18 @@ impl FunctionReader<'_, '_> {
             point: self.point(),
         };
         self.function.bindings.push(binding);
+    }
+
+    /// Whether a variable is all that lies at an address. The result of an inlined function may be
+    /// built inside a larger variable of its caller.
+    fn fills(&self, variable: usize, address: handle::Value) -> bool {
+        let SourceVariable { scope, source_type, .. } = self.function.variables[variable];
+        let is_inlined =
+            scope.is_some_and(|scope| self.function.scopes[scope].inlined_from.is_some());
+        let size = source_type.map(|id| self.module.debug.types.size(id));
+        !is_inlined
+            || address.operation() == Some(handle::LLVMOpcode::LLVMAlloca)
+                && self.module.unit.stride(address.allocated_type()) == size
     }
 
     /// Each inlined copy of a variable is one of its own.

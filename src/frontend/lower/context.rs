@@ -51,6 +51,16 @@ impl<'a> Context<'a> {
         self.region.contains(self.facts.function[value].point.block)
     }
 
+    /// Whether a value is computed wherever its node is. One arm of a branch before the loop is
+    /// evaluated whichever was taken.
+    pub fn is_reached(&self, value: ValueId) -> bool {
+        self.is_inside(value)
+            || self
+                .facts
+                .flow
+                .dominates(self.facts.function[value].point.block, self.region.start.block)
+    }
+
     pub fn callees(&self, call: ValueId) -> &'a [Callee] {
         &self.request.callees[&call]
     }

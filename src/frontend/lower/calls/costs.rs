@@ -140,12 +140,7 @@ fn with_callbacks(
     summary: &Summary,
     cost: Bound,
 ) -> Option<Bound> {
-    let facts = builder.facts;
-    let assumed = summary.assumptions.iter().filter(|a| a.kind == AssumptionKind::ExternalCall);
-    let inherited = assumed.flat_map(|assumed| &assumed.places);
-    let inherited = inherited.map(|place| facts.points_to.translate_place(call, place));
-    let mut pointees = inherited.chain(callee.unresolved.map(|pointer| facts.pointees(pointer)));
-    let each = pointees.try_fold(0, |most, place| Some(facts.cost_of_named(&place)?.max(most)))?;
+    let (facts, each) = (builder.facts, callback_cost(builder, call, callee, summary)?);
     let is_direct = callee.unresolved == facts.function.operation(call).operands().first().copied();
     Some(match each {
         0 => cost,
@@ -153,6 +148,21 @@ fn with_callbacks(
         // At worst every step is such a call.
         _ => cost * (Bound::constant(each) + Bound::one()),
     })
+}
+
+/// The most steps of those functions.
+fn callback_cost(
+    builder: &Builder,
+    call: ValueId,
+    callee: &Callee,
+    summary: &Summary,
+) -> Option<u64> {
+    let facts = builder.facts;
+    let assumed = summary.assumptions.iter().filter(|a| a.kind == AssumptionKind::ExternalCall);
+    let inherited = assumed.flat_map(|assumed| &assumed.places);
+    let inherited = inherited.map(|place| facts.points_to.translate_place(call, place));
+    let mut pointees = inherited.chain(callee.unresolved.map(|pointer| facts.pointees(pointer)));
+    pointees.try_fold(0, |most, place| Some(facts.cost_of_named(&place)?.max(most)))
 }
 
 /// How unlikely it is that a value has a small limit: 0 for a constant, 2 if it is unknown.
@@ -182,9 +192,12 @@ pub fn amortised_cost(builder: &mut Builder, call: ValueId) -> Option<NodeId> {
         summary.inputs.iter().filter_map(|input| written_position(summary, input, size));
     let result = (builder.facts.function[call].value_type != Type::Other).then_some(Output::Result);
     let mut outputs = positions.chain(result).take(MAX_PROGRESS_OUTPUTS);
-    outputs.find_map(|progress| {
+    let factor =
+        i64::try_from(callback_cost(builder, call, callee, summary)?).ok()?.checked_add(1)?;
+    let steps = outputs.find_map(|progress| {
         outputs::output(builder, call, callee, &Output::Cost(Box::new(progress)), true)
-    })
+    })?;
+    Some(builder.linear(vec![(steps, factor)], 0, builder.after(call)))
 }
 
 /// The place of an input, or of the pointer to the string that it measures, if it is written.

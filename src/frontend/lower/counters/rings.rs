@@ -139,7 +139,13 @@ fn takes_node_out(facts: &FunctionFacts, walk: Walk, store: ValueId) -> bool {
     };
     let Operation::Store { address, value, .. } = *function.operation(store) else { return false };
     let (before, link) = function.base_of(address);
-    let is_backwards = |member: i64| member != walk.link;
+    let field = facts.points_to.field(address, Span::of_size(0, 1));
+    let pairs = field.and_then(|field| facts.symbols.inverse_links(field.record));
+    let is_backwards = |member: i64| {
+        let [own, other] =
+            [0, member - walk.link].map(|distance| field.map_or(0, |field| field.start + distance));
+        pairs.is_some_and(|pairs| pairs.contains(&(own.min(other), own.max(other))))
+    };
     link == Some(walk.link)
         && member_read(value) == Some(walk.link)
         && member_read(before).is_some_and(is_backwards)

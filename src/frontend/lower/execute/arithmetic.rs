@@ -4,7 +4,7 @@ use super::evaluate::Evaluator;
 use super::path::{Derived, Term};
 use crate::algebra::{Atom, Poly, Rational};
 use crate::frontend::ir::{Flags, Operator, ValueId};
-use crate::frontend::lower::graph::{NoWrap, NodeId};
+use crate::frontend::lower::graph::{NoWrap, NodeId, Op};
 use crate::frontend::lower::interval::{Interval, WIDE};
 use crate::frontend::lower::limits::{MAX_BITS, MAX_DEGREE, MAX_TERMS};
 use crate::frontend::lower::request::Assumption;
@@ -91,7 +91,9 @@ impl Evaluator<'_, '_> {
             term if self.graph.as_constant(operand).is_some() => term,
             term if self.graph[operand].name.is_some()
                 || has_bottom
-                || has_top && term.no_wrap.top.is_none() =>
+                || has_top
+                    && (term.no_wrap.top.is_none()
+                        || matches!(self.graph[operand].op, Op::Convert { .. })) =>
             {
                 self.own_value(operand)
             }

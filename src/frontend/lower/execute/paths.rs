@@ -206,8 +206,8 @@ impl Executor<'_, '_> {
     fn take_step(&mut self, mut paths: Vec<Path>, step: Action) -> Vec<Path> {
         match step {
             Action::Compute(id) => {
-                // The callee's result says nothing of the runs that end inside it.
-                if let Op::Apply { call: Some(_), .. } = self.graph[id].op {
+                // Neither a callee's result nor a later access says anything of a run that ends in a call.
+                if let Op::Apply { call: Some(_), .. } | Op::Countdown(_) = self.graph[id].op {
                     paths
                         .iter()
                         .filter(|path| !path.charges.is_empty())

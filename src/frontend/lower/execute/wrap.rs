@@ -122,8 +122,14 @@ impl Evaluator<'_, '_> {
             _ => self.view(value, is_signed),
         };
         term.no_wrap = match node.sort {
-            Sort::Integer { width: 32.., .. } => {
-                let upper = if node.no_wrap.top.is_some() { node.no_wrap } else { term.no_wrap };
+            Sort::Integer { width: width @ 32.., .. } => {
+                // That a sum stays in its own range says nothing of a narrower one.
+                let is_narrowed = !matches!(self.graph[value].sort, Sort::Integer { width: from, .. } if from <= width);
+                let upper = if node.no_wrap.top.is_some() || is_narrowed {
+                    node.no_wrap
+                } else {
+                    term.no_wrap
+                };
                 NoWrap { bottom: node.no_wrap.bottom.or(term.no_wrap.bottom), ..upper }
             }
             _ => NoWrap::default(),

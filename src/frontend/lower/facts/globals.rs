@@ -17,7 +17,7 @@ pub fn global_name(
     let is_visible =
         |other: &&Symbol| other.owner.as_ref().is_none_or(|owner| *owner == function.name);
     let visible = || module.symbols.iter().filter(|other| !other.is_function).filter(is_visible);
-    let is_hidden = is_local(&symbol.name)
+    let is_hidden = symbol.name.split(['.', '[']).next().is_some_and(&is_local)
         || visible().any(|other| other.name == symbol.name && other.id != id);
     let mut qualifiers = Vec::from_iter((!is_here).then(|| symbols.file_label(home)));
     match &symbol.owner {

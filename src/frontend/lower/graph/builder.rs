@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::cell::{Cell, CellId, Cells, Reader, Store};
 use super::data::ValueGraph;
 use super::node::{Address, NoWrap, Node, NodeId, Op, Spelling, TRUTH};
-use crate::frontend::ir::{BlockId, Loop, Point, Predicate, ValueId};
+use crate::frontend::ir::{BlockId, Loop, Point, Predicate, TypeId, ValueId};
 use crate::frontend::lower::context::Context;
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::interval::Interval;
@@ -155,7 +155,16 @@ impl<'a> Builder<'a> {
         let types = &facts.module.types;
         let is_telling = |id| types.target(id).is_some_and(|target| types.size(target) > 1);
         if node.sort == Sort::Exact && !node.source_type.is_some_and(is_telling) {
-            node.source_type = facts.names().pointer_type(value).or(node.source_type);
+            // A bound reads an input by its own type, and spells out any cast to another struct.
+            let is_record = |id: &TypeId| {
+                types.target(*id).is_some_and(|target| types.members(target).next().is_some())
+            };
+            let own = facts
+                .names()
+                .declared_type(value)
+                .filter(is_record)
+                .filter(|_| matches!(node.op, Op::Input(_)));
+            node.source_type = own.or(facts.names().pointer_type(value)).or(node.source_type);
         }
     }
 

@@ -3,6 +3,7 @@
 use super::builder::Builder;
 use super::node::{Node, NodeId, Op, TRUTH};
 use crate::frontend::ir::{Operator, Point};
+use crate::frontend::lower::graph::NoWrap;
 use crate::frontend::lower::limits::MAX_FLOATING_DEPTH;
 use crate::frontend::summary::Sort;
 
@@ -93,6 +94,7 @@ impl Builder<'_> {
     fn is_total(&self, id: NodeId) -> bool {
         let node = &self[id];
         let is_partial = match node.op {
+            _ if node.no_wrap != NoWrap::default() => true,
             Op::Binary { flags, .. } => {
                 flags.no_unsigned_wrap || flags.no_signed_wrap && self.facts.function.is_optimised
             }

@@ -30,10 +30,9 @@ fn owner<'b>(builder: &'b Builder, address: &Address) -> Option<Owner<'b>> {
 fn cast<'b>(builder: &'b Builder, address: &Address, field: Field) -> Option<Owner<'b>> {
     // An element's offset does not tell where its array starts.
     (!field.is_array || address.terms.len() > 1).then_some(())?;
-    let (module, record) = match builder.facts.module.records.get(&field.record) {
-        Some(&record) => (builder.facts.module, record),
-        None => builder.facts.symbols.record(field.record)?,
-    };
+    let shared = builder.facts.symbols.record(field.record)?;
+    let own = builder.facts.module.records.get(&field.record);
+    let (module, record) = own.map_or(shared, |&record| (builder.facts.module, record));
     let (declared, types) = (owner(builder, address)?, &module.types);
     let (wanted, start) = (types.name(record)?, address.offset.checked_sub(field.start)?);
     let size = declared.object.map_or(0, |id| declared.types.size(id));

@@ -39,7 +39,7 @@ fn is_next_link(builder: &Builder, address: ValueId, header: BlockId) -> bool {
             && incoming.iter().all(|&(source, next)| source < header || next == address))
     };
     let is_latch = builder.facts.flow.successors[function[address].point.block] == [header];
-    is_latch && function.blocks[header].instructions.iter().any(|&value| {
+    is_latch && function.blocks[header].instructions.iter().take_while(|value| !builder.request.callees.contains_key(value)).any(|&value| {
         matches!(*function.operation(value), Operation::Load { address, .. } if is_carrier(address))
     })
 }

@@ -1,5 +1,7 @@
 //! How much a stream still holds. It only falls while nothing seeks in the stream or writes to it.
 
+use std::collections::BTreeSet;
+
 use crate::frontend::ir::{Function, Operation, ValueId};
 use crate::frontend::library::streams;
 use crate::frontend::lower::facts::FunctionFacts;
@@ -15,7 +17,10 @@ pub fn remaining(
     given: Option<ValueId>,
     reader: ValueId,
 ) -> Option<NodeId> {
+    let copies = given.map(|given| copies_of(builder.facts, given)).unwrap_or_default();
     let stream = Stream {
+        is_kept: is_kept(builder.facts, &copies, reader),
+        copies,
         given,
         reader,
         is_standard: node.is_none(),
@@ -47,8 +52,44 @@ fn is_global(builder: &mut Builder, node: NodeId) -> bool {
     })
 }
 
+fn copies_of(facts: &FunctionFacts, stream: ValueId) -> BTreeSet<ValueId> {
+    let (function, mut copies, mut count) = (facts.function, BTreeSet::from([stream]), 0);
+    while std::mem::replace(&mut count, copies.len()) != copies.len() {
+        for value in function.value_ids() {
+            let operation = function.operation(value);
+            let passes_on = matches!(
+                operation,
+                Operation::Phi(_) | Operation::Select { .. } | Operation::Convert { .. }
+            ) || facts.callee_name(value).is_some_and(streams::unwraps);
+            if function.is_same_expression(value, stream)
+                || passes_on && operation.operands().iter().any(|operand| copies.contains(operand))
+            {
+                copies.insert(value);
+            }
+        }
+    }
+    copies
+}
+
+/// Whether the function stores a stream, or hands it to a body other than its reader.
+fn is_kept(facts: &FunctionFacts, copies: &BTreeSet<ValueId>, reader: ValueId) -> bool {
+    let function = facts.function;
+    function.instructions().any(|value| match function.operation(value) {
+        Operation::Store { value, .. } => copies.contains(value),
+        Operation::Call { callee, arguments } if value != reader => {
+            function.symbol_at(*callee).is_none_or(|id| facts.symbols.has_body(id))
+                && arguments.iter().any(|given| copies.contains(given))
+        }
+        _ => false,
+    })
+}
+
 struct Stream {
     given: Option<ValueId>,
+    /// The values that may be the stream.
+    copies: BTreeSet<ValueId>,
+    /// Whether memory may hold one of them.
+    is_kept: bool,
     reader: ValueId,
     is_standard: bool,
     is_global: bool,
@@ -59,22 +100,33 @@ impl Stream {
     fn is_only_read_by(&self, facts: &FunctionFacts, call: ValueId) -> bool {
         let function = facts.function;
         let Operation::Call { callee, arguments } = function.operation(call) else { return false };
-        let direct = function.symbol_at(*callee);
-        let known = facts.symbols.facts(direct.unwrap_or(function.symbol));
-        if known.may_seek || call == self.reader {
-            return !known.may_seek;
-        }
-        let is_given = |&argument: &ValueId| {
-            self.given.is_some_and(|stream| function.is_same_expression(argument, stream))
+        let is_function = |given: &ValueId| {
+            function
+                .symbol_at(*given)
+                .and_then(|id| facts.symbols.find(id))
+                .is_some_and(|found| found.1.is_function)
         };
-        let leads_to_stream =
-            || arguments.iter().any(|&argument| self.is_reached_from(function, argument));
-        if direct.is_some_and(|id| facts.symbols.has_body(id)) {
-            let is_stored = || {
-                function.instructions().any(|store| matches!(function.operation(store), Operation::Store { value, .. } if is_given(value)))
-            };
-            return !known.may_write_stream
-                || !(self.is_global || is_stored() || leads_to_stream());
+        let direct = function.symbol_at(*callee);
+        let has_body = direct.is_some_and(|id| facts.symbols.has_body(id));
+        // What a pointer or a callback may do is recorded for the function that makes the call.
+        let is_hidden = direct.is_none() || !has_body && arguments.iter().any(is_function);
+        let known = facts.symbols.facts(direct.filter(|_| !is_hidden).unwrap_or(function.symbol));
+        let is_given = |argument: &ValueId| self.copies.contains(argument);
+        if known.may_seek || call == self.reader {
+            let is_shared =
+                self.is_kept || arguments.iter().filter(|given| is_given(given)).count() > 1;
+            return !(known.may_seek || known.may_write_stream && is_shared);
+        }
+        let leads_to_stream = || {
+            arguments
+                .iter()
+                .any(|argument| is_given(argument) || self.is_reached_from(function, *argument))
+        };
+        if known.may_write_stream && (self.is_global || self.is_kept || leads_to_stream()) {
+            return false;
+        }
+        if has_body {
+            return true;
         }
         let name = facts.callee_name(call).unwrap_or_default();
         if streams::leaves_content(name) || streams::closes(name) && self.is_over_at(facts, call) {
@@ -85,7 +137,18 @@ impl Stream {
             Some(stream) if changes && names_standard_input(facts, &[stream]) => {
                 !names_standard_input(facts, arguments)
             }
-            Some(_) => !arguments.iter().any(is_given),
+            Some(stream) => {
+                let may_be_copy = |&given: &ValueId| {
+                    function[given].value_type == function[stream].value_type
+                        && matches!(
+                            function.operation(given),
+                            Operation::Load { .. } | Operation::Call { .. } | Operation::Phi(_)
+                        )
+                        && standard_descriptor(facts, given).is_none()
+                };
+                !(arguments.iter().any(is_given)
+                    || changes && self.is_kept && arguments.iter().any(may_be_copy))
+            }
             None if self.is_standard => !(changes && names_standard_input(facts, arguments)),
             None => !(changes && (self.is_global || leads_to_stream())),
         }
@@ -114,14 +177,14 @@ impl Stream {
 }
 
 fn names_standard_input(facts: &FunctionFacts, arguments: &[ValueId]) -> bool {
-    let function = facts.function;
-    let is_variable = |&argument: &ValueId| {
-        let symbol =
-            function.symbol_at(root(function, argument)).and_then(|id| facts.symbols.find(id));
-        symbol.is_some_and(|symbol| streams::standard_descriptor(&symbol.1.name) == Some(0))
-    };
-    arguments.first().is_some_and(|&first| function.constant(first) == Some(0))
-        || arguments.iter().any(is_variable)
+    arguments.first().is_some_and(|&first| facts.function.constant(first) == Some(0))
+        || arguments.iter().any(|&argument| standard_descriptor(facts, argument) == Some(0))
+}
+
+/// The descriptor of the standard stream that a value is read from.
+fn standard_descriptor(facts: &FunctionFacts, value: ValueId) -> Option<usize> {
+    let id = facts.function.symbol_at(root(facts.function, value))?;
+    streams::standard_descriptor(&facts.symbols.find(id)?.1.name)
 }
 
 /// What a value is loaded through.

@@ -11,7 +11,7 @@ use crate::frontend::lower::graph::{
     Address, Builder, Cell, CellId, Measure, NodeId, Op, Reader, Spelling, Store,
 };
 use crate::frontend::lower::request::View;
-use crate::frontend::memory::{Place, Span, Targets, Verdict};
+use crate::frontend::memory::{Object, Place, Span, Targets, Verdict};
 use crate::frontend::summary::{Content, Input, Sort, Source};
 
 /// Counts the elements of `size` bytes before one in which the bytes of `key` are zero.
@@ -40,10 +40,17 @@ impl Measure for Sentinel {
             && constant % size == 0
             && terms[1..].iter().all(|term| term.1 % size == 0)
         {
+            // The measure is that of the base pointer, so all bytes from there on decide it.
+            let back = (*constant).max(0).wrapping_neg();
+            let from_base = |&(object, span): &(Object, Span)| {
+                (object, Span { start: span.shifted(back).start, ..span })
+            };
+            let place =
+                Place { parts: cell.place.parts.iter().map(from_base).collect(), ..cell.place };
             let (mut terms, constant) = (terms.clone(), (constant / size).wrapping_neg());
             terms[1..].iter_mut().for_each(|term| term.1 = -(term.1 / size));
             terms[0].0 =
-                cells::measure(builder, terms[0].0, &cell.content, &cell.place, reader.line, at);
+                cells::measure(builder, terms[0].0, &cell.content, &place, reader.line, at);
             return builder.linear(terms, constant, at);
         }
         let skips = matches!(builder[pointer].op, Op::Input(_))

@@ -176,11 +176,11 @@ fn binary(
     flags: Flags,
 ) -> NodeId {
     let (sort, at) = (builder.facts.sort(value), builder.after(value));
-    // One arm of a branch before the loop is computed whichever was taken.
-    let block = builder.facts.function[value].point.block;
-    let is_reached = builder.is_inside(value) || builder.facts.flow.dominates(block, at.block);
-    let flags =
-        if is_reached || !builder.facts.function.is_optimised { flags } else { Flags::default() };
+    let flags = if builder.is_reached(value) || !builder.facts.function.is_optimised {
+        flags
+    } else {
+        Flags::default()
+    };
     if let Some(node) = heap::classification(builder, value, operator, operands) {
         return node;
     }

@@ -7,7 +7,7 @@ use crate::frontend::lower::request::Goal;
 use crate::frontend::summary::Sort;
 
 pub fn allow_at_top(builder: &mut Builder, node: NodeId, value: ValueId, is_signed: bool) {
-    if builder[node].no_wrap.top.is_none() {
+    if builder[node].no_wrap.top.is_none() && builder.is_reached(value) {
         builder[node].no_wrap = NoWrap { top: Some(value), is_signed, ..builder[node].no_wrap };
     }
 }
@@ -30,6 +30,7 @@ pub fn allow_for_arithmetic(
         Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft
     );
     if !grows
+        || !builder.is_reached(value)
         || is_tested_for_wrap(builder, value)
         || !is_from_source(builder, value)
         || optimised::is_meant_to_wrap(builder, value, operator, right)

@@ -1,0 +1,113 @@
+/* Facts that hold of one value, place or path, and not of another that looks alike. */
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+static volatile long sink;
+#define T (sink++)
+#define COUNT(n) for (int i = 0; i < (n); i++) T
+#define COLLATZ(x) while (x > 1) x = x & 1 ? 3 * x + 1 : x / 2
+#define HELPER __attribute__((noinline)) static
+
+#ifdef OTHER
+struct context { int count, verbose; };
+void work_in_context(void *v) { struct context *c = v; COUNT(c->count); }
+void slow_variant(void) { COUNT(1000); }
+#else
+int slots[4];
+HELPER void work(int at, int n) { COUNT(n); if (at >= 4) _Exit(0); }
+// run exits_before_access: 5004 with n=1000
+void exits_before_access(int n) { for (int at = 0;; at++) { work(at, n); slots[at] = 0; } }
+
+// run reads_ahead: 1000 with strlen(s)=2, strlen(t)=2
+void reads_ahead(char *restrict s, char *restrict t, int c) {
+    s[2] = t[2] = 'x';
+    char *p = c ? s : t;
+    for (int i = 0; i < 1 && p[5]; i++) T;
+    while (*p) p++;
+}
+
+struct small { long a, b, c; };
+void fill(char *, int);
+static inline __attribute__((always_inline)) struct small make(void) { struct small r; fill((char *)&r, 1); return r; }
+// run around_inlined_result: 1999
+void around_inlined_result(void) {
+    union { struct small s; char text[2000]; } u = {make()};
+    fill(u.text, 1999);
+    for (char *q = u.text; *q; q++) T;
+}
+
+struct base { int len; };
+struct derived { struct base base; int len; };
+// run downcast: 0; names ((struct derived *)b)->len
+void downcast(struct base *b) { struct derived *d = (struct derived *)b; COUNT(d->len); }
+
+uint32_t high;
+// run carries: 111 with a=4294967295, b=1, x=27
+void carries(uint32_t a, uint32_t b, unsigned x) {
+    uint64_t sum = (uint64_t)a + b;
+    high = sum >> 32;
+    if ((uint32_t)sum < a) COLLATZ(x);
+}
+// run guarded_distance: 111 with n=0, k=0, x=27
+void guarded_distance(char *p, char *end, size_t k, int n, unsigned x) {
+    for (int i = 0; i < n; i++)
+        if (end > p)
+            for (size_t j = 0; j < k % (size_t)(end - p); j++) T;
+    if (end < p) COLLATZ(x);
+}
+// run guarded_arm: 50000000 with n=0, m=5; entry
+void guarded_arm(unsigned n) {
+    unsigned m = n ? (n - 1) / 2 : 5;
+    for (unsigned long i = 1; i != n; i++)
+        if (m > 7 && i > m) break;
+}
+
+HELPER int same(int x) { return x; }
+#define FOUR(e) e e e e
+HELPER int heavy(int x) { FOUR(FOUR(FOUR(same(x);))) return 0; }
+HELPER int word(int at, int len, int (**test)(int)) { while (at < len && !(*test)(at)) at++; return at; }
+// run amortised_callback: 6600000 with len=1000, m=100
+void amortised_callback(int len, int m) {
+    int (*test)(int) = heavy;
+    for (int round = 0; round < m; round++)
+        for (int at = 0; at < len; at++) at = word(at, len, &test);
+}
+
+static struct { int small, big; } settings;
+void configure(int small, int big) { settings.small = small; settings.big = big; }
+int small_setting(void) { return settings.small; }
+// run split_static: 0; flags -O1; names settings.big
+void split_static(void) { COUNT(settings.big); }
+
+struct context { int verbose, count; };
+int is_verbose(void *v) { return ((struct context *)v)->verbose; }
+void work_in_context(void *);
+// run disputed_struct: 0; names *v
+void disputed_struct(void *v) { work_in_context(v); }
+
+static void slow(void) { COUNT(1000); }
+static void fast(void) {}
+void (*hook)(void);
+void choose_hook(int v) { hook = v ? slow : fast; }
+// run chosen_hook: 1000
+void chosen_hook(void) { hook(); }
+
+void slow_variant(void);
+static void (*resolve(void))(void) { return high ? slow_variant : fast; }
+void variant(void) __attribute__((ifunc("resolve")));
+// run resolved_elsewhere: 1000
+void resolved_elsewhere(void) { variant(); }
+
+struct node { struct node *next, *mate; } pool[1000];
+int used;
+static void add(struct node *p) {
+    if (p->next && used < 1000) { pool[used].next = p->next->next; p->next->next = &pool[used++]; }
+}
+void (*visit)(struct node *) = add;
+// run callback_without_steps: 1000 with length(p)=2
+void callback_without_steps(struct node *p) { for (struct node *rest; p; p = rest) { rest = p->next; visit(p); } }
+// run not_a_link_backwards: 1000 with ring(head->next)=4
+void not_a_link_backwards(struct node *head) {
+    for (struct node *p = head->next; p != head; p = p->next) p->mate->next = p->next;
+}
+#endif
