@@ -75,6 +75,30 @@ fn a_new_product_fails_beside_an_unknown_and_beside_another_product() {
 }
 
 #[test]
+fn scans_that_are_short_or_amortised_by_design_pass() {
+    let helpers = "\
+struct table { struct job *buckets[64]; int used, room; unsigned char width; };
+int in_bucket(struct table *t, unsigned hash) {
+    for (struct job *job = t->buckets[hash & 63]; job; job = job->next) if (job->name) return 1;
+    return 0;
+}
+void grow(struct table *t) { for (int i = 0; i < t->used; i++) receive(); t->room *= 2; }
+void reserve(struct table *t) { if (t->used >= t->room) grow(t); }
+void pad(struct table *t) { for (int i = 0; i < t->width; i++) receive(); }
+";
+    let source = |call: &str| {
+        format!("{QUEUE}{helpers}void load(struct table *t) {{ while (receive()) {{ {call} }} }}\n")
+    };
+    let sandbox = recorded(&source(""));
+    for call in ["in_bucket(t, 7);", "reserve(t);", "pad(t);"] {
+        sandbox.write("a.c", source(call));
+        assert_findings(&sandbox, CHECK, 0, &[]);
+    }
+    sandbox.write("a.c", source("grow(t);"));
+    assert_findings(&sandbox, CHECK, 1, &["regression load"]);
+}
+
+#[test]
 fn logging_allocation_and_work_on_the_element_pass() {
     let sandbox = recorded(QUEUE);
     for statement in [

@@ -8,6 +8,7 @@ mod body;
 mod origin;
 mod profile;
 mod recursion;
+mod refill;
 mod scans;
 mod shape;
 mod variation;

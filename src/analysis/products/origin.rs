@@ -42,11 +42,13 @@ fn follow(
         }
         Operation::Offset(offset) => first_of(&[offset.base]),
         Operation::Binary {
-            operator: Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft,
+            operator: Operator::Add | Operator::Multiply | Operator::ShiftLeft,
             left,
             right,
             ..
         } => first_of(&[*left, *right]),
+        // What is taken away only makes it smaller.
+        Operation::Binary { operator: Operator::Subtract, left, .. } => first_of(&[*left]),
         Operation::Select { then, otherwise, .. } => first_of(&[*then, *otherwise]),
         operation @ Operation::Phi(_) => first_of(&operation.operands()),
         &Operation::Load { address, .. } => {

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::body::Body;
 use super::origin::{Origin, origin};
+use super::refill::is_refill;
 use super::scans::{self, Scan};
 use super::variation::{Rounds, Variation};
 use super::{recursion, shape};
@@ -111,7 +112,10 @@ impl<'s, 'a> Search<'s, 'a> {
                 };
                 let place = Place::Call(call, target);
                 // A function with variable arguments formats a message.
-                if body.argument(call, inner.function().parameter_count).is_none() {
+                if body.argument(call, inner.function().parameter_count).is_none()
+                    && !below[callee].exported.is_empty()
+                    && !is_refill(body, call)
+                {
                     candidates.extend(
                         below[callee]
                             .exported
