@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::options::Options;
 use crate::algebra::{Bound, Class};
 use crate::frontend::estimate::Argument;
-use crate::frontend::ir::{SymbolId, ValueId};
+use crate::frontend::ir::{Symbol, SymbolId, ValueId};
 use crate::frontend::library;
 use crate::frontend::link::{CallSite, Linked, Specialisations};
 use crate::frontend::memory::{Effects, Object, Root, Write};
@@ -168,6 +168,12 @@ fn targets_of_symbol(
         return vec![described(opaque())];
     }
     let has_body = bodies.iter().any(|&index| !linked.bodies[index].function.is_copy);
+    let runs_own_code = library::allocates(name) && linked.has_body(SymbolId::new(b"malloc", None))
+        || library::calls_its_argument(name)
+            && site.arguments.iter().any(|&given| takes_steps(site, given));
+    if runs_own_code && !has_body {
+        return vec![described(opaque())];
+    }
     if let Some(summary) = (!has_body && is_callee).then(|| library::model(symbol, site)).flatten()
     {
         return match library::callback_argument(name) {
@@ -180,9 +186,20 @@ fn targets_of_symbol(
             }
             None => {
                 // A compiler turns its intrinsic into a call of the plain function, or expands it.
-                let plain =
-                    symbol.starts_with("llvm.").then(|| SymbolId::new(name.as_bytes(), None));
-                let own = plain.into_iter().flat_map(|plain| linked.definitions(plain, site.body));
+                let is_own =
+                    |each: &&Symbol| each.is_static && each.is_function && each.name == name;
+                let plain = || {
+                    site.module
+                        .symbols
+                        .iter()
+                        .find(is_own)
+                        .map_or(SymbolId::new(name.as_bytes(), None), |own| own.id)
+                };
+                let own = symbol
+                    .starts_with("llvm.")
+                    .then(plain)
+                    .into_iter()
+                    .flat_map(|plain| linked.definitions(plain, site.body));
                 let own = own.filter(|&body| !linked.bodies[body].function.is_copy);
                 own.map(Target::Body).chain([described(summary)]).collect()
             }
@@ -196,6 +213,12 @@ fn targets_of_symbol(
         }),
     };
     bodies.into_iter().map(Target::Body).chain(unseen.map(described)).collect()
+}
+
+/// Whether a value is known to be a function of the program that is not free.
+fn takes_steps(site: &CallSite, value: ValueId) -> bool {
+    let mut targets = site.linked.targets(site.body, value).into_iter().flatten();
+    targets.any(|id| site.linked.has_body(id) && site.linked.facts(id).fixed_cost != Some(0))
 }
 
 /// The summary of a function that may do anything, at any cost.

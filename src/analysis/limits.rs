@@ -63,7 +63,7 @@ pub const MAX_ORIGIN_DEPTH: usize = 24;
 // What a function returns or leaves in memory
 
 /// A function without loops that has at most this many paths is described path by path.
-pub const MAX_CASES: usize = 4;
+pub const MAX_CASES: usize = 6;
 /// Nothing is found out about a program with more transitions, loops or variables.
 pub const MAX_OUTPUT_TRANSITIONS: usize = 60;
 pub const MAX_OUTPUT_LOOPS: usize = 6;
@@ -95,6 +95,10 @@ pub const GROUP_WORK: u64 = 20_000_000;
 pub const MAX_GROUP_TRIALS: usize = 8;
 /// With more places than this, a group's assumptions count as broken.
 pub const MAX_GROUP_PLACES: usize = 1000;
+/// Nothing is found out about the outputs of a larger group.
+pub const MAX_INDUCTION_MEMBERS: usize = 4;
+/// A place that the calls of a group move to more offsets than this stands for its whole object.
+pub const MAX_PLACE_OFFSETS: usize = 4;
 /// The outputs that one induction may involve. Further ones count as arbitrary.
 pub const MAX_INDUCTION_OUTPUTS: usize = 6;
 /// The rounds in which its convex case is computed afresh, beyond one for each output.

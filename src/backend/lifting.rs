@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::context::Context;
 use super::counts::Counts;
 use super::local::LocalBound;
+use super::series;
 use super::size::{Cache, Sizes};
 use crate::algebra::{Bound, Poly};
 use crate::program::{Adjacency, Component, TransitionId};
@@ -68,7 +69,20 @@ impl<'a> Knowledge<'a> {
         if local.refills.is_empty() {
             self.counts.add_stay(&local.counted, &local.scope.transitions, &longest_stay);
         }
-        let bound = self.counts.weighted(weights).ok_or(Obstacle::Count)?.floored().simplified();
+        let is_repeated = |id: &&TransitionId| {
+            self.counts.of(**id).is_none_or(|count| !Bound::one().dominates(count))
+        };
+        // With several such entries, one count may cover them all.
+        let summed = match Vec::from_iter(weights.keys().filter(is_repeated))[..] {
+            [&entry] => self
+                .counts
+                .of(entry)
+                .and_then(|count| series::sum(self.context, local, entry, count, &weights[&entry]))
+                .inspect(|_| _ = weights.remove(&entry)),
+            _ => None,
+        };
+        let rest = self.counts.weighted(weights).ok_or(Obstacle::Count)?;
+        let bound = (summed.unwrap_or_default() + rest).floored().simplified();
         self.counts.add(&local.counted, bound.clone());
         Ok(bound)
     }

@@ -20,6 +20,7 @@ mod ranking;
 pub mod recursion;
 mod refinement;
 mod runtime;
+mod series;
 mod size;
 #[cfg(test)]
 mod tests;

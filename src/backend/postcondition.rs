@@ -6,10 +6,12 @@ use super::context::Context;
 use super::lifting::Knowledge;
 use super::options::{Options, Technique};
 use super::outcome::Postcondition;
+use super::refinement::analyze;
 use super::version::count;
-use crate::algebra::{Atom, Monomial, Poly, Rational, Var};
+use crate::algebra::{Atom, Bound, Monomial, Poly, Rational, Var};
+use crate::backend::limits::MAX_FINELY_REFINED_TRANSITIONS;
 use crate::middle::{Prepared, prepare};
-use crate::program::{Exit, Program};
+use crate::program::{Charge, Exit, Program, Site, SiteKind, Transition};
 use crate::solver::{Theory, cheapest_ceiling};
 
 /// What is known at the exit of `program`.
@@ -46,10 +48,35 @@ pub fn postcondition(program: &Program, options: &Options) -> Postcondition {
     let mut knowledge = Knowledge::new(&context, options.uses(Technique::ClosedForms));
     count(&mut knowledge, options);
     let sizes = unlimited.into_iter().filter_map(|term| {
-        let size = knowledge.sizes().at(exit, &term)?.bound().simplified();
+        let size = knowledge.sizes().at(exit, &term).map(|size| size.bound());
+        let size = size.or_else(|| by_refinement(program, &term, options))?.simplified();
         Some((term, size))
     });
     Postcondition { facts, sizes: sizes.collect() }
+}
+
+/// The size of a term at the exit, as the cost of a program that pays it there. Counting the
+/// rounds too lets the analysis refine the loops.
+fn by_refinement(program: &Program, term: &Poly, options: &Options) -> Option<Bound> {
+    let is_small = program.transitions.len() <= MAX_FINELY_REFINED_TRANSITIONS;
+    let exit = program
+        .exit
+        .as_ref()
+        .filter(|_| is_small && program.transitions.iter().all(Transition::is_exact))?;
+    let mut priced = Program { exit: None, sites: Vec::new(), ..program.clone() };
+    let rounds = priced.add_site(Site::of_loop(None));
+    let price = Some(Bound::distance(&Var::new(0).into()));
+    let size =
+        priced.add_site(Site { kind: SiteKind::Work, name: "size".into(), line: None, price });
+    for transition in &mut priced.transitions {
+        transition.charges = vec![match transition.target == exit.location {
+            true => Charge::once(size, vec![transition.update.apply(term)]),
+            false => Charge::once(rounds, Vec::new()),
+        }];
+    }
+    let mut options = options.clone();
+    options.without.insert(Technique::NonTermination);
+    analyze(&priced, &options).sites.swap_remove(size.index()).cost
 }
 
 /// `output = value` if every way to the exit sets it to one non-linear value, which invariants miss.

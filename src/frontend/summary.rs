@@ -349,6 +349,11 @@ impl Callee {
         self.name != Callee::UNRESOLVED
     }
 
+    /// Whether it is the C library's function of that name.
+    pub fn is_modelled(&self) -> bool {
+        self.body.is_none() && !self.summary.costs.is_empty() && self.summary.assumptions.is_empty()
+    }
+
     /// Whether it is part of a recursion whose bound is being sought.
     pub fn is_followed(&self) -> bool {
         self.is_recursive && !self.summary.costs.is_empty()

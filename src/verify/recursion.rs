@@ -18,6 +18,12 @@ pub fn check_recursion(recursion: &Recursion, entry: usize) -> Findings {
         recursion.potential.iter().for_each(|found| potential(body, index, found, &mut claims));
         recursion.shrinkage.iter().for_each(|found| shrinkage(body, index, found, &mut claims));
     }
+    if let Some((bodies, found)) = &recursion.step_potential {
+        for (index, body) in bodies.iter().enumerate() {
+            super::invariants(&body.prepared, &mut claims);
+            potential(body, index, found, &mut claims);
+        }
+    }
     claims.settle()
 }
 
@@ -49,7 +55,7 @@ fn potential(body: &Body, index: usize, potential: &Potential, claims: &mut Clai
         let (transition, calls) = (&program[id], &body.calls[id.index()]);
         let (before, after) =
             (at(transition.source), transition.update.apply(&at(transition.target)));
-        let made = Poly::constant(calls.iter().map(|call| call.times).sum::<u64>());
+        let made = Poly::constant(body.payments[id.index()].clone());
         let debts =
             calls.iter().map(|c| at_call(&potential.measures, c).scaled(&Rational::from(c.times)));
         // A sum of maxima with 0 is the largest of all partial sums.

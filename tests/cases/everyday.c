@@ -76,3 +76,54 @@ int reopens_its_input(const char *path) { int k = 0; close(0); open(path, O_RDON
 
 // expect answers_through_a_copy: none
 void answers_through_a_copy(int in) { struct link link = {in}; char c; while (read(in, &c, 1) > 0) if (c > 0) answer(&link, c - 1); }
+
+// expect top_bit: O(1)
+int top_bit(unsigned long x) { int k = 0; if (!x) return -1; while ((long)x >= 0) { x <<= 1; k++; } return k; }
+
+// expect top_bit_of_zero: none
+int top_bit_of_zero(unsigned x) { int k = 0; while (!(x & 0x80000000u)) { x <<= 1; k++; } return k; }
+
+// expect counts_down_in_quarters: O(1)
+int counts_down_in_quarters(void) { int k = 0; for (double x = 10; x >= -1; x -= 0.25) k++; return k; }
+
+// expect outgrows_its_precision: none
+int outgrows_its_precision(void) { int k = 0; for (float x = 0; x < 1e8f; x += 1) k++; return k; }
+
+double sqrt(double);
+// expect up_to_the_root: O(n^0.5)
+int up_to_the_root(int x) { int k = 0; for (int d = 1; d <= sqrt(x); d++) k++; return k; }
+
+static int octal_digits(long x) { int k = 0; for (; x; x /= 8) k++; return k; }
+// expect pads_a_number: O(log n)
+int pads_a_number(long x) { int k = 0; for (int width = octal_digits(x); width > 0; width--) k++; return k; }
+
+// expect strides_from_a_table: O(n)
+int strides_from_a_table(int n) { int strides[] = {5, 3, 1}, k = 0; for (int s = 0; s < 3; s++) for (int i = 0; i < n; i += strides[s]) k++; return k; }
+
+// expect strides_from_a_changed_table: none
+int strides_from_a_changed_table(int n, int at) { int strides[] = {5, 3, 1}, k = 0; strides[at] = 0; for (int s = 0; s < 3; s++) for (int i = 0; i < n; i += strides[s]) k++; return k; }
+
+// expect sieve: O(n log n)
+int sieve(int n) { int k = 0; for (int p = 2; p < n; p++) for (int m = 2 * p; m < n; m += p) k++; return k; }
+
+// expect one_stride_again: O(n^2)
+int one_stride_again(int n, int p) { int k = 0; if (p < 1) return 0; for (int i = 0; i < n; i++) for (int m = 0; m < n; m += p) k++; return k; }
+
+// expect stops_at_sentinel: O(n)
+unsigned long stops_at_sentinel(long *a, unsigned n) { unsigned long i = 0; a[n] = -1; while (a[i] != -1) i++; return i; }
+
+// expect loses_its_sentinel: none
+unsigned long loses_its_sentinel(long *a, unsigned n, unsigned m) { unsigned long i = 0; a[n] = -1; a[m] = 0; while (a[i] != -1) i++; return i; }
+
+// expect both_lists: O(n)
+int both_lists(struct node *a, struct node *b) { int k = 0; while (a || b) { if (b) b = b->next; if (a) a = a->next; k++; } return k; }
+
+// expect waits_for_the_other_list: none
+int waits_for_the_other_list(struct node *a, struct node *b) { int k = 0; while (a || b) { if (a) a = a->next; k++; } return k; }
+
+struct tree { struct tree *left, *right; };
+// expect in_order: O(n)
+void in_order(struct tree *t) { for (; t; t = t->right) in_order(t->left); }
+
+// expect doubles_its_children: none
+void doubles_its_children(struct tree *t) { if (!t) return; struct tree *l = t->left, *r = t->right; t->left = t->right = r; doubles_its_children(l); doubles_its_children(r); }

@@ -44,3 +44,11 @@ void by_new_entries(DIR *d, char (*names)[8]) {
     while (readdir(d))
         if (fuel-- > 0) openat(dirfd(d), names[fuel], O_CREAT | O_WRONLY, 0600);
 }
+
+static int (*current)(const void *, const void *) = rewinds;
+// run by_stored_comparison: 1000 with remaining(in)=1
+void by_stored_comparison(int *v) { FILE *f = in; while (getc(f) != EOF) qsort(v, 2, sizeof *v, current); }
+
+static void replace(FILE **place, FILE *by) { *place = by; }
+// run by_replaced_input: 1000 with remaining(stdin)=1
+void by_replaced_input(FILE *other) { while (getchar() != EOF) replace(&stdin, other); }

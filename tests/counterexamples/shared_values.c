@@ -98,6 +98,37 @@ void variant(void) __attribute__((ifunc("resolve")));
 // run resolved_elsewhere: 1000
 void resolved_elsewhere(void) { variant(); }
 
+struct result { int n; long rest[4]; };
+// run result_as_argument: 1000; strict
+struct result result_as_argument(struct result *p) { struct result r; r.n = 1; p->n = 1000; COUNT(r.n); return r; }
+
+union word { int *p; unsigned long bits; };
+HELPER void untag(union word *to, union word *from) { to->bits = from->bits & ~1ul; }
+HELPER unsigned long bits_of(union word *from) { return from->bits; }
+// run through_a_mask: 1000
+void through_a_mask(void) { int n = 1; union word a = {&n}, b; untag(&b, &a); *b.p = 1000; COUNT(n); }
+// run through_a_result: 1000
+void through_a_result(void) { int n = 1; union word a = {&n}, b; b.bits = bits_of(&a); *b.p = 1000; COUNT(n); }
+// run moved_atomically: 1000
+void moved_atomically(void) {
+    struct { int x, n; } s = {0, 1};
+    char *p = (char *)&s;
+    __atomic_fetch_add(&p, 4, 0);
+    *(int *)p = 1000;
+    COUNT(s.n);
+}
+
+struct table { int x, (*a)(int), (*b)(int), (*all[2])(int); };
+void set_up(struct table *t) { t->a = t->b = t->all[1] = heavy; }
+// run either_member: 64
+void either_member(struct table *t, int c) { (c ? t->a : t->b)(0); }
+// run element_of_member: 64
+void element_of_member(struct table *t, int c) { t->all[c](0); }
+
+int pthread_once(int *, void (*)(void));
+// run called_once: 1000
+void called_once(int *once) { pthread_once(once, slow); }
+
 struct node { struct node *next, *mate; } pool[1000];
 int used;
 static void add(struct node *p) {

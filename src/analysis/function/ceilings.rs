@@ -16,7 +16,7 @@ pub fn without_ceilings(task: &Task, attempt: &Attempt) -> Option<Outcome> {
     let caps_input =
         |atom: &Atom| capped(program, atom).is_some_and(|variable| program.is_input(variable));
     let is_small =
-        program.transitions.len() <= MAX_HOPEFUL_TRANSITIONS && attempt.lowered.powers.is_empty();
+        program.transitions.len() <= MAX_HOPEFUL_TRANSITIONS && attempt.lowered.derived.is_empty();
     (is_small && costs.any(is_large) && atoms.any(caps_input)).then_some(())?;
 
     let mut relaxed = with_free_calls(program);

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::attempt::{Attempt, with_free_calls};
-use crate::algebra::{Atom, Poly, Var};
+use crate::algebra::{Atom, Bound, Class, Poly, Var};
 use crate::analysis::limits::{
     MAX_DETAILED_TRANSITIONS, MAX_RETRIED_TRANSITIONS, MAX_SKIPPING_TRANSITIONS, MAX_TRIALS,
     TRIAL_FACTOR, TRIAL_WORK, WORK_FOR_OVERFLOW, WORK_FOR_TRIALS,
@@ -177,7 +177,7 @@ impl<'s, 'a> Search<'s, 'a> {
         let program = self.program(&lowered);
         // A run that an assumption has shaped is no witness.
         let seeks_witness =
-            lowered.assumptions.is_empty() && lowered.powers.is_empty() && self.may_find_witness();
+            lowered.assumptions.is_empty() && lowered.derived.is_empty() && self.may_find_witness();
         let known = self.known.iter().find(|(known, outcome)| {
             *known == program && (outcome.total.is_some() || !seeks_witness)
         });
@@ -195,13 +195,7 @@ impl<'s, 'a> Search<'s, 'a> {
             lowered.program
         );
         debug_assert_eq!(lowered.program.check(), Ok(()));
-        let mut outcome = backend::analyze(&program, &options);
-        if !lowered.powers.is_empty() {
-            let of_sites =
-                outcome.sites.iter_mut().flat_map(|site| [&mut site.count, &mut site.cost]);
-            let bounds = of_sites.chain([&mut outcome.total, &mut outcome.own]).flatten();
-            bounds.for_each(|bound| *bound = lowered.with_powers(bound));
-        }
+        let outcome = analyze(&lowered, &program, &options);
         let outcome = Rc::new(outcome);
         tracing::debug!(
             "{} after {} units of work",
@@ -211,4 +205,28 @@ impl<'s, 'a> Search<'s, 'a> {
         self.known.push((program, Rc::clone(&outcome)));
         Attempt::new(lowered, outcome)
     }
+}
+
+/// The backend's outcome, in the inputs that are not derived from others.
+fn analyze(lowered: &Lowered, program: &Program, options: &backend::Options) -> Outcome {
+    if lowered.derived.is_empty() {
+        return backend::analyze(program, options);
+    }
+    let written_out = |program: &Program| {
+        let mut outcome = backend::analyze(program, options);
+        let of_sites = outcome.sites.iter_mut().flat_map(|site| [&mut site.count, &mut site.cost]);
+        let bounds = of_sites.chain([&mut outcome.total, &mut outcome.own]).flatten();
+        bounds.for_each(|bound| *bound = lowered.without_derived(bound));
+        outcome
+    };
+    // To the backend a root is no smaller than its operand, so it gets a try without that.
+    let mut hidden = program.clone();
+    let sublinear = lowered.derived.iter().filter(|pair| pair.1.class() < Class::LINEAR);
+    sublinear
+        .flat_map(|pair| pair.1.variables())
+        .for_each(|operand| hidden.variables[operand.index()].is_input = false);
+    let other = (hidden != *program).then(|| written_out(&hidden));
+    let plain = written_out(program);
+    let class = |outcome: &Outcome| outcome.total.as_ref().map(Bound::class);
+    other.filter(|other| class(other).is_some() && class(other) < class(&plain)).unwrap_or(plain)
 }

@@ -98,8 +98,9 @@ fn completed(task: &Task, attempt: &Attempt) -> Option<Vec<SiteBounds>> {
     let can_gain =
         facts.flow.loops.len() > 1 || lowered.program.sites.iter().any(has_growing_price);
     let is_small = lowered.program.transitions.len() <= MAX_HOPEFUL_TRANSITIONS;
-    let is_simple =
-        facts.setjmp_calls.is_empty() && lowered.powers.is_empty() && attempt.outcome.own.is_none();
+    let is_simple = facts.setjmp_calls.is_empty()
+        && lowered.derived.is_empty()
+        && attempt.outcome.own.is_none();
     let partial = attempt.outcome.partial.as_ref().filter(|_| can_gain && is_small && is_simple)?;
     Some(backend::complete(partial, &task.side_options(SIDE_WORK)))
 }
@@ -144,8 +145,11 @@ struct Adder<'s, 'l, 'a> {
 impl Adder<'_, '_, '_> {
     fn amount(&self, bound: Bound) -> Amount {
         // `1 << bits` is a size that a word holds, so it counts as n.
-        let power =
-            if self.attempt.lowered.powers.is_empty() { Class::Exponential } else { Class::LINEAR };
+        let power = if self.attempt.lowered.derived.is_empty() {
+            Class::Exponential
+        } else {
+            Class::LINEAR
+        };
         Amount {
             estimate: Estimate::with_powers(
                 &bound,

@@ -68,7 +68,8 @@ fn attempt(group: &Group, entry: usize) -> Option<Attempt> {
     let summed = |amount: &Option<Bound>| {
         let mut amounts = vec![Bound::zero(); group.members.len()];
         amounts[entry] = member.procedure.over_parameters(amount.as_ref().filter(|_| is_shown)?)?;
-        member.over_inputs(&group.recursion.total(entry, &amounts)?)
+        let sum = member.over_inputs(&group.recursion.total(entry, &amounts)?)?;
+        Some(if sum.class() > total.class() { total.clone() } else { sum })
     };
     let mut sites = vec![SiteBounds::default(); member.outcome.sites.len()];
     for site in member.lowered.loops.values() {

@@ -79,7 +79,10 @@ impl<'t, 'a> Group<'t, 'a> {
         let amounts: Vec<Bound> = amounts.collect::<Option<_>>()?;
         let parts = lowerings.into_iter().zip(procedures).zip(outcomes).enumerate();
         let members = parts.map(|(entry, (((task, lowered), procedure), outcome))| {
-            let (activation, total) = (amounts[entry].clone(), recursion.total(entry, &amounts)?);
+            let candidates =
+                recursion.total(entry, &amounts).into_iter().chain(recursion.steps(entry));
+            let (activation, total) =
+                (amounts[entry].clone(), candidates.min_by_key(Bound::class)?);
             let assumptions = Vec::from_iter(task.assumptions_of_cost(&lowered));
             Some(Member { task, lowered, procedure, assumptions, outcome, activation, total })
         });

@@ -3,11 +3,11 @@
 //! What one activation assumes of its parameters, each activation above it assumes of the
 //! arguments. No call on the way may itself connect such a place with a write, or name a callback.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::analysis::limits::MAX_GROUP_PLACES;
+use crate::analysis::limits::{MAX_GROUP_PLACES, MAX_PLACE_OFFSETS};
 use crate::analysis::task::{Environment, Task};
-use crate::frontend::memory::Place;
+use crate::frontend::memory::{Place, Span};
 use crate::frontend::summary::{Assumed, AssumptionKind};
 
 /// The places of which some activation assumes something, each in the terms of a body.
@@ -27,7 +27,16 @@ impl Places {
             own.flat_map(|(body, kind, place)| parts(body, kind, place)).collect();
         let (mut all, tasks) =
             (BTreeSet::new(), Vec::from_iter(members.iter().map(|&m| Task::new(environment, m))));
-        while let Some((body, kind, place)) = pending.pop() {
+        let mut offsets: BTreeMap<_, BTreeSet<Span>> = BTreeMap::new();
+        while let Some((body, kind, mut place)) = pending.pop() {
+            for (object, span) in &mut place.parts {
+                let seen = offsets.entry((body, kind, *object, place.field)).or_default();
+                if seen.len() < MAX_PLACE_OFFSETS {
+                    seen.insert(*span);
+                } else if !seen.contains(span) {
+                    *span = Span::ALL;
+                }
+            }
             if !all.insert((body, kind, place.clone())) {
                 continue;
             }

@@ -4,10 +4,9 @@ use std::collections::BTreeSet;
 
 use crate::analysis::cache::{Entries, Key};
 use crate::analysis::function::{amortised, transfer};
-use crate::analysis::limits::{MAX_OUTPUT_BLOCKS, MAX_STATUS_BLOCKS};
+use crate::analysis::limits::{MAX_INDUCTION_MEMBERS, MAX_OUTPUT_BLOCKS, MAX_STATUS_BLOCKS};
 use crate::analysis::recursion;
 use crate::analysis::task::Task;
-use crate::backend::recursion::MAX_PROCEDURES;
 use crate::frontend::ir::{Function, Operation, ValueId};
 use crate::frontend::lower::AllowedAssumptions;
 use crate::frontend::summary::{Case, Output, Transfer};
@@ -22,7 +21,7 @@ pub fn find(
 ) -> Option<Transfer> {
     let allowed = if may_assume { AllowedAssumptions::All } else { AllowedAssumptions::NONE };
     let is_inductive = task.is_recursive();
-    let is_large = task.environment.component(task.body).len() > MAX_PROCEDURES;
+    let is_large = task.environment.component(task.body).len() > MAX_INDUCTION_MEMBERS;
     if is_inductive && (is_large || matches!(output, Output::Cost(_))) {
         return None;
     }

@@ -49,11 +49,28 @@ impl Search<'_> {
             best.or_else(|| slower.iter().map_while(find).last())
         };
         fastest(&mut |rate| self.shrinking(targets, rate, pricing, budget)).or_else(|| {
+            self.has_stride().then_some(())?;
             // A stride that grows by a factor also grows by a constant, after scaling.
             let steady = Rate { factor: Rational::ONE, scale: Rational::ONE };
             let root = self.accelerating(targets, &steady, pricing, budget)?;
             fastest(&mut |rate| self.accelerating(targets, rate, pricing, budget)).or(Some(root))
         })
+    }
+
+    /// Whether some step depends on more than one value that changes, or is a product.
+    fn has_stride(&self) -> bool {
+        let transitions = self.scope.transitions.iter().map(|&id| &self.context.program[id]);
+        let mut values =
+            transitions.flat_map(|t| self.changing.iter().filter_map(|&v| t.update.get(v)));
+        let is_scaled =
+            |poly: &Poly| poly.variable_terms().iter().any(|term| !term.1.abs().is_one());
+        self.features.values().flatten().any(|feature| !feature.is_linear())
+            || values.any(|value| {
+                !value.is_linear()
+                    || is_scaled(value)
+                    || value.variables().any(|v| self.changing.contains(&v))
+                        && value.variable_terms().len() > 1
+            })
     }
 
     /// k counted steps need `f >= factor^(k - 1)` at the start.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::algebra::{Atom, Bound, Poly, Var};
+use crate::algebra::{Atom, Bound, Poly, Rational, Var};
 use crate::backend::{Options, analyze};
 use crate::budget::Budget;
 use crate::middle::{Prepared, prepare};
@@ -25,6 +25,10 @@ pub struct Target {
 }
 
 impl Procedure {
+    pub(super) fn constant_cost(&self, site: SiteId) -> Option<Rational> {
+        self.program[site].cost()?.as_constant()
+    }
+
     /// A bound over the program's inputs as one over the parameters, if they suffice. Here and
     /// below, the parameters are `Var::new(0)`, `Var::new(1)` and so on.
     pub fn over_parameters(&self, bound: &Bound) -> Option<Bound> {
@@ -35,7 +39,7 @@ impl Procedure {
     }
 }
 
-/// A procedure after the middle stage, reduced to its recursive calls.
+/// A procedure after the middle stage, reduced to what is paid for.
 #[derive(Clone, Debug)]
 pub struct Body {
     pub prepared: Prepared,
@@ -43,6 +47,8 @@ pub struct Body {
     pub parameters: Vec<Var>,
     /// The calls of each transition.
     pub calls: Vec<Vec<Invocation>>,
+    /// What each transition pays out of a potential.
+    pub payments: Vec<Rational>,
 }
 
 #[derive(Clone, Debug)]
@@ -61,13 +67,32 @@ impl Invocation {
     }
 }
 
+/// What a potential pays for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Paid {
+    Calls,
+    /// All steps. Every site must have a constant cost.
+    Steps,
+}
+
 impl Body {
-    pub(super) fn of(procedure: &Procedure, group: &[Procedure], budget: &Budget) -> Body {
+    pub(super) fn of(
+        procedure: &Procedure,
+        group: &[Procedure],
+        paid: Paid,
+        budget: &Budget,
+    ) -> Body {
         let (mut program, parameters) = with_fixed_parameters(procedure);
         for transition in &mut program.transitions {
-            transition.charges.retain(|charge| procedure.calls.contains_key(&charge.site));
+            transition
+                .charges
+                .retain(|charge| paid == Paid::Steps || procedure.calls.contains_key(&charge.site));
             // As further arguments the parameters stay alive, so that invariants speak of them.
-            for charge in &mut transition.charges {
+            for charge in transition
+                .charges
+                .iter_mut()
+                .filter(|charge| procedure.calls.contains_key(&charge.site))
+            {
                 charge.arguments.extend(parameters.iter().map(|&v| Poly::from(v)));
             }
         }
@@ -84,10 +109,24 @@ impl Body {
         let calls = prepared.program.transitions.iter().map(|transition| {
             let charges = transition.charges.iter();
             charges
-                .flat_map(|c| procedure.calls[&c.site].iter().map(|t| invocation(c, t)))
+                .flat_map(|c| {
+                    procedure.calls.get(&c.site).into_iter().flatten().map(|t| invocation(c, t))
+                })
                 .collect()
         });
-        Body { calls: calls.collect(), prepared, parameters }
+        let payment = |charge: &Charge| {
+            let each = match procedure.calls.get(&charge.site) {
+                Some(targets) if paid == Paid::Calls => targets.len().into(),
+                _ => procedure.constant_cost(charge.site).expect("only such sites are paid"),
+            };
+            each * Rational::from(charge.times)
+        };
+        let payments = prepared
+            .program
+            .transitions
+            .iter()
+            .map(|transition| transition.charges.iter().map(payment).sum());
+        Body { calls: calls.collect(), payments: payments.collect(), prepared, parameters }
     }
 
     /// What holds whenever the transition is taken.

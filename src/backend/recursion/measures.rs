@@ -92,11 +92,10 @@ impl Potential {
                 let (transition, calls) = (&program[id], &body.calls[id.index()]);
                 (calls.len() <= MAX_CALLS_PER_TRANSITION).then_some(())?;
                 let target = templates.get(&transition.target);
-                let (premises, made) =
-                    (body.premises(id), calls.iter().map(|c| c.times).sum::<u64>());
+                let (premises, made) = (body.premises(id), &body.payments[id.index()]);
                 let selections = 1_usize << (calls.len() + usize::from(target.is_some()));
-                for selection in usize::from(calls.is_empty())..selections {
-                    let mut form = Form::known(-Poly::constant(made));
+                for selection in usize::from(made.is_zero())..selections {
+                    let mut form = Form::known(-Poly::constant(made.clone()));
                     match templates.get(&transition.source) {
                         Some(source) => source.add(&mut form, &Rational::ONE, Poly::clone),
                         None => own.add(&mut form, &Rational::ONE, |term| body.own(term)),

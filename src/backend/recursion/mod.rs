@@ -10,6 +10,7 @@ mod sum;
 #[cfg(test)]
 mod tests;
 
+use calls::Paid;
 pub use calls::{Body, Invocation, Procedure, Target};
 use descent::Descent;
 pub use measures::{Potential, Shrinkage};
@@ -17,6 +18,8 @@ pub use measures::{Potential, Shrinkage};
 pub use super::limits::MAX_PROCEDURES;
 use super::{Options, Outcome};
 use crate::algebra::Bound;
+use crate::budget::Budget;
+use crate::program::{SiteId, SiteKind};
 
 /// What is known of the trees of a group of procedures.
 pub struct Recursion {
@@ -29,13 +32,15 @@ pub struct Recursion {
     pub branching: Vec<Option<Bound>>,
     pub potential: Option<Potential>,
     pub shrinkage: Option<Shrinkage>,
+    /// One that pays for the rounds of loops too, with the bodies that it is over.
+    pub step_potential: Option<(Vec<Body>, Potential)>,
 }
 
 impl Recursion {
     pub fn new(procedures: &[Procedure], options: &Options) -> Recursion {
         let budget = options.budget(&procedures[0].program);
         let bodies: Vec<Body> =
-            procedures.iter().map(|p| Body::of(p, procedures, &budget)).collect();
+            procedures.iter().map(|p| Body::of(p, procedures, Paid::Calls, &budget)).collect();
         let descent = Descent::of(&bodies);
         let mut depths: Vec<Outcome> = Vec::new();
         for entry in 0..procedures.len() {
@@ -55,16 +60,24 @@ impl Recursion {
             branching: Vec::new(),
             potential: None,
             shrinkage: None,
+            step_potential: None,
         };
         if recursion.depths[0].total.is_some() {
             let branching = |procedure| calls::branching(procedure, &recursion.options);
             recursion.branching = procedures.iter().map(branching).collect();
             if !recursion.is_linear() {
                 recursion.potential = Potential::find(&recursion.bodies, &budget);
+                recursion.step_potential =
+                    recursion.potential.as_ref().and_then(|_| step_potential(procedures, &budget));
             }
             recursion.shrinkage = Shrinkage::find(&recursion.bodies, &budget);
         }
         recursion
+    }
+
+    /// All steps of a call of `entry`, if one potential pays for them.
+    pub fn steps(&self, entry: usize) -> Option<Bound> {
+        Some(Bound::distance(&self.step_potential.as_ref()?.1.measures[entry]))
     }
 
     /// Whether no activation makes more than one call, so that the tree is a chain.
@@ -72,4 +85,18 @@ impl Recursion {
         self.branching.iter().flatten().filter(|calls| Bound::one().dominates(calls)).count()
             == self.bodies.len()
     }
+}
+
+/// A loop that takes a node in each round, and calls on its other children, shares one measure
+/// with those calls. Summing the activations would count it once on each level.
+fn step_potential(procedures: &[Procedure], budget: &Budget) -> Option<(Vec<Body>, Potential)> {
+    let has_loop =
+        procedures.iter().flat_map(|p| &p.program.sites).any(|site| site.kind == SiteKind::Loop);
+    let is_constant = |p: &Procedure| {
+        (0..p.program.sites.len()).all(|site| p.constant_cost(SiteId::new(site)).is_some())
+    };
+    (has_loop && procedures.iter().all(is_constant)).then_some(())?;
+    let bodies =
+        Vec::from_iter(procedures.iter().map(|p| Body::of(p, procedures, Paid::Steps, budget)));
+    Potential::find(&bodies, budget).map(|found| (bodies, found))
 }

@@ -51,7 +51,9 @@ fn operands(operation: &mut Operation) -> Vec<&mut ValueId> {
         Binary { left, right, .. }
         | Compare { left, right, .. }
         | Overflows { left, right, .. } => vec![left, right],
-        Convert { value, .. } | Load { address: value, .. } => vec![value],
+        Convert { value, .. } | SquareRoot { value, .. } | Load { address: value, .. } => {
+            vec![value]
+        }
         Select { condition, then, otherwise } => vec![condition, then, otherwise],
         Phi(incoming) => incoming.iter_mut().map(|pair| &mut pair.1).collect(),
         Offset(offset) => {

@@ -215,6 +215,12 @@ pub enum Operation {
         callee: ValueId,
         arguments: Vec<ValueId>,
     },
+    /// The square root of an integer, rounded down, as `call` computes it in floating point.
+    SquareRoot {
+        value: ValueId,
+        is_signed: bool,
+        call: ValueId,
+    },
 }
 
 /// `base + constant + index*stride + ...`.
@@ -315,7 +321,7 @@ impl Operation {
             | Overflows { left, right, .. } => {
                 smallvec![*left, *right]
             }
-            Convert { value, .. } => smallvec![*value],
+            Convert { value, .. } | SquareRoot { value, .. } => smallvec![*value],
             Select { condition, then, otherwise } => smallvec![*condition, *then, *otherwise],
             Phi(incoming) => incoming.iter().map(|&(_, value)| value).collect(),
             Offset(offset) => [offset.base]

@@ -59,6 +59,17 @@ pub fn callback_argument(name: &str) -> Option<usize> {
     }
 }
 
+/// Whether a function without a model calls one that it is given before it returns.
+pub fn calls_its_argument(name: &str) -> bool {
+    let names = "pthread_once call_once qsort_r qsort_s lfind lsearch tsearch tfind tdelete twalk tdestroy ftw nftw scandir";
+    names.split(' ').any(|known| known == name.trim_end_matches("64"))
+}
+
+/// Whether each call of a function calls `malloc`, which a program may replace.
+pub fn allocates(name: &str) -> bool {
+    matches!(name, "strdup" | "strndup" | "fopen" | "fopen64")
+}
+
 /// The summary of one call of a library function, if there is a model of it.
 pub fn model(symbol: &str, arguments: &dyn Arguments) -> Option<Summary> {
     let name = plain_name(symbol);

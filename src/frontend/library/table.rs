@@ -145,6 +145,7 @@ const TABLE: &[Entry] = &[
     entry("__assert_fail", "v(ppip)", FREE, Anything, Nothing, System),
     entry("abs", "i(i)", FREE, Magnitude, Nothing, Pure),
     entry("labs llabs imaxabs", "l(l)", FREE, Magnitude, Nothing, Pure),
+    entry("div", "l(ii)", FREE, Anything, Nothing, Pure),
     entry("atoi", "i(p)", FIRST_STRING, Anything, Nothing, Errno),
     entry("atol atoll", "l(p)", FIRST_STRING, Anything, Nothing, Errno),
     entry("atof", "f(p)", FIRST_STRING, Anything, Nothing, Errno),

@@ -94,10 +94,11 @@ impl Linked<'_> {
     /// The steps to allow for a function that is loaded from a member, since some code puts one
     /// with that fixed cost into that member of some struct, as a library does with its allocator.
     pub fn cost_by_member(&self, function: &Function, pointer: ValueId) -> u64 {
-        let Operation::Load { address, .. } = *function.operation(pointer) else { return 0 };
-        member_at(function, address)
-            .and_then(|member| self.member_costs.get(&member).copied())
-            .unwrap_or(0)
+        let cost = |source: ValueId| {
+            let Operation::Load { address, .. } = *function.operation(source) else { return None };
+            self.member_costs.get(&member_at(function, address)?).copied()
+        };
+        sources(function, pointer).into_iter().filter_map(cost).max().unwrap_or(0)
     }
 
     fn add_member_costs(&mut self) {
@@ -210,11 +211,19 @@ impl Linked<'_> {
 
 fn member_at(function: &Function, address: ValueId) -> Option<(u64, i64)> {
     let Operation::Offset(offset) = function.operation(address) else { return None };
-    offset.field.map(|field| (field.record, field.start))
+    match offset.field {
+        None if offset.is_subscript => member_at(function, offset.base),
+        field => field.map(|field| (field.record, field.start)),
+    }
 }
 
-/// The symbols whose address a store may write. An atomic one writes it as an integer.
+/// The symbols whose address a store may write.
 fn stored_symbols(function: &Function, value: ValueId) -> Vec<SymbolId> {
+    sources(function, value).into_iter().filter_map(|source| function.symbol_at(source)).collect()
+}
+
+/// The values that one may be a copy of. An atomic store writes a pointer as an integer.
+fn sources(function: &Function, value: ValueId) -> Vec<ValueId> {
     let (mut pending, mut seen, mut found) = (vec![value], Vec::new(), Vec::new());
     while let Some(value) = pending.pop() {
         match function.operation(value) {
@@ -225,8 +234,8 @@ fn stored_symbols(function: &Function, value: ValueId) -> Vec<SymbolId> {
             }
             Operation::Select { then, otherwise, .. } => pending.extend([*then, *otherwise]),
             Operation::Convert { value, .. } => pending.push(*value),
-            Operation::Unknown(operands) if operands.len() == 1 => pending.push(operands[0]),
-            _ => found.extend(function.symbol_at(value)),
+            Operation::Unknown(operands) if !operands.is_empty() => pending.push(operands[0]),
+            _ => found.push(value),
         }
     }
     found

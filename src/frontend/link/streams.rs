@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::linked::Linked;
 use crate::frontend::ir::{Function, Operation, SymbolId, ValueId};
+use crate::frontend::library;
 use crate::frontend::library::streams;
 use crate::frontend::symbols::{LinkFacts, Symbols};
 
@@ -13,6 +14,14 @@ impl Linked<'_> {
         let (mut seen, mut is_called_back) = (BTreeSet::new(), false);
         for symbol in self.modules.iter().flat_map(|module| &module.symbols) {
             let is_writer = streams::writes(&symbol.name) || streams::closes(&symbol.name);
+            if symbol.is_address_taken && streams::standard_descriptor(&symbol.name) == Some(0) {
+                let functions = self.bodies.iter().map(|body| body.function);
+                seekers.extend(
+                    functions
+                        .filter(|function| hands_on(function, symbol.id))
+                        .map(|function| function.symbol),
+                );
+            }
             is_called_back |= is_writer && symbol.is_address_taken;
             let uses = self.uses.get(&symbol.id).filter(|_| seen.insert(symbol.id));
             let mut bodies = Vec::from_iter(uses.into_iter().flatten().map(|used| used.0));
@@ -83,11 +92,12 @@ impl Linked<'_> {
             function.instructions().any(|call| match function.operation(call) {
                 Operation::Call { callee, arguments } => match function.symbol_at(*callee) {
                     Some(id) => {
-                        !self.has_body(id)
-                            && arguments
-                                .iter()
-                                .filter_map(|&given| function.symbol_at(given))
-                                .any(|id| callbacks.contains(&id))
+                        library::callback_argument(self.name(id)).is_some()
+                            || !self.has_body(id)
+                                && arguments
+                                    .iter()
+                                    .filter_map(|&given| function.symbol_at(given))
+                                    .any(|id| callbacks.contains(&id))
                     }
                     None => true,
                 },
@@ -101,4 +111,13 @@ impl Linked<'_> {
             .map(|function| function.symbol)
             .collect()
     }
+}
+
+/// Whether a function does more with the address of a variable than load from it.
+fn hands_on(function: &Function, variable: SymbolId) -> bool {
+    let operations = function.instructions().map(|value| function.operation(value));
+    operations
+        .filter(|operation| !matches!(operation, Operation::Load { .. }))
+        .flat_map(Operation::operands)
+        .any(|operand| function.symbol_at(operand) == Some(variable))
 }

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::debug::{self, readable};
+use super::float_counter::FloatCounter;
 use super::handle::LLVMOpcode::*;
 use super::handle::LLVMTypeKind::*;
 use super::handle::LLVMValueKind::*;
@@ -20,6 +21,9 @@ pub struct FunctionReader<'a, 'unit> {
     /// By their description, and the call at which they were inlined.
     pub variables: HashMap<(Metadata, Option<Metadata>), usize>,
     pub scopes: HashMap<(Metadata, Option<Metadata>), ScopeId>,
+    pub float_counters: HashMap<handle::Value, FloatCounter>,
+    /// For each base of an address so far, the value that stands for it.
+    pub bases: HashMap<handle::Value, handle::Value>,
     /// The instructions so far of the block that is being read.
     instructions: Vec<ValueId>,
     line: Option<u32>,
@@ -59,6 +63,8 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value, is_optimised: bool
         values: HashMap::new(),
         variables: HashMap::new(),
         scopes: HashMap::new(),
+        float_counters: HashMap::new(),
+        bases: HashMap::new(),
         instructions: Vec::new(),
         line: None,
     };
@@ -68,7 +74,8 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value, is_optimised: bool
         // Some targets extend every 32-bit parameter with its sign, whatever its C type.
         let is_narrow = matches!(value_type(parameter.value_type()), Type::Integer(..32));
         let operation = Operation::Parameter {
-            is_restrict: has("noalias"),
+            // A caller may pass the place of the result as an argument too.
+            is_restrict: has("noalias") && !has("sret"),
             is_copy: has("byval"),
             is_signed: is_signed.filter(|_| is_narrow),
         };

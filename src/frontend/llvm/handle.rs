@@ -22,7 +22,7 @@ use inkwell::llvm_sys::target::*;
 use inkwell::llvm_sys::transforms::pass_builder::{LLVMCreatePassBuilderOptions, LLVMRunPasses};
 use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMGEPFlagNUW};
 pub use inkwell::llvm_sys::{
-    LLVMIntPredicate, LLVMLinkage, LLVMOpcode, LLVMTypeKind, LLVMValueKind,
+    LLVMIntPredicate, LLVMLinkage, LLVMOpcode, LLVMRealPredicate, LLVMTypeKind, LLVMValueKind,
 };
 use inkwell::memory_buffer::MemoryBuffer;
 use inkwell::module::Module;
@@ -251,6 +251,8 @@ impl Value {
         opcode() -> LLVMOpcode = LLVMGetInstructionOpcode;
         location() -> Option<Metadata> = LLVMInstructionGetDebugLoc then optional_metadata;
         predicate() -> LLVMIntPredicate = LLVMGetICmpPredicate;
+        real_predicate() -> LLVMRealPredicate = LLVMGetFCmpPredicate;
+        block() -> Block = LLVMGetInstructionParent then Block;
         has_no_signed_wrap() -> bool = LLVMGetNSW then truth;
         has_no_unsigned_wrap() -> bool = LLVMGetNUW then truth;
         is_exact() -> bool = LLVMGetExact then truth;
@@ -323,6 +325,17 @@ impl Value {
         let found = (0..count as u32).map(node).find(is_wanted)?;
         optional_metadata(unsafe { LLVMDIGlobalVariableExpressionGetVariable(found.0) })
             .zip(optional_metadata(unsafe { LLVMDIGlobalVariableExpressionGetExpression(found.0) }))
+    }
+
+    /// The value of a finite `float` or `double` constant.
+    pub fn real(self) -> Option<f64> {
+        let is_plain = matches!(
+            self.value_type().kind(),
+            LLVMTypeKind::LLVMFloatTypeKind | LLVMTypeKind::LLVMDoubleTypeKind
+        );
+        (is_plain && self.kind() == LLVMValueKind::LLVMConstantFPValueKind)
+            .then(|| unsafe { LLVMConstRealGetDouble(self.0, &mut 0) })
+            .filter(|value| value.is_finite())
     }
 
     /// For a terminator.

@@ -7,6 +7,7 @@ use super::handle::LLVMTypeKind::*;
 use super::handle::LLVMValueKind::*;
 use super::handle::{self};
 use super::symbols::is_weak;
+use super::tables::copied_constant;
 use crate::frontend::ir::{Field, Flags, Offset, Operation, Operator, Predicate, Type, ValueId};
 
 /// Intrinsics that change nothing that a correct program can see.
@@ -68,7 +69,12 @@ impl FunctionReader<'_, '_> {
                 // What is stored is made of the operand and the old value, or is just the old one.
                 let operand = self.operand(source, source.operand_count() as u32 - 1);
                 let own_type = self.function[operand].value_type;
-                let value = self.emit(Operation::Unknown(vec![operand]), own_type);
+                let is_exchange = source.opcode() == LLVMAtomicCmpXchg || own_type == Type::Pointer;
+                let old = (!is_exchange).then(|| {
+                    self.emit(Operation::Load { address, size, is_volatile: true }, own_type)
+                });
+                let value = self
+                    .emit(Operation::Unknown([operand].into_iter().chain(old).collect()), own_type);
                 self.emit(
                     Operation::Store { address, value, size, is_volatile: true },
                     Type::Other,
@@ -80,16 +86,33 @@ impl FunctionReader<'_, '_> {
             }
             LLVMCall | LLVMInvoke => self.call(source),
             LLVMPHI => {
-                let incoming = source.operands().zip(0..).filter_map(|(value, index)| {
-                    Some((*self.blocks.get(&source.incoming_block(index))?, self.value(value)))
-                });
-                let mut incoming: Vec<_> = incoming.collect();
-                incoming.sort_unstable();
-                incoming.dedup_by_key(|pair| pair.0);
-                Operation::Phi(incoming)
+                self.count_float_rounds(source);
+                self.phi(source, Self::value)
+            }
+            LLVMFCmp if let Some(test) = self.float_comparison(source) => test,
+            LLVMFPToSI | LLVMFPToUI
+                if value_type(source.value_type()).width() >= Some(32)
+                    && let Some(root) = self.square_root(source.operand(0)) =>
+            {
+                root
             }
             _ => self.pure(source).unwrap_or_else(|| Operation::Unknown(self.operands(source))),
         })
+    }
+
+    /// A phi with the blocks of `source`, and with what `operand` makes of its values.
+    pub fn phi(
+        &mut self,
+        source: handle::Value,
+        operand: impl Fn(&mut Self, handle::Value) -> ValueId,
+    ) -> Operation {
+        let incoming = source.operands().zip(0..).filter_map(|(value, index)| {
+            Some((*self.blocks.get(&source.incoming_block(index))?, operand(self, value)))
+        });
+        let mut incoming: Vec<_> = incoming.collect();
+        incoming.sort_unstable();
+        incoming.dedup_by_key(|pair| pair.0);
+        Operation::Phi(incoming)
     }
 
     pub fn constant_expression(&mut self, source: handle::Value) -> Operation {
@@ -213,7 +236,10 @@ impl FunctionReader<'_, '_> {
 
     fn offset(&mut self, source: handle::Value) -> Option<Offset> {
         let unit = self.module.unit;
-        let mut offset = Offset::zero(self.operand(source, 0));
+        let base = source.operand(0);
+        let base =
+            *self.bases.entry(base).or_insert_with(|| copied_constant(unit, base).unwrap_or(base));
+        let mut offset = Offset::zero(self.value(base));
         offset.is_forward = source.moves_forward();
         let mut current = source.indexed_type();
         // An optimiser takes any type that gives the right distance, and may run over its end.

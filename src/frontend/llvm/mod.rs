@@ -6,6 +6,8 @@
 mod allocator;
 mod data;
 mod debug;
+mod float_counter;
+mod floats;
 mod function;
 mod handle;
 mod instruction;
@@ -13,6 +15,7 @@ mod isolate;
 mod module;
 mod provenance;
 mod symbols;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod variables;

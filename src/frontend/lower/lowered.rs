@@ -29,8 +29,8 @@ pub struct Lowered {
     pub has_element_inputs: bool,
     pub view: View,
     pub output_sort: Sort,
-    /// The inputs that are powers of two, each with its exponent.
-    pub powers: Vec<(Var, Var)>,
+    /// The inputs that stand for a power, a logarithm or a root, each with its limit in the others.
+    pub derived: Vec<(Var, Bound)>,
 }
 
 /// What one call is charged to.
@@ -54,20 +54,19 @@ pub enum Operand {
 }
 
 impl Lowered {
-    /// A bound over the program's inputs, with each power of two written as one.
-    pub fn with_powers(&self, bound: &Bound) -> Bound {
-        let exponent =
-            |variable: Var| self.powers.iter().find(|pair| pair.0 == variable).map(|pair| pair.1);
-        let size = |variable: Var| match exponent(variable) {
-            Some(exponent) => Bound::constant(2).power(&Bound::distance(&exponent.into())),
-            None => Bound::magnitude(&variable.into()),
+    /// A bound over the program's inputs, with each derived one written out.
+    pub fn without_derived(&self, bound: &Bound) -> Bound {
+        let limit =
+            |variable: Var| self.derived.iter().find(|pair| pair.0 == variable).map(|pair| &pair.1);
+        let size = |variable: Var| {
+            limit(variable).cloned().unwrap_or_else(|| Bound::magnitude(&variable.into()))
         };
         let mut distance = |poly: &Poly| {
             let mut sum = Bound::distance(
-                &poly.filtered(|monomial| monomial.variables().all(|v| exponent(v).is_none())),
+                &poly.filtered(|monomial| monomial.variables().all(|v| limit(v).is_none())),
             );
             for (monomial, coefficient) in
-                poly.terms().iter().filter(|(m, _)| m.variables().any(|v| exponent(v).is_some()))
+                poly.terms().iter().filter(|(m, _)| m.variables().any(|v| limit(v).is_some()))
             {
                 if coefficient.is_positive() || monomial.as_variable().is_none() {
                     let factors = monomial

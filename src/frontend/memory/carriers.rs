@@ -21,13 +21,22 @@ pub fn find(function: &Function, pointer_size: i64) -> Vec<bool> {
                 pending.extend(made.operands())
             }
             Operation::Store { value: stored, .. } => pending.extend(
-                copied(function, *stored, MAX_POINTER_COPY_DEPTH)
+                copied(function, *stored, MAX_POINTER_COPY_DEPTH, pointer_size)
                     .into_iter()
                     .filter(|&each| is_raw(each)),
             ),
             _ => {}
         }
     }
+    let results = function.blocks.iter().filter_map(|block| block.terminator.result());
+    let words = results.filter(|_| {
+        function.result.width().is_some_and(|width| i64::from(width) == 8 * pointer_size)
+    });
+    pending.extend(
+        words
+            .flat_map(|word| copied(function, word, MAX_POINTER_COPY_DEPTH, pointer_size))
+            .filter(|&each| is_raw(each)),
+    );
     let mut carries = vec![false; function.values.len()];
     while let Some(value) = pending.pop() {
         if !is_pointer(value) && !std::mem::replace(&mut carries[value.index()], true) {
@@ -40,17 +49,28 @@ pub fn find(function: &Function, pointer_size: i64) -> Vec<bool> {
     carries
 }
 
-/// The values whose bits a value may be a copy of, as in a swap by `^`.
-fn copied(function: &Function, value: ValueId, depth: usize) -> Vec<ValueId> {
-    match function.operation(value) {
-        step @ (Operation::Convert { .. } | Operation::Binary { operator: Operator::Xor, .. })
-            if depth > 0 =>
-        {
-            step.operands()
-                .into_iter()
-                .flat_map(|operand| copied(function, operand, depth - 1))
-                .collect()
-        }
-        _ => vec![value],
+/// The values that a value may be a copy of, but for a tag, an offset or a swap by `^`.
+fn copied(function: &Function, value: ValueId, depth: usize, pointer_size: i64) -> Vec<ValueId> {
+    use Operator::*;
+    let is_word = function[value]
+        .value_type
+        .width()
+        .is_some_and(|width| i64::from(width) == 8 * pointer_size);
+    let step = function.operation(value);
+    let passes_on = match step {
+        Operation::Convert { .. } | Operation::Binary { operator: Xor, .. } => true,
+        Operation::Phi(_)
+        | Operation::Select { .. }
+        | Operation::Unknown(_)
+        | Operation::Binary { operator: And | Or | Add | Subtract, .. } => is_word,
+        _ => false,
+    };
+    match depth.checked_sub(1).filter(|_| passes_on) {
+        Some(depth) => step
+            .operands()
+            .into_iter()
+            .flat_map(|operand| copied(function, operand, depth, pointer_size))
+            .collect(),
+        None => vec![value],
     }
 }

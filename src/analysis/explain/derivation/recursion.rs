@@ -40,6 +40,11 @@ pub fn attach_recursion(
     evidence.extend(recursion.potential.as_ref().map(|potential| {
         format!("all nested calls together are at most {}", measure(&potential.measures))
     }));
+    evidence.extend(
+        recursion
+            .steps(entry)
+            .map(|steps| format!("all their steps together are at most {}", shown(&steps))),
+    );
     evidence.extend(recursion.shrinkage.as_ref().map(|shrinkage| {
         let (term, factor) = (measure(&shrinkage.measures), &shrinkage.factor);
         format!("each call shrinks {term} by a factor of {factor}")

@@ -5,4 +5,4 @@ mod costs;
 mod outputs;
 
 pub use costs::{CallCost, amortised_cost, price};
-pub use outputs::{cell_after_call, result};
+pub use outputs::{cell_after_call, part_of_division, result};

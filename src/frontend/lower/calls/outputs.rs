@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::arguments;
-use crate::frontend::ir::{Predicate, Type, ValueId};
+use crate::frontend::ir::{Flags, Operation, Operator, Predicate, Type, ValueId};
 use crate::frontend::lower::graph::{Builder, CellId, NodeId, Op};
-use crate::frontend::lower::heap;
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::request::Assumption;
+use crate::frontend::lower::{graph, heap};
 use crate::frontend::memory::{Read, Root, Span, Verdict};
 use crate::frontend::summary::{
     AccessPath, Assumed, Callee, Content, Output, Returned, Sort, Source, Start, Transfer,
@@ -75,6 +75,36 @@ fn described_result(builder: &mut Builder, call: ValueId, callee: &Callee) -> Op
             builder.pure(Op::Select { condition, then, otherwise: zero }, Sort::Exact, at)
         }
     })
+}
+
+/// The member of the struct from `div` that narrowing `word` to an `int` picks.
+pub fn part_of_division(builder: &mut Builder, value: ValueId, word: ValueId) -> Option<NodeId> {
+    let function = builder.facts.function;
+    let (call, is_high) = match *function.operation(word) {
+        Operation::Binary { operator: Operator::ShiftRight { .. }, left, right, .. }
+            if function.constant(right) == Some(32) =>
+        {
+            (left, true)
+        }
+        _ => (word, false),
+    };
+    let [callee] = &builder.request.callees.get(&call)?[..] else { return None };
+    let fits = (function[call].value_type, function[value].value_type)
+        == (Type::Integer(64), Type::Integer(32));
+    (fits && callee.name == "div" && callee.is_modelled() && builder.is_inside(call))
+        .then_some(())?;
+    let operator = match is_high == builder.facts.module.is_big_endian {
+        true => Operator::Divide { is_signed: true },
+        false => Operator::Remainder { is_signed: true },
+    };
+    let (left, right) =
+        (arguments::argument(builder, call, 0)?, arguments::argument(builder, call, 1)?);
+    let (left, right) = (builder.value(left), builder.value(right));
+    Some(builder.pure(
+        Op::Binary { operator, left, right, flags: Flags::default() },
+        builder.facts.sort(value),
+        builder.after(value),
+    ))
 }
 
 /// What a cell holds after a call that may write it, if the callee says.
@@ -168,7 +198,8 @@ pub fn output(
 
 /// `has_body` if a run may end inside the callee.
 fn apply(builder: &mut Builder, call: ValueId, transfer: &Arc<Transfer>, has_body: bool) -> NodeId {
-    let arguments =
+    let mut arguments =
         transfer.inputs.iter().map(|input| arguments::actual(builder, call, input)).collect();
-    builder.applied(Arc::clone(transfer), arguments, has_body.then_some(call), builder.after(call))
+    let transfer = graph::with_derived_limits(builder, transfer, &mut arguments);
+    builder.applied(transfer, arguments, has_body.then_some(call), builder.after(call))
 }

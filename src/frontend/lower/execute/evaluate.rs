@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::obligations::Obligation;
-use super::path::{Path, Term};
+use super::path::{Derived, Path, Term};
 use super::variables::Variables;
 use crate::algebra::{Atom, Bound, Factor, Poly, Rational, Relation, Var};
 use crate::frontend::ir::{BlockId, Operator, Predicate, ValueId};
@@ -231,8 +231,12 @@ impl Evaluator<'_, '_> {
             Op::Compare { predicate, left, right } => {
                 of_truth(self.compare(id, predicate, left, right))
             }
-            Op::NullTest { holds_for_null, depth } => {
-                let is_null = self.guess();
+            Op::NullTest { holds_for_null, depth, pointer } => {
+                let known =
+                    self.path.derived.iter().find(|entry| entry.0 == Derived::IsNull(pointer));
+                let is_null =
+                    known.map(|entry| entry.1 == of_truth(true)).unwrap_or_else(|| self.guess());
+                self.path.derived.push((Derived::IsNull(pointer), of_truth(is_null)));
                 if !is_null {
                     let depth = self.term(depth);
                     self.assume(Atom::positive(depth.poly), false);

@@ -50,11 +50,12 @@ impl Term {
     }
 }
 
-/// A question that makes a temporary, so that asking it again can give the same one.
+/// A question that makes a temporary or a guess, so that asking it again can give the same one.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Derived {
     Quotient(Poly, i128),
     Wrapped(Poly, u32, bool),
+    IsNull(NodeId),
 }
 
 #[derive(Clone, Debug)]

@@ -71,23 +71,30 @@ pub fn run(
         executor;
     let preconditions =
         obligations::check(context, &graph, &program, &variables, &blocks, &obligations)?;
-    let powers = graph.powers.iter().filter(|pair| slice.has(pair.0));
-    let powers: Vec<_> = powers
-        .map(|&(power, exponent)| (variables.of(&graph, power), variables.of(&graph, exponent)))
-        .collect();
+    let derived = graph.derived.iter().filter(|input| slice.has(input.node)).map(|input| {
+        let operands =
+            Vec::from_iter(input.operands.iter().map(|&node| variables.of(&graph, node)));
+        (
+            variables.of(&graph, input.node),
+            input.limit.map_polys(&|poly| poly.rename(|v| operands[v.index()])),
+        )
+    });
+    let derived: Vec<_> = derived.collect();
     let has_element_inputs = graph.node_ids().any(|id| slice.has(id) && graph[id].limit.is_some());
     program.exit = exit.map(|(location, output)| Exit { location, outputs: vec![output] });
     program.sites = slice.sites;
     let conditions = preconditions
         .iter()
         .flat_map(|each| each.context.iter().map(Atom::poly).chain([&each.slack]));
-    let pinned = powers
+    let pinned = derived
         .iter()
-        .flat_map(|&pair| <[Var; 2]>::from(pair))
+        .flat_map(|(input, limit)| limit.variables().into_iter().chain([*input]))
         .chain(conditions.flat_map(Poly::variables).filter(|v| !v.is_temporary()));
     let coalesce::Declared { inputs, signed, renamed } =
         coalesce::finish(&mut program, variables.slots, pinned);
-    let powers = powers.iter().map(|pair| (renamed[&pair.0], renamed[&pair.1])).collect();
+    let rename = |poly: &Poly| poly.rename(|variable| renamed[&variable]);
+    let derived =
+        derived.iter().map(|(input, limit)| (renamed[input], limit.map_polys(&rename))).collect();
     let preconditions = preconditions.iter().map(|each| each.renamed(|v| renamed[&v])).collect();
 
     let mut assumptions = graph.assumptions.clone();
@@ -113,7 +120,7 @@ pub fn run(
         has_element_inputs,
         view: context.request.view,
         output_sort,
-        powers,
+        derived,
     })
 }
 

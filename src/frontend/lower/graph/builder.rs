@@ -49,6 +49,11 @@ pub trait Measure {
     fn at_definition(&self, builder: &mut Builder, cell: CellId, at: Point) -> Option<NodeId>;
     /// Its value after a store that may touch what it measures.
     fn after_store(&self, builder: &mut Builder, cell: CellId, store: Store) -> Option<NodeId>;
+    /// Whether a call leaves it no larger, wherever that call writes.
+    fn survives(&self, _: &mut Builder, _: &Cell, _call: ValueId) -> bool {
+        false
+    }
+
     /// What a bound calls it, and the pointer that it is applied to.
     fn name(&self, builder: &Builder, address: &Address) -> Option<(String, Spelling)>;
 }

@@ -56,8 +56,9 @@ pub struct Cells {
     pub globals: HashMap<SymbolId, NodeId>,
     /// The phis whose content is that of the pointer that they take over.
     pub moving: Vec<NodeId>,
-    /// The number of nodes below a link, by the node that has it, that one's own number and rank.
-    pub shares: HashMap<(NodeId, NodeId, usize), NodeId>,
+    /// The number of nodes below a link, by the node that has it, that one's own number, the
+    /// link's rank, and the point at which it is read.
+    pub shares: HashMap<(NodeId, NodeId, usize, Point), NodeId>,
     /// The inputs that are known by their names alone.
     pub named: HashMap<String, NodeId>,
     /// The length of the string that each of these pointers is a new copy of.

@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::node::{Node, NodeId, Op};
+use crate::algebra::Bound;
 use crate::frontend::ir::ValueId;
 use crate::frontend::lower::request::Assumption;
 use crate::frontend::summary::{Assumed, Transfer};
@@ -17,10 +18,16 @@ pub struct ValueGraph {
     pub transfers: Vec<Arc<Transfer>>,
     /// What the nodes take for granted.
     pub assumptions: BTreeMap<Assumption, Vec<Assumed>>,
-    /// The inputs that are powers of two, each with its exponent.
-    pub powers: Vec<(NodeId, NodeId)>,
+    pub derived: Vec<DerivedInput>,
     /// Whether sentinels might tell more.
     pub has_elements: bool,
+}
+
+/// An input that is at most `limit`, in which the operands are `Var::new(0)` and so on.
+pub struct DerivedInput {
+    pub node: NodeId,
+    pub limit: Bound,
+    pub operands: Vec<NodeId>,
 }
 
 impl ValueGraph {

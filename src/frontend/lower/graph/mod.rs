@@ -3,6 +3,7 @@
 mod builder;
 mod cell;
 mod data;
+mod derived;
 mod node;
 mod placement;
 mod spelling;
@@ -10,6 +11,7 @@ mod spelling;
 pub use builder::{Builder, Measure, Semantics};
 pub use cell::{Cell, CellId, Reader, Store};
 pub use data::ValueGraph;
+pub use derived::{derived_input, with_derived_limits};
 pub use node::{Address, NoWrap, NodeId, Op, Spelling, Storage, TRUTH};
 pub use spelling::{
     describe, expression, last_word, link_name, link_selector, named_integer, spell, spell_as,

@@ -62,6 +62,8 @@ pub enum Op {
     NullTest {
         holds_for_null: bool,
         depth: NodeId,
+        /// It only identifies the test, and is no operand.
+        pointer: NodeId,
     },
     Overflows {
         operator: Operator,

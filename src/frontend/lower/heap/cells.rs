@@ -123,6 +123,14 @@ pub fn disturbs(builder: &mut Builder, id: CellId, writer: ValueId) -> bool {
     let (cell, reader) = builder.cells.get(id);
     match verdict(builder, &cell, writer) {
         Verdict::Apart => false,
+        _ if builder.request.callees.contains_key(&writer)
+            && builder
+                .semantics
+                .measure(&cell.content)
+                .is_some_and(|measure| measure.survives(builder, &cell, writer)) =>
+        {
+            false
+        }
         Verdict::Connected => true,
         Verdict::Unconnected => {
             let line = builder.facts.function[writer].line.or(reader.line);

@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use super::cells;
+use super::shape::keeps_shape;
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::ir::{Point, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
-    Address, Builder, CellId, Measure, NodeId, Op, Spelling, Store,
+    Address, Builder, Cell, CellId, Measure, NodeId, Op, Spelling, Store,
 };
 use crate::frontend::lower::interval::Interval;
-use crate::frontend::lower::request::Assumption;
 use crate::frontend::memory::{Place, Position, Span, Targets};
-use crate::frontend::summary::{Assumed, AssumptionKind, Case, Input, Sort, Source, Transfer};
+use crate::frontend::summary::{Case, Input, Sort, Source, Transfer};
 
 /// Counts the links at these offsets on the longest way to null, or with `is_total` all nodes.
 pub struct Links<'l> {
@@ -45,7 +45,7 @@ impl Measure for Links<'_> {
         let rank = self.links.iter().position(|&link| link == from.offset)?;
         let place = with_parents(&cell.place, from.offset);
         let parent = cells::measure(builder, from.base()?, &cell.content, &place, reader.line, at);
-        Some(match self.is_total && is_input {
+        Some(match self.is_total {
             true => share(builder, from.base()?, parent, rank, at),
             false => builder.linear(vec![(parent, 1)], -1, at),
         })
@@ -72,6 +72,10 @@ impl Measure for Links<'_> {
         (is_whole && is_harmless).then(|| cells::read(builder, id, before))
     }
 
+    fn survives(&self, builder: &mut Builder, cell: &Cell, call: ValueId) -> bool {
+        keeps_shape(builder, call, cell)
+    }
+
     fn name(&self, builder: &Builder, address: &Address) -> Option<(String, Spelling)> {
         let measure = match *self.links {
             [link] => length_name(builder, address, link),
@@ -79,24 +83,6 @@ impl Measure for Links<'_> {
         };
         Some((measure, graph::spell_pointer(builder, address, 0)?))
     }
-}
-
-/// Whether a call through a pointer may be taken to make no list or tree larger.
-pub fn adds_no_node(builder: &mut Builder, call: ValueId) -> bool {
-    let (facts, assumption) = (builder.facts, Assumption::NoNewNode(call));
-    let called = facts.function.operation(call).operands()[0];
-    let pointees = facts.pointees(called);
-    let is_unresolved =
-        matches!(builder.callees(call), [callee] if callee.unresolved == Some(called));
-    if !is_unresolved || facts.names_body(&pointees) || !builder.allows(&assumption) {
-        return false;
-    }
-    let message =
-        "the function that is called through a pointer adds no node to the list, and moves none within it".into();
-    let assumed = Assumed::new(AssumptionKind::NoNewNode, message, facts.function[call].line);
-    let places = Vec::from_iter(facts.points_to.outward_place(&pointees));
-    builder.graph.assumptions.insert(assumption, vec![Assumed { places, ..assumed }]);
-    true
 }
 
 fn length_name(builder: &Builder, address: &Address, link: i64) -> String {
@@ -122,7 +108,7 @@ fn length_name(builder: &Builder, address: &Address, link: i64) -> String {
 /// The nodes below one link of a node that has `total` with itself. The links of lower
 /// `rank` have taken their shares first, so that all add up to less than the total.
 fn share(builder: &mut Builder, node: NodeId, total: NodeId, rank: usize, at: Point) -> NodeId {
-    if let Some(&known) = builder.cells.shares.get(&(node, total, rank)) {
+    if let Some(&known) = builder.cells.shares.get(&(node, total, rank, at)) {
         return known;
     }
     let mut terms = vec![(total, 1)];
@@ -136,7 +122,7 @@ fn share(builder: &mut Builder, node: NodeId, total: NodeId, rank: usize, at: Po
     let arguments = vec![builder.linear(terms, -1, at)];
     let share = builder.applied(Arc::new(transfer), arguments, None, at);
     builder[share].range = Interval::NATURAL;
-    *builder.cells.shares.entry((node, total, rank)).or_insert(share)
+    *builder.cells.shares.entry((node, total, rank, at)).or_insert(share)
 }
 
 /// The links of some nodes, and also those of the nodes from which `link` leads to them.

@@ -1,5 +1,6 @@
 //! What a load gives.
 
+use super::same_element::or_same_element;
 use super::{cells, elements};
 use crate::frontend::ir::{BlockId, Operation, ValueId};
 use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op, Reader};
@@ -25,7 +26,9 @@ pub fn load(builder: &mut Builder, load: ValueId, address: ValueId, size: i64) -
     let cell = builder.cells.intern(cell, Reader { sort: facts.sort(load), line: value.line });
     if builder.is_inside(load) {
         let node = cells::read(builder, cell, value.point);
-        return elements::element(builder, load, address, node, size).unwrap_or(node);
+        return elements::element(builder, load, address, node, size)
+            .or_else(|| or_same_element(builder, load, address, node, size))
+            .unwrap_or(node);
     }
     // A load before the loop tells what the cell holds on entry, unless a write comes between.
     let later =

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::frontend::ir::{Function, Operation, ValueId};
+use crate::frontend::library;
 use crate::frontend::library::streams;
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph::{self, Builder, NodeId, Op};
@@ -109,7 +110,9 @@ impl Stream {
         let direct = function.symbol_at(*callee);
         let has_body = direct.is_some_and(|id| facts.symbols.has_body(id));
         // What a pointer or a callback may do is recorded for the function that makes the call.
-        let is_hidden = direct.is_none() || !has_body && arguments.iter().any(is_function);
+        let sorts = facts.callee_name(call).and_then(library::callback_argument).is_some();
+        let is_hidden =
+            direct.is_none() || !has_body && (sorts || arguments.iter().any(is_function));
         let known = facts.symbols.facts(direct.filter(|_| !is_hidden).unwrap_or(function.symbol));
         let is_given = |argument: &ValueId| self.copies.contains(argument);
         if known.may_seek || call == self.reader {

@@ -59,7 +59,8 @@ pub fn attach_depth(builder: &mut Builder, test: NodeId) {
         return;
     }
     if let Some(depth) = depth_of(builder, pointer, source, instruction) {
-        builder[test].op = Op::NullTest { holds_for_null: predicate == Predicate::Equal, depth };
+        builder[test].op =
+            Op::NullTest { holds_for_null: predicate == Predicate::Equal, depth, pointer };
     }
 }
 
@@ -70,10 +71,12 @@ pub fn depth_of(
     source: ValueId,
     instruction: ValueId,
 ) -> Option<NodeId> {
-    let (walk, fans_out) = match links_followed(builder, pointer) {
-        walk if walk.links.is_empty() => (links_passed_on(builder, pointer), fans_out(builder)),
-        walk => (walk, false),
-    };
+    let (mut walk, passed) = (links_followed(builder, pointer), links_passed_on(builder, pointer));
+    // A loop that calls on each of its nodes has the rest of them still to come.
+    let fans_out = !passed.links.is_empty() && (!walk.links.is_empty() || fans_out(builder));
+    walk.links.extend(passed.links);
+    walk.names.extend(passed.names);
+    walk.fields.extend(passed.fields);
     if facts::expects_cycle(builder.facts, instruction, source, &walk.links) {
         return None;
     }
@@ -120,8 +123,8 @@ fn fans_out(builder: &Builder) -> bool {
     })
 }
 
-/// The members of a parameter that recursive calls get as arguments,
-/// if `pointer` is that parameter or such a member.
+/// The members of a parameter or a cursor that recursive calls get as arguments,
+/// if `pointer` is that node or such a member.
 fn links_passed_on(builder: &mut Builder, pointer: NodeId) -> Walk {
     let function = builder.facts.function;
     let operands = builder.recursive_calls().into_iter();
@@ -131,7 +134,8 @@ fn links_passed_on(builder: &mut Builder, pointer: NodeId) -> Walk {
     builder.complete();
     let parameter = builder[pointer].loaded_from.as_ref().and_then(|from| from.base());
     let parameter = parameter.unwrap_or(pointer);
-    pending.retain(|_| matches!(builder[parameter].op, Op::Input(Source::Parameter(_))));
+    pending
+        .retain(|_| matches!(builder[parameter].op, Op::Input(Source::Parameter(_)) | Op::Phi(_)));
     let (mut seen, mut walk) = (HashSet::new(), Walk::default());
     while let Some(node) = pending.pop() {
         match (&builder[node].op, &builder[node].loaded_from) {

@@ -14,6 +14,7 @@ use crate::frontend::lower::limits::{
 };
 use crate::frontend::lower::request::{Goal, View};
 use crate::frontend::lower::{heap, values};
+use crate::frontend::summary::Sort;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -248,7 +249,7 @@ impl Slicer<'_, '_> {
         if is_outline && is_inside && !self.is_against_limit(node) {
             return true;
         }
-        if is_essential {
+        if is_essential || self.tests_walker(node) {
             heap::attach_depth(self.builder, node);
         }
         let operands =
@@ -262,6 +263,7 @@ impl Slicer<'_, '_> {
         if !matches!(self.builder[node].op, Op::NullTest { .. })
             && !is_repeated_test
             && !is_outline
+            && !self.may_be_same(&operands)
             && operands.iter().any(|&o| self.is_noise(o, block, has_constant, 6))
         {
             return false;
@@ -301,6 +303,18 @@ impl Slicer<'_, '_> {
         true
     }
 
+    /// Whether a comparison is of a pointer whose test against null ends a loop.
+    fn tests_walker(&self, test: NodeId) -> bool {
+        let Op::Compare { left, right, .. } = self.builder[test].op else { return false };
+        self.builder[right].sort == Sort::Exact && self.builder.graph.as_constant(right) == Some(0)
+&& self.essential.iter().any(|&id| matches!(self.builder[id].op, Op::NullTest { pointer, .. } if pointer == left))
+    }
+
+    /// Whether one operand is another in some case, which says something even of unknown values.
+    fn may_be_same(&self, operands: &[NodeId]) -> bool {
+        operands.iter().any(|&id| matches!(self.builder[id].op, Op::Select { then, .. } if operands.contains(&then)))
+    }
+
     /// Whether an output is wanted of a function so small that all its tests are worth having.
     fn is_helper(&self) -> bool {
         matches!(self.builder.request.goal, Goal::Output(_))
@@ -338,9 +352,13 @@ impl Slicer<'_, '_> {
 
     /// `None` if more than `limit` variables would be added.
     fn reach(&self, operands: &[NodeId], limit: usize) -> Option<Reach> {
-        let (mut reach, mut seen, mut stack) =
-            (Reach::default(), HashSet::new(), operands.to_vec());
-        while let Some(id) = stack.pop() {
+        let (mut reach, mut seen, mut stack) = (
+            Reach::default(),
+            HashSet::new(),
+            Vec::from_iter(operands.iter().map(|&id| (id, false))),
+        );
+        // A counter that is only handed on from loop to loop is one variable.
+        while let Some((id, is_counted)) = stack.pop() {
             let node = &self.builder[id];
             if matches!(node.op, Op::Constant(_)) || !seen.insert(id) {
                 continue;
@@ -352,12 +370,19 @@ impl Slicer<'_, '_> {
                 reach.touches_tracked = true;
                 reach.varies |= self.builder.region.start < node.anchor;
             } else if !node.op.is_test() {
-                reach.variables +=
-                    usize::from(is_counter || matches!(node.op, Op::Input(_) | Op::Apply { .. }));
+                reach.variables += usize::from(
+                    is_counter && !is_counted || matches!(node.op, Op::Input(_) | Op::Apply { .. }),
+                );
                 if reach.variables > limit {
                     return None;
                 }
-                stack.extend(node.op.operands());
+                let hands_on = match node.op {
+                    Op::Phi(_) => true,
+                    Op::Binary { right, .. } => self.builder.graph.as_constant(right).is_some(),
+                    _ => false,
+                };
+                let is_counted = hands_on && (is_counted || is_counter);
+                stack.extend(node.op.operands().into_iter().map(|operand| (operand, is_counted)));
             }
         }
         Some(reach)

@@ -67,7 +67,8 @@ pub fn define(builder: &mut Builder, value: ValueId) -> NodeId {
             builder.pure(Op::Overflows { operator, is_signed, left, right }, sort, at)
         }
         Operation::Convert { value: operand, is_signed } => {
-            convert(builder, value, operand, is_signed)
+            calls::part_of_division(builder, value, operand)
+                .unwrap_or_else(|| convert(builder, value, operand, is_signed))
         }
         Operation::Select { condition, then, otherwise } => {
             let [condition, then, otherwise] =
@@ -87,6 +88,10 @@ pub fn define(builder: &mut Builder, value: ValueId) -> NodeId {
             if heap::is_left_alone(builder, value, address) =>
         {
             heap::load(builder, value, address, size)
+        }
+        Operation::SquareRoot { value: radicand, is_signed, call } => {
+            powers::square_root(builder, value, radicand, is_signed, call)
+                .unwrap_or_else(|| builder.arbitrary(sort, at))
         }
         Operation::Call { .. } if builder.is_inside(value) => calls::result(builder, value),
         _ => builder.arbitrary(sort, at),

@@ -61,7 +61,7 @@ pub fn allow_for_arithmetic(
     let subtracts =
         steps_back || operator == Operator::Subtract && builder.graph.as_constant(left) != Some(0);
     // A caller cannot check a condition on `1 << k`.
-    let has_power = builder.graph.powers.iter().any(|power| operands.contains(&power.0));
+    let has_power = builder.graph.derived.iter().any(|input| operands.contains(&input.node));
     if subtracts
         && !has_power
         && !builder[right].is_untyped
