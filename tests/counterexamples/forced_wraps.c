@@ -60,3 +60,8 @@ void extern_offset(unsigned lim) { unsigned d = lim - off; UCOUNT(d); }
 void absolute(int x) { while (x < 0) x = abs(x); }
 // run shifted_out: 0; ends
 void shifted_out(int x) { while (x < 0 && (x << 1) == 0) {} }
+
+double sqrt(double);
+static void below_root(int n) { int root = sqrt(n); for (unsigned i = 0; i < (unsigned)root - 1; i++) {} }
+// run root_of_zero: 4294967295
+void root_of_zero(void) { below_root(0); }

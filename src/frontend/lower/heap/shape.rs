@@ -31,7 +31,9 @@ pub fn keeps_shape(builder: &mut Builder, call: ValueId, cell: &Cell) -> bool {
     let (Content::Depth { links, .. }, Some(first)) = (&cell.content, cell.place.field) else {
         return false;
     };
-    if !calls_itself(builder, call) || links.first() != Some(&first.start) {
+    // Offsets in the struct stand for links only if it holds them all.
+    let is_node = links.first() == Some(&first.start) && links.last() < Some(&first.record_size);
+    if !is_node || !calls_itself(builder, call) {
         return false;
     }
     let pointer_size = i64::from(facts.module.pointer_width / 8);

@@ -2,7 +2,7 @@
 
 use super::optimised;
 use crate::frontend::ir::{Flags, Operation, Operator, Predicate, ValueId};
-use crate::frontend::lower::graph::{Builder, NoWrap, NodeId};
+use crate::frontend::lower::graph::{Builder, NoWrap, NodeId, Op};
 use crate::frontend::lower::request::Goal;
 use crate::frontend::summary::Sort;
 
@@ -60,10 +60,14 @@ pub fn allow_for_arithmetic(
     allow_at_top(builder, node, value, is_signed && has_sign);
     let subtracts =
         steps_back || operator == Operator::Subtract && builder.graph.as_constant(left) != Some(0);
-    // A caller cannot check a condition on `1 << k`.
-    let has_power = builder.graph.derived.iter().any(|input| operands.contains(&input.node));
+    // A caller cannot check a condition on `1 << k`, on a logarithm or on a root.
+    let is_derived = |node: &NodeId| builder.graph.derived.iter().any(|input| input.node == *node);
+    let has_derived = operands.iter().any(|operand| match &builder[*operand].op {
+        Op::Apply { arguments, .. } => arguments.iter().any(is_derived),
+        _ => is_derived(operand),
+    });
     if subtracts
-        && !has_power
+        && !has_derived
         && !builder[right].is_untyped
         && !was_signed
         && is_invariant(builder, value, node)
