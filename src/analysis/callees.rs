@@ -168,7 +168,7 @@ fn targets_of_symbol(
         return vec![described(opaque())];
     }
     let has_body = bodies.iter().any(|&index| !linked.bodies[index].function.is_copy);
-    let runs_own_code = library::allocates(name) && linked.has_body(SymbolId::new(b"malloc", None))
+    let runs_own_code = library::is_customised(name, site)
         || library::calls_its_argument(name)
             && site.arguments.iter().any(|&given| takes_steps(site, given));
     if runs_own_code && !has_body {

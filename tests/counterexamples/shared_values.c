@@ -12,11 +12,35 @@ static volatile long sink;
 struct context { int count, verbose; };
 void work_in_context(void *v) { struct context *c = v; COUNT(c->count); }
 void slow_variant(void) { COUNT(1000); }
+int replaced;
 #else
 int slots[4];
 HELPER void work(int at, int n) { COUNT(n); if (at >= 4) _Exit(0); }
 // run exits_before_access: 5004 with n=1000
 void exits_before_access(int n) { for (int at = 0;; at++) { work(at, n); slots[at] = 0; } }
+
+static void job(int m, int quits) { COUNT(m); if (quits) abort(); }
+// run last_probe_aborts: 3002 with mask=1, m=1000
+void last_probe_aborts(const int *t, unsigned at, unsigned mask, int m) {
+    while (t[at]) { job(m, t[at] == 2); at = (at + 1) & mask; }
+}
+
+// run tested_before: 111 with a=4294967295, b=1, x=27
+void tested_before(unsigned a, unsigned b, unsigned x) {
+    if (a + b < a) { COLLATZ(x); return; }
+    for (unsigned i = a; i < a + b; i++) T;
+}
+
+int in_section __attribute__((section("counts")));
+extern int its_alias __attribute__((weak, alias("in_section"))), __start_counts[];
+int *first_count(void) { return __start_counts; }
+// run alias_into_section: 1000
+void alias_into_section(void) { in_section = 1; its_alias = 1000; COUNT(in_section); }
+
+int replaced __attribute__((weak)) = 1000;
+extern int original __attribute__((alias("replaced")));
+// run alias_of_replaced: 1000
+void alias_of_replaced(void) { replaced = 1; COUNT(original); }
 
 // run reads_ahead: 1000 with strlen(s)=2, strlen(t)=2
 void reads_ahead(char *restrict s, char *restrict t, int c) {

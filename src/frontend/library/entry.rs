@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::expressions::Expressions;
-use super::prototype::PlainCall;
+use super::prototype::{PlainCall, has_own_allocator};
 use super::table::{Entry, Returns, State, Writes};
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::memory::{Effects, Link, Object, Root, Span, Target, Write};
@@ -66,7 +66,9 @@ pub fn state_effects(state: State, call: &PlainCall) -> Effects {
     // These make a stream of the program's own functions.
     let has_own_streams =
         || ["fopencookie", "funopen"].iter().any(|f| call.arguments.is_declared(f));
-    if matches!(state, State::Stream(_) | State::Buffers) && has_own_streams() {
+    if matches!(state, State::Stream(_) | State::Buffers)
+        && (has_own_streams() || has_own_allocator(call.arguments))
+    {
         effects.writes.push(Write::ELSEWHERE);
     }
     if state == State::AllStreams {
@@ -109,6 +111,11 @@ fn effects(entry: &Entry, call: &PlainCall) -> Effects {
     let mut effects = state_effects(entry.state, call);
     effects.writes.extend(written.map(|(index, span)| Write::to(argument(index), span)));
     effects.links.extend(link);
+    // A sort may allocate room to merge in.
+    effects.writes.extend(
+        (matches!(entry.writes, Writes::Permuted) && has_own_allocator(call.arguments))
+            .then_some(Write::ELSEWHERE),
+    );
     effects
 }
 

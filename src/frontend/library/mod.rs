@@ -11,8 +11,8 @@ mod user;
 use std::sync::Arc;
 
 use entry::parameter;
-pub use prototype::Arguments;
-use prototype::PlainCall;
+pub use prototype::{ALLOCATOR, Arguments};
+use prototype::{PlainCall, has_own_allocator};
 pub use user::Model;
 
 use super::estimate::Argument;
@@ -65,9 +65,18 @@ pub fn calls_its_argument(name: &str) -> bool {
     names.split(' ').any(|known| known == name.trim_end_matches("64"))
 }
 
-/// Whether each call of a function calls `malloc`, which a program may replace.
-pub fn allocates(name: &str) -> bool {
-    matches!(name, "strdup" | "strndup" | "fopen" | "fopen64")
+/// Whether the program has made a function do more than its model says: by replacing the allocator,
+/// by adding conversions to `printf`, or by lending its memory to the random numbers.
+pub fn is_customised(name: &str, arguments: &dyn Arguments) -> bool {
+    let is_any_declared = |names: [&str; 2]| names.iter().any(|name| arguments.is_declared(name));
+    match name {
+        "strdup" | "strndup" | "fopen" | "fopen64" | "fclose" => has_own_allocator(arguments),
+        "rand" | "random" | "srand" | "srandom" => is_any_declared(["initstate", "setstate"]),
+        _ => {
+            format::describes(name)
+                && is_any_declared(["register_printf_specifier", "register_printf_function"])
+        }
+    }
 }
 
 /// The summary of one call of a library function, if there is a model of it.

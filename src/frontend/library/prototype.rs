@@ -18,6 +18,9 @@ pub trait Arguments {
     /// Whether any input mentions a function.
     fn is_declared(&self, name: &str) -> bool;
 
+    /// Whether any input defines one for all the others.
+    fn is_defined(&self, name: &str) -> bool;
+
     /// The width of an integer argument.
     fn width(&self, index: usize) -> Option<u32> {
         self.argument_type(index)?.width()
@@ -26,6 +29,13 @@ pub trait Arguments {
     fn result_width(&self) -> Option<u32> {
         self.result_type().width()
     }
+}
+
+/// The functions that the library itself calls, and that a program may replace.
+pub const ALLOCATOR: [&str; 4] = ["malloc", "calloc", "realloc", "free"];
+
+pub fn has_own_allocator(arguments: &dyn Arguments) -> bool {
+    ALLOCATOR.iter().any(|name| arguments.is_defined(name))
 }
 
 /// Where each `__NAME_chk` of `_FORTIFY_SOURCE` has the arguments that `NAME` lacks.

@@ -32,6 +32,10 @@ pub struct Model {
 struct AnyCall;
 
 impl Arguments for AnyCall {
+    fn is_defined(&self, _: &str) -> bool {
+        false
+    }
+
     fn count(&self) -> usize {
         usize::MAX
     }

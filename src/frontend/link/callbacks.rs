@@ -13,13 +13,14 @@ use crate::frontend::library;
 use crate::frontend::symbols::Symbols;
 
 impl Linked<'_> {
-    /// The functions whose address is taken.
+    /// The functions whose address is taken, and an allocator that replaces the library's.
     pub(super) fn callbacks(&self) -> BTreeSet<SymbolId> {
         let symbols = self.modules.iter().flat_map(|module| &module.symbols);
-        symbols
+        let taken = symbols
             .filter(|symbol| symbol.is_function && symbol.is_address_taken)
-            .map(|symbol| symbol.id)
-            .collect()
+            .map(|symbol| symbol.id);
+        let allocator = library::ALLOCATOR.map(|name| SymbolId::new(name.as_bytes(), None));
+        taken.chain(allocator.into_iter().filter(|&id| self.has_body(id))).collect()
     }
 
     pub(super) fn add_callback_facts(&mut self) {

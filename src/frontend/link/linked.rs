@@ -164,7 +164,7 @@ impl<'a> Linked<'a> {
                 let definition = Definition { body: first + own, is_weak: alias.is_weak };
                 self.definitions.entry(symbol.id).or_default().push(definition);
             } else if self.find(alias.target).is_none_or(|(_, target)| !target.is_constant) {
-                self.facts.entry(symbol.id).or_default().shares = Some(alias.target);
+                self.share(symbol.id, alias.target);
             }
         }
     }
@@ -174,9 +174,20 @@ impl<'a> Linked<'a> {
         let ends = ["start", "stop"]
             .map(|end| SymbolId::new(format!("__{end}_{section}").as_bytes(), None));
         if ends.iter().any(|end| self.symbols.contains_key(end)) {
-            for id in [member, ends[0], ends[1]] {
-                self.facts.entry(id).or_default().shares = Some(ends[0]);
-            }
+            self.facts.entry(ends[0]).or_default().shares.get_or_insert(ends[0]);
+            [member, ends[1]].into_iter().for_each(|id| self.share(id, ends[0]));
+        }
+    }
+
+    /// Joins the classes of two variables that may be the same memory, under the name of the second.
+    fn share(&mut self, first: SymbolId, second: SymbolId) {
+        let [old, new] = [first, second].map(|id| self.facts(id).shares.unwrap_or(id));
+        if old != new {
+            self.facts
+                .values_mut()
+                .filter(|facts| facts.shares == Some(old))
+                .for_each(|facts| facts.shares = Some(new));
+            self.facts.entry(old).or_default().shares = Some(new);
         }
     }
 

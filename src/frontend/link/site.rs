@@ -60,6 +60,10 @@ impl Arguments for CallSite<'_> {
         self.linked.find(SymbolId::new(name.as_bytes(), None)).is_some()
     }
 
+    fn is_defined(&self, name: &str) -> bool {
+        self.linked.has_body(SymbolId::new(name.as_bytes(), None))
+    }
+
     fn pointer_width(&self) -> u32 {
         self.module.pointer_width
     }

@@ -48,8 +48,12 @@ pub fn is_weak(global: Value) -> bool {
 
 /// Whether an alias means what it is defined as, whatever the linker replaces.
 pub fn is_synonym(alias: Value) -> bool {
-    let target = alias.aliasee();
-    !(is_weak(alias) || target.kind() == LLVMFunctionValueKind && is_weak(target))
+    let mut target = alias.aliasee();
+    while target.kind() == LLVMConstantExprValueKind {
+        target = target.operand(0);
+    }
+    let is_global = matches!(target.kind(), LLVMFunctionValueKind | LLVMGlobalVariableValueKind);
+    !(is_weak(alias) || is_global && is_weak(target))
 }
 
 /// What is ever done with an address.

@@ -13,6 +13,7 @@ use super::variables::{Slot, Variables};
 use super::{coalesce, obligations, schedule, switch};
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::ir::{BlockId, Terminator, ValueId};
+use crate::frontend::library;
 use crate::frontend::lower::context::Context;
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{NodeId, Op, ValueGraph};
@@ -22,7 +23,7 @@ use crate::frontend::lower::lowered::Lowered;
 use crate::frontend::lower::request::{Assumption, Goal};
 use crate::frontend::lower::slice::Slice;
 use crate::frontend::summary::{Assumed, AssumptionKind};
-use crate::program::{Charge, Exit, LocationId, Program, Transition};
+use crate::program::{Charge, Exit, LocationId, Program, SiteId, Transition};
 
 struct Executor<'e, 'a> {
     context: Context<'a>,
@@ -448,12 +449,32 @@ impl Executor<'_, '_> {
         }
     }
 
+    fn may_end_run(&self, site: SiteId) -> bool {
+        let mut calls = self.slice.calls.iter().filter(|pair| pair.1.main == site);
+        calls.any(|(&call, _)| {
+            self.context.callees(call).iter().any(|callee| {
+                !callee.is_modelled() || library::callback_argument(&callee.name).is_some()
+            })
+        })
+    }
+
     /// Takes paths along an edge: sets the phis, and pays if it is a back edge.
     fn cross(&mut self, mut paths: Vec<Path>, from: BlockId, to: BlockId) {
         if to <= from && self.slice.skipped_loops.contains(&to) {
             return;
         }
         let plan = &self.plans[&to];
+        let is_countdown = |id: &NodeId| matches!(self.graph[*id].op, Op::Countdown(_));
+        if to <= from
+            && plan.phis.iter().any(|&phi| self.graph[phi].op.operands().iter().any(is_countdown))
+        {
+            // A counter limits the back edges, but not a last round that ends inside a call.
+            for path in &paths {
+                if path.charges.iter().any(|charge| self.may_end_run(charge.site)) {
+                    self.stop(path.clone());
+                }
+            }
+        }
         for &phi in &plan.phis {
             let Op::Phi(incoming) = &self.graph[phi].op else {
                 unreachable!("the plan lists phis")

@@ -7,9 +7,15 @@ use crate::frontend::lower::request::Goal;
 use crate::frontend::summary::Sort;
 
 pub fn allow_at_top(builder: &mut Builder, node: NodeId, value: ValueId, is_signed: bool) {
-    if builder[node].no_wrap.top.is_none() && builder.is_reached(value) {
+    if builder[node].no_wrap.top.is_none() && stands_for(builder, node, value) {
         builder[node].no_wrap = NoWrap { top: Some(value), is_signed, ..builder[node].no_wrap };
     }
+}
+
+/// Whether a node is computed only where `value` is, and not for an equal instruction before it.
+fn stands_for(builder: &Builder, node: NodeId, value: ValueId) -> bool {
+    builder.is_reached(value)
+        && (builder[node].floating_depth > 0 || builder[node].home == builder.after(value))
 }
 
 /// `node` stands for the arithmetic of `value`.
@@ -30,7 +36,7 @@ pub fn allow_for_arithmetic(
         Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft
     );
     if !grows
-        || !builder.is_reached(value)
+        || !stands_for(builder, node, value)
         || is_tested_for_wrap(builder, value)
         || !is_from_source(builder, value)
         || optimised::is_meant_to_wrap(builder, value, operator, right)
