@@ -38,6 +38,7 @@ pub struct Settings {
     pub empty_loops_halt: bool,
     pub cache: Option<PathBuf>,
     pub check: Check,
+    pub annotate: Annotate,
     pub limits: Vec<Spanned<Limit>>,
     pub models: BTreeMap<String, Spanned<Model>>,
 }
@@ -50,6 +51,12 @@ pub struct Check {
     pub own: bool,
     pub estimate: bool,
     pub allow_unknown: bool,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Annotate {
+    pub above: Option<Spanned<String>>,
 }
 
 /// A limit for the functions that match both patterns.
@@ -83,7 +90,11 @@ impl Config {
     }
 
     pub fn read(file: &Path) -> Result<Config> {
-        let text = text::read(file)?;
+        Config::with_text(file, text::read(file)?)
+    }
+
+    /// The configuration that `file` would be if it held `text`.
+    pub fn with_text(file: &Path, text: String) -> Result<Config> {
         let settings = parse(&text).map_err(|error| error.in_file(file))?;
         let root = paths::resolved(file).parent().map(Path::to_owned).unwrap_or_default();
         Ok(Config { root, settings, file: file.to_owned(), text })
@@ -139,6 +150,7 @@ fn unknown_key(message: &str) -> Option<Error> {
         "max" | "baseline" | "own" | "estimate" | "allow-unknown" => {
             format!("`{key}` belongs under `[check]`")
         }
+        "above" => "`above` belongs under `[annotate]`".into(),
         "inputs" | "clang-args" | "exclude" | "strict" | "empty-loops-halt" | "cache" => {
             format!("`{key}` belongs at the top of the file, above the first `[table]`")
         }

@@ -10,14 +10,14 @@ pub struct Error {
     file: Option<PathBuf>,
     line: Option<u32>,
     message: String,
-    hint: Option<String>,
+    hints: Vec<String>,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Error {
-        Error { file: None, line: None, message: message.into(), hint: None }
+        Error { file: None, line: None, message: message.into(), hints: Vec::new() }
     }
 
     /// A failed operation on `file`, such as `read` or `write`.
@@ -36,8 +36,9 @@ impl Error {
         Error { line: self.line.or(Some(line)), ..self }
     }
 
-    pub(crate) fn with_hint(self, hint: impl Into<String>) -> Error {
-        Error { hint: Some(hint.into()), ..self }
+    pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Error {
+        self.hints.push(hint.into());
+        self
     }
 
     /// The file at fault, if there is one.
@@ -56,7 +57,7 @@ impl fmt::Display for Error {
             (None, None) => {}
         }
         f.write_str(&self.message)?;
-        self.hint.iter().try_for_each(|hint| write!(f, "\n  hint: {hint}"))
+        self.hints.iter().try_for_each(|hint| write!(f, "\n  hint: {hint}"))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::fs;
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::symlink;
 use std::path::{Component, Path, PathBuf};
@@ -20,6 +20,25 @@ pub fn root_above(directory: &Path) -> Option<PathBuf> {
         .ancestors()
         .find(|above| above.join(".git").exists())
         .map(Path::to_owned)
+}
+
+/// Those of the resolved files that git ignores. Without git, there is none.
+pub fn ignored(files: &[PathBuf]) -> BTreeSet<PathBuf> {
+    let mut by_root: BTreeMap<PathBuf, Vec<&PathBuf>> = BTreeMap::new();
+    for (root, file) in files.iter().filter_map(|file| Some((root_above(file)?, file))) {
+        by_root.entry(root).or_default().push(file);
+    }
+    let ask = |(root, files): (PathBuf, Vec<&PathBuf>)| -> io::Result<Vec<PathBuf>> {
+        // From a file, so that neither side waits for the other to read.
+        let mut list = tempfile::tempfile()?;
+        files
+            .iter()
+            .try_for_each(|file| list.write_all(&[file.as_os_str().as_bytes(), b"\0"].concat()))?;
+        list.rewind()?;
+        let output = git(&root).args(["check-ignore", "-z", "--stdin"]).stdin(list).output()?;
+        Ok(records(&output.stdout).map(|name| path(name).to_owned()).collect())
+    };
+    by_root.into_iter().flat_map(ask).flatten().collect()
 }
 
 /// A commit of the repository around the working directory.

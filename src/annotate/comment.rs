@@ -35,9 +35,7 @@ fn with_details(function: &Function, details: &str) -> String {
     if let (None, Some(own)) = (&function.bound, &function.own_class) {
         text += &format!("; {own} if each call is one step");
     }
-    let mut kinds: Vec<&str> = function.assumptions.iter().map(|note| &*note.kind).collect();
-    kinds.sort_unstable();
-    kinds.dedup();
+    let kinds = function.assumption_kinds();
     if !kinds.is_empty() {
         text += &format!("; assumes {}", kinds.join(", "));
     }

@@ -10,8 +10,10 @@ use std::path::{Path, PathBuf};
 
 use comment::{brief_comment, comment, says_the_same};
 
+use crate::algebra::Class;
 use crate::error::{Error, Result};
 use crate::paths;
+use crate::report::style::counted;
 use crate::report::{Function, Report};
 use crate::source::{Obstacle, SourceFile};
 use crate::text::printable;
@@ -34,23 +36,38 @@ pub struct Change {
     pub functions: Vec<String>,
 }
 
-/// `foreign` gives the reason why a file must be left alone, if there is one. With
-/// `keeps_brief`, a comment that is true but lacks the estimate is not stale.
+#[derive(Clone, Copy)]
+pub struct Choices {
+    /// A function that is proved to stay within this class gets no comment.
+    pub above: Option<Class>,
+    /// Whether a true comment is current even though boundc 0.1.0 wrote it: without the estimate,
+    /// or below a comment for a linter.
+    pub is_lenient: bool,
+}
+
+/// `foreign` gives the reason why a file must be left alone, if there is one.
 pub fn annotate(
     report: &Report,
-    keeps_brief: bool,
+    choices: Choices,
     foreign: impl Fn(&Path) -> Option<&'static str>,
 ) -> Result<Plan> {
     let mut plan = Plan::default();
     for (path, functions) in by_file(report)? {
         if let Some(reason) = foreign(&path) {
-            plan.skipped.extend(functions.iter().map(|function| skipped(function, reason)));
+            plan.skipped.push(match &functions[..] {
+                [only] => skipped(only, reason),
+                all => format!(
+                    "{}: skipped {}; for each, {reason}",
+                    all[0].file,
+                    counted(all.len(), "function")
+                ),
+            });
             continue;
         }
         let file = SourceFile::read(&path)?;
         let lines = current_lines(&file, &functions);
         let lines = lines.map_err(|error| error.in_file(paths::shown(&path)))?;
-        let (new, stale) = annotated(&file, &functions, &lines, keeps_brief, &mut plan.skipped);
+        let (new, stale) = annotated(&file, &functions, &lines, choices, &mut plan.skipped);
         plan.add(path, &file, new, stale);
     }
     Ok(plan)
@@ -158,7 +175,7 @@ fn annotated(
     file: &SourceFile,
     functions: &[&Function],
     lines: &[u32],
-    keeps_brief: bool,
+    choices: Choices,
     skips: &mut Vec<String>,
 ) -> (Vec<u8>, Vec<String>) {
     let occupied: BTreeSet<u32> = lines.iter().copied().collect();
@@ -166,8 +183,10 @@ fn annotated(
     let mut starts = BTreeSet::new();
     let mut stale = Vec::new();
     for (function, &line) in functions.iter().zip(lines) {
+        let is_wanted = choices.above.is_none_or(|class| !function.is_within(class));
         let definition = match file.definition(&function.name, line, &occupied) {
             Ok(definition) if starts.insert(definition.start) => definition,
+            _ if !is_wanted => continue,
             Err(Obstacle::Macro) => {
                 skips.push(skipped(function, "a macro defines or names it"));
                 continue;
@@ -178,16 +197,24 @@ fn annotated(
             }
         };
         let comment = comment(function);
-        if let [old] = &definition.annotations[..]
-            && old.end == definition.start
-            && let old = &file.bytes()[old.clone()]
-            && (says_the_same(old, comment.as_bytes())
-                || keeps_brief && says_the_same(old, brief_comment(function).as_bytes()))
-        {
+        let is_current = match &definition.annotations[..] {
+            [] => !is_wanted,
+            [old] if is_wanted => {
+                let says =
+                    |comment: &str| says_the_same(&file.bytes()[old.clone()], comment.as_bytes());
+                let is_in_place = old.end == definition.start;
+                is_in_place && says(&comment)
+                    || choices.is_lenient
+                        && (is_in_place || old.end == definition.code_start)
+                        && (says(&comment) || says(&brief_comment(function)))
+            }
+            _ => false,
+        };
+        if is_current {
             continue;
         }
-        let new_line = line_above(file.bytes(), definition.start, &comment);
-        edits.push((definition.start..definition.start, new_line));
+        let new_line = is_wanted.then(|| line_above(file.bytes(), definition.start, &comment));
+        edits.extend(new_line.map(|line| (definition.start..definition.start, line)));
         edits.extend(definition.annotations.into_iter().map(|old| (old, Vec::new())));
         stale.push(format!("{}:{line}: {}", function.file, function.name));
     }

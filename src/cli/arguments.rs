@@ -24,6 +24,10 @@ pub struct CommandLine {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Set a project up: write boundc.toml and record the baseline
+    Init(Init),
+    /// List the places where cost multiplies, most serious first
+    Hotspots(Hotspots),
     /// Write each function's bound in a comment above it
     Annotate(Annotate),
     /// Fail if a function cannot be proved to stay within its limit or its baseline
@@ -46,6 +50,12 @@ pub struct Bounds {
     /// Also report how large the variables can become
     #[arg(long)]
     pub sizes: bool,
+    /// Show every function and assumption, also for a large project on a terminal
+    #[arg(long)]
+    pub all: bool,
+    /// Show the overview that a large project gets on a terminal
+    #[arg(long, conflicts_with_all = ["all", "format", "sizes"])]
+    pub overview: bool,
     #[command(flatten)]
     pub common: Common,
 }
@@ -60,6 +70,33 @@ pub enum ReportFormat {
 }
 
 #[derive(Args)]
+pub struct Init {
+    /// A compile_commands.json, or C files and directories [default: what boundc finds]
+    #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    pub inputs: Vec<PathBuf>,
+    /// Arguments for Clang, such as -Iinclude or -DNDEBUG
+    #[arg(last = true, value_name = "CLANG_ARGS")]
+    pub clang_arguments: Vec<String>,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+#[derive(Args)]
+pub struct Hotspots {
+    /// How many to show [default: 10 as text or Markdown, else all]
+    #[arg(long, value_name = "N")]
+    pub top: Option<usize>,
+    /// Show all of them
+    #[arg(long, conflicts_with = "top")]
+    pub all: bool,
+    /// How to print them
+    #[arg(long, value_enum, default_value_t = VerdictFormat::Text)]
+    pub format: VerdictFormat,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
 pub struct Annotate {
     /// Write nothing, and fail if a comment is missing or stale
     #[arg(long)]
@@ -70,6 +107,9 @@ pub struct Annotate {
     /// Take the comments out again
     #[arg(long, conflicts_with = "functions")]
     pub remove: bool,
+    /// Leave out the functions that are proved to stay within this class, such as 'O(1)'
+    #[arg(long, value_name = "CLASS", conflicts_with = "remove")]
+    pub above: Option<String>,
     #[command(flatten)]
     pub common: Common,
 }
@@ -122,6 +162,14 @@ pub enum VerdictFormat {
     Markdown,
 }
 
+impl VerdictFormat {
+    /// Where the paths of this format start, if not at the working directory.
+    pub fn root(self) -> Option<PathBuf> {
+        let is_for_service = matches!(self, VerdictFormat::Sarif | VerdictFormat::Github);
+        crate::git::root_above(".".as_ref()).filter(|_| is_for_service)
+    }
+}
+
 #[derive(Args)]
 pub struct Emit {
     /// The language to write
@@ -146,7 +194,7 @@ pub enum Stage {
     Middle,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Common {
     /// A .c, .bc, .ll, .koat or .ari file, a compile_commands.json, or a directory
     /// [default: `inputs` in boundc.toml]
@@ -176,16 +224,10 @@ pub struct Common {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Analysis")]
     pub timeout: Option<Duration>,
 
-    /// The number of threads [default: one for each core]
-    #[arg(long, short, value_name = "N", help_heading = "Running")]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
-    pub jobs: Option<u16>,
     /// Keep results here, and reuse those whose inputs have not changed
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Running")]
     pub cache: Option<PathBuf>,
-    /// The Clang that compiles C files [default: the newest one that fits]
-    #[arg(long, value_name = "PROGRAM", help_heading = "Running")]
-    pub clang: Option<PathBuf>,
+
     /// The configuration [default: the nearest boundc.toml at or above the working directory]
     #[arg(long, value_name = "FILE", help_heading = "Running")]
     pub config: Option<PathBuf>,
@@ -195,6 +237,22 @@ pub struct Common {
     /// When to use colour
     #[arg(long, value_name = "WHEN", value_enum, default_value_t, help_heading = "Running")]
     pub color: clap::ColorChoice,
+    /// Go on without the C files that do not compile; `check` never does
+    #[arg(long, short, help_heading = "Running")]
+    pub keep_going: bool,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct Running {
+    /// The number of threads [default: one for each core]
+    #[arg(long, short, value_name = "N", help_heading = "Running")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+    /// The Clang that compiles C files [default: the newest one that fits]
+    #[arg(long, value_name = "PROGRAM", help_heading = "Running")]
+    pub clang: Option<PathBuf>,
     /// Log to standard error; repeat for more
     #[arg(long, short, action = ArgAction::Count, help_heading = "Running")]
     pub verbose: u8,

@@ -8,14 +8,19 @@ use super::setup::{Setup, check_verified};
 use super::since;
 use crate::analysis::Instructions;
 use crate::error::{Error, Result};
-use crate::gate::{Acceptances, Baseline, Coverage, Gate, Limit, Limits, parse_limit, render};
-use crate::git::{self, Revision};
+use crate::gate::{Baseline, Coverage, Gate, Limit, Limits, parse_limit, render};
+use crate::git::Revision;
 use crate::paths;
 use crate::report::style::counted;
 use crate::save::{Durability, save};
 use crate::source::Purpose;
 
 pub fn run(arguments: Check) -> Result<Exit> {
+    if arguments.common.keep_going {
+        return Err(Error::new("`check` cannot vouch for a file that does not compile").with_hint(
+            "drop --keep-going, and mend the file or list it under `exclude` in boundc.toml",
+        ));
+    }
     let mut setup = Setup::new(arguments.common)?;
     setup.options.products = true;
     let (config, strict) = (&setup.config, setup.options.strict);
@@ -67,19 +72,16 @@ pub fn run(arguments: Check) -> Result<Exit> {
     limits.add_comments(&comments)?;
     let report = setup.analyse(&project)?;
     check_verified(&report)?;
+    let configured = setup.gate(&project)?;
     let mut gate = Gate {
         limits,
-        acceptances: Acceptances::new(&Instructions::read(project.sources(), Purpose::Accept)?),
-        strict,
-        estimate: arguments.estimate || settings.estimate,
+        estimate: arguments.estimate || configured.estimate,
         baseline,
         own,
-        allow_unknown: arguments.allow_unknown || settings.allow_unknown,
+        allow_unknown: arguments.allow_unknown || configured.allow_unknown,
         coverage,
-        root: config.root.clone(),
-        system_directories: project.system_directories(),
+        ..configured
     };
-
     if let Some(file) = file.filter(|_| arguments.update_baseline) {
         let (baseline, count) = gate.record(&report, arguments.only_improvements)?;
         save(&file, baseline.text().as_bytes(), Durability::Durable)?;
@@ -94,9 +96,7 @@ pub fn run(arguments: Check) -> Result<Exit> {
         gate.baseline = Some(since::baseline(&revision, &setup, &gate)?);
     }
     let mut verdict = gate.judge(&report)?;
-    if matches!(arguments.format, VerdictFormat::Sarif | VerdictFormat::Github)
-        && let Some(root) = git::root_above(Path::new("."))
-    {
+    if let Some(root) = arguments.format.root() {
         verdict.name_files_from(&root);
     }
     verdict.warnings.iter().for_each(|warning| console::tell("warning", warning));

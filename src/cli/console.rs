@@ -22,6 +22,7 @@ pub enum Exit {
 /// A run shorter than this shows no progress.
 const QUIET_START: Duration = Duration::from_millis(500);
 const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
+const DEFAULT_WIDTH: usize = 100;
 const CLEAR_LINE: &str = "\r\x1b[K";
 
 /// A reader that has left, as `head` does, is no error and does not change the exit status.
@@ -54,10 +55,21 @@ fn write_lines<'text>(label: &str, lines: impl IntoIterator<Item = &'text str>) 
 pub fn style(choice: ColorChoice) -> Style {
     let is_declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
     let colour = match choice {
-        ColorChoice::Auto => io::stdout().is_terminal() && !is_declined && !is_dumb(),
+        ColorChoice::Auto => is_terminal() && !is_declined && !is_dumb(),
         chosen => chosen == ColorChoice::Always,
     };
     Style { colour }
+}
+
+pub fn is_terminal() -> bool {
+    io::stdout().is_terminal()
+}
+
+/// The columns that output may take.
+pub fn width() -> usize {
+    let chosen = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    let measured = || terminal_size::terminal_size().map(|(width, _)| usize::from(width.0));
+    chosen.or_else(measured).unwrap_or(DEFAULT_WIDTH)
 }
 
 pub fn start_logging(verbosity: u8) {
@@ -69,7 +81,12 @@ pub fn start_logging(verbosity: u8) {
     };
     let logger = tracing_subscriber::fmt().with_max_level(level).with_writer(io::stderr);
     let timer = tracing_subscriber::fmt::time::Uptime::default();
-    logger.with_timer(timer).with_target(false).log_internal_errors(false).init();
+    logger
+        .with_timer(timer)
+        .with_target(false)
+        .log_internal_errors(false)
+        .try_init()
+        .unwrap_or_default();
 }
 
 /// A counter such as `analysing: 12 of 80 functions`, if standard error is a terminal.

@@ -2,14 +2,18 @@
 
 mod annotate;
 mod arguments;
+mod bounds;
 mod check;
 mod console;
+mod hotspots;
+mod init;
 mod setup;
 mod since;
+mod territory;
 
 use std::process::ExitCode;
 
-use arguments::{Bounds, Command, CommandLine, Common, Emit, ProgramFormat, ReportFormat, Stage};
+use arguments::{Command, CommandLine, Common, Emit, ProgramFormat, Stage};
 use clap::{CommandFactory, Parser};
 use console::Exit;
 use setup::{Setup, check_verified};
@@ -36,7 +40,9 @@ pub fn main() -> ExitCode {
 
 fn run(command_line: CommandLine) -> Result<Exit> {
     match command_line.command {
-        None => bounds(command_line.bounds)?,
+        None => bounds::run(command_line.bounds)?,
+        Some(Command::Init(arguments)) => init::run(arguments)?,
+        Some(Command::Hotspots(arguments)) => hotspots::run(arguments)?,
         Some(Command::Annotate(arguments)) => return annotate::run(arguments),
         Some(Command::Check(arguments)) => return check::run(arguments),
         Some(Command::Explain(common)) => explain(common)?,
@@ -45,34 +51,6 @@ fn run(command_line: CommandLine) -> Result<Exit> {
         Some(Command::Man { command }) => manual(command.as_deref())?,
     }
     Ok(Exit::Done)
-}
-
-fn bounds(arguments: Bounds) -> Result<()> {
-    check_no_command(&arguments.common)?;
-    let mut setup = Setup::new(arguments.common)?;
-    setup.options.sizes = arguments.sizes;
-    setup.options.graph = arguments.format == ReportFormat::Html;
-    let report = setup.analyse(&setup.load()?)?;
-    console::print(match arguments.format {
-        ReportFormat::Text => report::table::text(&report, setup.style),
-        ReportFormat::Json => report::json(&report),
-        ReportFormat::Html => report::html(&report),
-        ReportFormat::Markdown => report::table::markdown(&report),
-        ReportFormat::Termcomp => report::termcomp(&report),
-    })?;
-    check_verified(&report)
-}
-
-/// A command that is misspelt, or that follows an option, arrives as an input.
-fn check_no_command(common: &Common) -> Result<()> {
-    let word = common.inputs.first().filter(|path| !path.exists()).and_then(|path| path.to_str());
-    let Some(word) = word.filter(|word| !word.contains(['.', '/'])) else { return Ok(()) };
-    let program = CommandLine::command();
-    match crate::text::closest(word, program.get_subcommands().map(clap::Command::get_name)) {
-        Some(command) => Err(Error::new(format!("there is no file `{word}`"))
-            .with_hint(format!("for the command, write `boundc {command}` before all options"))),
-        None => Ok(()),
-    }
 }
 
 fn explain(common: Common) -> Result<()> {

@@ -9,9 +9,10 @@ use crate::cache;
 use crate::config::{self, Config};
 use crate::error::{Error, Result};
 use crate::frontend::clang;
+use crate::gate::{Acceptances, Coverage, Gate, Limits};
 use crate::paths::Patterns;
-use crate::report::Report;
 use crate::report::style::Style;
+use crate::report::{LeftOut, Report};
 
 pub struct Setup {
     pub config: Config,
@@ -22,12 +23,16 @@ pub struct Setup {
 
 impl Setup {
     pub fn new(common: Common) -> Result<Setup> {
-        console::start_logging(common.verbose);
         let config = match &common.config {
             Some(file) => Config::read(file)?,
             None if common.no_config => Config::none(),
             None => Config::find()?,
         };
+        Setup::with(common, config)
+    }
+
+    pub fn with(common: Common, config: Config) -> Result<Setup> {
+        console::start_logging(common.running.verbose);
         let inputs = inputs(&common, &config)?;
         let style = console::style(common.color);
         Ok(Setup { options: options(common, &config)?, inputs, style, config })
@@ -37,8 +42,28 @@ impl Setup {
         let progress = console::progress("reading", "files");
         let project = Project::load(&self.inputs, &self.options, progress)?;
         console::clear_progress();
+        for LeftOut { file, reason } in &project.left_out {
+            console::tell("warning", format!("left out {file}, which does not compile: {reason}"));
+        }
         project.notes.iter().for_each(|note| console::tell("note", note));
         Ok(project)
+    }
+
+    /// The gate as `boundc.toml` sets it, without limits and without a baseline.
+    pub fn gate(&self, project: &Project) -> Result<Gate> {
+        let settings = &self.config.settings.check;
+        Ok(Gate {
+            limits: Limits::default(),
+            acceptances: Acceptances::read(project)?,
+            baseline: None,
+            own: settings.own,
+            strict: self.options.strict,
+            estimate: settings.estimate,
+            allow_unknown: settings.allow_unknown,
+            coverage: Coverage::Whole,
+            root: self.config.root.clone(),
+            system_directories: project.system_directories(),
+        })
     }
 
     pub fn analyse(&self, project: &Project) -> Result<Report> {
@@ -73,15 +98,29 @@ fn inputs(common: &Common, config: &Config) -> Result<Inputs> {
     }
     if paths.is_empty() {
         return Err(Error::new("no input is given").with_hint(format!(
-            "name one, as in `boundc file.c`, or list `inputs` in {}; --help says more",
+            "name one, as in `boundc file.c`, or let `boundc init` list them in {}; --help says more",
             config::FILE_NAME
         )));
     }
     let mut clang_arguments = clang::anchored(&settings.clang_args, &config.root);
     clang_arguments.extend_from_slice(&common.clang_arguments);
+    if let Some(level) = clang::optimisation(&clang_arguments) {
+        console::tell(
+            "note",
+            format!(
+                "{level} changes what is analysed: the bounds are those of the optimised code, whose loops and calls differ from the source's"
+            ),
+        );
+    }
     let exclude = Patterns::new(&config.root, &settings.exclude);
     let exclude = exclude.map_err(|error| error.in_file(config.file()))?;
-    Ok(Inputs { paths, clang: common.clang.clone(), clang_arguments, exclude })
+    Ok(Inputs {
+        paths,
+        clang: common.running.clang.clone(),
+        clang_arguments,
+        exclude,
+        keep_going: common.keep_going,
+    })
 }
 
 fn options(common: Common, config: &Config) -> Result<Options> {
@@ -97,7 +136,7 @@ fn options(common: Common, config: &Config) -> Result<Options> {
     Ok(Options {
         strict: common.strict || settings.strict,
         empty_loops_halt: common.empty_loops_halt || settings.empty_loops_halt,
-        jobs: common.jobs.map(usize::from),
+        jobs: common.running.jobs.map(usize::from),
         functions: common.functions,
         timeout: common.timeout,
         verify: common.verify,

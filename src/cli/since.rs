@@ -4,11 +4,10 @@ use std::path::Path;
 
 use super::console;
 use super::setup::Setup;
-use crate::analysis::{Inputs, Instructions, Options, Project, Relocation};
+use crate::analysis::{Inputs, Options, Project, Relocation};
 use crate::error::{Error, Result};
 use crate::gate::{Acceptances, Baseline, Coverage, Gate, Limits};
 use crate::git::Revision;
-use crate::source::Purpose;
 use crate::{paths, save};
 
 /// The old sources are compiled with today's commands and judged with today's settings.
@@ -36,8 +35,7 @@ pub fn baseline(revision: &Revision, setup: &Setup, gate: &Gate) -> Result<Basel
             console::progress("reading", "old files"),
         )?;
         let report = project.analyse(&options)?;
-        let acceptances =
-            Acceptances::new(&Instructions::read(project.sources(), Purpose::Accept)?);
+        let acceptances = Acceptances::read(&project)?;
         let system_directories = project.system_directories();
         let old = Gate {
             limits: Limits::default(),

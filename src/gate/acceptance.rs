@@ -4,9 +4,11 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::analysis::Instructions;
+use crate::analysis::{Instructions, Project};
+use crate::error::Result;
 use crate::paths;
 use crate::report::Product;
+use crate::source::Purpose;
 
 #[derive(Default)]
 pub struct Acceptances(Vec<Acceptance>);
@@ -19,14 +21,15 @@ struct Acceptance {
 }
 
 impl Acceptances {
-    pub fn new(instructions: &Instructions) -> Acceptances {
+    pub fn read(project: &Project) -> Result<Acceptances> {
+        let instructions = Instructions::read(project.sources(), Purpose::Accept)?;
         let all = instructions.found.iter().map(|(path, instruction)| Acceptance {
             path: path.clone(),
             line: instruction.line,
             subject: instruction.subject.clone(),
             is_used: Cell::new(false),
         });
-        Acceptances(all.collect())
+        Ok(Acceptances(all.collect()))
     }
 
     pub fn accept(&self, product: &Product) -> bool {

@@ -3,15 +3,10 @@
 use std::path::Path;
 
 use serde::Serialize;
-use sha2::{Digest, Sha256};
 
 use super::entry::{Key, Standing};
-use super::trail::Mark;
-use crate::paths;
+use crate::report::diagnostic::{self, Diagnostic, Level, Mark};
 use crate::report::style::counted;
-use crate::text::hexadecimal;
-
-const MAX_NAMED_CALLERS: usize = 8;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Verdict {
@@ -75,11 +70,11 @@ impl Verdict {
         let findings = self.findings.iter_mut().filter(|finding| finding.kind != Kind::Stale);
         let marks =
             findings.flat_map(|finding| finding.trail.iter_mut().chain([&mut finding.mark]));
-        for mark in marks.chain(&mut self.remarks) {
-            if let Ok(inside) = paths::resolved(Path::new(&mark.file)).strip_prefix(root) {
-                mark.file = inside.to_string_lossy().into_owned();
-            }
-        }
+        marks.chain(&mut self.remarks).for_each(|mark| mark.name_file_from(root));
+    }
+
+    pub(super) fn others(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| !finding.kind.is_failure())
     }
 
     pub(super) fn failures(&self) -> impl Iterator<Item = &Finding> {
@@ -122,7 +117,7 @@ impl Verdict {
         {
             advice.push("a bound is an upper limit: the code may be faster than boundc can prove");
         }
-        if self.findings.iter().any(|finding| !finding.kind.is_failure()) {
+        if self.others().next().is_some() {
             advice.push("`boundc check --update-baseline` brings the baseline up to date");
         }
         advice
@@ -152,17 +147,22 @@ impl Finding {
         }
     }
 
+    pub fn diagnostic(&self) -> Diagnostic<'_> {
+        Diagnostic {
+            rule: self.kind.name(),
+            level: if self.kind.is_failure() { Level::Error } else { Level::Notice },
+            function: &self.function,
+            mark: &self.mark,
+            trail: &self.trail,
+            notes: Vec::from_iter(self.closing_note()),
+            fingerprint: &self.fingerprint,
+        }
+    }
+
     /// Where the limit is set, or who inherits the regression.
-    pub fn closing_note(&self) -> Option<String> {
+    fn closing_note(&self) -> Option<String> {
         if !self.inherited_by.is_empty() {
-            let (named, others) =
-                self.inherited_by.split_at(self.inherited_by.len().min(MAX_NAMED_CALLERS));
-            let others = if others.is_empty() {
-                String::new()
-            } else {
-                format!(" and {} more", others.len())
-            };
-            return Some(format!("inherited by {}{others}", named.join(", ")));
+            return Some(format!("inherited by {}", diagnostic::listed(&self.inherited_by)));
         }
         matches!(self.kind, Kind::OverLimit | Kind::Unknown | Kind::Nonterminating)
             .then(|| format!("the limit is set by {}", self.origin))
@@ -229,5 +229,5 @@ impl From<Kind> for &str {
 }
 
 pub fn fingerprint((file, name): &Key) -> String {
-    hexadecimal(&Sha256::digest(format!("{file}\0{name}"))[..16])
+    diagnostic::fingerprint(&[file, name])
 }

@@ -8,9 +8,9 @@ use super::entry::{Key, Standing};
 use super::finding::{self, Finding, Kind, Verdict};
 use super::limits::Limits;
 use super::regressions::{self, Cause, Regression, Rules};
-use super::trail::{Mark, Tracker};
 use crate::algebra::Class;
-use crate::report::{Call, Pattern, Product, Status};
+use crate::report::diagnostic::Mark;
+use crate::report::{Call, Pattern, Product, Status, Tracker};
 
 const BASELINE: &str = "the baseline";
 

@@ -10,7 +10,6 @@ mod limits;
 mod pairing;
 mod regressions;
 pub mod render;
-mod trail;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -25,11 +24,10 @@ pub use finding::Verdict;
 use judge::Judge;
 pub use limits::{Limit, Limits, parse_limit};
 use regressions::Rules;
-use trail::Tracker;
 
 use crate::error::{Error, Result};
 use crate::paths;
-use crate::report::{Function, Report};
+use crate::report::{Function, Report, Tracker};
 use crate::source::Sources;
 
 pub struct Gate {

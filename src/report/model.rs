@@ -3,6 +3,7 @@
 //! Bounds and classes are text in the syntax that the manual describes, so that nothing here
 //! depends on how they were found.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -10,7 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use super::class::{Growth, as_text};
 use super::detail::{Derivation, Graph, SizeBound, Verification, Witness};
+use super::diagnostic::listed;
 use super::product::Profile;
+use super::style::counted;
 use crate::algebra::Class;
 
 /// The version of the JSON format. Adding a key does not change it.
@@ -24,11 +27,35 @@ pub struct Report {
     pub schema: u32,
     /// Every defined function: input by input, in source order.
     pub functions: Vec<Function>,
+    /// Filled only under `--keep-going`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) left_out: Vec<LeftOut>,
+}
+
+/// A C file that did not compile.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct LeftOut {
+    pub file: String,
+    /// The first error.
+    pub reason: String,
 }
 
 impl Report {
     pub(crate) fn new(functions: Vec<Function>) -> Self {
-        Self { schema: SCHEMA, functions }
+        Self { schema: SCHEMA, functions, left_out: Vec::new() }
+    }
+
+    /// What a summary ends with, if files are left out.
+    pub(crate) fn caveat(&self) -> String {
+        let files = Vec::from_iter(self.left_out.iter().map(|each| each.file.clone()));
+        match files.len() {
+            0 => String::new(),
+            count => format!(
+                "; left out {} that did not compile: {}",
+                counted(count, "file"),
+                listed(&files)
+            ),
+        }
     }
 
     /// The first function with this name.
@@ -139,7 +166,17 @@ pub struct Function {
 impl Function {
     /// `file:line`, or the file alone.
     pub(crate) fn place(&self) -> String {
-        self.line.map_or(self.file.clone(), |line| format!("{}:{line}", self.file))
+        super::diagnostic::place(&self.file, self.line)
+    }
+
+    /// The kinds of its assumptions, each once and in order.
+    pub(crate) fn assumption_kinds(&self) -> Vec<&str> {
+        Vec::from_iter(BTreeSet::from_iter(self.assumptions.iter().map(|note| &*note.kind)))
+    }
+
+    /// Whether both the proof and the estimate stay within a class.
+    pub(crate) fn is_within(&self, class: Class) -> bool {
+        self.growth().is_some_and(|proved| proved.max(self.estimated()) <= class)
     }
 
     /// The class, or else the status.

@@ -28,25 +28,25 @@ pub(crate) fn text(report: &Report, style: Style) -> String {
         text += &line(&header, [Tone::Faint; 3], style.paint(Tone::Faint, "bound"));
     }
     for (function, cells) in report.functions.iter().zip(&rows) {
-        let tone = match function.status {
-            Status::Bounded => Tone::Good,
-            Status::Unknown => Tone::Doubtful,
-            Status::Nonterminating => Tone::Bad,
-        };
         let last = style.paint(Tone::Plain, &bound_or_reason(function));
-        text += &line(cells, [Tone::Strong, Tone::Plain, tone], last);
+        text += &line(cells, [Tone::Strong, Tone::Plain, tone(function)], last);
         for remark in remarks(function) {
             let _ = writeln!(text, "    {}", style.paint(Tone::Faint, &remark));
         }
     }
-    if rows.len() != 1 {
-        let _ = writeln!(text, "{}{}", if rows.is_empty() { "" } else { "\n" }, summary(report));
+    if rows.len() != 1 || !report.left_out.is_empty() {
+        let _ = writeln!(
+            text,
+            "{}{}",
+            if rows.is_empty() { "" } else { "\n" },
+            printable(&summary(report))
+        );
     }
     text
 }
 
 pub(crate) fn markdown(report: &Report) -> String {
-    let mut text = format!("**boundc:** {}\n\n", summary(report));
+    let mut text = format!("**boundc:** {}\n\n", markdown_text(&summary(report)));
     text += "| function | place | class | bound | remarks |\n| --- | --- | --- | --- | --- |\n";
     for function in &report.functions {
         let [name, place, class] = leading_cells(function).map(|cell| markdown_code(&cell));
@@ -61,7 +61,7 @@ pub(crate) fn markdown(report: &Report) -> String {
 }
 
 /// Such as `5 functions: 4 bounded, 1 unknown`.
-pub(super) fn summary(report: &Report) -> String {
+pub(crate) fn summary(report: &Report) -> String {
     let counts = [Status::Bounded, Status::Unknown, Status::Nonterminating].map(|status| {
         (report.functions.iter().filter(|function| function.status == status).count(), status)
     });
@@ -69,7 +69,20 @@ pub(super) fn summary(report: &Report) -> String {
     let parts: Vec<_> =
         present.map(|(count, status)| format!("{count} {}", status.word())).collect();
     let separator = if parts.is_empty() { "" } else { ": " };
-    format!("{}{separator}{}", counted(report.functions.len(), "function"), parts.join(", "))
+    format!(
+        "{}{separator}{}{}",
+        counted(report.functions.len(), "function"),
+        parts.join(", "),
+        report.caveat()
+    )
+}
+
+pub(super) fn tone(function: &Function) -> Tone {
+    match function.status {
+        Status::Bounded => Tone::Good,
+        Status::Unknown => Tone::Doubtful,
+        Status::Nonterminating => Tone::Bad,
+    }
 }
 
 pub(super) fn bound_or_reason(function: &Function) -> String {

@@ -31,8 +31,14 @@ const SPECIFIERS: [&str; 16] = [
     "*",
 ];
 
+/// Words by which a comment tells a linter about the next line.
+const SUPPRESSIONS: [&str; 5] =
+    ["NOLINTNEXTLINE", "cppcheck-suppress", "coverity[", "codechecker_", "nosemgrep"];
+
 pub struct Definition {
     /// The offset at which its first line starts.
+    pub code_start: usize,
+    /// The same, with the comments that tell a linter about that very line.
     pub start: usize,
     /// The whole lines of each annotation between the code before it and its name.
     pub annotations: Vec<Range<usize>>,
@@ -61,10 +67,29 @@ impl SourceFile {
         {
             first -= 1;
         }
-        let start = self.line_start_before(first).ok_or(Obstacle::SharedLine)?;
+        let code_start = self.line_start_before(first).ok_or(Obstacle::SharedLine)?;
+        let start = self.start_of_suppressions(first).unwrap_or(code_start);
         let above = self.tokens[..first].iter().rposition(|token| token.is_code()).unwrap_or(0);
         let annotations = (above..name).filter_map(|index| self.annotation_at(index)).collect();
-        Ok(Definition { start, annotations })
+        Ok(Definition { code_start, start, annotations })
+    }
+
+    /// Where the suppressions start that stand right above a token, our own comments aside.
+    fn start_of_suppressions(&self, mut first: usize) -> Option<usize> {
+        let mut start = None;
+        while let Some(index) =
+            first.checked_sub(2).filter(|&index| self.tokens[index].kind == Kind::Comment)
+        {
+            let Some(line_start) = self.line_start_before(index) else { break };
+            let text = String::from_utf8_lossy(self.text(&self.tokens[index]));
+            if SUPPRESSIONS.iter().any(|word| text.contains(word)) {
+                start = Some(line_start);
+            } else if self.annotation_at(index).is_none() {
+                break;
+            }
+            first = index;
+        }
+        start
     }
 
     /// The first and the last line of the definition.
@@ -242,6 +267,8 @@ mod tests {
             "int x;\n@struct point {\n  int x;\n}\nf(void) {}",
             "#if 0\nit's not code;\n#endif\n@int (*f(void))(int) {}",
             "extern \"C\" {\n@int\n\nf(void) {}",
+            "/* doc */\n@// cppcheck-suppress a\n/* NOLINTNEXTLINE */\nint f(void) {}",
+            "int x; // NOLINTNEXTLINE\n@int f(void) {}",
         ];
         for text in texts {
             assert_eq!(start(text, &[]), Ok(text.find('@').unwrap()), "{text}");

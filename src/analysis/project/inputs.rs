@@ -22,6 +22,8 @@ pub struct Inputs {
     pub clang_arguments: Vec<String>,
     /// Files that are not read, and whose functions are not reported.
     pub exclude: Patterns,
+    /// Whether to leave out the C files that do not compile.
+    pub keep_going: bool,
 }
 
 /// One file to read.

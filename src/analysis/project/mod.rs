@@ -1,5 +1,6 @@
 //! Reads all inputs, and joins their results into one report.
 
+mod failures;
 mod inputs;
 mod instructions;
 mod relocation;
@@ -29,7 +30,7 @@ use crate::frontend::ir::{Module, SourceFile};
 use crate::frontend::link::noreturn;
 use crate::paths::{self, Patterns};
 use crate::program::Program;
-use crate::report::{Function, Note, Report, Status, Unknown};
+use crate::report::{Function, LeftOut, Note, Report, Status, Unknown};
 use crate::{backend, text};
 
 /// The stack of each thread that reads or analyses. Only the part in use takes memory.
@@ -44,6 +45,7 @@ pub struct Project {
     exclude: Patterns,
     /// What the user should hear of, such as skipped files.
     pub notes: Vec<String>,
+    pub left_out: Vec<LeftOut>,
 }
 
 enum Contents {
@@ -81,9 +83,11 @@ impl Project {
             units.par_iter().enumerate().map(read_unit).collect()
         })?;
 
+        let (loaded, left_out) = failures::set_aside(units, all, inputs.keep_going)?;
+        let (units, all): (Vec<Unit>, Vec<Contents>) = loaded.into_iter().unzip();
         let (mut programs, mut modules) = (Vec::new(), Vec::new());
         for contents in all {
-            programs.push(match contents? {
+            programs.push(match contents {
                 Contents::Program(program) => Some(program),
                 Contents::Module(module) => {
                     modules.push(*module);
@@ -95,12 +99,25 @@ impl Project {
         if options.empty_loops_halt && !options.strict {
             noreturn::halt_at_empty_loops(&mut modules);
         }
-        Ok(Project { units, programs, modules, exclude: inputs.exclude.clone(), notes: Vec::new() })
+        Ok(Project {
+            units,
+            programs,
+            modules,
+            exclude: inputs.exclude.clone(),
+            notes: Vec::new(),
+            left_out,
+        })
     }
 
     /// The inputs that define functions but do not say where.
     pub fn without_debug_info(&self) -> impl Iterator<Item = &str> {
         self.modules.iter().filter(|module| !module.has_debug_info).map(|module| &*module.name)
+    }
+
+    /// Whether some function that can return also has an empty endless loop, as for an assertion.
+    pub fn has_empty_loops(&self) -> bool {
+        let mut functions = self.modules.iter().flat_map(|module| &module.functions);
+        functions.any(|function| !noreturn::empty_loops(function).is_empty())
     }
 
     /// The C files given and the files that hold definitions, but not the excluded ones: each
@@ -150,9 +167,23 @@ impl Project {
         let mut functions: Vec<Function> = lists.flatten().collect();
         functions
             .retain(|function| self.exclude.is_empty() || !self.exclude.matches(&function.path()));
+        // To get the functions of a header, Clang has emitted those of the system's headers too.
+        let headers = Vec::from_iter(
+            self.units
+                .iter()
+                .filter(|unit| matches!(unit, Unit::C(job) if job.is_header()))
+                .map(|unit| paths::resolved(unit.path())),
+        );
+        if !headers.is_empty() {
+            let system = self.system_directories();
+            functions.retain(|function| {
+                headers.contains(&function.path())
+                    || !paths::is_header_in(&function.path(), &system)
+            });
+        }
         let functions = each_once(functions);
         check_selection(options, functions.iter().map(|function| &*function.name))?;
-        Ok(Report::new(functions))
+        Ok(Report { left_out: self.left_out.clone(), ..Report::new(functions) })
     }
 
     /// The integer program of each selected function, with its name.

@@ -14,6 +14,20 @@ pub struct Compilation {
     pub arguments: Vec<String>,
 }
 
+impl Compilation {
+    pub fn is_header(&self) -> bool {
+        self.source.extension() == Some("h".as_ref())
+    }
+
+    /// The machine that the code is for, if the arguments name one.
+    pub fn target(&self) -> Option<&str> {
+        let mut arguments = self.recorded.iter().chain(&self.arguments).map(String::as_str);
+        let option = arguments
+            .find(|argument| argument.starts_with("--target=") || *argument == "-target")?;
+        option.strip_prefix("--target=").or_else(|| arguments.next())
+    }
+}
+
 /// Options whose value is a directory in which headers are looked for.
 const SEARCH_OPTIONS: [&str; 4] = ["-I", "-isystem", "-iquote", "-idirafter"];
 const FILE_OPTIONS: [&str; 5] = ["-include", "-imacros", "-isysroot", "--sysroot=", "--sysroot"];
@@ -95,6 +109,11 @@ pub fn meaningful(arguments: &[String]) -> Vec<String> {
 fn is_kept_feature(argument: &str) -> bool {
     let feature = argument.strip_prefix("-fno-").or(argument.strip_prefix("-f"));
     feature.is_some_and(|feature| KEPT_FEATURES.iter().any(|kept| feature.starts_with(kept)))
+}
+
+/// The option that switches optimisation on, if it is on.
+pub fn optimisation(arguments: &[String]) -> Option<&String> {
+    arguments.iter().rfind(|argument| argument.starts_with("-O")).filter(|level| *level != "-O0")
 }
 
 /// Whether Clang's `complaint` says that it does not know `argument`, which GCC may.

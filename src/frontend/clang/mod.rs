@@ -2,6 +2,7 @@
 
 mod arguments;
 mod child;
+mod complaint;
 pub mod database;
 mod dependencies;
 
@@ -9,16 +10,16 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
-pub use arguments::{Compilation, anchored, search_directories};
+pub use arguments::{Compilation, anchored, optimisation, search_directories};
 pub use dependencies::{Dependencies, tested_headers};
 
 use crate::error::{Error, Result};
 
 /// DWARF 5 has checksums.
 const ARGUMENTS: [&str; 5] = ["-g", "-gdwarf-5", "-O0", "-c", "-emit-llvm"];
+/// Nothing uses the `static` and `inline` functions of a header alone, so Clang would drop them.
+const HEADER_ARGUMENTS: [&str; 2] = ["-femit-all-decls", "-fgnu89-inline"];
 const OLDEST_VERSION: u32 = 14;
-/// How many lines of Clang's complaint are passed on.
-const MAX_MESSAGE_LINES: usize = 20;
 
 #[derive(Clone, Debug)]
 pub struct Clang {
@@ -81,7 +82,7 @@ impl Clang {
             if recorded.len() == before {
                 // Without `-v`, the complaint holds nothing else.
                 let plain = dependencies.and_then(|_| self.succeed(job, None).err());
-                return Err(plain.unwrap_or_else(|| failure(&complaint, &output)));
+                return Err(plain.unwrap_or_else(|| complaint::error(job, &output)));
             }
         }
     }
@@ -93,7 +94,8 @@ impl Clang {
         dependencies: Option<&Path>,
     ) -> io::Result<Output> {
         let mut command = Command::new(&self.program);
-        command.args(ARGUMENTS).args(recorded).args(&job.arguments);
+        command.args(ARGUMENTS).args(HEADER_ARGUMENTS.iter().filter(|_| job.is_header()));
+        command.args(recorded).args(&job.arguments);
         if let Some(file) = dependencies {
             command.args(["-v", "-MD", "-MT", "bitcode", "-MF"]).arg(file);
         }
@@ -107,23 +109,6 @@ impl Clang {
         child::end_with_us(&mut command);
         tracing::debug!("running {command:?}");
         command.output()
-    }
-}
-
-fn failure(complaint: &str, output: &Output) -> Error {
-    let mut message = String::from("Clang could not compile it");
-    if complaint.trim().is_empty() {
-        message += &format!(" ({})", output.status);
-    }
-    let lines: Vec<&str> = complaint.lines().collect();
-    let first_error = lines.iter().position(|line| line.contains("error:")).unwrap_or(0);
-    for line in lines.iter().skip(first_error).take(MAX_MESSAGE_LINES) {
-        message += &format!("\n  {line}");
-    }
-    match complaint.contains("file not found") {
-        true => Error::new(message)
-            .with_hint("give include directories after `--`, as in `boundc file.c -- -Iinclude`"),
-        false => Error::new(message),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Finds the functions that never return, and ends their callers' runs at such calls.
 
 use super::linked::Linked;
-use crate::frontend::ir::{BlockId, Module, Operation, Point, Terminator, ValueId};
+use crate::frontend::ir::{BlockId, Function, Module, Operation, Point, Terminator, ValueId};
 
 /// Ends each run at a call that cannot return. `is_modelled` names the functions whose bodies do
 /// not count.
@@ -71,11 +71,9 @@ pub fn cut_after_calls(modules: &mut [Module], is_modelled: &dyn Fn(&str) -> boo
 /// Ends each run at an empty endless loop, in the functions that have a way to return.
 pub fn halt_at_empty_loops(modules: &mut [Module]) {
     for function in modules.iter_mut().flat_map(|module| &mut module.functions) {
-        let headers: Vec<BlockId> =
-            (0..function.blocks.len()).filter(|&block| function.is_empty_loop(block)).collect();
+        let headers = empty_loops(function);
         let ends: Vec<_> = headers.iter().map(|&block| Point { block, position: 0 }).collect();
         if !ends.is_empty()
-            && function.can_return()
             && let Some(mut shorter) = function.ending_at(&ends)
         {
             let blocks = headers.iter().map(|&block| &function.blocks[block]);
@@ -83,4 +81,10 @@ pub fn halt_at_empty_loops(modules: &mut [Module]) {
             *function = shorter;
         }
     }
+}
+
+/// The headers of a function's empty endless loops, if it has a way to return.
+pub fn empty_loops(function: &Function) -> Vec<BlockId> {
+    let headers = (0..function.blocks.len()).filter(|&block| function.is_empty_loop(block));
+    headers.filter(|_| function.can_return()).collect()
 }

@@ -1,12 +1,13 @@
-//! The results as one page that needs nothing else: a table, the sources, and the control flow.
+//! The results as one page that needs nothing else: an overview, a table, and each function.
 
-mod picture;
+mod control_flow;
+mod drawing;
+mod overview;
+mod section;
 
-use std::collections::BTreeMap;
-use std::fmt::Write;
-
+use super::hotspots::Hotspot;
 use super::style::html_text;
-use super::table::{bound_or_reason, remarks, summary};
+use super::table::{bound_or_reason, summary};
 use super::{Function, Report};
 use crate::algebra::Class;
 use crate::source::Sources;
@@ -16,12 +17,15 @@ const SCRIPT: &str = include_str!("page.js");
 /// Even if some text were not escaped, it could fetch nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
-pub(crate) fn html(report: &Report) -> String {
+pub(crate) fn html(report: &Report, hotspots: &[Hotspot]) -> String {
     let mut sources = Sources::default();
     let (mut rows, mut sections) = (String::new(), String::new());
     for (index, function) in report.functions.iter().enumerate() {
         rows += &row(index, function);
-        sections += &section(index, function, &mut sources);
+        // With scripts on, a browser skips over this as text, and page.js parses it when it is shown.
+        let contents = section::contents(function, &mut sources);
+        sections +=
+            &format!("<section id=\"f{index}\" hidden><noscript>{contents}</noscript></section>\n");
     }
     let headings = ["Function", "Place", "Class", "Estimate", "Own class", "Bound", "Assumes"];
     let headings = headings.map(|name| format!("<th><button>{name}</button></th>")).concat();
@@ -35,10 +39,13 @@ pub(crate) fn html(report: &Report) -> String {
 <title>boundc report</title>
 <style>
 {STYLE}</style>
+<noscript><style>[hidden] {{ display: revert; }} .controls, #more {{ display: none; }}</style></noscript>
 </head>
 <body>
 <h1>boundc report</h1>
-<p>{summary}. A step is a loop iteration or a call, and n is the largest magnitude of any input.</p>
+<p>{summary}. A step is a loop iteration or a call, and n is the largest magnitude of any input.
+~ marks an estimate, which is no proof.</p>
+{overview}<h3>All functions</h3>
 <p class="controls">
 <input id="filter" type="search" placeholder="Filter by name, file, class or bound" aria-label="Filter">
 <select id="status" aria-label="Status"><option value="">any status</option>
@@ -50,22 +57,21 @@ pub(crate) fn html(report: &Report) -> String {
 <tbody>
 {rows}</tbody>
 </table>
+<p><button id="more">Show more</button></p>
 {sections}<script>
 {SCRIPT}</script>
 </body>
 </html>
 "#,
-        summary = summary(report)
+        summary = html_text(&summary(report)),
+        overview = overview::overview(report, hotspots),
     )
 }
 
 fn row(index: usize, function: &Function) -> String {
-    let mut kinds: Vec<&str> = function.assumptions.iter().map(|note| &*note.kind).collect();
-    kinds.sort_unstable();
-    kinds.dedup();
     let status = function.status.word();
     format!(
-        "<tr data-status=\"{status}\" data-section=\"f{index}\">\
+        "<tr hidden data-status=\"{status}\" data-section=\"f{index}\">\
          <td><a href=\"#f{index}\">{}</a></td><td>{}</td>\
          <td class=\"{status}\" data-order=\"{}\">{}</td><td data-order=\"{}\">{}</td>\
          <td data-order=\"{}\">{}</td>\
@@ -79,7 +85,7 @@ fn row(index: usize, function: &Function) -> String {
         order(function.own_growth()),
         html_text(function.own_class.as_deref().unwrap_or("unknown")),
         html_text(&bound_or_reason(function)),
-        html_text(&kinds.join(", ")),
+        html_text(&function.assumption_kinds().join(", ")),
     )
 }
 
@@ -90,68 +96,4 @@ fn order(class: Option<Class>) -> String {
         Some(Class::Exponential) => "1".into(),
         None => "2".into(),
     }
-}
-
-fn section(index: usize, function: &Function, sources: &mut Sources) -> String {
-    let growth = function.big_o.as_deref().unwrap_or(function.verdict());
-    let mut text = format!(
-        "<section id=\"f{index}\">\n<h2>{} <span class=\"{}\">{}</span> <small>{}</small></h2>\n",
-        html_text(&function.name),
-        function.status.word(),
-        html_text(growth),
-        html_text(&function.place()),
-    );
-    let _ = match &function.bound {
-        Some(bound) => writeln!(text, "<p>Steps: at most <code>{}</code></p>", html_text(bound)),
-        None => writeln!(text, "<p>No bound: {}</p>", html_text(&bound_or_reason(function))),
-    };
-    for remark in remarks(function) {
-        let _ = writeln!(text, "<p class=\"remark\">{}</p>", html_text(&remark));
-    }
-    for unknown in &function.unknowns {
-        let _ = writeln!(text, "<p class=\"remark\">{}</p>", html_text(&unknown.to_string()));
-    }
-    text += &listing(function, sources).unwrap_or_default();
-    text += &function.graph.as_ref().map(picture::picture).unwrap_or_default();
-    text + "</section>\n"
-}
-
-/// The definition's lines, with the bounds beside its loops and calls.
-fn listing(function: &Function, sources: &mut Sources) -> Option<String> {
-    let (source, line) = (function.source.as_ref()?, function.line?);
-    let file = sources.get(&source.path, source.md5.as_deref())?;
-    let (first, last) = file.extent(&function.name, line).unwrap_or((line, line));
-    let margin = margin(function);
-    let mut text = String::from("<div class=\"scroll\"><table class=\"source\">\n");
-    for line in first..=last {
-        let notes = margin.get(&line).map_or(String::new(), |notes| notes.join("<br>"));
-        let class = if notes.is_empty() { "" } else { " class=\"noted\"" };
-        let code = html_text(&file.line(line)?);
-        let _ = writeln!(text, "<tr{class}><td>{line}</td><td>{code}</td><td>{notes}</td></tr>");
-    }
-    Some(text + "</table></div>\n")
-}
-
-fn margin(function: &Function) -> BTreeMap<u32, Vec<String>> {
-    let loops = function.loops.iter().map(|found| {
-        let note = match (&found.per_entry, &found.total) {
-            (Some(each), Some(total)) if each != total => {
-                format!("≤ {each} each time, ≤ {total} in all")
-            }
-            (_, Some(total)) => format!("≤ {total} in all"),
-            (Some(each), None) => format!("≤ {each} each time, unknown in all"),
-            (None, None) => "no bound found".to_owned(),
-        };
-        (found.line, note)
-    });
-    let calls = function.calls.iter().filter(|call| call.class != Some(Class::CONSTANT));
-    let calls = calls.map(|call| {
-        let callee = call.callee.as_deref().unwrap_or("indirect call");
-        (call.line, format!("{callee}: {}", call.cost_in_words()))
-    });
-    let mut margin: BTreeMap<u32, Vec<String>> = BTreeMap::new();
-    for (line, note) in loops.chain(calls) {
-        margin.entry(line.unwrap_or(0)).or_default().push(html_text(&note));
-    }
-    margin
 }

@@ -1,47 +1,45 @@
-//! Failures as SARIF 2.1.0, which code scanning services read.
+//! SARIF 2.1.0, which code scanning services read.
 
 use serde_json::{Value, json};
 
-use crate::gate::Verdict;
-use crate::gate::finding::{Finding, Kind};
-use crate::gate::trail::Mark;
-use crate::report;
+use super::{Diagnostic, Level, Mark};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
-pub fn sarif(verdict: &Verdict) -> String {
-    let rules = Kind::FAILURES.map(|kind| {
+/// Each of the `rules` is a name and a description.
+pub fn log(rules: &[(&str, &str)], level: Level, diagnostics: &[Diagnostic]) -> Value {
+    let rules = Vec::from_iter(rules.iter().map(|(name, description)| {
         json!({
-            "id": kind.name(),
-            "shortDescription": { "text": kind.description() },
-            "defaultConfiguration": { "level": "error" },
+            "id": name,
+            "shortDescription": { "text": description },
+            "defaultConfiguration": { "level": level.word() },
         })
-    });
+    }));
     let driver = json!({ "name": "boundc", "version": env!("CARGO_PKG_VERSION"), "rules": rules });
-    let results: Vec<Value> = verdict.failures().map(result).collect();
-    report::json(&json!({
+    let results = Vec::from_iter(diagnostics.iter().map(result));
+    json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
         "runs": [{ "tool": { "driver": driver }, "results": results }],
-    }))
+    })
 }
 
-fn result(finding: &Finding) -> Value {
-    let origin = finding.closing_note().map_or(String::new(), |note| format!("; {note}"));
-    let related = finding.trail.iter().enumerate().map(|(index, mark)| {
+fn result(diagnostic: &Diagnostic) -> Value {
+    let notes: String = diagnostic.notes.iter().map(|note| format!("; {note}")).collect();
+    let related = diagnostic.trail.iter().enumerate().map(|(index, mark)| {
         json!({ "id": index, "physicalLocation": location(mark), "message": message(&mark.message) })
     });
     json!({
-        "ruleId": finding.kind.name(),
-        "level": "error",
-        "message": message(&format!("{}{origin}", finding.mark.message)),
+        "ruleId": diagnostic.rule,
+        "level": diagnostic.level.word(),
+        "message": message(&format!("{}{notes}", diagnostic.mark.message)),
         "locations": [{
-            "physicalLocation": location(&finding.mark),
-            "logicalLocations": [{ "name": finding.function, "kind": "function" }],
+            "physicalLocation": location(diagnostic.mark),
+            "logicalLocations": [{ "name": diagnostic.function, "kind": "function" }],
         }],
         "relatedLocations": related.collect::<Vec<_>>(),
-        "partialFingerprints": { "boundcFunction/v1": finding.fingerprint },
+        "partialFingerprints": { "boundcFunction/v1": diagnostic.fingerprint },
     })
 }
 

@@ -1,32 +1,16 @@
 //! The loops and the chain of calls that make up a function's degree, or that leave it unknown.
 
-use std::collections::HashMap;
-
-use serde::Serialize;
-
+use super::call_graph::CallGraph;
+use super::diagnostic::Mark;
+use super::{Call, Function, Product, Report, Role};
 use crate::algebra::Class;
-use crate::report::{Call, Function, Product, Report, Role};
 use crate::source::Sources;
 
 /// How many calls deep a trail goes.
 const MAX_DEPTH: usize = 12;
 
-/// A place in the source and what happens there.
-#[derive(Clone, Debug, Serialize)]
-pub struct Mark {
-    pub file: String,
-    pub line: Option<u32>,
-    pub message: String,
-    /// The text of that line.
-    #[serde(skip)]
-    pub source: Option<String>,
-    /// The names that the message may hold between backticks. A name can have backticks itself.
-    #[serde(skip)]
-    pub names: Vec<String>,
-}
-
 pub struct Tracker<'report> {
-    functions: HashMap<(&'report str, &'report str), &'report Function>,
+    graph: CallGraph<'report>,
     sources: Sources,
     /// Whether calls count as one step, and so are not followed.
     own: bool,
@@ -34,8 +18,7 @@ pub struct Tracker<'report> {
 
 impl<'report> Tracker<'report> {
     pub fn new(report: &'report Report, own: bool) -> Self {
-        let functions = report.functions.iter().map(|f| ((&*f.file, &*f.name), f)).collect();
-        Tracker { functions, sources: Sources::default(), own }
+        Tracker { graph: CallGraph::new(report), sources: Sources::default(), own }
     }
 
     pub fn mark(&mut self, function: &Function, line: Option<u32>, message: String) -> Mark {
@@ -68,7 +51,7 @@ impl<'report> Tracker<'report> {
     pub fn trail_of_product(&mut self, product: &Product) -> Vec<Mark> {
         let mut marks = Vec::new();
         for (index, factor) in product.path.iter().enumerate() {
-            let Some(&function) = self.functions.get(&(&*factor.file, &*factor.function)) else {
+            let Some(function) = self.graph.function(&factor.file, &factor.function) else {
                 let message = format!("the cost goes on in `{}`", factor.function);
                 marks.push(Mark {
                     file: factor.file.clone(),
@@ -164,7 +147,7 @@ impl<'report> Tracker<'report> {
     }
 
     fn callee(&self, call: &Call) -> Option<&'report Function> {
-        self.functions.get(&(call.callee_file.as_deref()?, call.callee.as_deref()?)).copied()
+        self.graph.callee(call).map(|index| &self.graph.functions[index])
     }
 }
 

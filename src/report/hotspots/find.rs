@@ -1,0 +1,134 @@
+//! Ranks the products of a report, and merges those with one cause.
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+
+use serde::Serialize;
+
+use super::kind::{self, Kind};
+use crate::algebra::Class;
+use crate::report::call_graph::CallGraph;
+use crate::report::diagnostic::{self, Diagnostic, Level, Mark};
+use crate::report::model::{Function, Report};
+use crate::report::product::{Factor, Pattern, Product, Role};
+use crate::report::trail::Tracker;
+
+#[derive(Serialize)]
+pub struct Hotspot {
+    pub kind: &'static str,
+    #[serde(skip)]
+    pub description: &'static str,
+    pub function: String,
+    #[serde(flatten)]
+    pub mark: Mark,
+    /// The growth of the product. It is no proof.
+    pub estimate: String,
+    /// What n stands for.
+    pub n: String,
+    pub repair: Option<&'static str>,
+    pub trail: Vec<Mark>,
+    /// The other loops that repeat the same scan, each as `function (file:line)`.
+    pub also_repeated_by: Vec<String>,
+    pub fingerprint: String,
+}
+
+impl Hotspot {
+    pub fn diagnostic(&self) -> Diagnostic<'_> {
+        let mut notes = vec![format!("n stands for {}", self.n)];
+        if !self.also_repeated_by.is_empty() {
+            notes.push(format!(
+                "the same scan is repeated by {}",
+                diagnostic::listed(&self.also_repeated_by)
+            ));
+        }
+        notes.extend(self.repair.map(|repair| format!("the usual repair: {repair}")));
+        Diagnostic {
+            rule: self.kind,
+            level: Level::Warning,
+            function: &self.function,
+            mark: &self.mark,
+            trail: &self.trail,
+            notes,
+            fingerprint: &self.fingerprint,
+        }
+    }
+}
+
+/// The hotspots among the products that `is_wanted`.
+pub fn find(report: &Report, is_wanted: impl Fn(&Product) -> bool) -> Vec<Hotspot> {
+    let (graph, mut tracker) = (CallGraph::new(report), Tracker::new(report, false));
+    let products = report.functions.iter().flat_map(|function| &function.profile.products);
+    let mut products = Vec::from_iter(products.filter(|product| is_wanted(product)));
+    products.sort_by_key(|product| rank(product));
+
+    let mut hotspots: Vec<Hotspot> = Vec::new();
+    let (mut causes, mut scans) = (HashSet::new(), HashMap::new());
+    for product in products {
+        let (Some(cause), Some(scan)) = (cause(product), product.path.last()) else { continue };
+        let Some(function) = graph.function(&cause.file, &cause.function) else { continue };
+        if !causes.insert((&cause.file, &cause.function, cause.line)) {
+            continue;
+        }
+        let position =
+            *scans.entry((&scan.file, &scan.function, scan.line)).or_insert(hotspots.len());
+        match hotspots.get_mut(position) {
+            Some(known) => known.also_repeated_by.push(format!(
+                "{} ({})",
+                cause.function,
+                diagnostic::place(&cause.file, cause.line)
+            )),
+            None => hotspots.push(hotspot(function, cause, product, &mut tracker)),
+        }
+    }
+    hotspots
+}
+
+/// Each call on the way makes it likelier that the scan is rare or short.
+fn rank(product: &Product) -> impl Ord + use<> {
+    let calls = product.path.iter().filter(|factor| matches!(factor.role, Role::Call(_))).count();
+    (kind::of(product.pattern).seriousness, calls.max(1), Reverse(product.class))
+}
+
+/// The loop or the recursion nearest to the scan. Those further out only repeat the product.
+fn cause(product: &Product) -> Option<&Factor> {
+    let (_, above) = product.path.split_last()?;
+    above.iter().rfind(|factor| !matches!(factor.role, Role::Call(_)))
+}
+
+fn hotspot(
+    function: &Function,
+    cause: &Factor,
+    product: &Product,
+    tracker: &mut Tracker,
+) -> Hotspot {
+    let Kind { name: kind, description, repair, .. } = kind::of(product.pattern);
+    let (name, subject, class) = (&function.name, &product.subject, product.class);
+    let message = match product.pattern {
+        Pattern::Branching => format!("`{name}` makes {subject}: ~{class}"),
+        _ => format!("`{name}` scans {subject} again and again: ~{class}"),
+    };
+    Hotspot {
+        kind,
+        description,
+        function: name.clone(),
+        mark: tracker.mark(function, cause.line, message),
+        estimate: class.to_string(),
+        n: meaning_of_n(function, cause, product),
+        repair,
+        trail: tracker.trail_of_product(product),
+        also_repeated_by: Vec::new(),
+        fingerprint: diagnostic::fingerprint(&[&function.file, name, kind, subject]),
+    }
+}
+
+fn meaning_of_n(function: &Function, cause: &Factor, product: &Product) -> String {
+    let the_loop = function.loops.iter().find(|each| each.line == cause.line);
+    let outer = match the_loop.filter(|_| cause.role == Role::Loop) {
+        Some(_) => "the rounds of the loop",
+        None => "the depth of the recursion",
+    };
+    match product.class {
+        Class::Exponential => outer.into(),
+        _ => format!("{outer}, and for the size of {}", product.subject),
+    }
+}
