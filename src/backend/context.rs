@@ -83,6 +83,11 @@ impl<'a> Context<'a> {
             });
             let mut theory = Theory::new(&atoms);
             atoms.extend(theory.learn_products(transition.polys(), self.budget));
+            for atom in &transition.guard {
+                atoms.extend(
+                    theory.sign_of_factor(atom, self.budget).inspect(|sign| theory.assume(sign)),
+                );
+            }
             for hole in transition.guard.iter().filter(|a| a.relation() == Relation::NonZero) {
                 for side in [hole.poly().clone(), -hole.poly()] {
                     if theory.implies_nonnegative(&side, self.budget) {

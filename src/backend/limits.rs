@@ -170,6 +170,9 @@ pub const PLAN_WORK: u64 = 600_000;
 pub const PLANNED_ROUNDS: usize = 16;
 /// No more runs start from guessed inputs.
 pub const GUESSED_RUNS: usize = 32;
+/// A loop with products and at most this many inputs is also run from every choice of these.
+pub const MAX_ENUMERATED_INPUTS: usize = 3;
+pub const SMALL_INPUTS: [i64; 5] = [0, 1, -1, 2, -2];
 /// A run is searched for a cycle at these lengths, and ends at the last.
 pub const RUN_CHECKPOINTS: [usize; 2] = [64, 1024];
 /// A run is cut off when a value gets longer.

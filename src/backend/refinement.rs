@@ -20,27 +20,45 @@ use crate::program::{Component, Program};
 #[derive(Clone, Copy)]
 struct Round {
     detail: Detail,
-    /// Whether it starts from the first refined version, and so sees that one's invariants.
-    is_repeat: bool,
+    base: Base,
     max_transitions: usize,
 }
 
-const ROUNDS: [Round; 4] = [
+/// The version that a round starts from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Base {
+    Original,
+    /// The round then sees that one's invariants.
+    FirstRefined,
+    /// The first in which some loops lack only a size.
+    Unsized,
+}
+
+const ROUNDS: [Round; 5] = [
     Round {
         detail: Detail::Conditions,
-        is_repeat: false,
+        base: Base::Original,
         max_transitions: MAX_REFINED_TRANSITIONS,
     },
-    Round { detail: Detail::Effects, is_repeat: false, max_transitions: MAX_REFINED_TRANSITIONS },
+    Round {
+        detail: Detail::Effects,
+        base: Base::Original,
+        max_transitions: MAX_REFINED_TRANSITIONS,
+    },
     Round {
         detail: Detail::Choices,
-        is_repeat: false,
+        base: Base::Original,
         max_transitions: MAX_FINELY_REFINED_TRANSITIONS,
     },
     Round {
         detail: Detail::Effects,
-        is_repeat: true,
+        base: Base::FirstRefined,
         max_transitions: MAX_FINELY_REFINED_TRANSITIONS,
+    },
+    Round {
+        detail: Detail::Induction,
+        base: Base::Unsized,
+        max_transitions: MAX_REFINED_TRANSITIONS,
     },
 ];
 
@@ -54,7 +72,7 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
     let mut best = original.outcome.clone();
     let allowance = REFINEMENT_WORK_FACTOR * budget.spent();
     best.witness = witness(&prepared, &original, options, &budget);
-    let mut refined_once = None;
+    let mut versions = vec![(prepared, original)];
     for round in ROUNDS {
         if best.witness.is_some() || !options.uses(Technique::Refinement) || is_linear(&best) {
             break;
@@ -62,11 +80,17 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
         let fixed =
             if has_counts(&best) { REFINEMENT_WORK_TO_IMPROVE } else { REFINEMENT_WORK_TO_BOUND };
         let budget = budget.portion(allowance + fixed);
-        let (from, version) = match &refined_once {
-            _ if !round.is_repeat => (&prepared, &original),
-            Some((prepared, version)) => (prepared, version),
-            None => break,
+        let lacks_size = |version: &Version| {
+            version.costly.iter().any(|pair| pair.1 == Difficulty::UnboundedSize)
         };
+        let base = match round.base {
+            Base::Original => versions.first(),
+            Base::FirstRefined => versions.get(1),
+            Base::Unsized => {
+                versions.iter().find(|pair| lacks_size(&pair.1)).filter(|_| !has_counts(&best))
+            }
+        };
+        let Some((from, version)) = base else { continue };
         let costly = worth_refining(&from.program, version, round);
         let Some(refined) = refine(from, &costly, round.detail, &budget) else { continue };
         let prepared = prepare(&refined, &budget);
@@ -76,7 +100,7 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
             best.witness = witness(&prepared, &version, options, &budget);
         }
         keep_better(&mut best, std::mem::take(&mut version.outcome));
-        refined_once.get_or_insert((prepared, version));
+        versions.push((prepared, version));
     }
     Outcome { work: budget.spent(), ..best }
 }
@@ -89,6 +113,9 @@ fn worth_refining(program: &Program, version: &Version, round: Round) -> Vec<Com
         let has_unknowns = component.transitions.iter().any(|&id| program[id].assigns_unknown());
         size <= round.max_transitions
             && match difficulty {
+                _ if round.detail == Detail::Induction => {
+                    is_exact && *difficulty == Difficulty::UnboundedSize
+                }
                 Difficulty::Superlinear
                     if version.costly.len() > MAX_REFINED_SUPERLINEAR_COMPONENTS =>
                 {
@@ -99,7 +126,7 @@ fn worth_refining(program: &Program, version: &Version, round: Round) -> Vec<Com
                 Difficulty::Idle | Difficulty::UnboundedSize => false,
                 Difficulty::Superlinear => is_first && size <= MAX_REFINED_INEXACT_TRANSITIONS,
                 Difficulty::NoBound => {
-                    (is_first || !round.is_repeat && !has_unknowns)
+                    (is_first || round.base == Base::Original && !has_unknowns)
                         && size <= MAX_REFINED_INEXACT_TRANSITIONS
                 }
             }

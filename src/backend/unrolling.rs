@@ -1,5 +1,7 @@
 //! Constant bounds by following every path through a scope to its end.
 
+use std::collections::BTreeSet;
+
 use super::context::Context;
 use super::evidence::Evidence;
 use super::limits::{
@@ -89,6 +91,10 @@ impl Path {
         let mut theory = self.theory.clone();
         open.iter().for_each(|atom| theory.assume(atom));
         theory.learn_products(open.iter().map(Atom::poly), budget);
+        // A path that is open only between two integers is closed.
+        for variable in open.iter().flat_map(Atom::variables).collect::<BTreeSet<_>>() {
+            theory.round_bounds(&variable.into(), budget);
+        }
         let update = self.effect.update.then(&renamed.update);
         (!theory.is_infeasible(budget)).then(|| Path {
             effect: Transition { update, ..Transition::new(self.effect.source, next.target) },

@@ -1,6 +1,7 @@
 //! Program in, program out: slicing, chaining, invariants and control-flow refinement.
 
 mod chain;
+mod induction;
 mod invariants;
 mod limits;
 mod merge;

@@ -25,6 +25,8 @@ pub enum Detail {
     /// None: there is one copy for each transition that a run may take next. A ranking function
     /// can then differ by case, as `min(x, y)` does.
     Choices,
+    /// None, and there is no copy: a sum is written as a product with its loop's counter.
+    Induction,
 }
 
 /// A program with the same runs and sites, in which `components` are refined. `None` if that
@@ -37,6 +39,9 @@ pub fn refine(
 ) -> Option<Program> {
     if components.is_empty() {
         return None;
+    }
+    if detail == Detail::Induction {
+        return super::induction::eliminate(prepared, components);
     }
     let mut program = prepared.program.clone();
     if detail == Detail::Choices {

@@ -88,6 +88,12 @@ pub(crate) fn wrapped(text: &str, width: usize) -> Vec<String> {
     lines
 }
 
+/// The same for a path, whose end says most.
+pub(crate) fn shortened_path(path: &str, width: usize) -> String {
+    let reversed = |text: &str| text.chars().rev().collect::<String>();
+    reversed(&shortened(&reversed(&printable(path)), width))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

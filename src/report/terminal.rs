@@ -6,7 +6,7 @@ use super::diagnostic::place;
 use super::hotspots::Hotspot;
 use super::model::{Function, Report};
 use super::overview::{Overview, growth_in_words};
-use super::style::{Style, Tone, counted, shortened, wrapped};
+use super::style::{Style, Tone, counted, shortened, shortened_path, wrapped};
 use super::table::{bound_or_reason, summary, tone};
 use crate::algebra::Class;
 
@@ -48,13 +48,17 @@ impl Page {
             0 => String::new(),
             constant => format!(" ({constant} of {total} in constant time)"),
         };
-        let name = shortened(file, self.width.saturating_sub(folded.len()));
+        let name = shortened_path(file, self.width.saturating_sub(folded.len()));
         self.text += &(self.style.paint(Tone::Strong, &name)
             + &self.style.paint(Tone::Faint, &folded)
             + "\n");
         let line =
             |function: &Function| function.line.map_or(String::new(), |line| format!(":{line}"));
-        self.rows(&functions, |function| function.name.clone() + &line(function), bound_or_reason);
+        self.rows(
+            &functions,
+            |function| function.name.clone() + &line(function),
+            |function, width| shortened(&bound_or_reason(function), width),
+        );
     }
 
     fn findings(&mut self, overview: &Overview, hotspots: &[Hotspot]) {
@@ -71,12 +75,16 @@ impl Page {
             ));
         }
         for Hotspot { mark, .. } in hotspots.iter().take(HOTSPOTS) {
-            self.item(&format!("{}: {}", mark.place(), mark.message));
+            self.item(&mark.place(), &mark.message);
         }
         if !overview.worst.is_empty() {
             self.heading("Worst functions");
             let worst = Vec::from_iter(overview.worst.iter().map(|&index| &functions[index]));
-            self.rows(&worst, |function| function.name.clone(), Function::place);
+            self.rows(
+                &worst,
+                |function| function.name.clone(),
+                |function, width| shortened_path(&function.place(), width),
+            );
         }
         if !overview.obstacles.is_empty() {
             self.heading("Unknowns that hold back the most functions");
@@ -85,7 +93,7 @@ impl Page {
             let (unknown, name) = (obstacle.unknown, &functions[obstacle.function].name);
             let (place, others) =
                 (place(&unknown.file, unknown.line), counted(obstacle.callers, "other function"));
-            self.item(&format!("{place}: {} in `{name}` holds back {others}", unknown.name));
+            self.item(&place, &format!("{} in `{name}` holds back {others}", unknown.name));
         }
     }
 
@@ -94,7 +102,7 @@ impl Page {
         &mut self,
         functions: &[&Function],
         label: impl Fn(&Function) -> String,
-        detail: impl Fn(&Function) -> String,
+        detail: impl Fn(&Function, usize) -> String,
     ) {
         let column = |cell: &dyn Fn(&Function) -> String, most: usize| {
             let cells =
@@ -105,7 +113,7 @@ impl Page {
         let (labels, first) = column(&label, self.width * 2 / 5);
         let (growths, second) = column(&growth_in_words, self.width / 4);
         for ((function, label), growth) in functions.iter().zip(labels).zip(growths) {
-            let detail = shortened(&detail(function), self.width - INDENT.len() - first - second);
+            let detail = detail(function, self.width - INDENT.len() - first - second);
             let (growth, detail) =
                 (self.style.paint(tone(function), &growth), self.style.paint(Tone::Faint, &detail));
             self.text += &format!("{INDENT}{label}{growth}{detail}\n");
@@ -118,8 +126,9 @@ impl Page {
     }
 
     /// Its further lines are indented more than its first.
-    fn item(&mut self, text: &str) {
-        let lines = wrapped(text, self.width - 2 * INDENT.len());
+    fn item(&mut self, place: &str, text: &str) {
+        let width = self.width - 2 * INDENT.len();
+        let lines = wrapped(&format!("{}: {text}", shortened_path(place, width - 1)), width);
         self.text += &format!("{INDENT}{}\n", lines.join(&format!("\n{INDENT}{INDENT}")));
     }
 

@@ -126,6 +126,39 @@ impl Theory {
         kept.map(|(atom, _)| atom).collect()
     }
 
+    /// Narrows the range of `poly` to the values that it can have on integers.
+    pub fn round_bounds(&mut self, poly: &Poly, budget: &Budget) {
+        for side in [poly.clone(), -poly] {
+            if let Optimum::Finite(most) = self.maximize(&side, budget)
+                && !most.is_integer()
+            {
+                self.assume(&Atom::at_most(&side, &Poly::constant(most.floor())));
+            }
+        }
+    }
+
+    /// For a condition `v*rest >= 1` where the sign of `v` is known: that of `rest`.
+    pub fn sign_of_factor(&mut self, atom: &Atom, budget: &Budget) -> Option<Atom> {
+        let product = atom.poly().without_constant();
+        let is_positive =
+            atom.relation() == Relation::NonNegative && atom.poly().constant_term().is_negative();
+        (is_positive && !product.is_linear()).then_some(())?;
+        let is_common = |v: &Var| {
+            product.terms().iter().all(|(monomial, _)| monomial.variables().any(|own| own == *v))
+        };
+        let factor = product.variables().find(is_common)?;
+        let rest: Poly = product
+            .terms()
+            .iter()
+            .map(|(monomial, value)| (monomial.without_one(factor), value.clone()))
+            .collect();
+        let signs = [(Poly::from(factor), rest.clone()), (-Poly::from(factor), -rest)];
+        signs
+            .into_iter()
+            .find(|(factor, _)| self.implies_nonnegative(factor, budget))
+            .map(|(_, rest)| Atom::positive(rest))
+    }
+
     /// Assumes and returns facts that tie the products in `polys` to their factors.
     pub fn learn_products<'a>(
         &mut self,

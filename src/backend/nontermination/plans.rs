@@ -6,8 +6,8 @@ use crate::algebra::{Atom, Poly, Rational, Var};
 use crate::backend::Move;
 use crate::backend::closed_form::dependencies;
 use crate::backend::limits::{
-    GUESSED_RUNS, MAX_LASSO_CYCLES, MAX_LASSO_STEMS, MAX_PATH_LENGTH, MAX_PATH_VISITS, PLAN_WORK,
-    PLANNED_ROUNDS, RUN_CHECKPOINTS,
+    GUESSED_RUNS, MAX_ENUMERATED_INPUTS, MAX_LASSO_CYCLES, MAX_LASSO_STEMS, MAX_PATH_LENGTH,
+    MAX_PATH_VISITS, PLAN_WORK, PLANNED_ROUNDS, RUN_CHECKPOINTS, SMALL_INPUTS,
 };
 use crate::budget::Budget;
 use crate::program::{Component, LocationId, Program, TransitionId};
@@ -43,14 +43,39 @@ pub fn all<'a>(region: &'a Region, budget: &'a Budget) -> impl Iterator<Item = P
         is_affordable.then(|| solve(program, lasso, aim, budget))?
     });
     let numbers = interesting_numbers(region);
-    aimed.chain((0..GUESSED_RUNS).map(move |attempt| {
+    let small = small_inputs(region);
+    let guessed = (0..GUESSED_RUNS).map(move |attempt| {
         // The first guesses stay among the smallest numbers.
         let choice = |index: usize| scramble(attempt, index) % numbers.len().min(1 + attempt);
         Plan {
             initial: within_ranges(program, |v| numbers[choice(v.index())].clone()),
             steps: Vec::new(),
         }
-    }))
+    });
+    aimed.chain(guessed).chain(small)
+}
+
+/// Every choice of small inputs, where products keep the solver from finding a fixed point.
+fn small_inputs<'a>(region: &'a Region) -> impl Iterator<Item = Plan> + 'a {
+    let program = region.program;
+    let inputs =
+        Vec::from_iter((0..program.variables.len()).map(Var::new).filter(|&v| program.is_input(v)));
+    let has_product = region
+        .usable
+        .iter()
+        .any(|&id| program[id].update.iter().any(|(_, value)| !value.is_linear()));
+    let is_worth_it = has_product && inputs.len() <= MAX_ENUMERATED_INPUTS;
+    let count = if is_worth_it { SMALL_INPUTS.len().pow(inputs.len() as u32) } else { 0 };
+    (0..count).map(move |number| {
+        let digit = |variable: Var| {
+            let place = inputs.iter().position(|&input| input == variable)?;
+            Some(SMALL_INPUTS[number / SMALL_INPUTS.len().pow(place as u32) % SMALL_INPUTS.len()])
+        };
+        Plan {
+            initial: within_ranges(program, |variable| digit(variable).unwrap_or(0).into()),
+            steps: Vec::new(),
+        }
+    })
 }
 
 /// A path from the start, and a cycle at its end.

@@ -39,6 +39,14 @@ pub fn find(
 fn recurrent_set(round: &Trace, state: &[Rational], budget: &Budget) -> Option<Vec<Atom>> {
     let samples = samples(round, state)?;
     let value = |variable: Var| state[variable.index()].clone();
+    // A fixed point is a recurrent set by itself, however high the degree of the update.
+    let is_linear = round.update.iter().all(|(_, poly)| poly.is_linear());
+    if !is_linear && samples.get(1).is_some_and(|next| next == state) {
+        let fixed = |variable: Var| Atom::equal(&variable.into(), &Poly::constant(value(variable)));
+        let read =
+            round.conditions.iter().flat_map(|atom| dependencies(&round.update, atom.poly()));
+        return Some(BTreeSet::from_iter(read).into_iter().map(fixed).collect());
+    }
     let one_sided = |atom: &Atom| match atom.relation() {
         Relation::NonZero => {
             Atom::positive(atom.poly().scaled(&atom.poly().evaluate(value).signum().into()))

@@ -140,7 +140,18 @@ impl<'a> Runtime<'_, 'a> {
             let into = |&location| {
                 all.iter().copied().filter(|&id| context.program[id].target == location).collect()
             };
-            let groups = scope.locations.iter().map(into).chain(all.iter().map(|&id| vec![id]));
+            let alike = |&model: &TransitionId| {
+                all.iter()
+                    .copied()
+                    .filter(|&id| context.program[id].update == context.program[model].update)
+                    .collect()
+            };
+            let groups = scope
+                .locations
+                .iter()
+                .map(into)
+                .chain(all.iter().map(|&id| vec![id]))
+                .chain(all.iter().map(alike));
             for targets in groups.take(SMALL_SCOPE) {
                 if self.wants(Attempt::Multiphase(depth), scope, &targets, goal) {
                     self.attempt(goal, &|prices, work| {

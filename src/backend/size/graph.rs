@@ -30,11 +30,12 @@ struct Node {
     origins: Rc<Origins>,
 }
 
-/// What one transition does to the values of a cycle: `factor * value + increment`.
+/// What one transition does to the values of a cycle: `factor * value^degree + increment`.
 #[derive(Default)]
 struct Effect {
     factor: Bound,
     increment: Bound,
+    degree: u32,
 }
 
 pub type OriginCache = BTreeMap<(Strategy, (LocationId, Poly)), Rc<Origins>>;
@@ -214,7 +215,7 @@ impl<'g> ResultVariableGraph<'g> {
             }
             for (id, parts) in transitions {
                 let (source, mut parts) = (context.program[id].source, parts?);
-                let factor = self.take_feedback(source, &mut parts, cycle, &mut start)?;
+                let (factor, degree) = self.take_feedback(source, &mut parts, cycle, &mut start)?;
                 let rest = self.parts_size(source, &parts)?;
                 if factor.is_zero() {
                     start = start.max_with(&rest);
@@ -222,7 +223,8 @@ impl<'g> ResultVariableGraph<'g> {
                     let effect = effects.entry(id).or_default();
                     effect.factor = effect.factor.max_with(&factor);
                     effect.increment = effect.increment.max_with(&rest.bound());
-                    if factor != Bound::one() {
+                    effect.degree = effect.degree.max(degree);
+                    if factor != Bound::one() || degree > 1 {
                         start = start.max_with(&Bound::zero().into());
                     }
                 }
@@ -240,51 +242,58 @@ impl<'g> ResultVariableGraph<'g> {
         let size = start.plus(&added?.into());
         let mut growing =
             effects.iter().filter(|(_, e)| !Bound::one().dominates(&e.factor)).peekable();
-        if growing.peek().is_none() {
+        let mut powers = effects.iter().filter(|(_, effect)| effect.degree > 1).peekable();
+        if growing.peek().is_none() && powers.peek().is_none() {
             return Some(size);
         }
+        let base = size.bound() + Bound::constant(i64::from(powers.peek().is_some()));
         let scaled =
-            growing.try_fold(size.bound(), |all, (&id, e)| Some(all * e.factor.power(&times(id)?)));
-        scaled.map(Size::from)
+            growing.try_fold(base, |all, (&id, e)| Some(all * e.factor.power(&times(id)?)))?;
+        // If `value <= (p*a)^k` with `p, a, f >= 1`, then `f*value^d + c <= (f*p*(a + c))^(k*d)`.
+        let raised = powers.try_fold(scaled, |all, (&id, effect)| {
+            Some(all.power(&Bound::constant(i64::from(effect.degree)).power(&times(id)?)))
+        });
+        raised.map(Size::from)
     }
 
-    /// Removes the parts that lie on `cycle`, and returns what they multiply its bound by.
+    /// Removes the parts that lie on `cycle`, and returns a factor and a degree: the parts are at
+    /// most that factor times that power of the cycle's bound, which is at least 1 if it is raised.
     fn take_feedback(
         &mut self,
         location: LocationId,
         parts: &mut Parts,
         cycle: usize,
         start: &mut Size,
-    ) -> Option<Bound> {
+    ) -> Option<(Bound, u32)> {
         let is_inner = |graph: &Self, term: &Poly| {
             graph.cycle_of[graph.index(location, term).index()] == cycle
         };
         let inner = parts.terms.extract_if(.., |(_, term)| is_inner(self, term));
         let mut factor = Bound::constant(inner.map(|(factor, _)| factor).sum::<Rational>());
+        let mut degree = 1;
         for (coefficient, monomial) in std::mem::take(&mut parts.products) {
             let signs = |variable| [Poly::variable(variable), -Poly::variable(variable)];
-            let mut inner = monomial
+            let (inner, rest): (Vec<_>, Vec<_>) = monomial
                 .powers()
                 .iter()
-                .filter(|(v, _)| signs(*v).iter().any(|t| is_inner(self, t)));
-            match (inner.next().copied(), inner.next()) {
-                (None, _) => parts.products.push((coefficient, monomial)),
-                (Some((variable, 1)), None) => {
-                    // The cycle's bound must cover both signs of the factor.
-                    for term in signs(variable) {
-                        if !is_inner(self, &term) {
-                            *start = start.max_with(&self.node_size(self.index(location, &term))?);
-                        }
-                    }
-                    let rest = monomial.without_one(variable);
-                    let [up, down] = [coefficient.clone(), -coefficient]
-                        .map(|c| self.product_size(location, &c, &rest));
-                    factor = factor + up?.max_with(&down?);
-                }
-                _ => return None,
+                .partition(|(v, _)| signs(*v).iter().any(|t| is_inner(self, t)));
+            if inner.is_empty() {
+                parts.products.push((coefficient, monomial));
+                continue;
             }
+            degree = degree.max(inner.iter().map(|&(_, power)| power).sum());
+            // The cycle's bound must cover both signs of each factor.
+            for term in inner.into_iter().flat_map(|(variable, _)| signs(variable)) {
+                if !is_inner(self, &term) {
+                    *start = start.max_with(&self.node_size(self.index(location, &term))?);
+                }
+            }
+            let rest = Monomial::from_iter(rest);
+            let [up, down] =
+                [coefficient.clone(), -coefficient].map(|c| self.product_size(location, &c, &rest));
+            factor = factor + up?.max_with(&down?);
         }
-        Some(factor)
+        Some((factor, degree))
     }
 }
 

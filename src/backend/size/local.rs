@@ -16,6 +16,8 @@ use crate::solver::cheapest_ceiling;
 pub enum Strategy {
     Conditions,
     Counting,
+    /// Also by conditions that name other changing variables, where a count depends on the size.
+    Limits,
 }
 
 /// A polynomial in the parts whose sizes are found separately.
@@ -79,7 +81,7 @@ impl Changes {
     ) -> Option<Poly> {
         let mut prices = |monomial: &Monomial| {
             let is_allowed = |v: Var| !self.has(v) && !context.is_arbitrary(v);
-            let allowed = strategy == Strategy::Conditions && monomial.variables().all(is_allowed);
+            let allowed = strategy != Strategy::Counting && monomial.variables().all(is_allowed);
             std::array::from_fn(|_| allowed.then(|| guessed_price(context, monomial)))
         };
         cheapest_ceiling(premises, poly, &mut prices, context.budget)
@@ -106,6 +108,11 @@ impl Changes {
         }
         if let Some(fixed) = self.fixed_ceiling(context, premises, &value, strategy) {
             return Some(Parts { fixed, ..Parts::default() });
+        }
+        if strategy == Strategy::Limits
+            && let Some(limit) = ceiling_in_others(context, premises, term, &value)
+        {
+            return Some(self.split(&limit, keeps_sums));
         }
         if let Some(growth) = growth {
             return Some(Parts { fixed: Poly::constant(growth), ..unchanged() });
@@ -170,6 +177,22 @@ impl Changes {
         }
         parts
     }
+}
+
+/// A ceiling of `value` without the variables of `term`, as `i < m` gives one for `i + 1`.
+fn ceiling_in_others(
+    context: &Context,
+    premises: &[Atom],
+    term: &Poly,
+    value: &Poly,
+) -> Option<Poly> {
+    let mut prices = |monomial: &Monomial| {
+        let is_other = |v: Var| !v.is_temporary() && !term.mentions(v) && !context.is_arbitrary(v);
+        std::array::from_fn(|_| {
+            monomial.variables().all(is_other).then(|| guessed_price(context, monomial))
+        })
+    };
+    cheapest_ceiling(premises, value, &mut prices, context.budget)
 }
 
 /// A non-zero polynomial as a positive multiple of one with coprime integer coefficients.

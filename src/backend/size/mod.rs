@@ -173,10 +173,15 @@ impl Sizes<'_> {
         let size = by(Strategy::Conditions);
         let counts = component.transitions.iter().filter_map(|&id| counts.class(id));
         let may_improve = |size: &Size| counts.min().is_some_and(|c| c < size.class());
-        match size.as_ref().is_none_or(|size| size.class() > Class::LINEAR || may_improve(size)) {
+        let size = match size
+            .as_ref()
+            .is_none_or(|size| size.class() > Class::LINEAR || may_improve(size))
+        {
             true => Size::better(size, by(Strategy::Counting)),
             false => size,
-        }
+        };
+        let is_exact = || component.transitions.iter().all(|&id| context.program[id].is_exact());
+        size.or_else(|| is_exact().then(|| by(Strategy::Limits))?)
     }
 
     fn changes(&mut self, index: usize) -> Rc<Changes> {

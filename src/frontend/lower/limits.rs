@@ -60,9 +60,11 @@ pub const MAX_PATHS_BY_CALLS: usize = 4;
 /// The cases of a switch that lead to one block are told apart up to this number.
 pub const MAX_SWITCH_RANGES: usize = 4;
 /// A product of a higher degree is arbitrary.
-pub const MAX_DEGREE: u32 = 16;
+pub const MAX_DEGREE: u32 = 24;
 /// So is one with more terms.
 pub const MAX_TERMS: usize = 400;
+/// So is one whose factors have more pairs of terms.
+pub const MAX_TERM_PRODUCTS: usize = 2000;
 /// So is one with longer coefficients.
 pub const MAX_BITS: u64 = 256;
 /// How many paths to one location `no-wrap` is checked against.

@@ -13,6 +13,9 @@ use crate::report::model::{Function, Report};
 use crate::report::product::{Factor, Pattern, Product, Role};
 use crate::report::trail::Tracker;
 
+/// This many further calls between a loop and its scan make it one level less serious.
+const CALLS_PER_LEVEL: usize = 2;
+
 #[derive(Serialize)]
 pub struct Hotspot {
     pub kind: &'static str,
@@ -58,17 +61,21 @@ impl Hotspot {
 pub fn find(report: &Report, is_wanted: impl Fn(&Product) -> bool) -> Vec<Hotspot> {
     let (graph, mut tracker) = (CallGraph::new(report), Tracker::new(report, false));
     let products = report.functions.iter().flat_map(|function| &function.profile.products);
-    let mut products = Vec::from_iter(products.filter(|product| is_wanted(product)));
-    products.sort_by_key(|product| rank(product));
+    let mut candidates = Vec::from_iter(
+        products
+            .filter(|product| is_wanted(product))
+            .filter_map(|product| Candidate::new(product, &graph)),
+    );
+    // A caller that repeats a product has the same one again, with a longer way to it.
+    candidates.sort_by_key(|each| (each.calls_above, each.rank()));
+    let mut causes = HashSet::new();
+    candidates.retain(|Candidate { cause, .. }| {
+        causes.insert((&cause.file, &cause.function, cause.line))
+    });
+    candidates.sort_by_key(Candidate::rank);
 
-    let mut hotspots: Vec<Hotspot> = Vec::new();
-    let (mut causes, mut scans) = (HashSet::new(), HashMap::new());
-    for product in products {
-        let (Some(cause), Some(scan)) = (cause(product), product.path.last()) else { continue };
-        let Some(function) = graph.function(&cause.file, &cause.function) else { continue };
-        if !causes.insert((&cause.file, &cause.function, cause.line)) {
-            continue;
-        }
+    let (mut hotspots, mut scans) = (Vec::<Hotspot>::new(), HashMap::new());
+    for Candidate { product, function, cause, scan, .. } in candidates {
         let position =
             *scans.entry((&scan.file, &scan.function, scan.line)).or_insert(hotspots.len());
         match hotspots.get_mut(position) {
@@ -83,16 +90,44 @@ pub fn find(report: &Report, is_wanted: impl Fn(&Product) -> bool) -> Vec<Hotspo
     hotspots
 }
 
-/// Each call on the way makes it likelier that the scan is rare or short.
-fn rank(product: &Product) -> impl Ord + use<> {
-    let calls = product.path.iter().filter(|factor| matches!(factor.role, Role::Call(_))).count();
-    (kind::of(product.pattern).seriousness, calls.max(1), Reverse(product.class))
+/// A product, taken apart at its cause.
+struct Candidate<'report> {
+    product: &'report Product,
+    /// The loop or the recursion nearest to the scan. Those further out only repeat the product.
+    cause: &'report Factor,
+    function: &'report Function,
+    scan: &'report Factor,
+    calls_above: usize,
+    calls_below: usize,
 }
 
-/// The loop or the recursion nearest to the scan. Those further out only repeat the product.
-fn cause(product: &Product) -> Option<&Factor> {
-    let (_, above) = product.path.split_last()?;
-    above.iter().rfind(|factor| !matches!(factor.role, Role::Call(_)))
+impl<'report> Candidate<'report> {
+    fn new(product: &'report Product, graph: &CallGraph<'report>) -> Option<Self> {
+        let is_call = |factor: &Factor| matches!(factor.role, Role::Call(_));
+        let (scan, above) = product.path.split_last()?;
+        let position = above.iter().rposition(|factor| !is_call(factor))?;
+        let cause = &above[position];
+        Some(Candidate {
+            product,
+            cause,
+            function: graph.function(&cause.file, &cause.function)?,
+            scan,
+            calls_above: above[..position].iter().filter(|factor| is_call(factor)).count(),
+            calls_below: above.len() - position - 1,
+        })
+    }
+
+    /// Lower is more serious. Each call on the way makes it likelier that the scan is rare or short.
+    fn rank(&self) -> impl Ord + use<> {
+        let seriousness = kind::of(self.product.pattern).seriousness as usize;
+        let is_proved = self.function.growth().is_some_and(|class| class > Class::LINEAR);
+        (
+            CALLS_PER_LEVEL * seriousness + self.calls_below.saturating_sub(1),
+            !is_proved,
+            self.calls_below,
+            Reverse(self.product.class),
+        )
+    }
 }
 
 fn hotspot(

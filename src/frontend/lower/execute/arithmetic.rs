@@ -6,7 +6,7 @@ use crate::algebra::{Atom, Poly, Rational};
 use crate::frontend::ir::{Flags, Operator, ValueId};
 use crate::frontend::lower::graph::{NoWrap, NodeId, Op};
 use crate::frontend::lower::interval::{Interval, WIDE};
-use crate::frontend::lower::limits::{MAX_BITS, MAX_DEGREE, MAX_TERMS};
+use crate::frontend::lower::limits::{MAX_BITS, MAX_DEGREE, MAX_TERM_PRODUCTS, MAX_TERMS};
 use crate::frontend::lower::request::Assumption;
 use crate::frontend::summary::Sort;
 
@@ -19,8 +19,9 @@ pub fn polynomial(operator: Operator, left: &Term, right: &Term) -> Option<Term>
     match operator {
         Operator::Multiply => {
             let fits = left.poly.degree() + right.poly.degree() <= MAX_DEGREE
-                && left_size * right_size <= MAX_TERMS;
-            (fits && bits(left) + bits(right) <= MAX_BITS).then(|| left.times(right))
+                && left_size * right_size <= MAX_TERM_PRODUCTS;
+            let product = (fits && bits(left) + bits(right) <= MAX_BITS).then(|| left.times(right));
+            product.filter(|product| product.poly.terms().len() <= MAX_TERMS)
         }
         _ if left_size + right_size > MAX_TERMS => None,
         Operator::Add => Some(left.plus(right)),
