@@ -123,3 +123,56 @@ fn bitcode_must_match_its_source() {
     assert_snapshot!(refusals.map(|run| run.expect(2).stderr).concat());
     assert_eq!(sandbox.text("grid.c"), edited);
 }
+
+#[test]
+fn only_functions_above_a_class_get_a_comment() {
+    let sandbox = Sandbox::with(&[("grid.c", GRID), ("wait.c", crate::sandbox::WAIT)]);
+    let comments =
+        || ["grid.c", "wait.c"].map(|file| sandbox.text(file).matches("boundc:").count());
+    sandbox.run("annotate .").expect(0);
+    assert_eq!(comments(), [2, 1]);
+    sandbox.write("boundc.toml", "[annotate]\nabove = 'O(n)'\n");
+    sandbox.run("annotate . --check").expect(1).says("line: comment is missing or stale");
+    sandbox.run("annotate .").expect(0);
+    assert_eq!(comments(), [1, 1]);
+    sandbox.run("annotate . --check").expect(0);
+    sandbox.run("annotate . --above none").expect(0);
+    assert_eq!(comments(), [2, 1]);
+    sandbox.write("boundc.toml", "[annotate]\nabove = 'fast'\n");
+    sandbox.run("annotate .").expect(2).says("boundc.toml:2: `fast` is not a complexity class");
+}
+
+#[test]
+fn ignored_and_generated_files_are_left_alone() {
+    let entry = |file: &str| {
+        format!(r#"{{"directory": ".", "file": "{file}", "command": "cc -c {file}"}}"#)
+    };
+    let database = format!("[{}]", ["../own.c", "../parser.c", "made.c"].map(entry).join(","));
+    let sandbox = Sandbox::with(&[
+        ("own.c", "int own(void) { return 0; }\n"),
+        ("parser.c", "int parser(void) { return 0; }\n"),
+        ("out/made.c", "int made(void) { return 0; }\n"),
+        ("out/compile_commands.json", &database),
+        (".gitignore", "parser.c\n"),
+    ]);
+    let mut git = std::process::Command::new("git");
+    crate::sandbox::Run::of(git.args(["init", "--quiet"]).current_dir(sandbox.path(""))).expect(0);
+    sandbox.run("annotate out").expect(0).says("git ignores").says("build directory");
+    let has_comment =
+        ["own.c", "parser.c", "out/made.c"].map(|file| sandbox.text(file).contains("boundc:"));
+    assert_eq!(has_comment, [true, false, false]);
+}
+
+#[test]
+fn a_suppression_stays_next_to_its_function() {
+    let (suppression, code) = ("// NOLINTNEXTLINE(misc)\n", "int f(void) { return 0; }\n");
+    let comment = "/* boundc: O(1), at most 0 steps */\n";
+    let sandbox = Sandbox::with(&[("new.c", &format!("{suppression}{code}"))]);
+    // Where boundc 0.1.0 put the comment.
+    sandbox.write("old.c", format!("{suppression}{comment}{code}"));
+    sandbox.run("annotate old.c --check").expect(0);
+    for file in ["new.c", "old.c"] {
+        sandbox.run(&format!("annotate {file}")).expect(0);
+        assert_eq!(sandbox.text(file), format!("{comment}{suppression}{code}"));
+    }
+}

@@ -7,6 +7,8 @@ mod check;
 mod command;
 mod counterexamples;
 mod examples;
+mod first_run;
+mod hotspots;
 mod html;
 mod layers;
 mod manual;

@@ -43,10 +43,10 @@ pub fn analyse(state: &State, members: &[usize]) -> Vec<Finding> {
 
 fn alone(state: &State, body: usize) -> Finding {
     let task = Task::new(state, body);
-    state
-        .entries
-        .findings(&task, "finding", &[body], || vec![function::conclude(&task, None)])
-        .remove(0)
+    let mut findings =
+        state.entries.findings(&task, "finding", &[body], || vec![function::conclude(&task, None)]);
+    state.forget_answers(body);
+    findings.remove(0)
 }
 
 fn without_recursion(state: &State, body: usize) -> Option<Finding> {

@@ -115,6 +115,9 @@ impl<'a> Environment<'a> for State<'a> {
             )
         };
         let found = describe::guarded(find).ok().flatten();
+        if self.bodies[body].finding.get().is_some() {
+            self.forget_answers(body);
+        }
         transfers().entry(question).or_insert(found.map(Arc::new)).clone()
     }
 }

@@ -1,4 +1,4 @@
-//! Holds bounds against native runs of C programs. See "Native runs" in docs/testing.md.
+//! Holds bounds against native runs of C programs. See "Native runs" in docs/internals/testing.md.
 
 mod calls;
 mod claims;

@@ -1,6 +1,6 @@
 //! What is worked out once for a function, however often it is lowered.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use super::names::{Bindings, Names};
@@ -29,7 +29,7 @@ pub struct FunctionFacts<'a> {
     pub setjmp_calls: Vec<ValueId>,
     /// For each block, the instructions that may write memory.
     pub writers: Vec<Vec<ValueId>>,
-    writes: HashMap<ValueId, OnceLock<Vec<Write>>>,
+    writes: Memo<ValueId, Arc<[Write]>>,
     integers: OnceLock<Integers>,
     verdicts: Memo<(Place, Read, ValueId), Verdict>,
     /// Whether a call of a body connects one of its writes with a place.
@@ -75,7 +75,7 @@ impl<'a> FunctionFacts<'a> {
             function,
             symbols,
             flow: Flow::new(function),
-            writes: writers.iter().flatten().map(|&writer| (writer, OnceLock::new())).collect(),
+            writes: Memo::default(),
             points_to: PointsTo::new(function, (module.pointer_width / 8).into(), symbols, calls),
             setjmp_calls,
             writers,
@@ -111,6 +111,7 @@ impl<'a> FunctionFacts<'a> {
 
     /// Frees what only speeds up further lowerings.
     pub fn forget_answers(&self) {
+        self.writes.clear();
         self.verdicts.clear();
         self.connections.clear();
         self.points_to.descents.clear();
@@ -217,9 +218,11 @@ impl<'a> FunctionFacts<'a> {
         Some(&self.symbols.find(callee(self.function, call)?)?.1.name)
     }
 
-    pub fn writes(&self, writer: ValueId) -> &[Write] {
-        self.writes[&writer].get_or_init(|| {
-            self.points_to.with_equal(self.points_to.writes([writer]), &self.equal_pointers(writer))
+    pub fn writes(&self, writer: ValueId) -> Arc<[Write]> {
+        self.writes.get(&writer, || {
+            self.points_to
+                .with_equal(self.points_to.writes([writer]), &self.equal_pointers(writer))
+                .into()
         })
     }
 
@@ -255,7 +258,7 @@ impl<'a> FunctionFacts<'a> {
 
     fn worst_verdict(&self, place: &Place, read: Read, writer: ValueId) -> Verdict {
         let mut worst = Verdict::Apart;
-        for write in self.writes(writer) {
+        for write in self.writes(writer).iter() {
             worst = worst.max(self.points_to.verdict(place, read, write));
             if worst == Verdict::Connected {
                 tracing::trace!(
