@@ -124,7 +124,9 @@ fn worth_refining(program: &Program, version: &Version, round: Round) -> Vec<Com
                 Difficulty::Superlinear if is_plain_nest(program, component) => false,
                 _ if is_exact => true,
                 Difficulty::Idle | Difficulty::UnboundedSize => false,
-                Difficulty::Superlinear => is_first && size <= MAX_REFINED_INEXACT_TRANSITIONS,
+                Difficulty::Superlinear | Difficulty::Exponential => {
+                    is_first && size <= MAX_REFINED_INEXACT_TRANSITIONS
+                }
                 Difficulty::NoBound => {
                     (is_first || round.base == Base::Original && !has_unknowns)
                         && size <= MAX_REFINED_INEXACT_TRANSITIONS

@@ -25,6 +25,7 @@ pub struct Version {
 pub enum Difficulty {
     /// It has a bound, but above linear.
     Superlinear,
+    Exponential,
     /// Its length depends on a value without a size.
     UnboundedSize,
     NoBound,
@@ -57,6 +58,13 @@ pub fn count(knowledge: &mut Knowledge, options: &Options) -> Counted {
                 _ if findings.idles => Some(Difficulty::Idle),
                 Some((_, Cause::UnboundedSize(_))) => Some(Difficulty::UnboundedSize),
                 Some(_) => Some(Difficulty::NoBound),
+                None if component
+                    .transitions
+                    .iter()
+                    .any(|&id| knowledge.counts.class(id) == Some(Class::Exponential)) =>
+                {
+                    Some(Difficulty::Exponential)
+                }
                 None => component
                     .transitions
                     .iter()

@@ -28,7 +28,7 @@ pub fn overview(report: &Report, hotspots: &[Hotspot], style: Style, width: usiz
     page.paragraph(
         Tone::Faint,
         "",
-        "~ marks an estimate, which is no proof. --all shows every function and assumption.",
+        "~ marks an estimate, which is no proof. --all shows everything.",
     );
     page.findings(&Overview::new(report), hotspots);
     page.text

@@ -3,7 +3,7 @@
 use super::claims::{Claims, Findings, name, premise};
 use crate::algebra::{Atom, Poly, Rational};
 use crate::backend::recursion::{Body, Invocation, Potential, Recursion, Shrinkage};
-use crate::program::LocationId;
+use crate::program::{Charge, LocationId, TransitionId};
 use crate::solver::Formula;
 
 /// Rechecks what the bounds of the procedure `entry` rest on.
@@ -15,13 +15,31 @@ pub fn check_recursion(recursion: &Recursion, entry: usize) -> Findings {
         let assigned = body.prepared.program.assigned_variables();
         let is_fixed = body.parameters.iter().all(|parameter| !assigned.contains(parameter));
         claims.fact(is_fixed, "an activation keeps its parameters");
-        recursion.potential.iter().for_each(|found| potential(body, index, found, &mut claims));
+        let calls = |id: TransitionId| {
+            body.calls[id.index()].iter().map(|call| Rational::from(call.times)).sum()
+        };
+        recursion
+            .potential
+            .iter()
+            .for_each(|found| potential(body, index, found, &calls, &mut claims));
         recursion.shrinkage.iter().for_each(|found| shrinkage(body, index, found, &mut claims));
     }
     if let Some((bodies, found)) = &recursion.step_potential {
         for (index, body) in bodies.iter().enumerate() {
             super::invariants(&body.prepared, &mut claims);
-            potential(body, index, found, &mut claims);
+            let program = &body.prepared.program;
+            // A recursive call has no price here, and takes its own step.
+            let cost = |charge: &Charge| {
+                let each = program[charge.site].cost().and_then(|cost| cost.as_constant());
+                each.unwrap_or(Rational::ONE) * Rational::from(charge.times)
+            };
+            potential(
+                body,
+                index,
+                found,
+                &|id| program[id].charges.iter().map(cost).sum(),
+                &mut claims,
+            );
         }
     }
     claims.settle()
@@ -45,7 +63,14 @@ fn shrinkage(body: &Body, index: usize, shrinkage: &Shrinkage, claims: &mut Clai
     }
 }
 
-fn potential(body: &Body, index: usize, potential: &Potential, claims: &mut Claims) {
+/// `due` is what a transition must pay out of the potential, beside that of its callees.
+fn potential(
+    body: &Body,
+    index: usize,
+    potential: &Potential,
+    due: &dyn Fn(TransitionId) -> Rational,
+    claims: &mut Claims,
+) {
     let program = &body.prepared.program;
     let at = |location: LocationId| match location == program.start {
         true => at_start(&potential.measures[index], body),
@@ -55,7 +80,7 @@ fn potential(body: &Body, index: usize, potential: &Potential, claims: &mut Clai
         let (transition, calls) = (&program[id], &body.calls[id.index()]);
         let (before, after) =
             (at(transition.source), transition.update.apply(&at(transition.target)));
-        let made = Poly::constant(body.payments[id.index()].clone());
+        let made = Poly::constant(due(id));
         let debts =
             calls.iter().map(|c| at_call(&potential.measures, c).scaled(&Rational::from(c.times)));
         // A sum of maxima with 0 is the largest of all partial sums.

@@ -293,7 +293,7 @@ impl<'g> ResultVariableGraph<'g> {
                 [coefficient.clone(), -coefficient].map(|c| self.product_size(location, &c, &rest));
             factor = factor + up?.max_with(&down?);
         }
-        Some((factor, degree))
+        (degree == 1 || self.strategy == Strategy::Limits).then_some((factor, degree))
     }
 }
 

@@ -16,7 +16,8 @@ use crate::solver::cheapest_ceiling;
 pub enum Strategy {
     Conditions,
     Counting,
-    /// Also by conditions that name other changing variables, where a count depends on the size.
+    /// The last resort: also by conditions that name other changing variables, for a size on which
+    /// a count depends. It alone follows a value through its own square.
     Limits,
 }
 

@@ -2,8 +2,9 @@
 //!
 //! `BOUNDC_SEEDS=FIRST..LAST` tries other programs.
 
-use crate::algebra::{Bound, Rational, Var};
+use crate::algebra::{Bound, Class, Rational, Var};
 use crate::backend::{Evidence, Options, Outcome, analyze, magnitudes, postcondition};
+use crate::formats::koat::of_rules;
 use crate::program::interpreter::{Run, run};
 use crate::program::{Program, generator};
 
@@ -62,6 +63,40 @@ fn no_run_costs_more_than_its_bound() {
     }
     assert!(bounded * 3 > seeds(400).count(), "only {bounded} programs have a bound");
     assert!(techniques.len() >= 5, "only {techniques:?} were exercised");
+}
+
+/// An inner loop that adds up a value, which then decides how long the next one runs.
+fn feedback_nest(random: &mut fastrand::Rng) -> Program {
+    let mut any = |choices: &[&'static str]| choices[random.usize(..choices.len())];
+    let (first, left, next) = match any(&["up", "down"]) {
+        "up" => (any(&["0", "x", "-1"]), any(&["m - i", "m - i + 1", "m + x - i"]), "i + 1"),
+        _ => (any(&["m", "m + x"]), any(&["i", "i + 1", "i - x"]), "i - 1"),
+    };
+    let (start, amount) =
+        (any(&["0", "1", "y", "x"]), any(&["x", "-x", "2", "i", "m", "k", "x*i", "1 - i"]));
+    let (size, factor) =
+        (any(&["y", "-y", "y + m", "y + 1", "y*y", "y*m"]), any(&["x", "x", "-x", "x + 1"]));
+    of_rules(&format!(
+        "f(k,m,x,y,i) -> g(k - 1,m,x,{start},{first}) :|: k > 0\n\
+         g(k,m,x,y,i) -> g(k,m,x,y + ({amount}),{next}) :|: {left} > 0\n\
+         g(k,m,x,y,i) -> f(k,{size},{factor},y,i) :|: {left} <= 0"
+    ))
+}
+
+#[test]
+fn no_nest_with_feedback_costs_more_than_its_bound() {
+    let mut exponential = 0;
+    for seed in seeds(40) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let program = feedback_nest(&mut random);
+        let outcome = analyze(&program, &Options { work: 30_000_000, ..Options::default() });
+        for run in runs(&program, &mut random) {
+            assert_eq!(check_bounds(&outcome, &run), Ok(()), "seed {seed}:\n{program}");
+        }
+        exponential +=
+            usize::from(outcome.total.is_some_and(|total| total.class() == Class::Exponential));
+    }
+    assert!(exponential * 4 > seeds(40).count(), "only {exponential} bounds are exponential");
 }
 
 #[test]

@@ -105,3 +105,26 @@ fn a_fraction_on_entry_counts_once_a_refill_completes_it() {
     let total = analyze(&program(&rules), &Options::default()).total.unwrap();
     assert!(total.evaluate(&|_: Var| Rational::ONE).unwrap() >= Rational::ONE, "{total:?}");
 }
+
+#[test]
+fn a_sum_that_is_the_next_limit() {
+    let rules = [
+        "f(k,m,x,y,i) -> g(k-1,m,x,0,0) :|: k > 0",
+        "g(k,m,x,y,i) -> g(k,m,x,y+x,i+1) :|: i < m",
+        "g(k,m,x,y,i) -> f(k,y,x,y,i) :|: i >= m",
+    ];
+    needs(Technique::Refinement, &rules, "O(EXP)", "unknown");
+}
+
+#[test]
+fn a_path_that_only_fractions_can_take_is_not_unrolled() {
+    assert_eq!(class(&["f(x,y) -> f(x,y-2*x+1) :|: y <= x && x+y > 0"], &[]), "O(1)");
+}
+
+#[test]
+fn a_product_with_a_positive_factor_has_the_sign_of_the_other() {
+    assert_eq!(
+        class(&["f(x,y,z) -> f(z,y-1,z) :|: x > 0 && x*y + 2*x > 0"], &[Technique::ClosedForms]),
+        "O(n)"
+    );
+}
