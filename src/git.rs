@@ -69,6 +69,7 @@ impl Revision {
             let is_shallow =
                 run(&root, &["rev-parse", "--is-shallow-repository"])?.starts_with(b"true");
             return Err(Error::new(format!("git knows no revision `{name}` here")).with_hint(match is_shallow {
+                _ if name == "HEAD" => "this branch has no commit yet",
                 true => "this clone is shallow; run `git fetch --unshallow`, or check out with `fetch-depth: 0`",
                 false => "check its spelling, or get it with `git fetch`; a remote's branch is written as `origin/main`",
             }));

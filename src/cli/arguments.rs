@@ -30,7 +30,7 @@ pub enum Command {
     Hotspots(Hotspots),
     /// Write each function's bound in a comment above it
     Annotate(Annotate),
-    /// Fail if a function cannot be proved to stay within its limit or its baseline
+    /// Fail if a function's cost is beyond its limit, or grows faster than in the baseline
     Check(Check),
     /// Show how a function's bound was derived, or where the derivation stops
     Explain(Common),
@@ -207,10 +207,10 @@ pub struct Common {
     /// Only this function; may be repeated
     #[arg(long = "function", short, value_name = "NAME", help_heading = "Analysis")]
     pub functions: Vec<String>,
-    /// Make no assumption beyond the standing ones
+    /// Make none of the assumptions that a result would list
     #[arg(long, help_heading = "Analysis")]
     pub strict: bool,
-    /// Take an endless loop without an effect or a test, such as `for (;;) {}`, for a failed assertion
+    /// Take an empty endless loop, such as `for (;;) {}`, for a failed assertion
     #[arg(long, help_heading = "Analysis")]
     pub empty_loops_halt: bool,
     /// Recheck the evidence behind each bound with Z3

@@ -6,6 +6,7 @@ use crate::algebra::{Naming, Var};
 use crate::analysis::finding::Finding;
 use crate::analysis::formula::{Formula, Meaning, Symbol};
 use crate::analysis::task::Environment;
+use crate::frontend::ir::Flow;
 use crate::report::{self, Unknown};
 
 /// The result for a body, with its formula as text.
@@ -59,7 +60,7 @@ fn unknown(environment: &dyn Environment, body: usize, symbol: &Symbol) -> Optio
     let (linked, members) = (environment.linked(), environment.component(body));
     let owner = symbol.member.map_or(body, |member| members[member]);
     let (function, subject) = (linked.bodies[owner].function, &symbol.subject);
-    let loop_line = |index: usize| environment.facts(owner).flow.loops[index].line;
+    let loop_line = |index: usize| Flow::new(function).loops[index].line;
     let within = if owner == body { String::new() } else { format!(" in {}", function.name) };
     let mut file = linked.bodies[owner].file_name();
     let (word, kind, line, message) = match &symbol.meaning {

@@ -3,11 +3,15 @@
 use crate::algebra::Class;
 use crate::analysis::callees::Callees;
 use crate::analysis::growth::Growth;
-use crate::frontend::ir::{BlockId, Field, Function, Operation, ValueId};
+use crate::analysis::task::Environment;
+use crate::frontend::ir::{BlockId, Field, Flow, Function, Operation, ValueId};
 use crate::frontend::lower::FunctionFacts;
+use crate::frontend::symbols::Symbols;
 
 pub struct Body<'b, 'a> {
-    pub facts: &'b FunctionFacts<'a>,
+    pub environment: &'b dyn Environment<'a>,
+    pub number: usize,
+    pub flow: Flow,
     pub callees: &'b Callees,
     pub growth: &'b Growth,
     pub file: String,
@@ -17,7 +21,16 @@ pub struct Body<'b, 'a> {
 
 impl<'a> Body<'_, 'a> {
     pub fn function(&self) -> &'a Function {
-        self.facts.function
+        self.environment.linked().bodies[self.number].function
+    }
+
+    /// These take long to work out, and a function whose result is in the cache has none yet.
+    pub fn facts(&self) -> &FunctionFacts<'a> {
+        self.environment.facts(self.number)
+    }
+
+    pub fn symbols(&self) -> &'a dyn Symbols {
+        self.environment.linked()
     }
 
     pub fn argument(&self, call: ValueId, index: usize) -> Option<ValueId> {
@@ -31,14 +44,12 @@ impl<'a> Body<'_, 'a> {
 
     /// How often the innermost loop around a block goes round in one call.
     pub fn rounds_at(&self, block: BlockId) -> Class {
-        self.facts.flow.innermost[block].map_or(Class::CONSTANT, |index| self.growth.loops[index])
+        self.flow.innermost[block].map_or(Class::CONSTANT, |index| self.growth.loops[index])
     }
 
     /// The same for the loop around a loop.
     pub fn entries(&self, index: usize) -> Class {
-        self.facts.flow.loops[index]
-            .parent
-            .map_or(Class::CONSTANT, |parent| self.growth.loops[parent])
+        self.flow.loops[index].parent.map_or(Class::CONSTANT, |parent| self.growth.loops[parent])
     }
 
     /// The node and the member that a load reads.
@@ -52,7 +63,7 @@ impl<'a> Body<'_, 'a> {
     }
 
     pub fn member_name(&self, field: Field) -> String {
-        let name = self.facts.symbols.record(field.record).and_then(|(module, id)| {
+        let name = self.symbols().record(field.record).and_then(|(module, id)| {
             module.types.scalar_at(id, field.start, field.end? - field.start)
         });
         name.map_or("a member".into(), |(selector, _)| selector.trim_start_matches('.').into())
@@ -60,7 +71,7 @@ impl<'a> Body<'_, 'a> {
 
     /// Whether every run that passes a block ends in a failure, or does not return.
     pub fn only_fails(&self, block: BlockId) -> bool {
-        let conditions = Vec::from_iter(self.facts.flow.conditions_before(self.function(), block));
+        let conditions = Vec::from_iter(self.flow.conditions_before(self.function(), block));
         let sequel = self.function().sequel(block, None, &conditions);
         !sequel.may_succeed && !sequel.may_repeat
     }

@@ -56,7 +56,7 @@ fn follow(
             let member = body.member_read(value).map(|read| read.1);
             let name = member.map(|field| body.member_name(field));
             if let Operation::Symbol(id) = *function.operation(distance.map(|_| base)?) {
-                let symbol = body.facts.symbols.find(id).filter(|found| !found.1.is_constant)?.1;
+                let symbol = body.symbols().find(id).filter(|found| !found.1.is_constant)?.1;
                 return Some(Origin {
                     parameter: None,
                     is_loaded: true,

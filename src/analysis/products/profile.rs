@@ -45,17 +45,14 @@ struct Found {
 
 /// A profile for each body that has been analysed.
 pub fn profiles(bodies: &[Option<Body>]) -> Vec<Profile> {
-    let own: Vec<Vec<Reached>> = bodies
-        .par_iter()
-        .enumerate()
-        .map(|(number, body)| body.iter().flat_map(|body| own_scans(body, number)).collect())
-        .collect();
+    let own: Vec<Vec<Reached>> =
+        bodies.par_iter().map(|body| body.iter().flat_map(own_scans).collect()).collect();
     // Round by round, so that a recursion needs no order and a scan goes up only so far.
     let mut found = vec![Found::default(); bodies.len()];
     for _ in 0..=MAX_SCAN_DEPTH {
         let next = |(number, body): (usize, &Option<Body>)| {
             body.as_ref()
-                .map(|body| Search::new(body, number).run(&own[number], &found, bodies))
+                .map(|body| Search::new(body).run(&own[number], &found, bodies))
                 .unwrap_or_default()
         };
         found = bodies.par_iter().enumerate().map(next).collect();
@@ -68,14 +65,14 @@ pub fn profiles(bodies: &[Option<Body>]) -> Vec<Profile> {
     bodies.par_iter().zip(&found).map(profile).collect()
 }
 
-fn own_scans(body: &Body, number: usize) -> Vec<Reached> {
+fn own_scans(body: &Body) -> Vec<Reached> {
     let loops = (0..body.growth.loops.len())
         .filter_map(|index| Some((Place::Loop(index), scans::of_loop(body, index)?)));
     let calls = body.callees.iter().filter_map(|(&call, callees)| {
         let callee = callees.first().filter(|callee| callee.body.is_none())?;
         Some((Place::Call(call, 0), scans::of_library_call(body, call, &callee.name)?))
     });
-    let descent = recursion::own_calls(body, number)
+    let descent = recursion::own_calls(body)
         .into_iter()
         .find_map(|call| Some((Place::Recursion(call), recursion::scan(body, call)?)));
     let reached = |(place, scan): (Place, Scan)| Reached {
@@ -83,7 +80,7 @@ fn own_scans(body: &Body, number: usize) -> Vec<Reached> {
         scan,
         class: Class::LINEAR,
         conditional_calls: 0,
-        path: vec![(number, place)],
+        path: vec![(body.number, place)],
     };
     loops.chain(calls).chain(descent).map(reached).collect()
 }
@@ -91,18 +88,17 @@ fn own_scans(body: &Body, number: usize) -> Vec<Reached> {
 /// One round of the search in one body.
 struct Search<'s, 'a> {
     body: &'s Body<'s, 'a>,
-    number: usize,
     rounds: BTreeMap<usize, Rounds<'s, 'a>>,
 }
 
 impl<'s, 'a> Search<'s, 'a> {
-    fn new(body: &'s Body<'s, 'a>, number: usize) -> Self {
-        Search { body, number, rounds: BTreeMap::new() }
+    fn new(body: &'s Body<'s, 'a>) -> Self {
+        Search { body, rounds: BTreeMap::new() }
     }
 
     fn run(mut self, own: &[Reached], below: &[Found], bodies: &[Option<Body>]) -> Found {
         let (body, mut found) = (self.body, Found::default());
-        let (mut candidates, own_calls) = (own.to_vec(), recursion::own_calls(body, self.number));
+        let (mut candidates, own_calls) = (own.to_vec(), recursion::own_calls(body));
         for (&call, callees) in body.callees.iter().filter(|pair| !own_calls.contains(pair.0)) {
             for (target, callee) in callees.iter().enumerate() {
                 let Some((callee, Some(inner))) =
@@ -124,7 +120,7 @@ impl<'s, 'a> Search<'s, 'a> {
                     );
                 }
                 let by_callback =
-                    below[callee].products.iter().filter(|each| calls_back(inner, callee, each));
+                    below[callee].products.iter().filter(|each| calls_back(inner, each));
                 found.products.extend(by_callback.cloned().map(|each| self.behind(place, each)));
             }
         }
@@ -153,7 +149,7 @@ impl<'s, 'a> Search<'s, 'a> {
                 };
             }
             if reached.class > before {
-                let (mut product, names) = (reached.clone(), body.facts.names());
+                let (mut product, names) = (reached.clone(), body.facts().names());
                 let variable = product
                     .scan
                     .extent
@@ -174,7 +170,7 @@ impl<'s, 'a> Search<'s, 'a> {
             let own_loop = each
                 .path
                 .last()
-                .filter(|last| matches!(last, (body, Place::Loop(_)) if *body == self.number));
+                .filter(|last| matches!(last, (body, Place::Loop(_)) if *body == self.body.number));
             (each.path[0], each.subject(), own_loop.copied())
         });
         keep_distinct(&mut found.exported, |each| {
@@ -186,13 +182,13 @@ impl<'s, 'a> Search<'s, 'a> {
 
     fn block(&self, place: Place) -> BlockId {
         match place {
-            Place::Loop(index) => self.body.facts.flow.loops[index].header,
+            Place::Loop(index) => self.body.flow.loops[index].header,
             Place::Call(call, _) | Place::Recursion(call) => self.body.function()[call].point.block,
         }
     }
 
     fn behind(&self, place: Place, mut reached: Reached) -> Reached {
-        reached.path.insert(0, (self.number, place));
+        reached.path.insert(0, (self.body.number, place));
         reached
     }
 
@@ -220,7 +216,7 @@ impl<'s, 'a> Search<'s, 'a> {
             Some(Operation::Constant(_)) => true,
             Some(Operation::Symbol(id)) => {
                 !scan.is_loaded && !scan.is_walk()
-                    || self.body.facts.symbols.find(*id).is_some_and(|found| found.1.is_constant)
+                    || self.body.symbols().find(*id).is_some_and(|found| found.1.is_constant)
             }
             Some(Operation::Allocate) => !scan.is_walk(),
             _ => scan.extent.is_some_and(|extent| {
@@ -251,11 +247,8 @@ impl<'s, 'a> Search<'s, 'a> {
     /// a new thing to scan in each round.
     fn multiply(&mut self, reached: &mut Reached) -> bool {
         let (body, place) = (self.body, reached.path[0].1);
-        let around = body
-            .facts
-            .flow
-            .loops_around(self.block(place))
-            .filter(|&index| Place::Loop(index) != place);
+        let around =
+            body.flow.loops_around(self.block(place)).filter(|&index| Place::Loop(index) != place);
         for index in around.filter(|&index| scans::multiplies(body, index)) {
             // A copy is as a rule of one element, unless a proof says otherwise.
             let is_proved = |call| body.growth.calls[&call].is_proved && reached.path.len() <= 3;
@@ -275,7 +268,7 @@ impl<'s, 'a> Search<'s, 'a> {
             };
             reached.class = reached.class.times(factor);
 
-            reached.path.insert(0, (self.number, Place::Loop(index)));
+            reached.path.insert(0, (self.body.number, Place::Loop(index)));
         }
         true
     }
@@ -306,7 +299,7 @@ impl<'s, 'a> Search<'s, 'a> {
         let mut blocks = self.body.function().blocks.iter().enumerate();
         blocks.any(|(last, each)| {
             matches!(each.terminator, Terminator::Return(_))
-                && !self.body.facts.flow.dominates(block, last)
+                && !self.body.flow.dominates(block, last)
         })
     }
 
@@ -318,7 +311,7 @@ impl<'s, 'a> Search<'s, 'a> {
             class: Class::Exponential,
             link: String::new(),
             conditional_calls: 0,
-            path: calls.map(|call| (self.number, Place::Recursion(call))).into(),
+            path: calls.map(|call| (self.body.number, Place::Recursion(call))).into(),
         })
     }
 }
@@ -355,10 +348,10 @@ fn is_repeated(body: &Body, rounds: &mut Rounds, scan: &Scan) -> bool {
 }
 
 /// Whether a product of a copy comes from a function that the copy was made for.
-fn calls_back(copy: &Body, number: usize, product: &Reached) -> bool {
+fn calls_back(copy: &Body, product: &Reached) -> bool {
     let Some(original) = copy.original else { return false };
     product.path.iter().any(|&(body, place)| match place {
-        Place::Call(call, _) if body == number => {
+        Place::Call(call, _) if body == copy.number => {
             let [before, now] =
                 [original, copy.function()].map(|function| function.operation(call).operands());
             before.iter().zip(&now).any(|(old, new)| {
@@ -396,7 +389,7 @@ fn product(reached: &Reached, bodies: &[Option<Body>]) -> Product {
     let factor = |&(number, place): &(usize, Place)| {
         let body = bodies[number].as_ref()?;
         let (line, role) = match place {
-            Place::Loop(index) => (body.facts.flow.loops[index].line, Role::Loop),
+            Place::Loop(index) => (body.flow.loops[index].line, Role::Loop),
             Place::Call(call, target) => {
                 (body.function()[call].line, Role::Call(body.callees[&call][target].name.clone()))
             }

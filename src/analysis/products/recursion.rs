@@ -6,12 +6,12 @@ use super::scans::Scan;
 use crate::frontend::ir::{BlockId, Function, Operation, Operator, Type, ValueId};
 use crate::report::Pattern;
 
-/// The calls by which the body with this number calls itself.
-pub fn own_calls(body: &Body, number: usize) -> Vec<ValueId> {
+/// The calls by which the body calls itself.
+pub fn own_calls(body: &Body) -> Vec<ValueId> {
     let calls = body
         .callees
         .iter()
-        .filter(|(_, callees)| matches!(&callees[..], [only] if only.body == Some(number)));
+        .filter(|(_, callees)| matches!(&callees[..], [only] if only.body == Some(body.number)));
     calls.map(|(&call, _)| call).collect()
 }
 
@@ -66,9 +66,8 @@ fn leads_to(body: &Body, from: BlockId, to: BlockId) -> bool {
     let mut reached = vec![false; to + 1];
     reached[from] = true;
     for block in from + 1..=to {
-        reached[block] = body.facts.flow.predecessors[block]
-            .iter()
-            .any(|&source| source < block && reached[source]);
+        reached[block] =
+            body.flow.predecessors[block].iter().any(|&source| source < block && reached[source]);
     }
     reached[to]
 }

@@ -6,7 +6,7 @@ use crate::frontend::memory::{Read, Span, Verdict};
 
 /// Whether a call is made only when a number in memory has run low, and may set that number anew.
 pub fn is_refill(body: &Body, call: ValueId) -> bool {
-    let (function, flow) = (body.function(), &body.facts.flow);
+    let (function, flow) = (body.function(), &body.flow);
     let Some((test, truth)) = flow.conditions_before(function, function[call].point.block).next()
     else {
         return false;
@@ -19,8 +19,8 @@ pub fn is_refill(body: &Body, call: ValueId) -> bool {
     while let Some(value) = pending.pop() {
         match *function.operation(value) {
             Operation::Load { address, size, .. } => {
-                let place = body.facts.points_to.place(address, Span::of_size(0, size));
-                if body.facts.verdict(&place, Read::ANY, call) == Verdict::Connected {
+                let place = body.facts().points_to.place(address, Span::of_size(0, size));
+                if body.facts().verdict(&place, Read::ANY, call) == Verdict::Connected {
                     return true;
                 }
             }

@@ -79,9 +79,9 @@ pub fn of_library_call(body: &Body, call: ValueId, name: &str) -> Option<Scan> {
 /// `None` for a loop that is short, that another one's rounds pay for, or whose extent is unclear.
 pub fn of_loop(body: &Body, index: usize) -> Option<Scan> {
     (body.growth.loops[index] >= body.entries(index).times(Class::LINEAR)).then_some(())?;
-    let (function, the_loop) = (body.function(), &body.facts.flow.loops[index]);
+    let (function, the_loop) = (body.function(), &body.flow.loops[index]);
     let mut rounds = Rounds::new(body, index);
-    let exits = body.facts.flow.exits(the_loop);
+    let exits = body.flow.exits(the_loop);
     let mut tests = Vec::new();
     exits
         .iter()
@@ -115,13 +115,13 @@ pub fn of_loop(body: &Body, index: usize) -> Option<Scan> {
 
 /// Whether a loop's rounds grow with the input, and faster than those of the loop around it.
 pub fn multiplies(body: &Body, index: usize) -> bool {
-    let (function, the_loop) = (body.function(), &body.facts.flow.loops[index]);
+    let (function, the_loop) = (body.function(), &body.flow.loops[index]);
     let test = function.blocks[the_loop.header]
         .terminator
         .condition()
         .map(|test| function.operation(test));
     let is_fixed = matches!(test, Some(&Operation::Compare { left, right, .. }) if function.constant(right).is_some()
-        && body.facts.flow.exits(the_loop).contains(&the_loop.header)
+        && body.flow.exits(the_loop).contains(&the_loop.header)
         && Rounds::new(body, index).counts_from_constant(function.unconverted(left)));
     !is_fixed && body.growth.loops[index] > body.entries(index)
 }
@@ -140,8 +140,7 @@ fn comparisons(body: &Body, condition: ValueId, found: &mut Vec<(ValueId, ValueI
                 .filter(|&part| function[part].point < function[condition].point);
             earlier.for_each(|part| comparisons(body, part, found));
             // The left side of `&&` is a branch around the right one.
-            let above =
-                &function.blocks[body.facts.flow.dominator[function[condition].point.block]];
+            let above = &function.blocks[body.flow.dominator[function[condition].point.block]];
             let is_joined =
                 matches!(operation, Operation::Phi(_)) && function[condition].point.block > 0;
             if let Some(left) = above.terminator.condition().filter(|_| is_joined)
@@ -283,9 +282,9 @@ fn escapes(body: &Body, the_loop: &Loop, phi: ValueId) -> bool {
             _ => {}
         }
     }
-    let outer = body.facts.flow.loops_around(the_loop.header).skip(1);
+    let outer = body.flow.loops_around(the_loop.header).skip(1);
     let mut carried =
-        outer.flat_map(|index| &function.blocks[body.facts.flow.loops[index].header].instructions);
+        outer.flat_map(|index| &function.blocks[body.flow.loops[index].header].instructions);
     function
         .blocks
         .iter()

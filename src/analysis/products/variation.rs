@@ -27,7 +27,7 @@ pub struct Rounds<'r, 'a> {
 
 impl<'r, 'a> Rounds<'r, 'a> {
     pub fn new(body: &'r Body<'r, 'a>, index: usize) -> Self {
-        Rounds { body, the_loop: &body.facts.flow.loops[index], known: HashMap::new() }
+        Rounds { body, the_loop: &body.flow.loops[index], known: HashMap::new() }
     }
 
     pub fn variation(&mut self, value: ValueId) -> Variation {
@@ -48,7 +48,7 @@ impl<'r, 'a> Rounds<'r, 'a> {
         match operation {
             Operation::Constant(_) => Constant,
             Operation::Symbol(id)
-                if body.facts.symbols.find(*id).is_some_and(|found| found.1.is_constant) =>
+                if body.symbols().find(*id).is_some_and(|found| found.1.is_constant) =>
             {
                 Constant
             }

@@ -16,7 +16,7 @@ use super::explain::{describe, unknowns};
 use super::options::Options;
 use super::products;
 use super::task::{Environment, Task};
-use crate::frontend::ir::Module;
+use crate::frontend::ir::{Flow, Module};
 use crate::frontend::link::{self, Specialisations};
 use crate::frontend::lower::{AllowedAssumptions, Goal, View};
 use crate::program::Program;
@@ -58,7 +58,9 @@ fn profiles(state: &State, copies: &Specialisations) -> Vec<report::Profile> {
         let (finding, linked) = (state.bodies[number].finding.get()?, state.linked);
         finding.function.reason.as_ref().is_none_or(|reason| reason.kind != "internal-error").then(
             || products::Body {
-                facts: state.facts(number),
+                environment: state,
+                number,
+                flow: Flow::new(linked.bodies[number].function),
                 callees: state.callees(number),
                 growth: &finding.growth,
                 file: linked.bodies[number].file_name(),

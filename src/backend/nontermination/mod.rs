@@ -29,7 +29,9 @@ pub fn prove(prepared: &Prepared, open: &[TransitionId], budget: &Budget) -> Opt
     let region = Region::of(&prepared.program, open)?;
     let budget = &budget.portion(WITNESS_WORK);
     let (mut best, mut limit) = (None, u64::MAX);
-    for (attempt, plan) in plans::all(&region, budget).enumerate() {
+    let fixed_points =
+        plans::small_inputs(&region).filter(|plan| stands_still(&region, plan, budget));
+    for (attempt, plan) in fixed_points.chain(plans::all(&region, budget)).enumerate() {
         match follow(&region, &plan, attempt, budget) {
             Some(witness) if witness.overflow == Overflow::Never => return Some(witness),
             Some(witness) if best.is_none() => {
@@ -42,6 +44,13 @@ pub fn prove(prepared: &Prepared, open: &[TransitionId], budget: &Budget) -> Opt
         }
     }
     best
+}
+
+/// Whether the run's second step changes nothing.
+fn stands_still(region: &Region, plan: &Plan, budget: &Budget) -> bool {
+    let mut run = Run::new(region, plan, 0);
+    let mut state_after = |steps| run.extend(steps, budget).map(|_| run.state.clone());
+    state_after(1).is_some_and(|first| state_after(2) == Some(first))
 }
 
 fn follow(region: &Region, plan: &Plan, attempt: usize, budget: &Budget) -> Option<Witness> {

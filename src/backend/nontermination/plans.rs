@@ -43,7 +43,6 @@ pub fn all<'a>(region: &'a Region, budget: &'a Budget) -> impl Iterator<Item = P
         is_affordable.then(|| solve(program, lasso, aim, budget))?
     });
     let numbers = interesting_numbers(region);
-    let small = small_inputs(region);
     let guessed = (0..GUESSED_RUNS).map(move |attempt| {
         // The first guesses stay among the smallest numbers.
         let choice = |index: usize| scramble(attempt, index) % numbers.len().min(1 + attempt);
@@ -52,11 +51,11 @@ pub fn all<'a>(region: &'a Region, budget: &'a Budget) -> impl Iterator<Item = P
             steps: Vec::new(),
         }
     });
-    aimed.chain(guessed).chain(small)
+    aimed.chain(guessed)
 }
 
 /// Every choice of small inputs, where products keep the solver from finding a fixed point.
-fn small_inputs<'a>(region: &'a Region) -> impl Iterator<Item = Plan> + 'a {
+pub fn small_inputs<'a>(region: &'a Region) -> impl Iterator<Item = Plan> + 'a {
     let program = region.program;
     let inputs =
         Vec::from_iter((0..program.variables.len()).map(Var::new).filter(|&v| program.is_input(v)));

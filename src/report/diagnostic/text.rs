@@ -13,14 +13,16 @@ pub fn diagnostic(diagnostic: &Diagnostic, style: Style) -> String {
     let label = style.paint(tone, &format!("{}:", level.word()));
     let message = style.paint(Tone::Strong, &format!("{} [{rule}]", mark.message));
     let mut text = heading(mark, &label, &message, style);
-    if diagnostic
-        .trail
-        .first()
-        .is_none_or(|first| level == Level::Error || first.place() != mark.place())
-    {
-        text += &excerpt(mark, style);
+    // Where several messages are about one line, it is shown once, below the last.
+    let mut last = mark;
+    for next in diagnostic.trail {
+        if next.place() != last.place() {
+            text += &excerpt(last, style);
+        }
+        text += &remark(next, style);
+        last = next;
     }
-    text.extend(diagnostic.trail.iter().map(|mark| remark(mark, style) + &excerpt(mark, style)));
+    text += &excerpt(last, style);
     text.extend(diagnostic.notes.iter().map(|message| note(message, style)));
     text + "\n"
 }

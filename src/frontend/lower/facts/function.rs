@@ -1,7 +1,7 @@
 //! What is worked out once for a function, however often it is lowered.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use super::names::{Bindings, Names};
 use super::{data, ranges, signs};
@@ -24,8 +24,7 @@ pub struct FunctionFacts<'a> {
     pub function: &'a Function,
     pub symbols: &'a dyn Symbols,
     pub flow: Flow,
-    /// Worked out on first use, since a function whose result is in the cache seldom needs it.
-    pub points_to: LazyLock<PointsTo<'a>, Box<dyn FnOnce() -> PointsTo<'a> + Send + 'a>>,
+    pub points_to: PointsTo<'a>,
     /// The calls of `setjmp` and its kin.
     pub setjmp_calls: Vec<ValueId>,
     /// For each block, the instructions that may write memory.
@@ -77,9 +76,7 @@ impl<'a> FunctionFacts<'a> {
             symbols,
             flow: Flow::new(function),
             writes: Memo::default(),
-            points_to: LazyLock::new(Box::new(move || {
-                PointsTo::new(function, (module.pointer_width / 8).into(), symbols, calls)
-            })),
+            points_to: PointsTo::new(function, (module.pointer_width / 8).into(), symbols, calls),
             setjmp_calls,
             writers,
             integers: OnceLock::new(),
@@ -117,9 +114,7 @@ impl<'a> FunctionFacts<'a> {
         self.writes.clear();
         self.verdicts.clear();
         self.connections.clear();
-        if let Some(points_to) = LazyLock::get(&self.points_to) {
-            points_to.descents.clear();
-        }
+        self.points_to.descents.clear();
     }
 
     fn integers(&self) -> &Integers {
