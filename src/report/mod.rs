@@ -24,7 +24,7 @@ pub(crate) use explain::explain;
 pub(crate) use html::html;
 pub(crate) use model::{Call, Conditional, LeftOut, Linkage, Source};
 pub use model::{Function, Loop, Note, Report, Status, Unknown};
-pub(crate) use product::{Factor, Pattern, Product, Profile, Role};
+pub(crate) use product::{Coupling, Factor, Pattern, Product, Profile, Role};
 pub(crate) use termcomp::termcomp;
 pub(crate) use trail::Tracker;
 

@@ -19,6 +19,7 @@ pub(crate) struct Product {
     /// What is scanned, such as `the list linked by next`.
     pub subject: String,
     pub pattern: Pattern,
+    pub coupling: Coupling,
     /// From the outermost loop, through the calls, to the scan.
     pub path: Vec<Factor>,
 }
@@ -51,6 +52,16 @@ pub(crate) enum Role {
     /// With the callee's name.
     Call(String),
     Recursion,
+}
+
+/// How the size of what is scanned relates to the rounds of the nearest loop around the scan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Coupling {
+    /// The loop goes over that same thing, or changes its size.
+    Tied,
+    Independent,
+    /// The loop goes on where the scan ends, as in `p += strlen(p) + 1`.
+    Amortised,
 }
 
 /// The kind of scan.

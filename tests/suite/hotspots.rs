@@ -62,6 +62,17 @@ fn each_well_known_shape_is_found_and_its_repair_is_not() {
 }
 
 #[test]
+fn a_string_that_grows_with_the_loop_ranks_above_one_that_does_not() {
+    let source = "#include <string.h>\n\
+        void pad(int n, const char *name, int *out) { for (int i = 0; i < n; i++) *out += strlen(name); }\n\
+        void skip(int n, const char *names) { for (int i = 0; i < n; i++) names += strlen(names) + 1; }\n\
+        void copy(int n, char *to, char *from, int size) { while (n--) memmove(to, from, size); }\n\
+        void shift(int n, char *queue) { while (n--) memmove(queue, queue + 1, n); }\n";
+    let found = listed(&Sandbox::with(&[("strings.c", source)]), ".");
+    assert_eq!(found, ["shift repeated-memmove", "pad repeated-strlen", "copy repeated-memmove"]);
+}
+
+#[test]
 fn an_accepted_loop_is_left_out() {
     let accepted = GRID.replace("    for (int r", "    // boundc-accept: an image\n    for (int r");
     assert_eq!(listed(&Sandbox::with(&[("grid.c", &accepted)]), "."), [""; 0]);

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use super::body::Body;
+use super::coupling::coupling;
 use super::origin::{Origin, origin};
 use super::refill::is_refill;
 use super::scans::{self, Scan};
@@ -13,7 +14,7 @@ use super::{recursion, shape};
 use crate::algebra::Class;
 use crate::analysis::limits::{MAX_CONDITIONAL_CALLS, MAX_SCAN_DEPTH, MAX_SCANS};
 use crate::frontend::ir::{BlockId, Operation, Terminator, Type, ValueId};
-use crate::report::{Factor, Pattern, Product, Profile, Role};
+use crate::report::{Coupling, Factor, Pattern, Product, Profile, Role};
 
 /// A scan, and the way from one function to it.
 #[derive(Clone)]
@@ -23,6 +24,8 @@ struct Reached {
     /// The member that a walk follows.
     link: String,
     conditional_calls: usize,
+    /// With the nearest loop that repeats it.
+    coupling: Option<Coupling>,
     /// Each place with the number of its body.
     path: Vec<(usize, Place)>,
 }
@@ -80,6 +83,7 @@ fn own_scans(body: &Body) -> Vec<Reached> {
         scan,
         class: Class::LINEAR,
         conditional_calls: 0,
+        coupling: None,
         path: vec![(body.number, place)],
     };
     loops.chain(calls).chain(descent).map(reached).collect()
@@ -261,6 +265,10 @@ impl<'s, 'a> Search<'s, 'a> {
             if !is_repeated(body, rounds, &reached.scan) {
                 return false;
             }
+            let call = if let Place::Call(call, _) = place { Some(call) } else { None };
+            reached.coupling.get_or_insert_with(|| {
+                coupling(body, &body.flow.loops[index], rounds, &reached.scan, call)
+            });
             let factor = if body.growth.loops[index] < Class::LINEAR {
                 Class::LOGARITHMIC
             } else {
@@ -311,6 +319,7 @@ impl<'s, 'a> Search<'s, 'a> {
             class: Class::Exponential,
             link: String::new(),
             conditional_calls: 0,
+            coupling: None,
             path: calls.map(|call| (self.body.number, Place::Recursion(call))).into(),
         })
     }
@@ -401,6 +410,7 @@ fn product(reached: &Reached, bodies: &[Option<Body>]) -> Product {
         class: reached.class,
         subject: reached.subject(),
         pattern: reached.scan.pattern,
+        coupling: reached.coupling.unwrap_or(Coupling::Tied),
         path: reached.path.iter().filter_map(factor).collect(),
     }
 }

@@ -5,16 +5,13 @@ use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
 
-use super::kind::{self, Kind};
+use super::kind::{self, Kind, Seriousness};
 use crate::algebra::Class;
 use crate::report::call_graph::CallGraph;
 use crate::report::diagnostic::{self, Diagnostic, Level, Mark};
 use crate::report::model::{Function, Report};
-use crate::report::product::{Factor, Pattern, Product, Role};
+use crate::report::product::{Coupling, Factor, Pattern, Product, Role};
 use crate::report::trail::Tracker;
-
-/// This many further calls between a loop and its scan make it one level less serious.
-const CALLS_PER_LEVEL: usize = 2;
 
 #[derive(Serialize)]
 pub struct Hotspot {
@@ -63,7 +60,7 @@ pub fn find(report: &Report, is_wanted: impl Fn(&Product) -> bool) -> Vec<Hotspo
     let products = report.functions.iter().flat_map(|function| &function.profile.products);
     let mut candidates = Vec::from_iter(
         products
-            .filter(|product| is_wanted(product))
+            .filter(|product| product.coupling != Coupling::Amortised && is_wanted(product))
             .filter_map(|product| Candidate::new(product, &graph)),
     );
     // A caller that repeats a product has the same one again, with a longer way to it.
@@ -119,10 +116,16 @@ impl<'report> Candidate<'report> {
 
     /// Lower is more serious. Each call on the way makes it likelier that the scan is rare or short.
     fn rank(&self) -> impl Ord + use<> {
-        let seriousness = kind::of(self.product.pattern).seriousness as usize;
+        let level = match (kind::of(self.product.pattern).seriousness, self.product.coupling) {
+            (Seriousness::Redundant, Coupling::Tied) => 0,
+            (Seriousness::Search, Coupling::Tied) => 2,
+            (_, Coupling::Tied) => 3,
+            (Seriousness::Redundant | Seriousness::Search, _) => 4,
+            (Seriousness::Nest, _) => 5,
+        };
         let is_proved = self.function.growth().is_some_and(|class| class > Class::LINEAR);
         (
-            CALLS_PER_LEVEL * seriousness + self.calls_below.saturating_sub(1),
+            level + self.calls_below.saturating_sub(1),
             !is_proved,
             self.calls_below,
             Reverse(self.product.class),
@@ -164,6 +167,9 @@ fn meaning_of_n(function: &Function, cause: &Factor, product: &Product) -> Strin
     };
     match product.class {
         Class::Exponential => outer.into(),
+        _ if product.coupling == Coupling::Tied => {
+            format!("{outer}, and for the size of {}, which may grow together", product.subject)
+        }
         _ => format!("{outer}, and for the size of {}", product.subject),
     }
 }

@@ -2,8 +2,7 @@
 
 use crate::report::product::Pattern;
 
-/// Earlier is more serious.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub enum Seriousness {
     /// The scan finds what the round before has found already, so a linear version exists.
     Redundant,
