@@ -1,5 +1,8 @@
 //! Polynomial constraints over the integers.
 
+use std::cmp::Ordering;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Naming, Numbered, Poly, Rational, Var};
@@ -16,7 +19,8 @@ pub enum Relation {
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Atom {
     relation: Relation,
-    poly: Poly,
+    /// Shared, since conditions are copied far more often than they are made.
+    poly: Arc<Poly>,
 }
 
 impl Atom {
@@ -33,16 +37,16 @@ impl Atom {
         let poly = if divisor.is_one() { poly } else { poly.scaled(&divisor.recip()) };
         let constant = poly.constant_term();
         match relation {
-            _ if constant.is_integer() => Atom { relation, poly },
+            _ if constant.is_integer() => Atom { relation, poly: poly.into() },
             Relation::NonNegative => {
-                Atom { relation, poly: poly.without_constant().plus_constant(constant.floor()) }
+                Atom { relation, poly: poly.plus_constant(constant.floor() - constant).into() }
             }
             _ => Atom::constant(relation == Relation::NonZero),
         }
     }
 
     pub fn constant(truth: bool) -> Atom {
-        Atom { relation: Relation::NonNegative, poly: Poly::constant(i64::from(truth) - 1) }
+        Atom { relation: Relation::NonNegative, poly: Poly::constant(i64::from(truth) - 1).into() }
     }
 
     pub fn nonnegative(poly: Poly) -> Atom {
@@ -85,7 +89,7 @@ impl Atom {
         let (relation, poly) = match self.relation {
             Relation::Zero => (Relation::NonZero, self.poly.clone()),
             Relation::NonZero => (Relation::Zero, self.poly.clone()),
-            Relation::NonNegative => (Relation::NonNegative, (-&self.poly).plus_constant(-1)),
+            Relation::NonNegative => (Relation::NonNegative, (-self.poly.plus_constant(1)).into()),
         };
         Atom { relation, poly }
     }
@@ -93,10 +97,27 @@ impl Atom {
     /// The polynomials that this atom makes non-negative: one, two for `=`, none for `!=`.
     pub fn nonnegative_polys(&self) -> Vec<Poly> {
         match self.relation {
-            Relation::NonNegative => vec![self.poly.clone()],
-            Relation::Zero => vec![self.poly.clone(), -&self.poly],
+            Relation::NonNegative => vec![self.poly().clone()],
+            Relation::Zero => vec![self.poly().clone(), -self.poly()],
             Relation::NonZero => Vec::new(),
         }
+    }
+
+    /// Whether its first variable has a negative coefficient, so that it limits a term from above.
+    pub fn is_upper_limit(&self) -> bool {
+        self.poly.variable_terms().first().is_some_and(|(_, leading)| leading.is_negative())
+    }
+
+    /// Orders atoms by the term that they limit, from whichever side.
+    pub fn cmp_by_term(&self, other: &Atom) -> Ordering {
+        let (own, others) = (self.poly.variable_terms(), other.poly.variable_terms());
+        let signed = |atom: &Atom, value: &Rational| {
+            if atom.is_upper_limit() { -value } else { value.clone() }
+        };
+        let mut orders = own.iter().zip(others).map(|((left, a), (right, b))| {
+            left.cmp(right).then_with(|| signed(self, a).cmp(&signed(other, b)))
+        });
+        orders.find(|order| order.is_ne()).unwrap_or(own.len().cmp(&others.len()))
     }
 
     /// The truth value, if the atom has no variables.
@@ -121,7 +142,7 @@ impl Atom {
     pub fn display(&self, naming: &dyn Naming) -> String {
         let left: Poly =
             self.poly.terms().iter().filter(|(_, c)| c.is_positive()).cloned().collect();
-        let right = &left - &self.poly;
+        let right = &left - self.poly();
         let (sign, mirrored) = match self.relation {
             Relation::Zero => ("=", "="),
             Relation::NonNegative => (">=", "<="),

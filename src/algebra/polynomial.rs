@@ -4,86 +4,9 @@ use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
 
 use serde::{Deserialize, Serialize};
-use smallvec::{SmallVec, smallvec};
 
 use super::rational::binary_operator;
-use super::{Naming, Numbered, Rational, Var};
-
-/// A product of powers of variables, sorted by variable. The empty product is 1.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
-#[serde(from = "Vec<(Var, u32)>", into = "Vec<(Var, u32)>")]
-pub struct Monomial(SmallVec<[(Var, u32); 2]>);
-
-impl Monomial {
-    pub fn powers(&self) -> &[(Var, u32)] {
-        &self.0
-    }
-
-    pub fn degree(&self) -> u32 {
-        self.0.iter().fold(0, |sum, &(_, power)| sum.saturating_add(power))
-    }
-
-    pub fn is_one(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// Whether every power is even, so that the value is never negative.
-    pub fn is_square(&self) -> bool {
-        self.0.iter().all(|(_, power)| power % 2 == 0)
-    }
-
-    pub fn as_variable(&self) -> Option<Var> {
-        match self.0[..] {
-            [(variable, 1)] => Some(variable),
-            _ => None,
-        }
-    }
-
-    pub fn variables(&self) -> impl Iterator<Item = Var> + '_ {
-        self.0.iter().map(|&(variable, _)| variable)
-    }
-
-    pub fn times(&self, other: &Monomial) -> Monomial {
-        self.0.iter().chain(&other.0).copied().collect()
-    }
-
-    /// This monomial with one factor `variable` less.
-    pub fn without_one(&self, variable: Var) -> Monomial {
-        self.0.iter().map(|&(v, power)| (v, power - u32::from(v == variable))).collect()
-    }
-}
-
-impl FromIterator<(Var, u32)> for Monomial {
-    fn from_iter<I: IntoIterator<Item = (Var, u32)>>(powers: I) -> Monomial {
-        let mut powers: SmallVec<[(Var, u32); 2]> =
-            powers.into_iter().filter(|&(_, power)| power > 0).collect();
-        powers.sort_unstable();
-        powers.dedup_by(|later, earlier| {
-            let same = later.0 == earlier.0;
-            earlier.1 += if same { later.1 } else { 0 };
-            same
-        });
-        Monomial(powers)
-    }
-}
-
-impl From<Var> for Monomial {
-    fn from(variable: Var) -> Monomial {
-        Monomial(smallvec![(variable, 1)])
-    }
-}
-
-impl From<Vec<(Var, u32)>> for Monomial {
-    fn from(powers: Vec<(Var, u32)>) -> Monomial {
-        powers.into_iter().collect()
-    }
-}
-
-impl From<Monomial> for Vec<(Var, u32)> {
-    fn from(monomial: Monomial) -> Self {
-        monomial.0.into_vec()
-    }
-}
+use super::{Monomial, Naming, Numbered, Rational, Var};
 
 /// A polynomial: its non-zero terms, sorted by monomial, so that the constant comes first.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -199,7 +122,11 @@ impl Poly {
     }
 
     pub fn plus_constant(&self, value: impl Into<Rational>) -> Poly {
-        self + Poly::constant(value)
+        let constant = self.constant_term() + value.into();
+        let mut terms = Vec::with_capacity(self.0.len() + 1);
+        terms.extend((!constant.is_zero()).then(|| (Monomial::default(), constant)));
+        terms.extend_from_slice(self.variable_terms());
+        Poly(terms)
     }
 
     /// The terms whose monomial passes `keep`.
@@ -246,7 +173,8 @@ impl Poly {
 
     pub fn rename(&self, mut rename: impl FnMut(Var) -> Var) -> Poly {
         let renamed = self.0.iter().map(|(monomial, coefficient)| {
-            let powers = monomial.0.iter().map(|&(variable, power)| (rename(variable), power));
+            let powers =
+                monomial.powers().iter().map(|&(variable, power)| (rename(variable), power));
             (powers.collect(), coefficient.clone())
         });
         renamed.collect()
@@ -255,7 +183,8 @@ impl Poly {
     pub fn evaluate(&self, mut value: impl FnMut(Var) -> Rational) -> Rational {
         let mut sum = Rational::ZERO;
         for (monomial, coefficient) in &self.0 {
-            let factors = monomial.0.iter().map(|&(variable, power)| value(variable).pow(power));
+            let factors =
+                monomial.powers().iter().map(|&(variable, power)| value(variable).pow(power));
             sum += &factors.fold(coefficient.clone(), |product, factor| product * factor);
         }
         sum
@@ -266,11 +195,31 @@ impl Poly {
     }
 
     fn plus(&self, other: &Poly) -> Poly {
-        self.0.iter().chain(&other.0).cloned().collect()
+        self.merged(other, Rational::clone)
     }
 
     fn minus(&self, other: &Poly) -> Poly {
-        self.0.iter().cloned().chain(other.0.iter().map(|(m, c)| (m.clone(), -c))).collect()
+        self.merged(other, |coefficient| -coefficient)
+    }
+
+    /// The sum with `other`, each coefficient of which is changed.
+    fn merged(&self, other: &Poly, changed: impl Fn(&Rational) -> Rational) -> Poly {
+        let (mut terms, mut rest) = (Vec::with_capacity(self.0.len() + other.0.len()), &self.0[..]);
+        for (monomial, coefficient) in &other.0 {
+            let (earlier, later) =
+                rest.split_at(rest.iter().take_while(|(own, _)| own < monomial).count());
+            terms.extend_from_slice(earlier);
+            let (sum, after) = match later {
+                [(own, value), after @ ..] if own == monomial => {
+                    (value + changed(coefficient), after)
+                }
+                _ => (changed(coefficient), later),
+            };
+            terms.extend((!sum.is_zero()).then(|| (monomial.clone(), sum)));
+            rest = after;
+        }
+        terms.extend_from_slice(rest);
+        Poly(terms)
     }
 
     fn times(&self, other: &Poly) -> Poly {
@@ -297,7 +246,7 @@ impl Poly {
                 (false, true) => " - ",
             };
             let factors =
-                monomial.0.iter().map(|&(variable, power)| (naming.name(variable), power));
+                monomial.powers().iter().map(|&(variable, power)| (naming.name(variable), power));
             text += &display_product(&coefficient.abs(), factors);
         }
         if text.is_empty() { "0".into() } else { text }
@@ -336,8 +285,9 @@ impl Neg for &Poly {
 
 impl Neg for Poly {
     type Output = Poly;
-    fn neg(self) -> Poly {
-        -&self
+    fn neg(mut self) -> Poly {
+        self.0.iter_mut().for_each(|(_, value)| *value = -&*value);
+        self
     }
 }
 

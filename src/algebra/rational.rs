@@ -209,9 +209,9 @@ impl Rational {
     fn plus(&self, other: &Rational) -> Rational {
         match (self.small(), other.small()) {
             (Some((a, 1)), Some((b, 1))) => (i128::from(a) + i128::from(b)).into(),
-            (Some((a, c)), Some((b, d))) => Self::reduced(wide(a, d) + wide(b, c), wide(c, d)),
             (Some((0, _)), _) => other.clone(),
             (_, Some((0, _))) => self.clone(),
+            (Some((a, c)), Some((b, d))) => Self::reduced(wide(a, d) + wide(b, c), wide(c, d)),
             _ => match (self.medium(), other.medium()) {
                 (Some((a, c)), Some((b, d))) => Self::reduced(a * d + b * c, c * d),
                 // Reducing a big fraction is slow, even if its denominator is 1.
@@ -235,9 +235,11 @@ impl Rational {
     fn times(&self, other: &Rational) -> Rational {
         match (self.small(), other.small()) {
             (Some((a, 1)), Some((b, 1))) => wide(a, b).into(),
+            (Some((1, 1)), _) | (_, Some((0, _))) => other.clone(),
+            (_, Some((1, 1))) | (Some((0, _)), _) => self.clone(),
+            (Some((-1, 1)), _) => -other,
+            (_, Some((-1, 1))) => -self,
             (Some((a, c)), Some((b, d))) => Self::reduced(wide(a, b), wide(c, d)),
-            (Some((1, 1)), _) => other.clone(),
-            (_, Some((1, 1))) => self.clone(),
             _ => match self
                 .medium()
                 .zip(other.medium())
@@ -257,6 +259,7 @@ impl Rational {
 
     fn over(&self, other: &Rational) -> Rational {
         match (self.small(), other.small()) {
+            (_, Some((1 | -1, 1))) => self.times(other),
             (Some((a, c)), Some((b, d))) if b != 0 => {
                 Self::reduced(wide(a, d * b.signum()), wide(c, b.abs()))
             }

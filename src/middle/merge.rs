@@ -34,8 +34,9 @@ pub fn merge_parallel(transitions: Vec<Transition>) -> Vec<Transition> {
 
 /// One transition for two, if a conjunction describes the union of their guards.
 fn exact_union(first: &Transition, second: &Transition) -> Option<Transition> {
-    let extra = |of: &Transition, over: &Transition| -> Vec<Atom> {
-        of.guard.iter().filter(|atom| !over.guard.contains(atom)).cloned().collect()
+    let only_extra = |of: &Transition, over: &Transition| {
+        let mut extra = of.guard.iter().filter(|atom| !over.guard.contains(atom));
+        extra.next().filter(|_| extra.next().is_none()).cloned()
     };
     let covers = |wide: &Transition, narrow: &Transition| {
         wide.guard.iter().all(|atom| narrow.guard.iter().any(|given| entails(given, atom)))
@@ -46,9 +47,7 @@ fn exact_union(first: &Transition, second: &Transition) -> Option<Transition> {
     } else if covers(second, first) {
         second.clone()
     } else {
-        let ([left], [right]) = (&extra(first, second)[..], &extra(second, first)[..]) else {
-            return None;
-        };
+        let (left, right) = (&only_extra(first, second)?, &only_extra(second, first)?);
         let mut both = (first.machine == second.machine).then(|| first.clone())?;
         both.guard.retain(|atom| atom != left);
         // The union of two atoms is the complement of what violates both.
@@ -90,9 +89,7 @@ fn raise_charges(both: &mut Transition, parts: [&Transition; 2]) {
 
 /// Whether one atom implies another on the same term.
 fn entails(given: &Atom, wanted: &Atom) -> bool {
-    let monomials = |atom: &Atom| atom.poly().variable_terms().len();
     given == wanted
-        || monomials(given) == monomials(wanted)
-            && given.variables().eq(wanted.variables())
+        || given.cmp_by_term(wanted).is_eq()
             && conjunction(vec![given.clone(), wanted.negated()]).is_none()
 }

@@ -72,57 +72,60 @@ fn normalize_conditions(transition: &mut Transition) -> Option<()> {
     Some(())
 }
 
-/// The values that atoms leave to one term.
-#[derive(Default)]
-struct Interval {
-    least: Option<Rational>,
-    most: Option<Rational>,
-    holes: BTreeSet<Rational>,
+/// The atoms, sorted and with those on the same term combined; `None` if they contradict.
+pub fn conjunction(mut atoms: Vec<Atom>) -> Option<Vec<Atom>> {
+    atoms.iter().all(|atom| atom.truth() != Some(false)).then_some(())?;
+    atoms.retain(|atom| !atom.poly().is_constant());
+    atoms.sort_by(Atom::cmp_by_term);
+    let mut combined = Vec::with_capacity(atoms.len());
+    for group in atoms.chunk_by(|a, b| a.cmp_by_term(b).is_eq()) {
+        match group {
+            [only] => combined.push(only.clone()),
+            _ => combined.extend(combine(group)?),
+        }
+    }
+    Some(combined)
 }
 
-/// The atoms, sorted and with those on the same term combined; `None` if they contradict.
-pub fn conjunction(atoms: Vec<Atom>) -> Option<Vec<Atom>> {
-    let mut intervals: BTreeMap<Poly, Interval> = BTreeMap::new();
-    for atom in &atoms {
-        let Some((_, leading)) = atom.poly().variable_terms().first() else {
-            atom.truth().filter(|&holds| holds)?;
-            continue;
-        };
-        let is_upper = leading.is_negative();
-        let poly = if is_upper { -atom.poly() } else { atom.poly().clone() };
-        let (interval, value) =
-            (intervals.entry(poly.without_constant()).or_default(), -poly.constant_term());
-        if atom.relation() == Relation::NonZero {
-            interval.holes.insert(value);
-            continue;
+/// The fewest atoms that leave one term the same values as these do.
+fn combine(atoms: &[Atom]) -> Option<Vec<Atom>> {
+    let value = |atom: &Atom| {
+        if atom.is_upper_limit() {
+            atom.poly().constant_term()
+        } else {
+            -atom.poly().constant_term()
         }
-        if is_upper || atom.relation() == Relation::Zero {
-            interval.most = interval.most.take().into_iter().chain([value.clone()]).min();
-        }
-        if !is_upper {
-            interval.least = interval.least.take().max(Some(value));
+    };
+    let limits = || atoms.iter().filter(|atom| atom.relation() != Relation::NonZero);
+    let mut least = limits().filter(|atom| !atom.is_upper_limit()).map(value).max();
+    let mut most = limits()
+        .filter(|atom| atom.is_upper_limit() || atom.relation() == Relation::Zero)
+        .map(value)
+        .min();
+    let mut holes = BTreeSet::from_iter(
+        atoms.iter().filter(|atom| atom.relation() == Relation::NonZero).map(value),
+    );
+    for (end, step) in [(&mut least, 1), (&mut most, -1)] {
+        while let Some(value) = end.as_mut().filter(|value| holes.remove(value)) {
+            *value += &Rational::from(step);
         }
     }
-    let mut atoms = Vec::new();
-    for (term, Interval { mut least, mut most, mut holes }) in intervals {
-        for (end, step) in [(&mut least, 1), (&mut most, -1)] {
-            while let Some(value) = end.as_mut().filter(|value| holes.remove(value)) {
-                *value += &Rational::from(step);
-            }
-        }
-        holes.retain(|hole| least.iter().all(|l| l < hole) && most.iter().all(|m| hole < m));
-        let offset = |value: Rational| term.plus_constant(-value);
-        match (least, most) {
-            (Some(least), Some(most)) if least > most => return None,
-            (Some(least), Some(most)) if least == most => atoms.push(Atom::zero(offset(least))),
-            (least, most) => {
-                atoms.extend(least.map(|value| Atom::nonnegative(offset(value))));
-                atoms.extend(most.map(|value| Atom::nonnegative(-offset(value))));
-            }
-        }
-        atoms.extend(holes.into_iter().map(|hole| Atom::new(offset(hole), Relation::NonZero)));
-    }
-    Some(atoms)
+    holes.retain(|hole| least.iter().all(|l| l < hole) && most.iter().all(|m| hole < m));
+    let term = atoms[0].poly().without_constant();
+    let term = if atoms[0].is_upper_limit() { -term } else { term };
+    let offset = |value: Rational| term.plus_constant(-value);
+    let mut combined = match (least, most) {
+        (Some(least), Some(most)) if least > most => return None,
+        (Some(least), Some(most)) if least == most => vec![Atom::zero(offset(least))],
+        (least, most) => least
+            .map(offset)
+            .into_iter()
+            .chain(most.map(|value| -offset(value)))
+            .map(Atom::nonnegative)
+            .collect(),
+    };
+    combined.extend(holes.into_iter().map(|hole| Atom::new(offset(hole), Relation::NonZero)));
+    Some(combined)
 }
 
 /// Replaces a temporary by its definition, if the guard has one.
