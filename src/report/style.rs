@@ -40,6 +40,10 @@ pub(crate) fn html_text(text: &str) -> String {
     escapes.iter().fold(printable(text).into_owned(), |text, (from, to)| text.replace(*from, to))
 }
 
+pub(crate) fn html_code(text: &str) -> String {
+    format!("<code>{}</code>", html_text(text))
+}
+
 /// Prose for Markdown, also in a table.
 pub(crate) fn markdown_text(text: &str) -> String {
     let mut escaped = String::new();

@@ -47,7 +47,7 @@ fn the_page_sorts_filters_and_keeps_source_as_text() {
         "grid line",
         "wait_for",
         "1",
-        "`grid`",
+        "grid",
         "#f1 #f0 #f2",
         "≤ max(0, n) in all",
         "≤ max(0, n)",

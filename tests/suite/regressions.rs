@@ -99,6 +99,39 @@ void pad(struct table *t) { for (int i = 0; i < t->width; i++) receive(); }
 }
 
 #[test]
+fn losing_a_shortcut_fails_and_gaining_one_passes() {
+    let types = "struct node { struct node *next, *prev, *last; int value, seen; };\n";
+    // Each source, with a part of it that is a shortcut, and what takes that one's place.
+    let edits = [
+        ("void f(struct node *n) { struct node *done = 0; while (n) { struct node *b = n->prev;
+            while (b != done && b->value) b = b->prev;
+            if (b != done) n = b->next->next; else { done = n->prev; n = n->next; } } }",
+         "b != done", "b"),
+        ("static void add(struct node *l, struct node *n) { struct node *e = l->last;
+            if (!e) for (e = l; e->next;) e = e->next;
+            e->next = l->last = n; }
+          void f(struct node *l, struct node *all, int k) { while (k--) add(l, &all[k]); }",
+         "if (!e)", ""),
+        ("int f(int *stack, int *end, int n) { int top = 0, sum = 0; for (int i = 0; i < n; i++) {
+            if (end[i]) { stack[top++] = i; continue; }
+            for (int j = stack[--top]; j < i; j++) { if (end[j]) j = end[j]; sum++; } } return sum; }",
+         "j = end[j]", "sum++"),
+        ("void f(struct node *n) { if (!n || n->seen) return; n->seen = 1; f(n->next); f(n->prev); n->value = 0; }",
+         "n->value = 0", "n->seen = 0"),
+    ];
+    for (source, shortcut, without) in edits {
+        let (fast, slow) =
+            (format!("{types}{source}"), format!("{types}{}", source.replace(shortcut, without)));
+        for (before, after, status) in [(&fast, &slow, 1), (&slow, &fast, 0)] {
+            let sandbox = recorded(before);
+            sandbox.write("a.c", after);
+            let run = sandbox.run(&format!("check {CHECK}"));
+            assert_eq!(run.status, status, "{after}\n{run}");
+        }
+    }
+}
+
+#[test]
 fn logging_allocation_and_work_on_the_element_pass() {
     let sandbox = recorded(QUEUE);
     for statement in [

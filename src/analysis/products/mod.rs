@@ -2,7 +2,7 @@
 //!
 //! `scans` says what a loop, a recursion or a library call passes over, and `origin` where such a
 //! value comes from. `variation` says how it changes between the rounds of a loop around it, and
-//! `coupling` whether it grows with them.
+//! `coupling` whether it grows with them. `refill` and `shortcut` excuse some scans.
 //! `profile` puts these together, and passes scans on from callees to callers.
 
 mod body;
@@ -13,6 +13,7 @@ mod recursion;
 mod refill;
 mod scans;
 mod shape;
+mod shortcut;
 mod variation;
 
 pub use body::Body;

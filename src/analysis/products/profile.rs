@@ -9,6 +9,7 @@ use super::coupling::coupling;
 use super::origin::{Origin, origin};
 use super::refill::is_refill;
 use super::scans::{self, Scan};
+use super::shortcut::{fills_cache, skips_known_part};
 use super::variation::{Rounds, Variation};
 use super::{recursion, shape};
 use crate::algebra::Class;
@@ -162,7 +163,7 @@ impl<'s, 'a> Search<'s, 'a> {
                     product.scan.name.or(variable.map(|variable| variable.name.clone()));
                 found.products.push(product);
             }
-            if is_shared {
+            if is_shared && !fills_cache(body, block, &reached.scan) {
                 found.exported.extend(self.exported(&reached));
                 if reached.scan.pattern != Pattern::Block {
                     found.scan.get_or_insert(reached);
@@ -262,7 +263,8 @@ impl<'s, 'a> Search<'s, 'a> {
                 return false;
             }
             let rounds = self.rounds.entry(index).or_insert_with(|| Rounds::new(body, index));
-            if !is_repeated(body, rounds, &reached.scan) {
+            let has_shortcut = matches!(place, Place::Loop(inner) if skips_known_part(body, rounds, inner, &reached.scan));
+            if has_shortcut || !is_repeated(body, rounds, &reached.scan) {
                 return false;
             }
             let call = if let Place::Call(call, _) = place { Some(call) } else { None };
@@ -312,7 +314,8 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn branching(&self, own_calls: &[ValueId]) -> Option<Reached> {
-        let calls = recursion::branching(self.body, own_calls)?;
+        let calls = recursion::branching(self.body, own_calls)
+            .or_else(|| recursion::backtracking(self.body, own_calls))?;
         let growth = self.body.growth.calls[&calls[0]];
         (!growth.is_proved || growth.cost == Class::Exponential).then(|| Reached {
             scan: Scan::new(Pattern::Branching, calls[0]),
@@ -351,7 +354,9 @@ fn is_repeated(body: &Body, rounds: &mut Rounds, scan: &Scan) -> bool {
         Variation::Same => !(scan.yields_position && start_moves),
         _ if scan.is_loaded || scan.pattern == Pattern::TreeWalk => false,
         _ if scan.is_walk() => !scan.position.is_some_and(|position| rounds.resumes_from(position)),
-        Variation::Cursor if !scan.is_of_string() => !start_moves,
+        Variation::Cursor if !scan.is_of_string() => {
+            !start_moves || scan.start.is_some_and(|start| rounds.is_set_from_element(start))
+        }
         Variation::Cursor | Variation::Remainder => !scan.yields_position && !start_moves,
     }
 }

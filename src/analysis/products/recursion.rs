@@ -3,7 +3,7 @@
 use super::body::Body;
 use super::origin::origin;
 use super::scans::Scan;
-use crate::frontend::ir::{BlockId, Function, Operation, Operator, Type, ValueId};
+use crate::frontend::ir::{BlockId, Function, Operation, Operator, Point, Type, ValueId};
 use crate::report::Pattern;
 
 /// The calls by which the body calls itself.
@@ -62,8 +62,41 @@ pub fn branching(body: &Body, calls: &[ValueId]) -> Option<[ValueId; 2]> {
     })
 }
 
+/// A recursive call and its repetition, in a search that clears its mark on the way back. Such a
+/// search tries every path of a graph, and not every node.
+pub fn backtracking(body: &Body, calls: &[ValueId]) -> Option<[ValueId; 2]> {
+    let function = body.function();
+    let (&first, &last) = calls.first().zip(calls.last())?;
+    let is_repeated = body.flow.innermost[function[first].point.block].is_some()
+        || first != last && leads_to(body, function[first].point.block, function[last].point.block);
+    let precedes = |point: Point, call: ValueId| {
+        point < function[call].point && body.flow.dominates(point.block, function[call].point.block)
+    };
+    let stores = || {
+        function.instructions().filter_map(|store| match *function.operation(store) {
+            Operation::Store { address, value, .. } => {
+                Some((function[store].point, address, function.constant(value)?))
+            }
+            _ => None,
+        })
+    };
+    let mut marks = stores().filter(|&(point, _, value)| value != 0 && precedes(point, first));
+    let is_cleared = |(set, mark, _): (Point, ValueId, i64)| {
+        let is_mark = |address: ValueId| function.is_same_expression(address, mark);
+        let tests_it = |load: ValueId| {
+            function[load].point < set
+                && matches!(*function.operation(load), Operation::Load { address, .. } if is_mark(address))
+        };
+        function.instructions().any(tests_it)
+            && stores().any(|(point, address, value)| {
+                value == 0 && point > set && !precedes(point, last) && is_mark(address)
+            })
+    };
+    (is_repeated && marks.any(is_cleared)).then_some([first, last])
+}
+
 fn leads_to(body: &Body, from: BlockId, to: BlockId) -> bool {
-    let mut reached = vec![false; to + 1];
+    let mut reached = vec![false; to.max(from) + 1];
     reached[from] = true;
     for block in from + 1..=to {
         reached[block] =

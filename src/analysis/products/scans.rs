@@ -96,12 +96,7 @@ pub fn of_loop(body: &Body, index: usize) -> Option<Scan> {
     (body.growth.loops[index] >= body.entries(index).times(Class::LINEAR)).then_some(())?;
     let (function, the_loop) = (body.function(), &body.flow.loops[index]);
     let mut rounds = Rounds::new(body, index);
-    let exits = body.flow.exits(the_loop);
-    let mut tests = Vec::new();
-    exits
-        .iter()
-        .filter_map(|&exit| function.blocks[exit].terminator.condition())
-        .for_each(|test| comparisons(body, test, &mut tests));
+    let (exits, tests) = (body.flow.exits(the_loop), exit_tests(body, index));
     let is_whole = exits.len() == 1 && tests.len() == 1;
     let counted = tests.iter().find_map(|&(left, right)| {
         count(body, &mut rounds, left, right).or_else(|| count(body, &mut rounds, right, left))
@@ -139,6 +134,15 @@ pub fn multiplies(body: &Body, index: usize) -> bool {
         && body.flow.exits(the_loop).contains(&the_loop.header)
         && Rounds::new(body, index).counts_from_constant(function.unconverted(left)));
     !is_fixed && body.growth.loops[index] > body.entries(index)
+}
+
+/// The two sides of each comparison by which a loop may end.
+pub fn exit_tests(body: &Body, index: usize) -> Vec<(ValueId, ValueId)> {
+    let (exits, mut tests) = (body.flow.exits(&body.flow.loops[index]), Vec::new());
+    let conditions =
+        exits.iter().filter_map(|&exit| body.function().blocks[exit].terminator.condition());
+    conditions.for_each(|test| comparisons(body, test, &mut tests));
+    tests
 }
 
 /// The comparisons that a condition is made of.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::body::Body;
-use crate::frontend::ir::{Loop, Operation, Operator, Type, ValueId};
+use crate::frontend::ir::{BlockId, Loop, Operation, Operator, Type, ValueId};
 
 /// A value that is computed from several is the last of these that any of them is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -148,8 +148,63 @@ impl<'r, 'a> Rounds<'r, 'a> {
     pub fn resumes_from(&self, position: ValueId) -> bool {
         self.carried().any(|phi| {
             let sources = self.sources_of_next(phi);
-            sources.contains(&position) && sources.contains(&phi)
+            sources.contains(&position)
+                && sources.contains(&phi)
+                && self.keeps(phi, position, &mut BTreeSet::new())
         })
+    }
+
+    /// Whether a value comes from `position` on every way that passes it. A search whose failure
+    /// is forgotten is made again.
+    fn keeps(&self, value: ValueId, position: ValueId, seen: &mut BTreeSet<ValueId>) -> bool {
+        let (function, is_first) = (self.body.function(), seen.is_empty());
+        if value == position || !self.contains(value) || self.is_carried(value) && !is_first {
+            return value == position;
+        }
+        match function.operation(value) {
+            _ if !seen.insert(value) => true,
+            Operation::Phi(incoming) => {
+                let is_after = |block: BlockId| {
+                    self.body.flow.dominates(function[position].point.block, block)
+                };
+                match incoming.iter().any(|pair| is_after(pair.0)) {
+                    true => incoming
+                        .iter()
+                        .all(|pair| !is_after(pair.0) || self.keeps(pair.1, position, seen)),
+                    false => incoming.iter().any(|pair| self.keeps(pair.1, position, seen)),
+                }
+            }
+            operation => {
+                operation.operands().into_iter().any(|operand| self.keeps(operand, position, seen))
+            }
+        }
+    }
+
+    /// Whether an index may be read from an array, give or take a constant, as from a stack.
+    pub fn is_set_from_element(&self, index: ValueId) -> bool {
+        let (function, mut pending, mut seen) =
+            (self.body.function(), vec![index], BTreeSet::new());
+        while let Some(value) = pending.pop() {
+            match function.operation(value) {
+                _ if !self.contains(value) || !seen.insert(value) => {}
+                &Operation::Load { address, .. }
+                    if function[value].value_type != Type::Pointer
+                        && function.base_of(address).1.is_none() =>
+                {
+                    return true;
+                }
+                &Operation::Binary { operator: Operator::Add, left, right, .. }
+                    if function.constant(right).is_some() =>
+                {
+                    pending.push(left)
+                }
+                operation @ (Operation::Phi(_) | Operation::Convert { .. }) => {
+                    pending.extend(operation.operands())
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     /// The phis of the header.

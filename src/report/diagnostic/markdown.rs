@@ -1,7 +1,5 @@
 //! Diagnostics for a comment on a pull request.
 
-use std::cmp::Reverse;
-
 use super::{Diagnostic, Mark};
 use crate::report::style::{markdown_code, markdown_text};
 
@@ -19,16 +17,6 @@ pub fn located(mark: &Mark) -> String {
     format!("{}: {}", markdown_code(&mark.place()), prose(mark))
 }
 
-/// The message, with its names as code.
 fn prose(mark: &Mark) -> String {
-    let (mut text, mut rest) = (String::new(), mark.message.as_str());
-    loop {
-        let places = mark.names.iter().filter_map(|n| Some((rest.find(&format!("`{n}`"))?, n)));
-        let Some((start, name)) = places.min_by_key(|(start, name)| (*start, Reverse(name.len())))
-        else {
-            return text + &markdown_text(rest);
-        };
-        text += &(markdown_text(&rest[..start]) + &markdown_code(name));
-        rest = &rest[start + name.len() + 2..];
-    }
+    mark.prose(markdown_text, markdown_code)
 }

@@ -5,6 +5,7 @@ pub mod markdown;
 pub mod sarif;
 pub mod text;
 
+use std::cmp::Reverse;
 use std::path::Path;
 
 use serde::Serialize;
@@ -62,6 +63,21 @@ pub struct Mark {
 impl Mark {
     pub fn place(&self) -> String {
         place(&self.file, self.line)
+    }
+
+    /// The message in some markup, with its names as code.
+    pub fn prose(&self, text: fn(&str) -> String, code: fn(&str) -> String) -> String {
+        let (mut prose, mut rest) = (String::new(), self.message.as_str());
+        loop {
+            let places = self.names.iter().filter_map(|n| Some((rest.find(&format!("`{n}`"))?, n)));
+            let Some((start, name)) =
+                places.min_by_key(|(start, name)| (*start, Reverse(name.len())))
+            else {
+                return prose + &text(rest);
+            };
+            prose += &(text(&rest[..start]) + &code(name));
+            rest = &rest[start + name.len() + 2..];
+        }
     }
 
     /// Names the file from `root` instead of the working directory, if it lies there.

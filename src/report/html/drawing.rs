@@ -87,7 +87,7 @@ impl Drawing {
         for (index, (from, to, label)) in self.arrows.iter().enumerate() {
             let [width, height] = label.size();
             let label =
-                EdgeLabel { width, height, labelpos: LabelPos::Right, ..EdgeLabel::default() };
+                EdgeLabel { width, height, labelpos: LabelPos::Center, ..EdgeLabel::default() };
             graph.set_edge(from.to_string(), to.to_string(), Some(label), Some(&index.to_string()));
         }
         let options = LayoutOptions {

@@ -11,7 +11,7 @@ use crate::report::diagnostic::{Mark, place};
 use crate::report::hotspots::Hotspot;
 use crate::report::model::{Call, Report};
 use crate::report::overview::{Overview, growth_in_words};
-use crate::report::style::{counted, html_text, shortened};
+use crate::report::style::{counted, html_code, html_text, shortened};
 
 const HOTSPOTS: usize = 10;
 /// The picture follows this many calls out of each function, until it has this many functions.
@@ -36,15 +36,12 @@ pub fn overview(report: &Report, hotspots: &[Hotspot]) -> String {
     let obstacles = obstacles.iter().map(|obstacle| {
         let (unknown, others) = (obstacle.unknown, counted(obstacle.callers, "other function"));
         let (name, place) =
-            (html_text(&unknown.name), html_text(&place(&unknown.file, unknown.line)));
-        format!(
-            "<code>{name}</code> in {} holds back {others} <small>{place}</small>",
-            link(obstacle.function)
-        )
+            (html_code(&unknown.name), html_text(&place(&unknown.file, unknown.line)));
+        format!("{name} in {} holds back {others} <small>{place}</small>", link(obstacle.function))
     });
-    let assumptions = assumptions.iter().map(|(kind, count)| {
-        format!("<code>{}</code> in {}", html_text(kind), counted(*count, "function"))
-    });
+    let assumptions = assumptions
+        .iter()
+        .map(|(kind, count)| format!("{} in {}", html_code(kind), counted(*count, "function")));
     let title = match hotspots.len() {
         ..=HOTSPOTS => "Hotspots".into(),
         all => format!("The first {HOTSPOTS} of {all} hotspots"),
@@ -74,11 +71,11 @@ fn list(title: &str, items: impl Iterator<Item = String>) -> String {
 
 fn hotspot(hotspot: &Hotspot, graph: &CallGraph) -> String {
     let located = |mark: &Mark| {
-        format!("{} <small>{}</small>", html_text(&mark.message), html_text(&mark.place()))
+        format!("{} <small>{}</small>", mark.prose(html_text, html_code), html_text(&mark.place()))
     };
     let steps = hotspot.trail.iter().map(|mark| {
         let source = mark.source.as_deref().unwrap_or_default().trim();
-        format!("<p>{}<br><code>{}</code></p>", located(mark), html_text(source))
+        format!("<p>{}<br>{}</p>", located(mark), html_code(source))
     });
     let notes = hotspot
         .diagnostic()
