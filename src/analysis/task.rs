@@ -1,6 +1,6 @@
 //! One function to analyse, and what its analysis may ask about the rest of the program.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -18,7 +18,10 @@ use crate::frontend::summary::{Assumed, AssumptionKind, Output, Transfer};
 pub trait Environment<'a>: Sync {
     fn linked(&self) -> &'a Linked<'a>;
     fn options(&self) -> &'a Options;
-    fn facts(&self, body: usize) -> &FunctionFacts<'a>;
+    /// These are large, and are worked out again if a body that is done needs them.
+    fn facts(&self, body: usize) -> Arc<FunctionFacts<'a>>;
+    /// The same as [`FunctionFacts::is_plain`], without that cost.
+    fn is_plain(&self, body: usize) -> bool;
     /// Those in the body's own component have their effects, but no cost and no result.
     fn callees(&self, body: usize) -> &Callees;
     /// The bodies that `body` can call and be called by, and itself, in order.
@@ -45,6 +48,7 @@ pub struct Task<'t, 'a> {
     pub questions: RefCell<Vec<Question>>,
     /// The assumptions that the whole function contradicts, and so none of its loops may make.
     contradicted: RefCell<BTreeSet<Assumption>>,
+    facts: OnceCell<Arc<FunctionFacts<'a>>>,
 }
 
 impl<'t, 'a> Task<'t, 'a> {
@@ -69,11 +73,12 @@ impl<'t, 'a> Task<'t, 'a> {
             trusted: trusted_loops(linked, body, options),
             questions: RefCell::default(),
             contradicted: RefCell::default(),
+            facts: OnceCell::new(),
         }
     }
 
-    pub fn facts(&self) -> &'t FunctionFacts<'a> {
-        self.environment.facts(self.body)
+    pub fn facts(&self) -> &FunctionFacts<'a> {
+        self.facts.get_or_init(|| self.environment.facts(self.body))
     }
 
     /// Whether the report has this function.

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::key::{self, Key, TypeKeys};
+use super::key::{self, Key, SharedKeys};
 use crate::analysis::finding::{self, Finding};
 use crate::analysis::formula::Formula;
 use crate::analysis::growth::Growth;
@@ -39,18 +39,17 @@ struct Stored {
 
 pub struct Entries {
     keys: Vec<OnceLock<Key>>,
-    type_keys: TypeKeys,
+    shared: SharedKeys,
 }
 
 impl Entries {
     pub fn new(bodies: usize) -> Entries {
-        Entries { keys: vec![OnceLock::new(); bodies], type_keys: TypeKeys::default() }
+        Entries { keys: vec![OnceLock::new(); bodies], shared: SharedKeys::default() }
     }
 
     /// A digest of a body whose callees are settled, and of their summaries.
     pub fn key(&self, environment: &dyn Environment, body: usize) -> Key {
-        *self.keys[body]
-            .get_or_init(|| key::of_task(&Task::new(environment, body), &self.type_keys))
+        *self.keys[body].get_or_init(|| key::of_task(&Task::new(environment, body), &self.shared))
     }
 
     /// The value that the cache has for `topic` in the task's function, or else what `work` gives,
@@ -99,7 +98,7 @@ impl Entries {
         work: impl FnOnce() -> T,
     ) -> T {
         let Some(cache) = &options.cache else { return work() };
-        let keys = bodies.par_iter().map(|&body| key::of_task(&task(body), &self.type_keys));
+        let keys = bodies.par_iter().map(|&body| key::of_task(&task(body), &self.shared));
         let name = hexadecimal(&key::digest(keys.collect::<Vec<_>>()));
         cache.get(&name).and_then(|bytes| postcard::from_bytes(&bytes).ok()).unwrap_or_else(|| {
             let value = work();

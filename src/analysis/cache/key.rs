@@ -3,16 +3,17 @@
 //! They leave out what an edit elsewhere in the file shifts: lines count from the function's own,
 //! and a type stands for its structure, not for its number.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
 use crate::analysis::task::Task;
 use crate::frontend::ir::{Function, Module, Operation, Symbol, SymbolId, TypeId, Value};
+use crate::frontend::link::Linked;
 use crate::frontend::lower::global_name;
-use crate::frontend::memory::Root;
+use crate::frontend::memory::{Effects, Memo, Object, Root};
 use crate::frontend::summary::{Input, Source, Start, Summary, Transfer};
 use crate::frontend::symbols::Symbols;
 
@@ -44,24 +45,45 @@ pub fn digest(value: impl Hash) -> Key {
     digester.key()
 }
 
-/// The digests of the types that have been asked for, by the address of their module.
+/// The digests of the parts that many keys share.
 #[derive(Default)]
-pub struct TypeKeys(Mutex<HashMap<(usize, TypeId), Key>>);
+pub struct SharedKeys {
+    /// By the address of their module.
+    types: Memo<(usize, TypeId), Key>,
+    symbols: Memo<SymbolId, Key>,
+    /// By address. Each is kept alive here, so that no other can get its address.
+    effects: Memo<usize, (Arc<Effects>, Key, Arc<BTreeSet<SymbolId>>)>,
+}
 
-impl TypeKeys {
-    fn get(&self, module: &Module, id: TypeId) -> Key {
-        let known = || self.0.lock().expect("nothing fails under this lock");
-        let name = (std::ptr::from_ref(module).addr(), id);
-        let found = known().get(&name).copied();
-        found.unwrap_or_else(|| {
-            let key = digest(module.types.reachable_from(id));
-            *known().entry(name).or_insert(key)
+impl SharedKeys {
+    fn of_type(&self, module: &Module, id: TypeId) -> Key {
+        self.types.get(&(std::ptr::from_ref(module).addr(), id), || {
+            digest(module.types.reachable_from(id))
         })
+    }
+
+    fn of_symbol(&self, linked: &Linked, module: &Module, symbol: &Symbol) -> Key {
+        self.symbols.get(&symbol.id, || {
+            let source_type = symbol.source_type.map(|id| self.of_type(module, id));
+            let untyped = Symbol { source_type: None, ..symbol.clone() };
+            digest((linked.has_body(symbol.id), linked.facts(symbol.id), untyped, source_type))
+        })
+    }
+
+    /// With the globals that they name.
+    fn of_effects(&self, effects: &Arc<Effects>) -> (Key, Arc<BTreeSet<SymbolId>>) {
+        let (_, key, globals) = self.effects.get(&Arc::as_ptr(effects).addr(), || {
+            let linked = effects.links.iter().flat_map(|link| [link.place, link.value]);
+            let pointed = linked.chain(effects.result.iter()).map(|target| target.object);
+            let objects = effects.all_writes().map(|write| write.object).chain(pointed);
+            (Arc::clone(effects), digest(effects), Arc::new(objects.filter_map(global).collect()))
+        });
+        (key, globals)
     }
 }
 
 /// A digest of a function, of what it refers to, of its callees' summaries and of the options.
-pub fn of_task(task: &Task, type_keys: &TypeKeys) -> Key {
+pub fn of_task(task: &Task, shared: &SharedKeys) -> Key {
     let (linked, options) = (task.linked, task.options);
     let body = linked.bodies[task.body];
     // The details have lines in their texts.
@@ -73,7 +95,7 @@ pub fn of_task(task: &Task, type_keys: &TypeKeys) -> Key {
     let mut function = with_lines_from(origin, body.function);
     let types = function.variables.iter_mut().map(|variable| &mut variable.source_type);
     for id in types.chain([&mut function.result_type]) {
-        id.take().map(|id| type_keys.get(body.module, id)).hash(state);
+        id.take().map(|id| shared.of_type(body.module, id)).hash(state);
     }
     let facts = linked.facts(function.symbol);
     (&function, facts.may_seek, facts.may_write_stream).hash(state);
@@ -101,17 +123,17 @@ pub fn of_task(task: &Task, type_keys: &TypeKeys) -> Key {
         if earlier.is_none() {
             seen.push(&*callee.summary);
             let mut summary = Summary::clone(&callee.summary);
-            summary.assumptions.iter_mut().for_each(|assumed| assumed.line = None);
             let conditional = summary.conditional.take().map(|conditional| {
                 (&conditional.least, &conditional.text).hash(state);
                 let mut special = conditional.summary.clone();
-                special.assumptions.iter_mut().for_each(|assumed| assumed.line = None);
                 special.inputs.extend(conditional.least.iter().map(|pair| pair.0.clone()));
                 special
             });
-            for summary in conditional.iter().chain([&summary]) {
-                summary.hash(state);
-                symbols.extend(globals_of(summary));
+            for mut summary in conditional.into_iter().chain([summary]) {
+                summary.assumptions.iter_mut().for_each(|assumed| assumed.line = None);
+                let (effects, globals) = shared.of_effects(&std::mem::take(&mut summary.effects));
+                (&summary, effects).hash(state);
+                symbols.extend(globals.iter().copied().chain(globals_of(&summary)));
                 records.extend(records_of(&summary.inputs));
             }
         }
@@ -123,18 +145,15 @@ pub fn of_task(task: &Task, type_keys: &TypeKeys) -> Key {
         pending.extend(reached.filter(|&other| symbols.insert(other)));
     }
     for (module, symbol) in symbols.into_iter().filter_map(|id| linked.find(id)) {
-        let id = symbol.id;
-        let source_type = symbol.source_type.map(|id| type_keys.get(module, id));
         let name = (!symbol.is_constant)
-            .then(|| global_name(linked, body.module, body.function, id, |_| false));
-        let symbol = Symbol { source_type: None, ..symbol.clone() };
-        (linked.has_body(id), linked.facts(id), name, symbol, source_type).hash(state);
+            .then(|| global_name(linked, body.module, body.function, symbol.id, |_| false));
+        (name, shared.of_symbol(linked, module, symbol)).hash(state);
     }
     for record in records {
         (linked.inverse_links(record), linked.record(record).is_some()).hash(state);
         let own = body.module.records.get(&record).map(|&id| (body.module, id));
         let described = own.or_else(|| linked.record(record));
-        described.map(|(module, id)| type_keys.get(module, id)).hash(state);
+        described.map(|(module, id)| shared.of_type(module, id)).hash(state);
     }
     state.key()
 }
@@ -147,18 +166,14 @@ pub fn of_transfer(transfer: Option<Arc<Transfer>>) -> Key {
     digest(transfer)
 }
 
-/// The globals that a caller comes to know of through a summary.
+fn global(object: Object) -> Option<SymbolId> {
+    if let Root::Global(id) = object.root { Some(id) } else { None }
+}
+
+/// The globals that a summary's assumptions and inputs name.
 fn globals_of(summary: &Summary) -> impl Iterator<Item = SymbolId> + '_ {
-    let effects = &summary.effects;
-    let linked = effects.links.iter().flat_map(|link| [link.place, link.value]);
-    let pointed = linked.chain(effects.result.iter()).map(|target| target.object);
     let assumed = summary.assumptions.iter().flat_map(|assumed| &assumed.places);
-    let assumed = assumed.flat_map(|place| &place.parts).map(|part| part.0);
-    let objects = effects.all_writes().map(|write| write.object).chain(pointed).chain(assumed);
-    let reached = objects.filter_map(|object| match object.root {
-        Root::Global(id) => Some(id),
-        _ => None,
-    });
+    let reached = assumed.flat_map(|place| &place.parts).filter_map(|part| global(part.0));
     reached.chain(summary.inputs.iter().filter_map(|input| match &input.source {
         Source::Memory(path, _) if let Start::Global(id) = path.start => Some(id),
         _ => None,

@@ -3,7 +3,7 @@
 //! A lookup tries a name in some directories. So it has the same result as long as the same pairs
 //! of a directory and a name are files, and the files that were read have the same contents.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
@@ -32,15 +32,16 @@ pub struct Files {
     started: SystemTime,
     digests: Memo<Key>,
     tests: Memo<Arc<[PathBuf]>>,
-    listings: Memo<Arc<BTreeSet<OsString>>>,
+    listings: Memo<Arc<HashSet<OsString>>>,
+    presence: Memo<()>,
 }
 
-type Memo<T> = Mutex<HashMap<PathBuf, Option<T>>>;
+type Memo<T> = Mutex<HashMap<OsString, Option<T>>>;
 
 impl Files {
     pub fn new() -> Files {
-        let (digests, tests, listings) = Default::default();
-        Files { started: SystemTime::now(), digests, tests, listings }
+        let (digests, tests, listings, presence) = Default::default();
+        Files { started: SystemTime::now(), digests, tests, listings, presence }
     }
 
     /// Absent if what Clang saw is not certain.
@@ -53,10 +54,15 @@ impl Files {
         let mut manifest = Manifest { files, directories, tested, digest: Key::default() };
         let found = self.candidates(&manifest);
         manifest.digest = self.digest(&manifest.files, &found)?;
-        let is_older = |file: &PathBuf| {
+        let is_older = |file: &Path| {
             file.metadata().and_then(|data| data.modified()).is_ok_and(|time| time < self.started)
         };
-        let is_settled = manifest.files.iter().chain(&found).all(is_older);
+        let is_settled = manifest
+            .files
+            .iter()
+            .map(PathBuf::as_path)
+            .chain(found.iter().map(Path::new))
+            .all(is_older);
         is_settled.then_some(manifest)
     }
 
@@ -64,27 +70,27 @@ impl Files {
         self.digest(&manifest.files, &self.candidates(manifest)) == Some(manifest.digest)
     }
 
-    fn digest(&self, files: &[PathBuf], candidates: &BTreeSet<PathBuf>) -> Option<Key> {
+    fn digest(&self, files: &[PathBuf], candidates: &BTreeSet<OsString>) -> Option<Key> {
         let mut digest = Sha256::new();
         for file in files {
             let find = || Some(Sha256::digest(std::fs::read(file).ok()?).into());
             digest.update(recall(&self.digests, file, find)?);
         }
-        digest.update(format!("{candidates:?}"));
+        candidates.iter().for_each(|path| digest.update([path.as_encoded_bytes(), b"\0"].concat()));
         Some(digest.finalize().into())
     }
 
     /// Every file that one of the lookups could find.
-    fn candidates(&self, manifest: &Manifest) -> BTreeSet<PathBuf> {
+    fn candidates(&self, manifest: &Manifest) -> BTreeSet<OsString> {
         // However a file was spelled in its `#include`, its path ends with that.
         let spellings = manifest.files.iter().flat_map(|file| endings(file));
-        let mut names: BTreeMap<Option<&OsStr>, BTreeSet<&Path>> = BTreeMap::new();
+        let mut names: BTreeMap<Option<&OsStr>, BTreeSet<&OsStr>> = BTreeMap::new();
         for name in spellings.chain(manifest.tested.iter().map(PathBuf::as_path)) {
             let entry = match name.components().next() {
                 Some(Component::Normal(first)) => Some(first),
                 _ => None,
             };
-            names.entry(entry).or_default().insert(name);
+            names.entry(entry).or_default().insert(name.as_os_str());
         }
         let mut found = BTreeSet::new();
         for directory in &manifest.directories {
@@ -94,7 +100,12 @@ impl Files {
                 entry.zip(listing.as_ref()).is_none_or(|(entry, all)| all.contains(entry))
             };
             let names = names.iter().filter(|group| may_hold(*group.0)).flat_map(|group| group.1);
-            found.extend(names.map(|name| directory.join(name)).filter(|path| path.is_file()));
+            let is_file = |path: &PathBuf| {
+                recall(&self.presence, path, || path.is_file().then_some(())).is_some()
+            };
+            found.extend(
+                names.map(|name| directory.join(name)).filter(is_file).map(PathBuf::into_os_string),
+            );
         }
         found
     }
@@ -110,18 +121,18 @@ fn endings(path: &Path) -> impl Iterator<Item = &Path> {
 }
 
 /// Absent for a directory that exists but cannot be listed.
-fn listing(directory: &Path) -> Option<BTreeSet<OsString>> {
+fn listing(directory: &Path) -> Option<HashSet<OsString>> {
     match directory.read_dir() {
         Ok(entries) => entries.map(|entry| Some(entry.ok()?.file_name())).collect(),
-        Err(cause) => (cause.kind() == ErrorKind::NotFound).then(BTreeSet::new),
+        Err(cause) => (cause.kind() == ErrorKind::NotFound).then(HashSet::new),
     }
 }
 
 fn recall<T: Clone>(memo: &Memo<T>, path: &Path, find: impl FnOnce() -> Option<T>) -> Option<T> {
     let known = || memo.lock().expect("nothing fails under this lock");
-    if let Some(value) = known().get(path) {
+    if let Some(value) = known().get(path.as_os_str()) {
         return value.clone();
     }
     let value = find();
-    known().entry(path.to_owned()).or_insert(value).clone()
+    known().entry(path.into()).or_insert(value).clone()
 }

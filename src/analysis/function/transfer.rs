@@ -9,12 +9,13 @@ use crate::analysis::limits::{
 };
 use crate::analysis::task::Task;
 use crate::backend::{self};
+use crate::frontend::ir::Flow;
 use crate::frontend::lower::{AllowedAssumptions, Goal, Lowered, View};
 use crate::frontend::summary::{Case, Content, Input, Output, Precondition, Source, Transfer};
 use crate::program::{Component, Exit, LocationId, Program, Transition};
 
 pub fn is_within_limits(task: &Task) -> bool {
-    task.facts().flow.loops.len() <= MAX_OUTPUT_LOOPS || task.facts().is_plain()
+    task.environment.is_plain(task.body) || Flow::new(task.function).loops.len() <= MAX_OUTPUT_LOOPS
 }
 
 pub fn without_recursion(
@@ -22,8 +23,8 @@ pub fn without_recursion(
     output: &Output,
     allowed: &AllowedAssumptions,
 ) -> Option<Transfer> {
-    let facts = task.facts();
     is_within_limits(task).then_some(())?;
+    let facts = task.facts();
     let lower = |view| task.lower(Goal::Output(output), allowed, view);
     let plain = lower(View::Arithmetic);
     tracing::trace!("{output:?} of {}:\n{}", facts.function.name, plain.program);

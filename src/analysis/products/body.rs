@@ -1,5 +1,7 @@
 //! What the search for products needs to know of one function.
 
+use std::sync::Arc;
+
 use crate::algebra::Class;
 use crate::analysis::callees::Callees;
 use crate::analysis::growth::Growth;
@@ -24,8 +26,8 @@ impl<'a> Body<'_, 'a> {
         self.environment.linked().bodies[self.number].function
     }
 
-    /// These take long to work out, and a function whose result is in the cache has none yet.
-    pub fn facts(&self) -> &FunctionFacts<'a> {
+    /// These take long to work out again.
+    pub fn facts(&self) -> Arc<FunctionFacts<'a>> {
         self.environment.facts(self.number)
     }
 

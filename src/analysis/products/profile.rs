@@ -49,17 +49,15 @@ struct Found {
 
 /// A profile for each body that has been analysed.
 pub fn profiles(bodies: &[Option<Body>]) -> Vec<Profile> {
-    let own: Vec<Vec<Reached>> =
-        bodies.par_iter().map(|body| body.iter().flat_map(own_scans).collect()).collect();
+    let mut searches: Vec<_> =
+        bodies.par_iter().map(|body| body.as_ref().map(Search::new)).collect();
     // Round by round, so that a recursion needs no order and a scan goes up only so far.
     let mut found = vec![Found::default(); bodies.len()];
     for _ in 0..=MAX_SCAN_DEPTH {
-        let next = |(number, body): (usize, &Option<Body>)| {
-            body.as_ref()
-                .map(|body| Search::new(body).run(&own[number], &found, bodies))
-                .unwrap_or_default()
+        let next = |search: &mut Option<Search>| {
+            search.as_mut().map(|search| search.run(&found, bodies)).unwrap_or_default()
         };
-        found = bodies.par_iter().enumerate().map(next).collect();
+        found = searches.par_iter_mut().map(next).collect();
     }
     let profile = |(body, found): (&Option<Body>, &Found)| Profile {
         shape: body.as_ref().map_or(0, |body| shape::shape(body.function())),
@@ -90,20 +88,24 @@ fn own_scans(body: &Body) -> Vec<Reached> {
     loops.chain(calls).chain(descent).map(reached).collect()
 }
 
-/// One round of the search in one body.
+/// The search in one body, with what stays the same from round to round.
 struct Search<'s, 'a> {
     body: &'s Body<'s, 'a>,
+    own: Vec<Reached>,
     rounds: BTreeMap<usize, Rounds<'s, 'a>>,
+    is_refill: BTreeMap<ValueId, bool>,
+    only_fails: BTreeMap<BlockId, bool>,
 }
 
 impl<'s, 'a> Search<'s, 'a> {
     fn new(body: &'s Body<'s, 'a>) -> Self {
-        Search { body, rounds: BTreeMap::new() }
+        let (rounds, is_refill, only_fails) = Default::default();
+        Search { body, own: own_scans(body), rounds, is_refill, only_fails }
     }
 
-    fn run(mut self, own: &[Reached], below: &[Found], bodies: &[Option<Body>]) -> Found {
+    fn run(&mut self, below: &[Found], bodies: &[Option<Body>]) -> Found {
         let (body, mut found) = (self.body, Found::default());
-        let (mut candidates, own_calls) = (own.to_vec(), recursion::own_calls(body));
+        let (mut candidates, own_calls) = (self.own.clone(), recursion::own_calls(body));
         for (&call, callees) in body.callees.iter().filter(|pair| !own_calls.contains(pair.0)) {
             for (target, callee) in callees.iter().enumerate() {
                 let Some((callee, Some(inner))) =
@@ -115,7 +117,7 @@ impl<'s, 'a> Search<'s, 'a> {
                 // A function with variable arguments formats a message.
                 if body.argument(call, inner.function().parameter_count).is_none()
                     && !below[callee].exported.is_empty()
-                    && !is_refill(body, call)
+                    && !*self.is_refill.entry(call).or_insert_with(|| is_refill(body, call))
                 {
                     candidates.extend(
                         below[callee]
@@ -130,10 +132,9 @@ impl<'s, 'a> Search<'s, 'a> {
             }
         }
         candidates.sort_by_key(|each| each.path.len());
-        let mut only_fails = BTreeMap::new();
         for candidate in candidates {
             let block = self.block(candidate.path[0].1);
-            if *only_fails.entry(block).or_insert_with(|| body.only_fails(block))
+            if *self.only_fails.entry(block).or_insert_with(|| body.only_fails(block))
                 || !self.can_grow(&candidate)
             {
                 continue;
@@ -154,13 +155,18 @@ impl<'s, 'a> Search<'s, 'a> {
                 };
             }
             if reached.class > before {
-                let (mut product, names) = (reached.clone(), body.facts().names());
-                let variable = product
-                    .scan
-                    .extent
-                    .and_then(|extent| names.holder(body.function().unconverted(extent)));
+                let mut product = reached.clone();
+                let variable = |extent: ValueId| {
+                    Some(
+                        body.facts()
+                            .names()
+                            .holder(body.function().unconverted(extent))?
+                            .name
+                            .clone(),
+                    )
+                };
                 product.scan.name =
-                    product.scan.name.or(variable.map(|variable| variable.name.clone()));
+                    product.scan.name.or_else(|| product.scan.extent.and_then(variable));
                 found.products.push(product);
             }
             if is_shared && !fills_cache(body, block, &reached.scan) {

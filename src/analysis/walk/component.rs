@@ -45,7 +45,7 @@ fn alone(state: &State, body: usize) -> Finding {
     let task = Task::new(state, body);
     let mut findings =
         state.entries.findings(&task, "finding", &[body], || vec![function::conclude(&task, None)]);
-    state.forget_answers(body);
+    state.release_facts(body);
     findings.remove(0)
 }
 

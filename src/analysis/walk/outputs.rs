@@ -29,7 +29,7 @@ pub fn find(
         || task.environment.component(task.body).len() > 2;
     let is_hopeless = match output {
         Output::Result => is_status(task.function),
-        Output::Memory(..) => is_long && !task.facts().is_plain(),
+        Output::Memory(..) => is_long && !task.environment.is_plain(task.body),
         Output::Cost(_) => false,
     };
     if is_hopeless {

@@ -60,7 +60,7 @@ impl Agenda<'_, '_> {
             let findings = describe::guarded(|| component::analyse(state, members));
             for (&body, finding) in members.iter().zip::<Vec<_>>(findings.unwrap_or_else(failed)) {
                 state.bodies[body].finding.get_or_init(|| finding);
-                state.forget_answers(body);
+                state.release_facts(body);
             }
             if let Some(progress) = &state.options.progress {
                 let count = defined(state, component);

@@ -1,7 +1,7 @@
 //! What is known of each body while the walk goes on.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::graph::CallGraph;
 use super::outputs;
@@ -32,7 +32,8 @@ pub struct BodyState<'a> {
     pub finding: OnceLock<Finding>,
     /// For a copy that is no better than its original: that original, which takes its place.
     pub replacement: OnceLock<usize>,
-    facts: OnceLock<FunctionFacts<'a>>,
+    facts: Mutex<Option<Arc<FunctionFacts<'a>>>>,
+    is_plain: OnceLock<bool>,
     transfers: Mutex<Transfers>,
     deep_key: OnceLock<Key>,
 }
@@ -52,8 +53,16 @@ impl<'a> State<'a> {
         self.bodies[self.resolved(body)].finding.get().expect("callees come first")
     }
 
-    pub fn forget_answers(&self, body: usize) {
-        self.bodies[body].facts.get().into_iter().for_each(FunctionFacts::forget_answers);
+    /// Frees the facts of a body that is done. Most such bodies are asked nothing more.
+    pub fn release_facts(&self, body: usize) {
+        let facts = self.stored_facts(body).take();
+        facts
+            .iter()
+            .for_each(|facts| _ = self.bodies[body].is_plain.get_or_init(|| facts.is_plain()));
+    }
+
+    fn stored_facts(&self, body: usize) -> MutexGuard<'_, Option<Arc<FunctionFacts<'a>>>> {
+        self.bodies[body].facts.lock().expect("nothing fails under this lock")
     }
 
     pub fn new_facts(&self, body: usize, callees: &Callees) -> FunctionFacts<'a> {
@@ -86,8 +95,16 @@ impl<'a> Environment<'a> for State<'a> {
         self.options
     }
 
-    fn facts(&self, body: usize) -> &FunctionFacts<'a> {
-        self.bodies[body].facts.get_or_init(|| self.new_facts(body, self.callees(body)))
+    fn facts(&self, body: usize) -> Arc<FunctionFacts<'a>> {
+        let stored = self.stored_facts(body).clone();
+        stored.unwrap_or_else(|| {
+            let facts = Arc::new(self.new_facts(body, self.callees(body)));
+            Arc::clone(self.stored_facts(body).get_or_insert(facts))
+        })
+    }
+
+    fn is_plain(&self, body: usize) -> bool {
+        *self.bodies[body].is_plain.get_or_init(|| self.facts(body).is_plain())
     }
 
     fn callees(&self, body: usize) -> &Callees {
@@ -116,7 +133,7 @@ impl<'a> Environment<'a> for State<'a> {
         };
         let found = describe::guarded(find).ok().flatten();
         if self.bodies[body].finding.get().is_some() {
-            self.forget_answers(body);
+            self.stored_facts(body).iter().for_each(|facts| facts.forget_answers());
         }
         transfers().entry(question).or_insert(found.map(Arc::new)).clone()
     }
