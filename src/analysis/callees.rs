@@ -170,6 +170,7 @@ fn targets_of_symbol(
     let has_body = bodies.iter().any(|&index| !linked.bodies[index].function.is_copy);
     let runs_own_code = library::is_customised(name, site)
         || library::calls_its_argument(name)
+            && (!is_callee || library::model(symbol, site).is_none())
             && site.arguments.iter().any(|&given| takes_steps(site, given));
     if runs_own_code && !has_body {
         return vec![described(opaque())];

@@ -74,10 +74,7 @@ impl<'a> Knowledge<'a> {
         };
         // With several such entries, one count may cover them all.
         let summed = match Vec::from_iter(weights.keys().filter(is_repeated))[..] {
-            [&entry] => self
-                .counts
-                .of(entry)
-                .and_then(|count| series::sum(self.context, local, entry, count, &weights[&entry]))
+            [&entry] => series::sum(&mut self.sizes(), local, entry, &weights[&entry])
                 .inspect(|_| _ = weights.remove(&entry)),
             _ => None,
         };

@@ -1,6 +1,6 @@
 //! What a program's outputs can be, for the summary of a function.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::context::Context;
 use super::lifting::Knowledge;
@@ -8,7 +8,7 @@ use super::options::{Options, Technique};
 use super::outcome::Postcondition;
 use super::refinement::analyze;
 use super::version::count;
-use crate::algebra::{Atom, Bound, Monomial, Poly, Rational, Var};
+use crate::algebra::{Atom, Bound, Class, Monomial, Poly, Rational, Var};
 use crate::backend::limits::MAX_FINELY_REFINED_TRANSITIONS;
 use crate::middle::{Prepared, prepare};
 use crate::program::{Charge, Exit, Program, Site, SiteKind, Transition};
@@ -40,7 +40,14 @@ pub fn postcondition(program: &Program, options: &Options) -> Postcondition {
     };
     let mut unlimited: Vec<Poly> =
         outputs.iter().flat_map(|&v| [Poly::from(v), -Poly::from(v)]).collect();
-    unlimited.retain(|term| cheapest_ceiling(&facts, term, &mut in_parameters, &budget).is_none());
+    let has_ceiling = |term: &Poly| cheapest_ceiling(&facts, term, &mut in_parameters, &budget);
+    let mut ceilings =
+        BTreeMap::from_iter(unlimited.iter().cloned().zip(unlimited.iter().map(has_ceiling)));
+    // A count of halvings has a linear ceiling, but a smaller size.
+    ceilings.retain(|_, ceiling| {
+        ceiling.as_ref().is_none_or(|c| !c.is_constant() && divides(&prepared.program))
+    });
+    unlimited.retain(|term| ceilings.contains_key(term));
     if unlimited.is_empty() {
         return Postcondition { facts, sizes: Vec::new() };
     }
@@ -49,10 +56,24 @@ pub fn postcondition(program: &Program, options: &Options) -> Postcondition {
     count(&mut knowledge, options);
     let sizes = unlimited.into_iter().filter_map(|term| {
         let size = knowledge.sizes().at(exit, &term).map(|size| size.bound());
-        let size = size.or_else(|| by_refinement(program, &term, options))?.simplified();
+        let size = match ceilings[&term] {
+            Some(_) => size.filter(|size| size.class() < Class::LINEAR),
+            None => size.or_else(|| by_refinement(program, &term, options)),
+        };
+        let size = size?.simplified();
         Some((term, size))
     });
     Postcondition { facts, sizes: sizes.collect() }
+}
+
+/// Whether a loop of one transition sets a variable to a quotient.
+fn divides(program: &Program) -> bool {
+    program.transitions.iter().filter(|step| step.source == step.target).any(|step| {
+        let assigned = step.update.variables().filter_map(|v| step.update.value(v).as_variable());
+        let mut quotients = assigned.filter(|value| value.is_temporary());
+        quotients
+            .any(|q| step.guard.iter().any(|atom| atom.poly().coefficient(q).abs() > Rational::ONE))
+    })
 }
 
 /// The size of a term at the exit, as the cost of a program that pays it there. Counting the

@@ -153,6 +153,13 @@ pub enum Source {
     Outcome(Output),
     /// How much a stream still holds. Without one, it is the standard input.
     Remaining(Option<Box<Input>>),
+    /// How many arguments follow the parameters, of which there are this many.
+    ExtraArguments(usize),
+    /// How many characters a tokeniser passes over in this call.
+    Scanned,
+    /// The largest value that a path leads to from any element of the array at its start, whose
+    /// elements have this size.
+    Element(AccessPath, Content, i64),
     /// Something that a caller has no way to name.
     Hidden,
 }
@@ -208,7 +215,12 @@ pub enum Content {
 }
 
 impl Content {
-    pub const STRING: Content = Content::Terminator { size: 1, key: Span { start: 0, end: 1 } };
+    /// The length of a string whose characters have this size.
+    pub const fn characters(size: i64) -> Content {
+        Content::Terminator { size, key: Span { start: 0, end: size } }
+    }
+
+    pub const STRING: Content = Content::characters(1);
 }
 
 #[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
@@ -230,6 +242,18 @@ pub enum Returned {
     Fixed(String),
     /// A pointer this far after the first argument, or null where the distance is negative.
     Position(Arc<Transfer>),
+    /// The next token of a string, or null.
+    Token(Tokeniser),
+}
+
+/// A function of the library that cuts a token off a string, and keeps a pointer to the rest.
+#[derive(Clone, Copy, Debug, Hash, Serialize, Deserialize)]
+pub struct Tokeniser {
+    /// What points to that pointer.
+    pub rest: Start,
+    /// Whether it works as `strtok` does, and not as `strsep`: a first argument that is not null
+    /// replaces the rest, and no token is empty.
+    pub takes_string: bool,
 }
 
 /// A value at the end of a call.

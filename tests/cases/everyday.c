@@ -127,3 +127,16 @@ void in_order(struct tree *t) { for (; t; t = t->right) in_order(t->left); }
 
 // expect doubles_its_children: none
 void doubles_its_children(struct tree *t) { if (!t) return; struct tree *l = t->left, *r = t->right; t->left = t->right = r; doubles_its_children(l); doubles_its_children(r); }
+
+// expect halving_gaps: O(n^2)
+int halving_gaps(int n) { int k = 0; for (int gap = n / 2; gap > 0; gap /= 2) for (int i = gap; i < n; i++) for (int j = i; j >= gap; j -= gap) k++; return k; }
+
+// expect doubling_strides: O(n)
+int doubling_strides(int n) { int k = 0; for (int width = 1; width < n; width *= 2) for (int i = 0; i < n; i += 2 * width) k++; return k; }
+
+// expect halving_beside_the_stride: O(n log n)
+int halving_beside_the_stride(int n, int gap) { int k = 0; if (gap < 1) return 0; for (int m = n; m > 0; m /= 2) for (int i = 0; i < n; i += gap) k++; return k; }
+
+static int halvings(int x) { int count = 0; while (x > 0) { x /= 2; count++; } return count; }
+// expect up_to_halvings: O(log n)
+int up_to_halvings(int n) { int k = 0; for (int i = halvings(n); i > 0; i--) k++; return k; }

@@ -69,6 +69,8 @@ fn every_case_gets_its_answer_and_passes_the_recheck() {
         "caller_context",
         "estimates",
         "everyday",
+        "tokens",
+        "trees",
     ] {
         check(&format!("{name}.c"), "-g", "--verify", meets);
     }

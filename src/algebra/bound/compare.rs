@@ -42,6 +42,9 @@ impl Bound {
         if left.weight() + right.weight() > MAX_WEIGHT_OF_MAXIMUM {
             return common + left + right;
         }
+        if let Some(sum) = left.above_constant(&right).or_else(|| right.above_constant(&left)) {
+            return common + sum;
+        }
         let mut members: Vec<Bound> = Vec::new();
         for mut next in [left, right].into_iter().flat_map(|b| b.members().unwrap_or(vec![b])) {
             if let Some(index) = members.iter().position(|member| member.is_mirror_of(&next)) {
@@ -179,6 +182,17 @@ impl Bound {
         Some(members.iter().map(|member| member.scaled(coefficient)).collect())
     }
 
+    /// Writes `max(c, p + c)` as `max(0, p) + c`, if this bound is that distance and the other `c`.
+    fn above_constant(&self, other: &Bound) -> Option<Bound> {
+        let ([(product, coefficient)], constant) = (&self.0[..], other.as_constant()?) else {
+            return None;
+        };
+        let [factor] = &product[..] else { return None };
+        let Factor::Distance(poly) = &**factor else { return None };
+        (poly.constant_term() * coefficient == constant)
+            .then(|| Bound::distance(&poly.without_constant()).scaled(coefficient) + other)
+    }
+
     /// Whether the two are `c*max(0, p)` and `c*max(0, -p)`.
     fn is_mirror_of(&self, other: &Bound) -> bool {
         let [(product, coefficient)] = &self.0[..] else { return false };
@@ -189,6 +203,7 @@ impl Bound {
 
     fn covers_term_by_term(&self, other: &Bound) -> bool {
         let mut unused: Vec<Rational> = self.0.iter().map(|(_, value)| value.clone()).collect();
+        let has_constant = self.0.first().is_some_and(|term| term.0.is_empty());
         other.0.iter().all(|(wanted, coefficient)| {
             let mut missing = coefficient.clone();
             for ((product, _), unused) in self.0.iter().zip(&mut unused) {
@@ -198,9 +213,29 @@ impl Bound {
                     *unused -= &used;
                 }
             }
+            // `max(0, p + c)` is at most `max(0, p) + c`, and the constant may pay for that.
+            for (index, (product, _)) in self.0.iter().enumerate().filter(|_| has_constant) {
+                if missing.is_positive()
+                    && let Some(gap) = gap_between(product, wanted)
+                {
+                    let used = missing.clone().min(unused[index].clone()).min(&unused[0] / &gap);
+                    missing -= &used;
+                    unused[index] -= &used;
+                    unused[0] -= &(used * gap);
+                }
+            }
             missing.is_zero()
         })
     }
+}
+
+/// The positive `c`, if the products are `max(0, p)` and `max(0, p + c)`.
+fn gap_between(small: &Product, large: &Product) -> Option<Rational> {
+    let ([small], [large]) = (&small[..], &large[..]) else { return None };
+    let (Factor::Distance(p), Factor::Distance(q)) = (&**small, &**large) else { return None };
+    (p.variable_terms() == q.variable_terms())
+        .then(|| q.constant_term() - p.constant_term())
+        .filter(Rational::is_positive)
 }
 
 fn product_dominates(large: &Product, small: &Product) -> bool {

@@ -16,6 +16,7 @@ use crate::analysis::limits::{
 };
 use crate::analysis::task::Task;
 use crate::backend::{self, Outcome};
+use crate::frontend::library;
 use crate::frontend::lower::{Goal, View};
 use crate::frontend::memory::Place;
 use crate::frontend::summary::{Assumed, Conditional, Summary};
@@ -122,7 +123,9 @@ fn amortised(task: &Task, plain: &Attempt) -> Option<Attempt> {
 /// Another try where a loop ends, or a call has a price, but by values that elements hold.
 fn by_elements(task: &Task, failed: &Attempt) -> Option<Attempt> {
     (failed.needs_size && failed.outcome.total.is_none()).then_some(())?;
-    let has_loop = !task.facts().flow.loops.is_empty();
+    let sorts =
+        task.callees.values().flatten().any(|c| library::callback_argument(&c.name).is_some());
+    let has_loop = sorts || !task.facts().flow.loops.is_empty();
     (has_loop && (failed.outcome.own.is_none() || failed.open_calls().next().is_none()))
         .then_some(())?;
     let first = task.lower(Goal::ElementCost, &task.allowed(), failed.lowered.view);

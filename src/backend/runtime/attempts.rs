@@ -12,7 +12,7 @@ use crate::backend::limits::{
 use crate::backend::local::LocalBound;
 use crate::backend::ranking::{Pricing, Search};
 use crate::backend::size::{guessed_prices, price_of_class};
-use crate::backend::{closed_form, idling, unrolling};
+use crate::backend::{closed_form, idling, series, unrolling};
 use crate::budget::Budget;
 use crate::program::{Component, SiteKind, TransitionId};
 
@@ -73,6 +73,19 @@ impl<'a> Runtime<'_, 'a> {
         if may_be_short && self.wants(Attempt::Unrolling, scope, all, floor) {
             let (depth, work) = MAX_UNROLLING[usize::from(!is_stuck)];
             self.record(unrolling::unroll(context, scope, depth, &self.budget.portion(work)));
+        }
+    }
+
+    /// One function may rank a whole nest of constant loops, but it takes a triangle for a square.
+    pub(super) fn tighten_innermost(&mut self) {
+        let (context, mut all) = (self.knowledge.context, self.component.transitions.clone());
+        let count = |id: &TransitionId| self.knowledge.counts.of(*id).and_then(Bound::as_constant);
+        let most = all.iter().filter_map(count).max();
+        all.retain(|id| self.is_loose(*id) && count(id) == most);
+        if all.len() < self.component.transitions.len() {
+            for scope in context.program.cycles_of(&all) {
+                self.record(series::by_guard(context, scope));
+            }
         }
     }
 

@@ -52,6 +52,7 @@ pub fn bound_component<'a>(
         runtime.budget = &share;
         stuck = runtime.run(component.transitions.clone(), Pass::Thorough);
     }
+    runtime.tighten_innermost();
     runtime.knowledge.refresh(component);
     let stuck = stuck.map(|scope| {
         let cause = runtime.cause(&scope);

@@ -1,5 +1,7 @@
 //! The shape of a function's control flow: predecessors, dominators and loops.
 
+use std::collections::BTreeSet;
+
 use super::{BlockId, Function, ScopeId, Terminator, ValueId};
 
 #[derive(Debug)]
@@ -109,6 +111,17 @@ impl Flow {
             && self.latches(the_loop).into_iter().all(|latch| self.dominates(block, latch))
     }
 
+    /// Whether every round of a loop passes at least one of some blocks.
+    pub fn passes_one_of(&self, blocks: &BTreeSet<BlockId>, the_loop: &Loop) -> bool {
+        let (mut seen, mut pending) = (BTreeSet::new(), self.latches(the_loop));
+        while let Some(block) = pending.pop() {
+            if the_loop.contains(block) && !blocks.contains(&block) && seen.insert(block) {
+                pending.extend(&self.predecessors[block]);
+            }
+        }
+        !seen.contains(&the_loop.header)
+    }
+
     /// The blocks outside a loop that lead to its header.
     pub fn entries(&self, the_loop: &Loop) -> Vec<BlockId> {
         let sources = self.predecessors[the_loop.header].iter().copied();
@@ -122,7 +135,7 @@ impl Flow {
 
     /// The blocks on the paths from `from` to the ends of `to` that do not come back to `from`.
     pub fn between(&self, from: BlockId, to: &[BlockId]) -> Vec<BlockId> {
-        let mut found = std::collections::BTreeSet::new();
+        let mut found = BTreeSet::new();
         let mut pending = to.to_vec();
         while let Some(block) = pending.pop() {
             if block != from && found.insert(block) {

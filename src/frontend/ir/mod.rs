@@ -29,6 +29,8 @@ pub struct Module {
     pub is_big_endian: bool,
     /// In bits.
     pub pointer_width: u32,
+    /// The size of `wchar_t`.
+    pub wide_size: Option<i64>,
     pub files: Vec<SourceFile>,
     pub functions: Vec<Function>,
     /// Every function and global variable that the module defines or declares.

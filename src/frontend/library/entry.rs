@@ -23,7 +23,7 @@ pub fn summary(entry: &Entry, call: &PlainCall) -> Option<Summary> {
         {
             Sort::Exact
         }
-        _ => Sort::Integer { width, is_signed: entry.names == "fgets" },
+        _ => Sort::Integer { width, is_signed: entry.names.starts_with("fgets") },
     };
     let mut expressions = Expressions {
         arguments: call.arguments,

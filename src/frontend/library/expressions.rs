@@ -23,11 +23,15 @@ impl Expressions<'_> {
     }
 
     fn variable(&mut self, name: &str) -> Option<Var> {
-        let measured = name.strip_prefix("strlen(").and_then(|rest| rest.strip_suffix(')'));
-        let index =
-            (self.parameter)(measured.unwrap_or(name)).filter(|&i| i < self.arguments.count())?;
+        let measured = name.strip_suffix(')').and_then(|call| call.split_once('('));
+        let parameter = measured.map_or(name, |pair| pair.1);
+        let index = (self.parameter)(parameter).filter(|&i| i < self.arguments.count())?;
         let input = match (measured, self.arguments.width(index)) {
-            (Some(_), _) => string_input(index),
+            (Some(("strlen", _)), _) => string_input(index),
+            (Some(("wcslen", _)), _) => {
+                measure_input(index, Content::characters(self.arguments.wide_size()?))
+            }
+            (Some(_), _) => return None,
             (None, Some(width)) => {
                 Input { source: Source::Parameter(index), sort: (self.sort)(index, width) }
             }
@@ -63,6 +67,10 @@ impl Expressions<'_> {
 }
 
 pub fn string_input(index: usize) -> Input {
+    measure_input(index, Content::STRING)
+}
+
+fn measure_input(index: usize, content: Content) -> Input {
     let path = AccessPath { start: Start::Parameter(index), steps: vec![(0, None)] };
-    Input { source: Source::Memory(path, Content::STRING), sort: Sort::Exact }
+    Input { source: Source::Memory(path, content), sort: Sort::Exact }
 }

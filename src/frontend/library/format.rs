@@ -7,19 +7,20 @@ use super::expressions::{Expressions, string_input};
 use super::prototype::{Arguments, PlainCall};
 use super::table::State;
 use crate::algebra::Bound;
-use crate::frontend::memory::{Effects, Span, Write};
+use crate::frontend::memory::{Effects, Link, Span, Target, Write};
 use crate::frontend::summary::{Input, Sort, Source, Summary};
 
 /// A number costs no more than this, since only padding makes it longer than its type allows.
 const NUMBER_COST: i64 = 1;
 
 /// Each function with its prototype, whose last fixed argument is the format.
-const FAMILY: [(&str, &str, State); 6] = [
+const FAMILY: [(&str, &str, State); 7] = [
     ("printf", "i(p...)", State::Buffers),
     ("fprintf", "i(pp...)", State::Stream(0)),
     ("dprintf", "i(ip...)", State::System),
     ("sprintf", "i(pp...)", State::Errno),
     ("snprintf", "i(pzp...)", State::Errno),
+    ("asprintf", "i(pp...)", State::Errno),
     ("sscanf", "i(pp...)", State::Errno),
 ];
 
@@ -36,7 +37,8 @@ pub fn model(symbol: &str, name: &str, arguments: &dyn Arguments) -> Option<Summ
     let sort = |_, width| Sort::Integer { width, is_signed: true };
     let mut expressions =
         Expressions { arguments, parameter: &|_| None, sort: &sort, inputs: Vec::new() };
-    let mut written = Vec::from_iter(matches!(name, "sprintf" | "snprintf").then_some(0));
+    let mut written =
+        Vec::from_iter(matches!(name, "sprintf" | "snprintf" | "asprintf").then_some(0));
     let mut cost = Bound::constant(text.len());
     if name == "sscanf" {
         // The usual implementations measure the whole input first.
@@ -50,6 +52,12 @@ pub fn model(symbol: &str, name: &str, arguments: &dyn Arguments) -> Option<Summ
     effects
         .writes
         .extend(written.into_iter().map(|index| Write::to(parameter(index), Span::ONWARDS)));
+    if name == "asprintf" {
+        effects.links.push(Link {
+            place: Target::start_of(parameter(0)),
+            value: Target::start_of(Effects::FRESH),
+        });
+    }
     // The text of `%p` can be read back as a pointer.
     if text.split(|&byte| byte == b'%').skip(1).any(is_pointer_conversion) {
         effects.captures.extend(format as u32 + 1..arguments.count() as u32);

@@ -1,22 +1,23 @@
 //! Summaries of functions without a body: the C library's, and those that users describe.
 
+mod comparisons;
 mod entry;
 mod expressions;
 mod format;
 mod prototype;
 pub mod streams;
 mod table;
+pub mod tokens;
 mod user;
 
 use std::sync::Arc;
 
-use entry::parameter;
+pub use comparisons::{callback_argument, with_callback};
 pub use prototype::{ALLOCATOR, Arguments};
 use prototype::{PlainCall, has_own_allocator};
 pub use user::Model;
 
-use super::estimate::Argument;
-use super::memory::{Effects, Link, Merged, Object, Root, Span, Target, Write};
+use super::memory::Effects;
 use super::summary::{Returned, Summary};
 use crate::algebra::Bound;
 
@@ -47,19 +48,12 @@ pub fn plain_name(symbol: &str) -> &str {
 /// a `size_t`.
 pub fn has_cost(symbol: &str) -> bool {
     let name = plain_name(symbol);
-    format::describes(name) || table::find(name).is_some_and(|entry| entry.costs != ["0"])
+    format::describes(name)
+        || tokens::describes(name)
+        || table::find(name).is_some_and(|entry| entry.costs != ["0"])
 }
 
-/// The argument that holds the function which `qsort` or `bsearch` calls.
-pub fn callback_argument(name: &str) -> Option<usize> {
-    match name {
-        "qsort" => Some(3),
-        "bsearch" => Some(4),
-        _ => None,
-    }
-}
-
-/// Whether a function without a model calls one that it is given before it returns.
+/// Whether a function calls one that it is given before it returns.
 pub fn calls_its_argument(name: &str) -> bool {
     let names = "pthread_once call_once qsort_r qsort_s lfind lsearch tsearch tfind tdelete twalk tdestroy ftw nftw scandir";
     names.split(' ').any(|known| known == name.trim_end_matches("64"))
@@ -70,7 +64,11 @@ pub fn calls_its_argument(name: &str) -> bool {
 pub fn is_customised(name: &str, arguments: &dyn Arguments) -> bool {
     let is_any_declared = |names: [&str; 2]| names.iter().any(|name| arguments.is_declared(name));
     match name {
-        "strdup" | "strndup" | "fopen" | "fopen64" | "fclose" => has_own_allocator(arguments),
+        "strdup" | "strndup" | "wcsdup" | "asprintf" | "fopen" | "fopen64" | "fclose"
+            if has_own_allocator(arguments) =>
+        {
+            true
+        }
         "rand" | "random" | "srand" | "srandom" => is_any_declared(["initstate", "setstate"]),
         _ => {
             format::describes(name)
@@ -85,6 +83,11 @@ pub fn model(symbol: &str, arguments: &dyn Arguments) -> Option<Summary> {
     if format::describes(name) {
         return format::model(symbol, name, arguments);
     }
+    if tokens::describes(symbol) {
+        return tokens::model(symbol, arguments);
+    }
+    // The `qsort_r` of the BSD systems has its last two arguments the other way round.
+    (name != "qsort_r" || arguments.is_function(3)).then_some(())?;
     let Some(entry) = table::find(name) else { return choice(symbol, arguments) };
     entry::summary(entry, &PlainCall::new(symbol, name, entry.prototype, arguments)?)
 }
@@ -110,59 +113,4 @@ fn choice(name: &str, arguments: &dyn Arguments) -> Option<Summary> {
         },
         ..Summary::default()
     })
-}
-
-/// The summary of `qsort` or `bsearch`, given that of the comparison.
-pub fn with_callback(name: &str, arguments: &dyn Arguments, callback: &Summary) -> Option<Summary> {
-    let mut summary = model(name, arguments)?;
-    let each = callback.costs.iter().find_map(Bound::as_constant);
-    let each = each.map(|cost| Bound::constant(cost) + Bound::one());
-    if each.is_none() {
-        let comparison = callback.estimate_at(&|_| Argument::Other);
-        summary.estimate = Some(summary.estimate_at(&Argument::Parameter).times(&comparison));
-    }
-    summary.costs = Vec::from_iter(each.map(|each| &summary.costs[0] * each));
-    summary.assumptions = callback.assumptions.clone();
-    // Both arguments of the comparison point into the array, or else the first is the key.
-    let given = |index: u32| parameter(usize::from(name == "bsearch" && index > 0));
-    let places = summary.assumptions.iter_mut().flat_map(|assumed| &mut assumed.places);
-    for (object, span) in places.flat_map(|place| &mut place.parts) {
-        if let Root::Parameter(index) = object.root {
-            (*object, *span) =
-                (if object.depth() == 0 { given(index) } else { given(index).below() }, Span::ALL);
-        }
-    }
-    let effects = Arc::make_mut(&mut summary.effects);
-    effects.absorb(&as_called_back(&callback.effects, given));
-    effects.arity = usize::MAX;
-    Some(summary)
-}
-
-/// The effects of a comparison, as those of the function that hands it `given` arguments.
-fn as_called_back(callback: &Effects, given: impl Fn(u32) -> Object) -> Effects {
-    let undescribed = || (callback.arity.min(2) as u32..2).map(&given);
-    let object = |object: Object| match object.root {
-        Root::Parameter(index) if object.depth() == 0 => given(index),
-        Root::Parameter(index) => given(index).below(),
-        _ => object,
-    };
-    let target = |target: Target| Target::anywhere_in(object(target.object));
-    let write = |write: &Write| match write.object.root {
-        Root::Parameter(index) => Write::deep(given(index)),
-        _ => *write,
-    };
-    let link = |link: &Link| Link { place: target(link.place), value: target(link.value) };
-    let keeps_any = !callback.captures.is_empty() || callback.arity < 2;
-    let mut merged = Merged::default();
-    callback.merged.members().for_each(|member| merged.add(object(member)));
-    Effects {
-        merged,
-        writes: callback.writes.iter().map(write).chain(undescribed().map(Write::deep)).collect(),
-        final_writes: callback.final_writes.iter().map(write).collect(),
-        links: callback.links.iter().map(link).collect(),
-        captures: (0..2).filter(|_| keeps_any).collect(),
-        captures_fresh: callback.captures_fresh,
-        exposes: callback.exposes.iter().copied().map(object).chain(undescribed()).collect(),
-        ..Effects::default()
-    }
 }

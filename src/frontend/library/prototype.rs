@@ -12,7 +12,11 @@ pub trait Arguments {
     fn constant(&self, index: usize) -> Option<i64>;
     /// The bytes before the terminator of a constant string.
     fn string(&self, index: usize) -> Option<Vec<u8>>;
+    /// Whether an argument is the name of a function.
+    fn is_function(&self, index: usize) -> bool;
     fn result_type(&self) -> Type;
+    /// The size of `wchar_t`, if the module records it.
+    fn wide_size(&self) -> Option<i64>;
     /// In bits.
     fn pointer_width(&self) -> u32;
     /// Whether any input mentions a function.
@@ -40,11 +44,11 @@ pub fn has_own_allocator(arguments: &dyn Arguments) -> bool {
 
 /// Where each `__NAME_chk` of `_FORTIFY_SOURCE` has the arguments that `NAME` lacks.
 const CHECKED: [(&str, &[usize]); 7] = [
-    ("memcpy memmove mempcpy memset strncpy strncat read", &[3]),
+    ("memcpy memmove mempcpy memset strncpy stpncpy strncat strlcpy strlcat read", &[3]),
     ("strcpy stpcpy strcat explicit_bzero", &[2]),
-    ("fread fgets", &[1]),
+    ("fread fgets fread_unlocked fgets_unlocked", &[1]),
     ("printf", &[0]),
-    ("fprintf dprintf", &[1]),
+    ("fprintf dprintf asprintf", &[1]),
     ("sprintf", &[1, 2]),
     ("snprintf", &[2, 3]),
 ];

@@ -96,6 +96,8 @@ use State::*;
 use Writes::*;
 
 const FREE: &[&str] = &["0"];
+const FIRST_WIDE: &[&str] = &["wcslen(a)"];
+const WIDE_SEARCH: &[&str] = &["wcslen(a)*wcslen(b) + wcslen(a) + wcslen(b)"];
 const FIRST_STRING: &[&str] = &["strlen(a)"];
 const SEARCH: &[&str] = &["strlen(a)*strlen(b) + strlen(a) + strlen(b)"];
 
@@ -130,6 +132,22 @@ const TABLE: &[Entry] = &[
     entry("strdup", "p(p)", FIRST_STRING, Duplicate, Nothing, Errno),
     entry("strndup", "p(pz)", &["b", "strlen(a)"], Fresh, Nothing, Errno),
     entry("strerror", "p(i)", FREE, Buffer, Nothing, Buffers),
+    // wchar.h, at one step for each character
+    entry("wcslen", "z(p)", FIRST_WIDE, Between(0, FIRST_WIDE), Nothing, Pure),
+    entry("wcsnlen", "z(pz)", &["b", "wcslen(a)"], Between(0, &["b"]), Nothing, Pure),
+    entry("wcscmp wcscasecmp", "i(pp)", &["wcslen(a)", "wcslen(b)"], Anything, Nothing, Pure),
+    entry("wcsncmp wcsncasecmp", "i(ppz)", &["c", "wcslen(a)", "wcslen(b)"], Anything, Nothing, Pure),
+    entry("wcschr wcsrchr", "p(pi)", FIRST_WIDE, Inside(0), Nothing, Pure),
+    entry("wcsstr wcspbrk", "p(pp)", WIDE_SEARCH, Inside(0), Nothing, Pure),
+    entry("wcsspn wcscspn", "z(pp)", WIDE_SEARCH, Between(0, FIRST_WIDE), Nothing, Pure),
+    entry("wcscpy", "p(pp)", &["wcslen(b)"], First, Through(0), Pure),
+    entry("wcscat", "p(pp)", &["wcslen(a) + wcslen(b)"], First, Through(0), Pure),
+    entry("wcsncat", "p(ppz)", &["wcslen(a) + c"], First, Through(0), Pure),
+    entry("wcsncpy wmemcpy wmemmove", "p(ppz)", &["c"], First, Through(0), Pure),
+    entry("wcsdup", "p(p)", FIRST_WIDE, Fresh, Nothing, Errno),
+    entry("wmemset", "p(piz)", &["c"], First, Through(0), Pure),
+    entry("wmemcmp", "i(ppz)", &["c"], Anything, Nothing, Pure),
+    entry("wmemchr", "p(piz)", &["c"], Inside(0), Nothing, Pure),
     // ctype.h
     entry("isalnum isalpha isblank isdigit isgraph islower isprint ispunct isspace isupper \
            isxdigit tolower toupper", "i(i)", FREE, ZeroAtZero, Nothing, Pure),
@@ -153,23 +171,24 @@ const TABLE: &[Entry] = &[
     entry("strtol strtoll strtoul strtoull strtoimax strtoumax", "l(ppi)", FIRST_STRING, Anything, End, Errno),
     entry("strtod strtof strtold", "f(pp)", FIRST_STRING, Anything, End, Errno),
     entry("qsort", "v(pzzp)", &["b^2"], Anything, Permuted, Errno),
+    entry("qsort_r", "v(pzzpp)", &["b^2"], Anything, Permuted, Errno),
     entry("bsearch", "p(ppzzp)", &["log2(c + 1)"], Inside(1), Nothing, Pure),
     // stdio.h
     entry("getchar getchar_unlocked", "i()", FREE, Between(-1, &["255"]), Nothing, Buffers),
     entry("getc fgetc getc_unlocked fgetc_unlocked", "i(p)", FREE, Between(-1, &["255"]), Nothing, Stream(0)),
     entry("putchar putchar_unlocked", "i(i)", FREE, Anything, Nothing, Buffers),
     entry("putc fputc putc_unlocked fputc_unlocked ungetc", "i(ip)", FREE, Anything, Nothing, Stream(1)),
-    entry("feof ferror fileno", "i(p)", FREE, Anything, Nothing, Errno),
-    entry("clearerr rewind flockfile funlockfile", "v(p)", FREE, Anything, Nothing, Stream(0)),
+    entry("feof ferror fileno feof_unlocked ferror_unlocked fileno_unlocked", "i(p)", FREE, Anything, Nothing, Errno),
+    entry("clearerr clearerr_unlocked rewind flockfile funlockfile", "v(p)", FREE, Anything, Nothing, Stream(0)),
     entry("fseek fseeko", "i(pli)", FREE, Anything, Nothing, Stream(0)),
     entry("ftell ftello", "l(p)", FREE, Anything, Nothing, Stream(0)),
-    entry("fflush fclose", "i(p)", FREE, Anything, Nothing, AllStreams),
+    entry("fflush fflush_unlocked fclose", "i(p)", FREE, Anything, Nothing, AllStreams),
     entry("puts", "i(p)", FIRST_STRING, Anything, Nothing, Buffers),
     entry("perror", "v(p)", FIRST_STRING, Anything, Nothing, Buffers),
     entry("fputs fputs_unlocked", "i(pp)", FIRST_STRING, Anything, Nothing, Stream(1)),
     entry("fopen fopen64", "p(pp)", FIRST_STRING, Fresh, Nothing, System),
     entry("remove", "i(p)", FIRST_STRING, Anything, Nothing, System),
-    entry("fgets", "p(pip)", &["b"], Inside(0), Through(0), Stream(2)),
+    entry("fgets fgets_unlocked", "p(pip)", &["b"], Inside(0), Through(0), Stream(2)),
     entry("fread fread_unlocked", "z(pzzp)", &["b*c"], Between(0, &["c"]), Items, Stream(3)),
     entry("fwrite fwrite_unlocked", "z(pzzp)", &["b*c"], Between(0, &["c"]), Nothing, Stream(3)),
     // setjmp.h, errno.h, unistd.h, dirent.h and sys/socket.h
@@ -183,6 +202,7 @@ const TABLE: &[Entry] = &[
     entry("pwrite pwrite64", "z(ipzl)", &["c"], Between(-1, &["c"]), Nothing, System),
     entry("recv", "z(ipzi)", &["c"], Anything, Bytes { to: 1, length: 2 }, System),
     entry("send", "z(ipzi)", &["c"], Between(-1, &["c"]), Nothing, System),
+    entry("sendto", "z(ipzipi)", &["c"], Between(-1, &["c"]), Nothing, System),
     entry("readdir readdir64", "p(p)", FREE, Inside(0), Nothing, Stream(0)),
 ];
 

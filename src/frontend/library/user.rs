@@ -48,6 +48,14 @@ impl Arguments for AnyCall {
     fn string(&self, _: usize) -> Option<Vec<u8>> {
         None
     }
+    fn is_function(&self, _: usize) -> bool {
+        false
+    }
+
+    fn wide_size(&self) -> Option<i64> {
+        None
+    }
+
     fn result_type(&self) -> Type {
         Type::Integer(64)
     }

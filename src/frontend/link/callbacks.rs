@@ -184,6 +184,9 @@ impl Linked<'_> {
                     let Some(id) = function.symbol_at(operand) else { return };
                     match self.has_body(id) {
                         true => pending.extend(seen.insert(id).then_some(id)),
+                        false if self.name(id) == "strtok" => {
+                            _ = accessed.insert((library::tokens::rest_of_strtok(), true))
+                        }
                         false => _ = accessed.insert((id, is_written)),
                     }
                 };

@@ -52,6 +52,15 @@ impl Arguments for CallSite<'_> {
         bytes[..bytes.iter().position(|&byte| byte == Some(0))?].iter().copied().collect()
     }
 
+    fn is_function(&self, index: usize) -> bool {
+        let id = self.arguments.get(index).and_then(|&given| self.function.symbol_at(given));
+        id.and_then(|id| self.linked.find(id)).is_some_and(|found| found.1.is_function)
+    }
+
+    fn wide_size(&self) -> Option<i64> {
+        self.module.wide_size
+    }
+
     fn result_type(&self) -> Type {
         self.function[self.call].value_type
     }

@@ -155,6 +155,14 @@ impl Unit {
         unsafe { LLVMPointerSize(self.layout) * 8 }
     }
 
+    /// The number that the module's flags have under a key.
+    pub fn integer_flag(&self, key: &str) -> Option<i64> {
+        let flag = present(unsafe {
+            LLVMGetModuleFlag(self.module.as_mut_ptr(), key.as_ptr().cast(), key.len())
+        })?;
+        self.print(Metadata(flag)).rsplit(' ').next()?.parse().ok()
+    }
+
     /// The distance between two elements of an array, unless the machine decides it.
     pub fn stride(&self, of: Type) -> Option<i64> {
         of.is_fixed().then(|| unsafe { LLVMABISizeOfType(self.layout, of.0) } as i64)

@@ -32,6 +32,7 @@ pub fn copy(unit: &Unit, name: &str) -> Result<Module, String> {
         has_debug_info: functions.is_empty() || functions.iter().any(|f| f.file.is_some()),
         is_big_endian: unit.is_big_endian(),
         pointer_width: unit.pointer_width().min(64),
+        wide_size: unit.integer_flag("wchar_size"),
         files: reader.debug.files,
         functions,
         symbols,

@@ -1,12 +1,10 @@
 //! The values that a callee's inputs have at a call.
 
+use super::tokens;
 use crate::frontend::ir::{Operation, Type, ValueId};
 use crate::frontend::lower::graph::{Builder, NodeId, Op};
 use crate::frontend::lower::heap;
-use crate::frontend::memory::Place;
-use crate::frontend::summary::{
-    AccessPath, Assumed, AssumptionKind, Callee, Content, Input, Output, Sort, Source, Start,
-};
+use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Input, Output, Sort, Source};
 
 pub fn argument(builder: &Builder, call: ValueId, index: usize) -> Option<ValueId> {
     match builder.facts.function.operation(call) {
@@ -51,7 +49,7 @@ pub fn actual(builder: &mut Builder, call: ValueId, input: &Input) -> NodeId {
             }
         }),
         Source::Memory(path, content) => {
-            follow(builder, call, path, content).map(|(pointer, place)| {
+            heap::follow_at_call(builder, call, path, content).map(|(pointer, place)| {
                 let value = heap::content_at(
                     builder,
                     pointer,
@@ -67,7 +65,7 @@ pub fn actual(builder: &mut Builder, call: ValueId, input: &Input) -> NodeId {
         }
         Source::Outcome(Output::Result) => Some(builder.value(call)),
         Source::Outcome(Output::Memory(path, content)) => {
-            follow(builder, call, path, content).map(|(pointer, place)| {
+            heap::follow_at_call(builder, call, path, content).map(|(pointer, place)| {
                 heap::content_at(
                     builder,
                     pointer,
@@ -86,21 +84,15 @@ pub fn actual(builder: &mut Builder, call: ValueId, input: &Input) -> NodeId {
                 .and_then(|stream| argument(builder, call, stream.source.parameter()?));
             heap::remaining(builder, node, given, call)
         }
+        Source::ExtraArguments(parameters) => {
+            let count = builder.facts.function.operation(call).operands().len() - 1;
+            Some(builder.constant(count.saturating_sub(*parameters) as i64, Sort::Exact))
+        }
+        Source::Scanned => tokens::scan(builder, call).map(|scan| scan.scanned),
+        Source::Element(path, content, size) => {
+            heap::in_any_element(builder, call, path, content, input.sort, *size)
+        }
         Source::Outcome(Output::Cost(_)) | Source::Hidden => None,
     };
     found.unwrap_or_else(|| builder.arbitrary(input.sort, before))
-}
-
-/// The pointer and the place that a callee's path leads to at a call.
-pub fn follow(
-    builder: &mut Builder,
-    call: ValueId,
-    path: &AccessPath,
-    content: &Content,
-) -> Option<(NodeId, Place)> {
-    let start = match path.start {
-        Start::Parameter(index) => Some(argument(builder, call, index)?),
-        Start::Global(_) => None,
-    };
-    heap::follow_from(builder, start, path, content, call, builder.facts.function[call].point)
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod costs;
 mod outputs;
+mod tokens;
 
 pub use costs::{CallCost, amortised_cost, price};
 pub use outputs::{cell_after_call, part_of_division, result};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::arguments;
+use super::{arguments, tokens};
 use crate::frontend::ir::{Flags, Operation, Operator, Predicate, Type, ValueId};
 use crate::frontend::lower::graph::{Builder, CellId, NodeId, Op};
 use crate::frontend::lower::interval::Interval;
@@ -57,6 +57,7 @@ fn described_result(builder: &mut Builder, call: ValueId, callee: &Callee) -> Op
             builder.cells.copies.insert(copy, length);
             copy
         }
+        Returned::Token(_) => tokens::token(builder, call)?,
         Returned::Fixed(name) => builder.shared_input(Source::Hidden, name, Interval::ALL),
         Returned::ZeroAtZero => {
             let (witness, value) = (
@@ -123,6 +124,11 @@ pub fn cell_after_call(builder: &mut Builder, id: CellId, call: ValueId) -> Opti
         builder[node].range = Interval::NATURAL;
         return Some(node);
     };
+    if let (Returned::Token(_), Content::Value { value_type: Type::Pointer, .. }) =
+        (&callee.summary.result, &cell.content)
+    {
+        return tokens::rest_after(builder, call, &cell.address);
+    }
     if let Some(distance) = &callee.summary.end {
         let (start, slot) =
             (arguments::argument(builder, call, 0)?, arguments::argument(builder, call, 1)?);
@@ -154,7 +160,7 @@ pub fn cell_after_call(builder: &mut Builder, id: CellId, call: ValueId) -> Opti
         });
         let Some(steps) = steps.collect::<Option<_>>().filter(|_| is_near) else { continue };
         let path = AccessPath { start, steps };
-        if arguments::follow(builder, call, &path, &cell.content)
+        if heap::follow_at_call(builder, call, &path, &cell.content)
             .is_some_and(|(pointer, _)| builder.address(pointer, 0) == cell.address)
         {
             return output(

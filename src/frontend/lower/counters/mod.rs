@@ -2,6 +2,7 @@
 //!
 //! Each starts at a limit on the rounds of one entry, and falls by one in each round.
 
+mod arguments;
 mod bits;
 mod probes;
 mod reads;
@@ -11,7 +12,7 @@ use super::graph::{Builder, NodeId};
 use super::request::Assumption;
 
 pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
-    bits::counter(builder, index).or_else(|| {
+    bits::counter(builder, index).or_else(|| arguments::counter(builder, index)).or_else(|| {
         builder.allows(&Assumption::Ends(index)).then_some(())?;
         [reads::counter, rings::counter, probes::counter]
             .into_iter()

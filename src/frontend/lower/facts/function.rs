@@ -352,6 +352,28 @@ impl<'a> FunctionFacts<'a> {
         values.all(|other| other == first).then_some(first)
     }
 
+    /// Whether a phi of a loop's header rises in every round, or falls in every round.
+    pub fn is_strictly_monotone(&self, phi: ValueId, the_loop: &Loop) -> bool {
+        let Some(next) = self.only_next(phi, the_loop) else { return false };
+        let Operation::Binary { operator, left, right, flags } = *self.function.operation(next)
+        else {
+            return false;
+        };
+        let step = match (operator, self.function.constant(right).filter(|_| left == phi)) {
+            (Operator::Add, Some(step)) if step != 0 => i128::from(step),
+            (Operator::Subtract, Some(step)) if step != 0 => -i128::from(step),
+            _ => return false,
+        };
+        // A step that wraps lands within that step of the other end of the type.
+        let (all, reached) = (Interval::of_sort(self.sort(next)), self.range(next));
+        flags.no_signed_wrap
+            || if step > 0 {
+                reached.low >= all.low + step
+            } else {
+                reached.high <= all.high + step
+            }
+    }
+
     /// Whether an address is that of a local which is only ever loaded and stored by name.
     pub fn is_plain_local(&self, address: ValueId) -> bool {
         let function = self.function;

@@ -1,6 +1,7 @@
 //! Names for globals, so that each means one variable in the function at hand.
 
 use crate::frontend::ir::{Function, Module, Symbol, SymbolId};
+use crate::frontend::library::tokens;
 use crate::frontend::symbols::Symbols;
 
 /// A global's own name where that can mean nothing else. Otherwise it is qualified by its file, by
@@ -12,7 +13,9 @@ pub fn global_name(
     id: SymbolId,
     is_local: impl Fn(&str) -> bool,
 ) -> Option<String> {
-    let (home, symbol) = symbols.find(id)?;
+    let Some((home, symbol)) = symbols.find(id) else {
+        return (id == tokens::rest_of_strtok()).then(|| tokens::REST_NAME.into());
+    };
     let is_here = std::ptr::eq(home, module) || !symbol.is_static;
     let is_visible =
         |other: &&Symbol| other.owner.as_ref().is_none_or(|owner| *owner == function.name);

@@ -15,7 +15,9 @@ use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::limits::MAX_VALUE_NESTING;
 use crate::frontend::lower::request::Assumption;
 use crate::frontend::memory::{Place, Targets};
-use crate::frontend::summary::{Assumed, AssumptionKind, Content, Sort, Source, Transfer};
+use crate::frontend::summary::{
+    Assumed, AssumptionKind, Case, Content, Input, Sort, Source, Transfer,
+};
 
 /// What the phases above the graph know. Values, memory and calls depend on each other, so each
 /// asks for the others' nodes through this.
@@ -48,9 +50,11 @@ pub trait Measure {
     /// Its value where the cell's pointer is defined, if that follows from other pointers.
     fn at_definition(&self, builder: &mut Builder, cell: CellId, at: Point) -> Option<NodeId>;
     /// Its value after a store that may touch what it measures.
-    fn after_store(&self, builder: &mut Builder, cell: CellId, store: Store) -> Option<NodeId>;
-    /// Whether a call leaves it no larger, wherever that call writes.
-    fn survives(&self, _: &mut Builder, _: &Cell, _call: ValueId) -> bool {
+    fn after_store(&self, _: &mut Builder, _: CellId, _: Store) -> Option<NodeId> {
+        None
+    }
+    /// Whether a store or a call leaves it no larger, wherever that writes.
+    fn survives(&self, _: &mut Builder, _: &Cell, _writer: ValueId) -> bool {
         false
     }
 
@@ -243,10 +247,23 @@ impl<'a> Builder<'a> {
     pub fn countdown(
         &mut self,
         the_loop: &Loop,
+        first: impl FnMut(&mut Self, Point) -> Option<NodeId>,
+    ) -> Option<NodeId> {
+        self.carried(the_loop, first, |builder, counter, end| {
+            builder.pure(Op::Countdown(counter), Sort::Exact, end)
+        })
+    }
+
+    /// A variable that starts at `first` on entering a loop, and that each back edge sets to `next`
+    /// of itself.
+    pub fn carried(
+        &mut self,
+        the_loop: &Loop,
         mut first: impl FnMut(&mut Self, Point) -> Option<NodeId>,
+        mut next: impl FnMut(&mut Self, NodeId, Point) -> NodeId,
     ) -> Option<NodeId> {
         self.facts.flow.is_natural(the_loop).then_some(())?;
-        let counter = self.fresh(
+        let phi = self.fresh(
             Op::Phi(Vec::new()),
             Sort::Exact,
             Point { block: the_loop.header, position: 0 },
@@ -256,14 +273,11 @@ impl<'a> Builder<'a> {
             let end = Point::end_of(source);
             incoming.push((
                 source,
-                match source >= the_loop.header {
-                    true => self.pure(Op::Countdown(counter), Sort::Exact, end),
-                    false => first(self, end)?,
-                },
+                if source >= the_loop.header { next(self, phi, end) } else { first(self, end)? },
             ));
         }
-        self[counter].op = Op::Phi(incoming);
-        Some(counter)
+        self[phi].op = Op::Phi(incoming);
+        Some(phi)
     }
 
     pub fn phi(
@@ -314,6 +328,14 @@ impl<'a> Builder<'a> {
             sort,
             at,
         )
+    }
+
+    /// An exact value for which one of some cases holds. They are over the arguments as
+    /// `Var::new(0)` and so on.
+    pub fn by_cases(&mut self, arguments: Vec<NodeId>, cases: Vec<Case>, at: Point) -> NodeId {
+        let input = |&node: &NodeId| Input { source: Source::Hidden, sort: self[node].sort };
+        let transfer = Transfer::new(arguments.iter().map(input).collect(), Sort::Exact, cases);
+        self.applied(Arc::new(transfer), arguments, None, at)
     }
 
     /// The address `offset` bytes after a pointer.

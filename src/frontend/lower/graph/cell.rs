@@ -42,6 +42,13 @@ pub struct Store {
     pub size: i64,
 }
 
+/// A pass over the start of a string.
+#[derive(Clone, Copy)]
+pub struct Scan {
+    pub length: NodeId,
+    pub scanned: NodeId,
+}
+
 #[derive(Default)]
 pub struct Cells {
     all: Vec<(Rc<Cell>, Reader)>,
@@ -61,7 +68,9 @@ pub struct Cells {
     pub shares: HashMap<(NodeId, NodeId, usize, Point), NodeId>,
     /// The inputs that are known by their names alone.
     pub named: HashMap<String, NodeId>,
-    /// The length of the string that each of these pointers is a new copy of.
+    /// What each call of a tokeniser passes over.
+    pub scans: HashMap<ValueId, Scan>,
+    /// The length of the string at each of these pointers, which a call has made.
     pub copies: HashMap<NodeId, NodeId>,
 }
 

@@ -9,7 +9,7 @@ mod placement;
 mod spelling;
 
 pub use builder::{Builder, Measure, Semantics};
-pub use cell::{Cell, CellId, Reader, Store};
+pub use cell::{Cell, CellId, Reader, Scan, Store};
 pub use data::ValueGraph;
 pub use derived::{derived_input, with_derived_limits};
 pub use node::{Address, NoWrap, NodeId, Op, Spelling, Storage, TRUTH};

@@ -183,7 +183,9 @@ pub fn link_name(builder: &Builder, pointer: NodeId, offset: i64) -> Option<Stri
 fn object_type<'b>(builder: &'b Builder, pointer: NodeId) -> Option<(&'b Types, Option<TypeId>)> {
     let node = &builder[pointer];
     let types = match node.object {
-        Some(Storage::Global(id)) => &builder.facts.symbols.find(id)?.0.types,
+        Some(Storage::Global(id)) if let Some((home, _)) = builder.facts.symbols.find(id) => {
+            &home.types
+        }
         _ => &builder.facts.module.types,
     };
     let target = || node.source_type.and_then(|id| types.target(id));

@@ -1,14 +1,58 @@
 //! Follows an access path from a parameter or a global to what it names.
 
 use super::cells;
-use crate::frontend::ir::{Point, SymbolId, Type, ValueId};
+use crate::frontend::ir::{Field, Point, SymbolId, Type, ValueId};
 use crate::frontend::lower::facts;
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op, Reader, Storage};
 use crate::frontend::memory::{Place, Position, Span, Targets};
 use crate::frontend::summary::{AccessPath, Content, Sort, Source, Start};
 
-/// The same from a given pointer, with the loads on the way made at `at`.
+/// The pointer and the place that a callee's path leads to at a call.
+pub fn follow_at_call(
+    builder: &mut Builder,
+    call: ValueId,
+    path: &AccessPath,
+    content: &Content,
+) -> Option<(NodeId, Place)> {
+    let function = builder.facts.function;
+    let start = match path.start {
+        Start::Parameter(index) => Some(*function.operation(call).operands().get(index + 1)?),
+        Start::Global(_) => None,
+    };
+    follow_from(builder, start, path, content, call, function[call].point)
+}
+
+/// What a path leads to from any element of the array that a call is given, all through that call.
+/// The call may move the elements, each of `size` bytes, but changes none.
+pub fn in_any_element(
+    builder: &mut Builder,
+    call: ValueId,
+    path: &AccessPath,
+    content: &Content,
+    sort: Sort,
+    size: i64,
+) -> Option<NodeId> {
+    let (facts, Start::Parameter(array)) = (builder.facts, path.start) else { return None };
+    let (array, before) =
+        (*facts.function.operation(call).operands().get(array + 1)?, facts.function[call].point);
+    let (base, index) = (builder.value(array), builder.arbitrary(Sort::Exact, before));
+    builder[index].name = Some("i".into());
+    let mut pointer = builder.linear(vec![(base, 1), (index, size)], 0, before);
+    let mut targets = facts.points_to.targets(array).moved(Position::Within(Span::ONWARDS));
+    let (mut steps, mut at) = (&path.steps[..], before);
+    if let [first, _, ..] = *steps {
+        (pointer, targets) = load(builder, (pointer, targets), first, call, before);
+        // What lies outside the array must be the same after the call as before it.
+        (steps, at) = (&steps[1..], builder.after(call));
+    }
+    let (address, place) =
+        follow_steps(builder, (pointer, targets), None, steps, content, call, at)?;
+    let value = content_at(builder, address, content, place, sort, call, at);
+    (builder[value].home <= before).then_some(value)
+}
+
+/// The pointer and the place that a path leads to, with the loads on the way made at `at`.
 pub fn follow_from(
     builder: &mut Builder,
     start: Option<ValueId>,
@@ -17,9 +61,8 @@ pub fn follow_from(
     reader: ValueId,
     at: Point,
 ) -> Option<(NodeId, Place)> {
-    let (points_to, size) =
-        (&builder.facts.points_to, i64::from(builder.facts.module.pointer_width / 8));
-    let (mut pointer, mut targets) = match (start, path.start) {
+    let points_to = &builder.facts.points_to;
+    let first = match (start, path.start) {
         (Some(start), _) if builder.facts.function[start].value_type == Type::Pointer => {
             (builder.value(start), points_to.targets(start).clone())
         }
@@ -28,21 +71,40 @@ pub fn follow_from(
         }
         _ => return None,
     };
-    let (&(last, field), loads) = path.steps.split_last()?;
-    for &(offset, field) in loads {
-        let address = builder.linear(vec![(pointer, 1)], offset, at);
-        let place = Place::new(&targets, Span::of_size(offset, size), field);
-        pointer = content_at(
-            builder,
-            address,
-            &Content::Value { value_type: Type::Pointer, size },
-            place,
-            Sort::Exact,
-            reader,
-            at,
-        );
-        targets = points_to.loaded(&targets.moved(Position::At(offset)));
-    }
+    follow_steps(builder, first, start, &path.steps, content, reader, at)
+}
+
+/// A pointer, and what it may point to.
+type Pointer = (NodeId, Targets);
+
+fn load(
+    builder: &mut Builder,
+    (pointer, targets): Pointer,
+    (offset, field): (i64, Option<Field>),
+    reader: ValueId,
+    at: Point,
+) -> Pointer {
+    let size = i64::from(builder.facts.module.pointer_width / 8);
+    let address = builder.linear(vec![(pointer, 1)], offset, at);
+    let place = Place::new(&targets, Span::of_size(offset, size), field);
+    let content = Content::Value { value_type: Type::Pointer, size };
+    let loaded = content_at(builder, address, &content, place, Sort::Exact, reader, at);
+    (loaded, builder.facts.points_to.loaded(&targets.moved(Position::At(offset))))
+}
+
+/// `start` is the value that `first` stands for, if there is one.
+fn follow_steps(
+    builder: &mut Builder,
+    first: Pointer,
+    start: Option<ValueId>,
+    steps: &[(i64, Option<Field>)],
+    content: &Content,
+    reader: ValueId,
+    at: Point,
+) -> Option<(NodeId, Place)> {
+    let (points_to, (&(last, field), loads)) = (&builder.facts.points_to, steps.split_last()?);
+    let (pointer, targets) =
+        loads.iter().fold(first, |from, &step| load(builder, from, step, reader, at));
     let span = match content {
         Content::Value { size, .. } => Span::of_size(last, *size),
         _ => Span::ONWARDS.shifted(last),

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::{constants, held};
+use super::{constants, held, shape};
 use crate::frontend::ir::{BlockId, Operation, Point, Type, ValueId};
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
-    Builder, Cell, CellId, NodeId, Op, Reader, Spelling, Storage, Store,
+    Address, Builder, Cell, CellId, NodeId, Op, Reader, Spelling, Storage, Store,
 };
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::request::{Assumption, Goal};
@@ -121,33 +121,34 @@ pub fn verdict(builder: &Builder, cell: &Cell, writer: ValueId) -> Verdict {
 /// Whether a write may change a cell, after all that may be assumed.
 pub fn disturbs(builder: &mut Builder, id: CellId, writer: ValueId) -> bool {
     let (cell, reader) = builder.cells.get(id);
-    match verdict(builder, &cell, writer) {
-        Verdict::Apart => false,
-        _ if builder.request.callees.contains_key(&writer)
-            && builder
-                .semantics
-                .measure(&cell.content)
-                .is_some_and(|measure| measure.survives(builder, &cell, writer)) =>
-        {
-            false
+    let verdict = verdict(builder, &cell, writer);
+    let survives = |builder: &mut Builder| match builder.semantics.measure(&cell.content) {
+        Some(measure) => measure.survives(builder, &cell, writer),
+        None => {
+            builder.request.callees.contains_key(&writer)
+                && shape::spares_link(builder, writer, &cell)
         }
-        Verdict::Connected => true,
-        Verdict::Unconnected => {
-            let line = builder.facts.function[writer].line.or(reader.line);
-            let message = |builder: &Builder| {
-                let name = name_of(builder, &cell)
-                    .map_or("a value in memory".into(), |spelling| spelling.text);
-                format!(
-                    "nothing changes {name} through a pointer that the code does not connect with it"
-                )
-            };
-            !builder.assume(
-                Assumption::NoAlias(cell.place.clone()),
-                AssumptionKind::NoAlias,
-                line,
-                message,
-            )
-        }
+    };
+    let line = builder.facts.function[writer].line.or(reader.line);
+    !(verdict == Verdict::Apart || survives(builder) || is_apart(builder, &cell, verdict, line))
+}
+
+/// Whether a verdict lets a write miss a cell, with `no-alias` if need be.
+pub fn is_apart(builder: &mut Builder, cell: &Cell, verdict: Verdict, line: Option<u32>) -> bool {
+    let message = |builder: &Builder| {
+        let name =
+            name_of(builder, cell).map_or("a value in memory".into(), |spelling| spelling.text);
+        format!("nothing changes {name} through a pointer that the code does not connect with it")
+    };
+    match verdict {
+        Verdict::Apart => true,
+        Verdict::Connected => false,
+        Verdict::Unconnected => builder.assume(
+            Assumption::NoAlias(cell.place.clone()),
+            AssumptionKind::NoAlias,
+            line,
+            message,
+        ),
     }
 }
 
@@ -287,10 +288,9 @@ fn free_content(builder: &mut Builder, cell: &Cell, reader: Reader, at: Point) -
     builder[node].loaded_from =
         Some(cell.address.clone()).filter(|_| matches!(cell.content, Content::Value { .. }));
     builder[node].loaded_field = cell.place.field;
-    let base = &builder[cell.address.terms[0].0];
-    let is_unset = builder.region.the_loop.is_none()
-        && matches!((&base.op, base.object), (Op::Input(Source::Hidden), Some(Storage::Local)));
-    if at == builder.region.start && !is_unset {
+    let is_anywhere = builder.region.the_loop.is_none()
+        && cell.address.terms.iter().any(|term| matches!(builder[term.0].op, Op::Arbitrary { .. }));
+    if at == builder.region.start && !is_anywhere && !starts_unset(builder, &cell.address) {
         let source = path(builder, cell)
             .map_or(Source::Hidden, |path| Source::Memory(path, cell.content.clone()));
         let spelling = name_of(builder, cell).filter(|spelling| spelling.is_input);
@@ -301,6 +301,19 @@ fn free_content(builder: &mut Builder, cell: &Cell, reader: Reader, at: Point) -
         builder[node].name = spelling.map(|spelling| spelling.text);
     }
     node
+}
+
+/// Whether an address is in a variable that has no value yet where the region starts.
+fn starts_unset(builder: &Builder, address: &Address) -> bool {
+    let base = &builder[address.terms[0].0];
+    builder.region.the_loop.is_none()
+        && matches!((&base.op, base.object), (Op::Input(Source::Hidden), Some(Storage::Local)))
+}
+
+/// Whether a node is what such a variable holds there.
+pub fn is_never_set(builder: &Builder, node: NodeId) -> bool {
+    builder[node].home == builder.region.start
+        && builder[node].loaded_from.as_ref().is_some_and(|from| starts_unset(builder, from))
 }
 
 fn path(builder: &Builder, cell: &Cell) -> Option<AccessPath> {

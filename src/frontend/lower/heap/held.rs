@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use crate::frontend::ir::{Loop, Operation, Operator, Point, Type, ValueId};
 use crate::frontend::lower::facts;
 use crate::frontend::lower::graph::{Builder, Cell, CellId, NodeId, Op, Reader};
+use crate::frontend::lower::heap::shape::assume_acyclic;
 use crate::frontend::lower::interval::Interval;
-use crate::frontend::lower::request::Assumption;
 use crate::frontend::memory::{Root, Span};
-use crate::frontend::summary::{AssumptionKind, Content, Sort, Source};
+use crate::frontend::summary::{Content, Sort, Source};
 
 /// Whether a number without a name as an input is still as the caller has left it in memory,
 /// and so are the pointers that lead to it.
@@ -32,7 +32,15 @@ pub fn is_as_given(
     });
     let is_address =
         matches!(cell.content, Content::Value { value_type: Type::Pointer | Type::Other, .. });
-    let writers = || earlier.iter().flat_map(|&block| &facts.writers[block]);
+    // Without a loop around it, the rest of the block is still to come.
+    let is_later = |writer: ValueId| {
+        facts.flow.innermost[at.block].is_none()
+            && facts.function[writer].point.block == at.block
+            && facts.function[writer].point >= at
+    };
+    let writers = || {
+        earlier.iter().flat_map(|&block| &facts.writers[block]).filter(|&&writer| !is_later(writer))
+    };
     is_given
         && !is_address
         && facts.setjmp_calls.is_empty()
@@ -91,29 +99,19 @@ fn links_of_cursor(builder: &mut Builder, cursor: NodeId) -> Vec<CellId> {
 
 /// Limits the content of a cell that the function has not changed, and that is written as `name`.
 pub fn limit(builder: &mut Builder, content: NodeId, cell: &Cell, name: &str, at: Point) {
-    let limit = match taking_each_once(builder, cell, at) {
-        Some(the_loop) => {
-            // What the elements that are still to come hold together.
-            let sum =
-                builder.shared_input(Source::Hidden, &format!("sum({name})"), Interval::NATURAL);
-            let rest = builder.fresh(
-                Op::Phi(Vec::new()),
-                Sort::Exact,
-                Point { block: the_loop.header, position: 0 },
-            );
-            let incoming = builder.region.predecessors(the_loop.header).into_iter().map(|source| {
-                let next =
-                    || builder.linear(vec![(rest, 1), (content, -1)], 0, Point::end_of(source));
-                (source, (source >= the_loop.header).then(next).unwrap_or(sum))
-            });
-            builder[rest].op = Op::Phi(incoming.collect());
-            builder[rest].range = Interval::NATURAL;
-            rest
-        }
-        None => {
-            builder.shared_input(Source::Hidden, &format!("maximum({name})"), Interval::NATURAL)
-        }
-    };
+    let rest = taking_each_once(builder, cell, at).and_then(|the_loop| {
+        // What the elements that are still to come hold together.
+        let sum = builder.shared_input(Source::Hidden, &format!("sum({name})"), Interval::NATURAL);
+        let less = |builder: &mut Builder, rest, end| {
+            builder.linear(vec![(rest, 1), (content, -1)], 0, end)
+        };
+        builder
+            .carried(the_loop, |_, _| Some(sum), less)
+            .inspect(|&rest| builder[rest].range = Interval::NATURAL)
+    });
+    let limit = rest.unwrap_or_else(|| {
+        builder.shared_input(Source::Hidden, &format!("maximum({name})"), Interval::NATURAL)
+    });
     builder[content].limit = Some(limit);
 }
 
@@ -158,16 +156,8 @@ fn never_returns_to_a_value(builder: &mut Builder, phi: ValueId, the_loop: &Loop
             if let (base, Some(link)) = function.base_of(address)
                 && base == phi =>
         {
-            let (line, is_ring) =
-                (the_loop.line, facts::expects_cycle(builder.facts, next, phi, &[link].into()));
-            let message = |_: &Builder| "following the links reaches null".to_owned();
-            !is_ring
-                && builder.assume(
-                    Assumption::Acyclic(vec![link]),
-                    AssumptionKind::Acyclic,
-                    line,
-                    message,
-                )
+            !facts::expects_cycle(builder.facts, next, phi, &[link].into())
+                && assume_acyclic(builder, &[link], &BTreeSet::new(), the_loop.line)
         }
         _ => false,
     }

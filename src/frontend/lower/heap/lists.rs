@@ -1,19 +1,19 @@
 //! The depth and the size of a linked structure: at least the number of its links.
 
-use std::sync::Arc;
-
 use super::cells;
 use super::shape::keeps_shape;
 use crate::algebra::{Atom, Poly, Var};
-use crate::frontend::ir::{Point, ValueId};
+use crate::frontend::ir::{Loop, Operation, Point, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
-    Address, Builder, Cell, CellId, Measure, NodeId, Op, Spelling, Store,
+    Address, Builder, Cell, CellId, Measure, NodeId, Op, Reader, Spelling, Store,
 };
+use crate::frontend::lower::heap::children::ChildArray;
 use crate::frontend::lower::interval::Interval;
+use crate::frontend::lower::limits::MAX_SEPARATE_LINKS;
 use crate::frontend::memory::{Place, Position, Span, Targets};
-use crate::frontend::summary::{Case, Input, Sort, Source, Transfer};
+use crate::frontend::summary::Case;
 
 /// Counts the links at these offsets on the longest way to null, or with `is_total` all nodes.
 pub struct Links<'l> {
@@ -24,16 +24,21 @@ pub struct Links<'l> {
 impl Measure for Links<'_> {
     fn place(&self, facts: &FunctionFacts, targets: &Targets) -> Place {
         let mut all = targets.clone();
-        let next =
-            |all: &Targets, link: i64| facts.points_to.loaded(&all.moved(Position::At(link)));
-        while self
-            .links
+        let size = i64::from(facts.module.pointer_width / 8);
+        let positions = match *self.links {
+            [first, .., last] if self.links.len() > MAX_SEPARATE_LINKS => {
+                vec![Position::Within(Span { start: first, end: last.saturating_add(size) })]
+            }
+            _ => Vec::from_iter(self.links.iter().copied().map(Position::At)),
+        };
+        let next = |all: &Targets, link: Position| facts.points_to.loaded(&all.moved(link));
+        while positions
             .iter()
             .fold(false, |has_grown, &link| all.include(&next(&all, link)) | has_grown)
         {}
-        let size = i64::from(facts.module.pointer_width / 8);
-        let of_link = |&link: &i64| Place::new(&all, Span::of_size(link, size), None).parts;
-        Place { parts: self.links.iter().flat_map(of_link).collect(), field: None, is_links: true }
+        let of_link =
+            |link: &Position| Place::new(&all, link.span(Span::of_size(0, size)), None).parts;
+        Place { parts: positions.iter().flat_map(of_link).collect(), field: None, is_links: true }
     }
 
     fn at_definition(&self, builder: &mut Builder, id: CellId, at: Point) -> Option<NodeId> {
@@ -43,37 +48,57 @@ impl Measure for Links<'_> {
         (is_input || matches!(pointer.op, Op::Arbitrary { .. })).then_some(())?;
         let from = pointer.loaded_from.clone()?;
         let rank = self.links.iter().position(|&link| link == from.offset)?;
+        let array = ChildArray::holding(builder, cell.pointer()?);
+        let node = from.base().or(array.as_ref().map(|array| array.parent))?;
         let place = with_parents(&cell.place, from.offset);
-        let parent = cells::measure(builder, from.base()?, &cell.content, &place, reader.line, at);
-        Some(match self.is_total {
-            true => share(builder, from.base()?, parent, rank, at),
-            false => builder.linear(vec![(parent, 1)], -1, at),
-        })
-    }
-
-    /// Null only shortens a list, and a node is not among its own successors.
-    fn after_store(&self, builder: &mut Builder, id: CellId, store: Store) -> Option<NodeId> {
-        let (facts, (cell, _)) = (builder.facts, builder.cells.get(id));
-        let written = builder.value(store.address);
-        let target = builder.address(written, 0);
-        let parent = cell.address.base().and_then(|base| builder[base].loaded_from.as_ref());
-        // The owner of a list is no node, though it may hold one at the offset of a link.
-        let member = facts.points_to.field(store.address, Span::of_size(0, store.size));
-        let is_node = member
-            .zip(cell.place.field)
-            .is_some_and(|(own, link)| own.record == link.record && own.start == target.offset);
-        let is_whole = store.size == i64::from(facts.module.pointer_width / 8);
-        let is_harmless = facts.function.constant(store.value) == Some(0)
-            || parent.is_some_and(|from| {
-                *from == target
-                    || is_node && from.terms == target.terms && self.links.contains(&from.offset)
+        let parent = cells::measure(builder, node, &cell.content, &place, reader.line, at);
+        let Some(array) = array else {
+            return Some(match self.is_total && rank < MAX_SEPARATE_LINKS {
+                true => share(builder, node, parent, rank, at),
+                false => builder.linear(vec![(parent, 1)], -1, at),
             });
-        let before = facts.function[store.instruction].point;
-        (is_whole && is_harmless).then(|| cells::read(builder, id, before))
+        };
+        array.links().all(|link| self.links.binary_search(&link).is_ok()).then_some(())?;
+        let whole =
+            Cell { address: builder.address(node, 0), content: cell.content.clone(), place };
+        let in_turn = array.taken_in_turn(builder, at).filter(|_| self.is_total);
+        let below =
+            in_turn.and_then(|the_loop| share_in_turn(builder, node, whole, reader, the_loop));
+        let below = below.unwrap_or_else(|| builder.linear(vec![(parent, 1)], -1, at));
+        array.if_inside(builder, below, at)
     }
 
-    fn survives(&self, builder: &mut Builder, cell: &Cell, call: ValueId) -> bool {
-        keeps_shape(builder, call, cell)
+    fn after_store(&self, builder: &mut Builder, id: CellId, store: Store) -> Option<NodeId> {
+        let (written, before) =
+            (builder.value(store.address), builder.facts.function[store.instruction].point);
+        let is_harmless = self.is_in_parent(
+            builder,
+            &builder.cells.get(id).0,
+            store,
+            &builder.address(written, 0),
+        );
+        is_harmless.then(|| cells::read(builder, id, before))
+    }
+
+    /// Null only shortens a list. A node that is an input is the same whenever it is written.
+    fn survives(&self, builder: &mut Builder, cell: &Cell, writer: ValueId) -> bool {
+        let function = builder.facts.function;
+        let Operation::Store { address, value, size, .. } = *function.operation(writer) else {
+            return builder.request.callees.contains_key(&writer)
+                && keeps_shape(builder, writer, cell);
+        };
+        let (base, offset) = function.base_of(address);
+        let input = builder
+            .graph
+            .values
+            .get(&base)
+            .filter(|&&node| matches!(builder[node].op, Op::Input(_)));
+        let store = Store { instruction: writer, address, value, size };
+        function.constant(value) == Some(0)
+            && size == i64::from(builder.facts.module.pointer_width / 8)
+            || input.zip(offset).is_some_and(|(&node, offset)| {
+                self.is_in_parent(builder, cell, store, &builder.address(node, offset))
+            })
     }
 
     fn name(&self, builder: &Builder, address: &Address) -> Option<(String, Spelling)> {
@@ -82,6 +107,25 @@ impl Measure for Links<'_> {
             _ => if self.is_total { "nodes" } else { "depth" }.into(),
         };
         Some((measure, graph::spell_pointer(builder, address, 0)?))
+    }
+}
+
+impl Links<'_> {
+    /// Whether a store at `target` is to a link of the node from which the cell's pointer was read.
+    /// A node is not among its own successors.
+    fn is_in_parent(&self, builder: &Builder, cell: &Cell, store: Store, target: &Address) -> bool {
+        let facts = builder.facts;
+        let parent = cell.address.base().and_then(|base| builder[base].loaded_from.as_ref());
+        // The owner of a list is no node, though it may hold one at the offset of a link.
+        let member = facts.points_to.field(store.address, Span::of_size(0, store.size));
+        let is_node = member
+            .zip(cell.place.field)
+            .is_some_and(|(own, link)| own.record == link.record && own.start == target.offset);
+        store.size == i64::from(facts.module.pointer_width / 8)
+            && parent.is_some_and(|from| {
+                from == target
+                    || is_node && from.terms == target.terms && self.links.contains(&from.offset)
+            })
     }
 }
 
@@ -113,16 +157,44 @@ fn share(builder: &mut Builder, node: NodeId, total: NodeId, rank: usize, at: Po
     }
     let mut terms = vec![(total, 1)];
     terms.extend((0..rank).map(|lower| (share(builder, node, total, lower, at), -1)));
-    let (rest, value) = (Poly::variable(Var::new(0)), Poly::variable(Var::unmodelled(0)));
-    let guard = vec![Atom::nonnegative(value.clone()), Atom::at_most(&value, &rest)];
-    let of_null = Case { guard: vec![Atom::positive(-rest)], ..Case::default() };
-    let inputs = vec![Input { source: Source::Hidden, sort: Sort::Exact }];
-    let transfer =
-        Transfer::new(inputs, Sort::Exact, vec![Case { guard, value, ..Case::default() }, of_null]);
-    let arguments = vec![builder.linear(terms, -1, at)];
-    let share = builder.applied(Arc::new(transfer), arguments, None, at);
-    builder[share].range = Interval::NATURAL;
+    let rest = builder.linear(terms, -1, at);
+    let share = share_of(builder, rest, at);
     *builder.cells.shares.entry((node, total, rank, at)).or_insert(share)
+}
+
+/// The same for a loop that takes another link in each round: the earlier rounds have taken theirs.
+/// `whole` is the cell with the number of all nodes, of which the loop may only cut some off.
+fn share_in_turn(
+    builder: &mut Builder,
+    node: NodeId,
+    whole: Cell,
+    reader: Reader,
+    the_loop: &Loop,
+) -> Option<NodeId> {
+    let (facts, id) = (builder.facts, builder.cells.intern(whole.clone(), reader));
+    let mut writers = the_loop.blocks.iter().flat_map(|&block| &facts.writers[block]);
+    writers.all(|&writer| !cells::disturbs(builder, id, writer)).then_some(())?;
+    let (mut share, start) = (None, Point { block: the_loop.header, position: 0 });
+    let first = |builder: &mut Builder, end| {
+        let total = cells::measure(builder, node, &whole.content, &whole.place, reader.line, end);
+        Some(builder.linear(vec![(total, 1)], -1, end))
+    };
+    builder.carried(the_loop, first, |builder, rest, end| {
+        let share = *share.get_or_insert_with(|| share_of(builder, rest, start));
+        builder.linear(vec![(rest, 1), (share, -1)], 0, end)
+    })?;
+    share
+}
+
+/// Any part of `rest`. That is negative if the parent is null.
+fn share_of(builder: &mut Builder, rest: NodeId, at: Point) -> NodeId {
+    let (whole, value) = (Poly::variable(Var::new(0)), Poly::variable(Var::unmodelled(0)));
+    let guard = vec![Atom::nonnegative(value.clone()), Atom::at_most(&value, &whole)];
+    let of_null = Case { guard: vec![Atom::positive(-whole)], ..Case::default() };
+    let share =
+        builder.by_cases(vec![rest], vec![Case { guard, value, ..Case::default() }, of_null], at);
+    builder[share].range = Interval::NATURAL;
+    share
 }
 
 /// The links of some nodes, and also those of the nodes from which `link` leads to them.

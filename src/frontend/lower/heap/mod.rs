@@ -5,6 +5,7 @@
 mod access_paths;
 mod accesses;
 mod cells;
+mod children;
 mod constants;
 mod elements;
 mod held;
@@ -17,7 +18,7 @@ mod streams;
 mod strings;
 mod walks;
 
-pub use access_paths::{content_at, follow_from, global};
+pub use access_paths::{content_at, follow_at_call, follow_from, global, in_any_element};
 pub use accesses::{accesses, facts_of_accesses};
 pub use cells::{disturbs, measure, measured_place, read};
 pub use elements::{classification, passed_character};

@@ -3,7 +3,7 @@
 use super::lists::Links;
 use crate::frontend::ir::Point;
 use crate::frontend::lower::facts::FunctionFacts;
-use crate::frontend::lower::graph::{Address, Builder, CellId, Measure, NodeId, Spelling, Store};
+use crate::frontend::lower::graph::{Address, Builder, CellId, Measure, NodeId, Spelling};
 use crate::frontend::memory::{Place, Targets};
 
 pub struct Ring {
@@ -16,10 +16,6 @@ impl Measure for Ring {
     }
 
     fn at_definition(&self, _: &mut Builder, _: CellId, _: Point) -> Option<NodeId> {
-        None
-    }
-
-    fn after_store(&self, _: &mut Builder, _: CellId, _: Store) -> Option<NodeId> {
         None
     }
 

@@ -4,15 +4,15 @@
 //! goes up, even below zero, and an element that is not zero shows that the distance is not zero.
 
 use super::{cells, constants};
-use crate::frontend::ir::{Point, Predicate, Type};
+use crate::frontend::ir::{Point, Predicate, Type, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
     Address, Builder, Cell, CellId, Measure, NodeId, Op, Reader, Spelling, Store,
 };
 use crate::frontend::lower::request::View;
-use crate::frontend::memory::{Object, Place, Span, Targets, Verdict};
-use crate::frontend::summary::{Content, Input, Sort, Source};
+use crate::frontend::memory::{Object, Place, Read, Span, Targets, Verdict};
+use crate::frontend::summary::{Content, Input, Returned, Sort, Source};
 
 /// Counts the elements of `size` bytes before one in which the bytes of `key` are zero.
 #[derive(Clone, Copy)]
@@ -78,6 +78,10 @@ impl Measure for Sentinel {
         if let Some(&length) = builder.cells.copies.get(&pointer) {
             return Some(length);
         }
+        // No defined run reads through a pointer that was never set.
+        if cells::is_never_set(builder, pointer) {
+            return Some(builder.constant(0, Sort::Exact));
+        }
         let Op::Apply { transfer, arguments, .. } = &builder[pointer].op else { return None };
         let is_pointer = |&(&argument, input): &(&NodeId, &Input)| {
             let is_address = matches!(
@@ -124,6 +128,26 @@ impl Measure for Sentinel {
             then = cells::unknown_content(builder, &cell, reader, after);
         }
         Some(builder.pure(Op::Select { condition, then, otherwise }, Sort::Exact, after))
+    }
+
+    /// A tokeniser writes nothing but zeros, and its pointer.
+    fn survives(&self, builder: &mut Builder, cell: &Cell, call: ValueId) -> bool {
+        let Some([callee]) = builder.request.callees.get(&call).map(Vec::as_slice) else {
+            return false;
+        };
+        let Returned::Token(_) = callee.summary.result else { return false };
+        let points_to = &builder.facts.points_to;
+        let slots =
+            callee.summary.effects.writes.iter().filter(|write| write.span != Span::ONWARDS);
+        let slots = points_to.translated(call, &Vec::from_iter(slots.copied()));
+        let verdict =
+            slots.iter().map(|slot| points_to.verdict(&cell.place, Read::ANY, slot)).max();
+        cells::is_apart(
+            builder,
+            cell,
+            verdict.unwrap_or(Verdict::Apart),
+            builder.facts.function[call].line,
+        )
     }
 
     fn name(&self, builder: &Builder, address: &Address) -> Option<(String, Spelling)> {

@@ -4,11 +4,12 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::cells;
 use crate::frontend::ir::{Field, Predicate, Type, ValueId};
-use crate::frontend::lower::graph::{Address, Builder, NodeId, Op};
-use crate::frontend::lower::request::Assumption;
+use crate::frontend::lower::graph::{Builder, NodeId, Op};
+use crate::frontend::lower::heap::children::ChildArray;
+use crate::frontend::lower::heap::shape::assume_acyclic;
 use crate::frontend::lower::{facts, graph};
 use crate::frontend::memory::Place;
-use crate::frontend::summary::{AssumptionKind, Content, Source};
+use crate::frontend::summary::{Content, Source};
 
 /// The members through which a pointer moves on.
 #[derive(Default)]
@@ -16,6 +17,8 @@ struct Walk {
     links: BTreeSet<i64>,
     names: BTreeSet<String>,
     fields: BTreeSet<Option<Field>>,
+    /// Whether some are chosen by an index.
+    has_array: bool,
 }
 
 impl Walk {
@@ -31,10 +34,31 @@ impl Walk {
 }
 
 /// Adds the load that gave `node`.
-fn add_link(builder: &Builder, walk: &mut Walk, node: NodeId, from: &Address) {
-    walk.links.insert(from.offset);
-    walk.names.extend(from.base().and_then(|base| graph::link_name(builder, base, from.offset)));
+fn add_link(builder: &Builder, walk: &mut Walk, node: NodeId) {
+    let Some(from) = &builder[node].loaded_from else { return };
+    let name = graph::link_name(builder, from.terms[0].0, from.offset);
+    match ChildArray::holding(builder, node) {
+        Some(array) => {
+            walk.links.extend(array.links());
+            walk.names
+                .extend(name.as_ref().and_then(|first| first.strip_suffix('0')).map(String::from));
+            walk.has_array = true;
+        }
+        None => {
+            walk.links.insert(from.offset);
+            walk.names.extend(name);
+        }
+    }
     walk.fields.insert(builder[node].loaded_field);
+}
+
+/// The node that has the link from which a pointer was read.
+fn parent_of(builder: &Builder, node: NodeId) -> Option<NodeId> {
+    builder[node]
+        .loaded_from
+        .as_ref()?
+        .base()
+        .or_else(|| Some(ChildArray::holding(builder, node)?.parent))
 }
 
 /// Ties a test against null to the depth of the structure that the pointer walks.
@@ -73,7 +97,8 @@ pub fn depth_of(
 ) -> Option<NodeId> {
     let (mut walk, passed) = (links_followed(builder, pointer), links_passed_on(builder, pointer));
     // A loop that calls on each of its nodes has the rest of them still to come.
-    let fans_out = !passed.links.is_empty() && (!walk.links.is_empty() || fans_out(builder));
+    let fans_out =
+        !passed.links.is_empty() && (!walk.links.is_empty() || fans_out(builder, passed.has_array));
     walk.links.extend(passed.links);
     walk.names.extend(passed.names);
     walk.fields.extend(passed.fields);
@@ -82,7 +107,7 @@ pub fn depth_of(
     }
     let starts = Vec::from_iter(walk.fields.iter().flatten().map(|field| field.start));
     let (field, links) = (walk.field(), Vec::from_iter(walk.links));
-    let names = Vec::from_iter(walk.names);
+
     // A walk that takes a link and its inverse may well go round in circles.
     let inverse = field.and_then(|field| builder.facts.symbols.inverse_links(field.record));
     let mut pairs = inverse.into_iter().flatten();
@@ -92,16 +117,7 @@ pub fn depth_of(
         return None;
     }
     let instruction = &builder.facts.function[instruction];
-    let followed = if names.is_empty() { "the links".to_owned() } else { names.join(" and ") };
-    let message = |_: &Builder| format!("following {followed} reaches null");
-    builder
-        .assume(
-            Assumption::Acyclic(links.clone()),
-            AssumptionKind::Acyclic,
-            instruction.line,
-            message,
-        )
-        .then_some(())?;
+    assume_acyclic(builder, &links, &walk.names, instruction.line).then_some(())?;
     let content = Content::Depth { is_total: fans_out && links.len() > 1, links };
     let place = Place {
         field,
@@ -113,13 +129,14 @@ pub fn depth_of(
     Some(depth)
 }
 
-/// Whether one activation can make two of the recursive calls.
-fn fans_out(builder: &Builder) -> bool {
+/// Whether one activation can make two of the recursive calls, or one for several elements of an array.
+fn fans_out(builder: &Builder, has_array: bool) -> bool {
     let (function, calls) = (builder.facts.function, builder.recursive_calls());
     let block = |call: &ValueId| function[*call].point.block;
     calls.iter().any(|later| {
         let before = builder.facts.flow.between(usize::MAX, &[block(later)]);
-        calls.iter().any(|call| call != later && before.contains(&block(call)))
+        has_array && builder.facts.flow.innermost[block(later)].is_some()
+            || calls.iter().any(|call| call != later && before.contains(&block(call)))
     })
 }
 
@@ -132,19 +149,16 @@ fn links_passed_on(builder: &mut Builder, pointer: NodeId) -> Walk {
     let pointers = operands.filter(|&operand| function[operand].value_type == Type::Pointer);
     let mut pending: Vec<NodeId> = pointers.map(|operand| builder.value(operand)).collect();
     builder.complete();
-    let parameter = builder[pointer].loaded_from.as_ref().and_then(|from| from.base());
-    let parameter = parameter.unwrap_or(pointer);
+    let parameter = parent_of(builder, pointer).unwrap_or(pointer);
     pending
         .retain(|_| matches!(builder[parameter].op, Op::Input(Source::Parameter(_)) | Op::Phi(_)));
     let (mut seen, mut walk) = (HashSet::new(), Walk::default());
     while let Some(node) = pending.pop() {
-        match (&builder[node].op, &builder[node].loaded_from) {
+        match &builder[node].op {
             _ if !seen.insert(node) => {}
-            (Op::Phi(incoming), _) => pending.extend(incoming.iter().map(|pair| pair.1)),
-            (Op::Select { then, otherwise, .. }, _) => pending.extend([*then, *otherwise]),
-            (_, Some(from)) if from.base() == Some(parameter) => {
-                add_link(builder, &mut walk, node, from)
-            }
+            Op::Phi(incoming) => pending.extend(incoming.iter().map(|pair| pair.1)),
+            Op::Select { then, otherwise, .. } => pending.extend([*then, *otherwise]),
+            _ if parent_of(builder, node) == Some(parameter) => add_link(builder, &mut walk, node),
             _ => {}
         }
     }
@@ -156,10 +170,10 @@ fn links_passed_on(builder: &mut Builder, pointer: NodeId) -> Walk {
 
 /// The members through which a pointer comes from its own old value.
 fn links_followed(builder: &Builder, pointer: NodeId) -> Walk {
-    let sources = |node: NodeId| match (&builder[node].op, &builder[node].loaded_from) {
-        (Op::Phi(incoming), _) => incoming.iter().map(|pair| pair.1).collect(),
-        (Op::Select { then, otherwise, .. }, _) => vec![*then, *otherwise],
-        (Op::Arbitrary { .. }, Some(from)) => Vec::from_iter(from.base()),
+    let sources = |node: NodeId| match &builder[node].op {
+        Op::Phi(incoming) => incoming.iter().map(|pair| pair.1).collect(),
+        Op::Select { then, otherwise, .. } => vec![*then, *otherwise],
+        Op::Arbitrary { .. } => Vec::from_iter(parent_of(builder, node)),
         _ => Vec::new(),
     };
     let ancestors = |start: NodeId| {
@@ -176,10 +190,8 @@ fn links_followed(builder: &Builder, pointer: NodeId) -> Walk {
             .is_none_or(|index| builder.facts.flow.loops[index].contains(builder[node].home.block))
     };
     for node in ancestors(pointer).into_iter().filter(|&node| own_loop(node)) {
-        if let Some(from) =
-            builder[node].loaded_from.as_ref().filter(|_| ancestors(node).contains(&node))
-        {
-            add_link(builder, &mut walk, node, from);
+        if builder[node].loaded_from.is_some() && ancestors(node).contains(&node) {
+            add_link(builder, &mut walk, node);
         }
     }
     walk

@@ -1,0 +1,61 @@
+//! A loop that takes one of the function's variable arguments in each round. To take more than
+//! there are is undefined.
+//!
+//! Clang turns `va_arg` into stores that advance a member of the `va_list`. Nothing else in C
+//! changes such a list, but for `va_start` and `va_copy`.
+
+use crate::frontend::ir::{Loop, Operation, ValueId};
+use crate::frontend::lower::facts::FunctionFacts;
+use crate::frontend::lower::graph::{Builder, NodeId};
+use crate::frontend::lower::interval::Interval;
+use crate::frontend::memory::Span;
+use crate::frontend::summary::Source;
+
+pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
+    let (facts, function) = (builder.facts, builder.facts.function);
+    let the_loop = &facts.flow.loops[index];
+    let writers = || the_loop.blocks.iter().flat_map(|&block| &facts.writers[block]).copied();
+    let list = writers().find_map(|writer| advanced_list(facts, writer))?;
+    let advancing = writers().filter(|&writer| advanced_list(facts, writer) == Some(list));
+    let advancing = advancing.map(|store| function[store].point.block).collect();
+    let is_needed = !facts.has_plain_exits(the_loop);
+    (is_needed && is_own(facts, list, the_loop) && facts.flow.passes_one_of(&advancing, the_loop))
+        .then_some(())?;
+    let source = Source::ExtraArguments(function.parameter_count);
+    let count = builder.shared_input(source, "count(...)", Interval::NATURAL);
+    builder.countdown(the_loop, |_, _| Some(count))
+}
+
+/// The local `va_list` of which a store is to a member.
+fn advanced_list(facts: &FunctionFacts, store: ValueId) -> Option<ValueId> {
+    let Operation::Store { address, size, .. } = *facts.function.operation(store) else {
+        return None;
+    };
+    let (list, Some(_)) = facts.function.base_of(address) else { return None };
+    matches!(facts.function.operation(list), Operation::Allocate).then_some(())?;
+    let record = facts.points_to.field(address, Span::of_size(0, size))?.record;
+    let name = facts.module.types.name(*facts.module.records.get(&record)?)?;
+    matches!(name.trim_start_matches("struct "), "__va_list_tag" | "__va_list").then_some(list)
+}
+
+/// Whether a list can only have been started or copied from the function's own arguments, and
+/// not within the loop.
+fn is_own(facts: &FunctionFacts, list: ValueId, the_loop: &Loop) -> bool {
+    let function = facts.function;
+    let is_local = |&address: &ValueId| {
+        matches!(function.operation(function.base_of(address).0), Operation::Allocate)
+    };
+    facts.writers.iter().flatten().all(|&writer| match function.operation(writer) {
+        Operation::Clobber(operands) => {
+            operands.iter().all(is_local) && !the_loop.contains(function[writer].point.block)
+        }
+        // A list that is assigned as a struct, or that another function gets, may be put back.
+        Operation::Call { arguments, .. } => {
+            let is_given = arguments.iter().any(|&given| function.base_of(given).0 == list);
+            !is_given
+                || !facts.flow.reaching(the_loop.header).contains(&function[writer].point.block)
+        }
+        Operation::Store { value, .. } => function.base_of(*value).0 != list,
+        _ => false,
+    })
+}
