@@ -165,6 +165,7 @@ void reset_inputs(unsigned long seed) {
   is_aliased = below(4) == 0;
   has_chosen = object_count = 0;
   kept = resumed = NULL;
+  probe_rest_of_strtok = "";
   memset(latest, 0, sizeof latest);
   limit = small_integer();
   quota = below(scale + 1);

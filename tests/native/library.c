@@ -75,6 +75,21 @@ char *counted_strncat(char *to, const char *from, size_t most) {
   return strncat(to, from, most);
 }
 
+char *counted_strsep(char **rest, const char *set) {
+  if (*rest) charged(strcspn(*rest, set));
+  return strsep(rest, set);
+}
+
+char *counted_strtok_r(char *s, const char *set, char **rest) {
+  char *start = s ? s : *rest, *token = strtok_r(s, set, rest);
+  charged(*rest - start);
+  return token;
+}
+
+char *probe_rest_of_strtok;
+
+char *counted_strtok(char *s, const char *set) { return counted_strtok_r(s, set, &probe_rest_of_strtok); }
+
 int counted_memcmp(const char *a, const char *b, size_t size) {
   size_t same = 0;
   while (same < size && a[same] == b[same]) same++;

@@ -10,6 +10,8 @@ struct node { struct node *next, *other; int key; };
 // The list at `head` starts with `stub`.
 struct queue { struct node *head, stub; };
 struct tree { struct tree *left, *right; int key; };
+// It is laid out as a tree.
+struct fork { struct fork *side[2]; int key; };
 struct entry { const char *name; int value; short tag; };
 union word { int whole; unsigned bits; short halves[2]; unsigned char bytes[4]; };
 

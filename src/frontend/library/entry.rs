@@ -63,6 +63,10 @@ pub fn state_effects(state: State, call: &PlainCall) -> Effects {
         State::Buffers => Some(Write::to(BUFFERS, Span::ALL)),
         State::AllStreams => Some(Write::ELSEWHERE),
     });
+    // That memory is no part of the stream's own object, of which `restrict` speaks.
+    if let State::Stream(index) = state {
+        effects.writes.push(Write::to(parameter(call.positions[index]).below(), Span::ALL));
+    }
     // These make a stream of the program's own functions.
     let has_own_streams =
         || ["fopencookie", "funopen"].iter().any(|f| call.arguments.is_declared(f));

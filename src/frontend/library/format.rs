@@ -7,6 +7,7 @@ use super::expressions::{Expressions, string_input};
 use super::prototype::{Arguments, PlainCall};
 use super::table::State;
 use crate::algebra::Bound;
+use crate::frontend::library::prototype::has_own_allocator;
 use crate::frontend::memory::{Effects, Link, Span, Target, Write};
 use crate::frontend::summary::{Input, Sort, Source, Summary};
 
@@ -52,6 +53,11 @@ pub fn model(symbol: &str, name: &str, arguments: &dyn Arguments) -> Option<Summ
     effects
         .writes
         .extend(written.into_iter().map(|index| Write::to(parameter(index), Span::ONWARDS)));
+    // Any of them may allocate a buffer.
+    if has_own_allocator(arguments) {
+        effects.writes.push(Write::ELSEWHERE);
+        effects.is_leaf = false;
+    }
     if name == "asprintf" {
         effects.links.push(Link {
             place: Target::start_of(parameter(0)),

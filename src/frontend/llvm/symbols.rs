@@ -148,7 +148,9 @@ impl<'a> ModuleReader<'a> {
         if is_function || is_alias {
             return symbol;
         }
-        symbol.is_constant = global.is_constant_data();
+        // The end of a section stands for all its variables, however it is declared.
+        let is_section_end = ["__start_", "__stop_"].iter().any(|end| symbol.name.starts_with(end));
+        symbol.is_constant = global.is_constant_data() && !is_section_end;
         if let Some((variable, expression)) = global.debug_variable() {
             let (name, whole) =
                 (self.debug.variable_name(variable), self.debug.variable_type(variable));

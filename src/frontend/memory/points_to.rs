@@ -120,6 +120,14 @@ impl<'a> PointsTo<'a> {
 
     /// Where the address of a symbol points. An alias may stand anywhere in its target.
     pub fn address_of(&self, id: SymbolId) -> Target {
+        // Some C libraries declare `errno` as a plain variable.
+        if self
+            .symbols
+            .find(id)
+            .is_some_and(|(_, symbol)| symbol.name == "errno" && !symbol.is_static)
+        {
+            return Target::start_of(Object::at(Root::Library));
+        }
         match self.symbols.facts(id).shares {
             Some(shared) => Target::anywhere_in(Object::at(Root::Global(shared))),
             None => Target::start_of(Object::at(Root::Global(id))),

@@ -59,7 +59,7 @@ fn parameter(text: &str) -> (&str, Kind) {
         "char **" => Kind::Pointer('w'),
         "struct node *" => Kind::Pointer('n'),
         "struct queue *" => Kind::Pointer('q'),
-        "struct tree *" => Kind::Pointer('t'),
+        "struct tree *" | "struct fork *" => Kind::Pointer('t'),
         "struct entry *" => Kind::Pointer('o'),
         "struct vec *" => Kind::Pointer('v'),
         "struct reader *" => Kind::Pointer('r'),

@@ -106,6 +106,11 @@ impl<'a> Parser<'a> {
 
 fn measure(name: &str, pointer: &str) -> Option<String> {
     Some(match name.split_once('_').unwrap_or((name, "")) {
+        ("strlen", "") if pointer.starts_with("(strtok(") => {
+            "probe_count(probe_rest_of_strtok, 1)".into()
+        }
+        // Only a caller's bound shows whether the arguments were counted right.
+        ("count", "") if pointer == "(...)" => "__builtin_infl()".into(),
         ("strlen", "") => format!("probe_count({pointer}, 1)"),
         ("count", "") => format!("probe_count({pointer}, sizeof *{pointer})"),
         ("count", column) => format!("PROBE_ROWS({pointer}, {column})"),

@@ -154,7 +154,9 @@ impl Evaluator<'_, '_> {
 
     pub fn exact_quotient(&mut self, term: &Term, divisor: i128) -> Term {
         let quotient = self.quotient(term, divisor);
-        self.path.require(Atom::equal(&term.poly, &quotient.poly.scaled(&divisor.into())), false);
+        let is_exact = Atom::equal(&term.poly, &quotient.poly.scaled(&divisor.into()));
+        self.rests_on_arrival |= is_exact.truth() != Some(true);
+        self.path.require(is_exact, false);
         quotient
     }
 

@@ -49,6 +49,9 @@ pub struct Evaluator<'e, 'a> {
     pub block: BlockId,
     pub script: &'e mut Script,
     pub path: Path,
+    /// Whether a condition was added that holds only because the run has come this far. One that
+    /// ends in an earlier call need not meet it.
+    pub rests_on_arrival: bool,
 }
 
 impl Evaluator<'_, '_> {
@@ -263,6 +266,7 @@ impl Evaluator<'_, '_> {
                 }
             }
             Op::Countdown(counter) => {
+                self.rests_on_arrival = true;
                 let rest = self.term(counter).minus(&Term::constant(1));
                 self.assume(Atom::nonnegative(rest.poly.clone()), false);
                 rest
@@ -323,6 +327,7 @@ impl Evaluator<'_, '_> {
         call: Option<ValueId>,
     ) -> Term {
         let (transfer, range) = (&self.graph.transfers[transfer], self.graph[id].range);
+        self.rests_on_arrival |= call.is_some();
         if let Some(call) = call.filter(|_| !transfer.preconditions.is_empty()) {
             let pairs = arguments.iter().zip(&transfer.inputs);
             let values: Vec<Poly> =

@@ -77,6 +77,7 @@ impl Path {
             .into_values()
             .collect();
         self.is_approximate |= other.is_approximate;
+        self.has_open_call |= other.has_open_call;
         self.derived.clear();
         true
     }
@@ -116,6 +117,7 @@ impl Path {
         let missing = other.charges.iter().filter(|charge| !self.charges.contains(charge));
         self.charges.extend(Vec::from_iter(missing.cloned()));
         self.is_approximate = true;
+        self.has_open_call |= other.has_open_call;
         self.derived.clear();
         true
     }

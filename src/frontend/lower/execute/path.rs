@@ -64,6 +64,10 @@ pub struct Path {
     pub guard: Vec<Atom>,
     pub machine: Vec<Atom>,
     pub charges: Vec<Charge>,
+    /// Whether a run may end in one of those calls, and no transition stands for such a run yet.
+    pub has_open_call: bool,
+    /// The arguments so far of the call that is about to be charged.
+    pub passed: Vec<Poly>,
     /// The nodes that were computed on the way. Any other is in its variable.
     pub terms: Vec<(NodeId, Term)>,
     /// The new values of the next block's phis.
@@ -82,6 +86,8 @@ impl Path {
             guard: Vec::new(),
             machine: Vec::new(),
             charges: Vec::new(),
+            has_open_call: false,
+            passed: Vec::new(),
             terms: Vec::new(),
             arriving: Vec::new(),
             derived: Vec::new(),

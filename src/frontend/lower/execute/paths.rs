@@ -23,7 +23,7 @@ use crate::frontend::lower::lowered::Lowered;
 use crate::frontend::lower::request::{Assumption, Goal};
 use crate::frontend::lower::slice::Slice;
 use crate::frontend::summary::{Assumed, AssumptionKind};
-use crate::program::{Charge, Exit, LocationId, Program, SiteId, Transition};
+use crate::program::{Charge, Exit, LocationId, Program, SiteId, SiteKind, Transition};
 
 struct Executor<'e, 'a> {
     context: Context<'a>,
@@ -163,7 +163,7 @@ impl Executor<'_, '_> {
         limit: usize,
         step: impl Fn(&mut Evaluator) -> R,
     ) -> Option<Vec<(Path, R)>> {
-        let (mut script, mut cases) = (Script::default(), Vec::new());
+        let (mut script, mut cases, mut rests_on_arrival) = (Script::default(), Vec::new(), false);
         for _ in 0..limit {
             let mut evaluator = Evaluator {
                 context: self.context,
@@ -175,12 +175,18 @@ impl Executor<'_, '_> {
                 block: self.block,
                 script: &mut script,
                 path: path.clone(),
+                rests_on_arrival: false,
             };
             let result = step(&mut evaluator);
+            rests_on_arrival |= evaluator.rests_on_arrival;
             if !evaluator.path.is_impossible {
                 cases.push((evaluator.path, result));
             }
             if !script.advance() {
+                if rests_on_arrival && path.has_open_call {
+                    self.stop_in_call(path.clone());
+                    cases.iter_mut().for_each(|case| case.0.has_open_call = false);
+                }
                 return Some(cases);
             }
         }
@@ -213,35 +219,17 @@ impl Executor<'_, '_> {
 
     fn take_step(&mut self, mut paths: Vec<Path>, step: Action) -> Vec<Path> {
         match step {
-            Action::Compute(id) => {
-                // Neither a callee's result nor a later access says anything of a run that ends in a call.
-                if let Op::Apply { call: Some(_), .. } | Op::Countdown(_) = self.graph[id].op {
-                    paths
-                        .iter()
-                        .filter(|path| !path.charges.is_empty())
-                        .for_each(|path| self.stop(path.clone()));
-                }
-                self.compute(
-                    paths,
-                    self.graph[id].range,
-                    |evaluator| evaluator.compute(id),
-                    |path, term| path.set(id, term),
-                )
-            }
+            Action::Compute(id) => self.compute(
+                paths,
+                self.graph[id].range,
+                |evaluator| evaluator.compute(id),
+                |path, term| path.set(id, term),
+            ),
             Action::Charge(index) => {
                 let charge = &self.slice.charges[index];
                 let (times, going_on) = (self.times(), charge.is_final.then(|| paths.clone()));
-                paths.iter_mut().for_each(|path| {
-                    path.charges.push(Charge { site: charge.site, arguments: Vec::new(), times })
-                });
                 for &(id, sort) in &charge.arguments {
-                    let pass = |path: &mut Path, term: Term| {
-                        path.charges
-                            .last_mut()
-                            .expect("it was just added")
-                            .arguments
-                            .push(term.poly)
-                    };
+                    let pass = |path: &mut Path, term: Term| path.passed.push(term.poly);
                     paths = self.compute(
                         paths,
                         Interval::of_sort(sort),
@@ -249,17 +237,20 @@ impl Executor<'_, '_> {
                         pass,
                     );
                 }
-                for path in &paths {
-                    let arguments = &path.charges.last().expect("it was just added").arguments;
+                let may_end_run = self.may_end_run(charge.site);
+                for path in &mut paths {
+                    let arguments = std::mem::take(&mut path.passed);
                     for (call, each) in &charge.preconditions {
                         let assumption = Assumption::Preconditions(*call);
                         self.obligations.insert(Obligation::new(
                             assumption,
-                            each.at(arguments, path.temporaries.len()),
+                            each.at(&arguments, path.temporaries.len()),
                             path,
                             self.block,
                         ));
                     }
+                    path.charges.push(Charge { site: charge.site, arguments, times });
+                    path.has_open_call |= may_end_run;
                 }
                 let Some(going_on) = going_on else { return paths };
                 paths.into_iter().for_each(|path| self.stop(path));
@@ -379,6 +370,12 @@ impl Executor<'_, '_> {
         }
     }
 
+    /// Ends a path in the calls that it has made, and so before any back edge that it has paid for.
+    fn stop_in_call(&mut self, mut path: Path) {
+        path.charges.retain(|charge| self.slice.sites[charge.site.index()].kind != SiteKind::Loop);
+        self.stop(path);
+    }
+
     fn enter_loop(&mut self, mut paths: Vec<Path>, start: BlockId, header: BlockId) {
         for &(test, truth) in &self.slice.conditions {
             let check = |evaluator: &mut Evaluator| {
@@ -453,7 +450,9 @@ impl Executor<'_, '_> {
         let mut calls = self.slice.calls.iter().filter(|pair| pair.1.main == site);
         calls.any(|(&call, _)| {
             self.context.callees(call).iter().any(|callee| {
-                !callee.is_modelled() || library::callback_argument(&callee.name).is_some()
+                !callee.is_modelled()
+                    || !callee.summary.effects.is_leaf
+                    || library::callback_argument(&callee.name).is_some()
             })
         })
     }
@@ -464,17 +463,6 @@ impl Executor<'_, '_> {
             return;
         }
         let plan = &self.plans[&to];
-        let is_countdown = |id: &NodeId| matches!(self.graph[*id].op, Op::Countdown(_));
-        if to <= from
-            && plan.phis.iter().any(|&phi| self.graph[phi].op.operands().iter().any(is_countdown))
-        {
-            // A counter limits the back edges, but not a last round that ends inside a call.
-            for path in &paths {
-                if path.charges.iter().any(|charge| self.may_end_run(charge.site)) {
-                    self.stop(path.clone());
-                }
-            }
-        }
         for &phi in &plan.phis {
             let Op::Phi(incoming) = &self.graph[phi].op else {
                 unreachable!("the plan lists phis")

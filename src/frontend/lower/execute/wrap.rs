@@ -57,6 +57,7 @@ impl Evaluator<'_, '_> {
         let no_wrap = no_wrap.filter(|&value| self.context.allows(&Assumption::NoWrap(value)));
         if let Some(value) = no_wrap {
             self.assumed_no_wrap.insert((value, is_top));
+            self.rests_on_arrival = true;
             let condition = Precondition { context: Vec::new(), slack: slack.clone(), is_top };
             self.oblige(Assumption::NoWrap(value), condition);
         }

@@ -1,0 +1,27 @@
+// A run that ends in a call meets no condition of the code after that call.
+#include <setjmp.h>
+#include <stdlib.h>
+
+struct triple { int a, b, c; };
+jmp_buf failure;
+static void work(long n) { for (long i = 0; i < n; i++) {} }
+
+static void require(unsigned have, unsigned need) { for (unsigned i = have; i < need; i++) {} if (have < need) exit(1); }
+// run wrap_after_exit: 1000 with have=0, need=1000
+void wrap_after_exit(unsigned have, unsigned need) { require(have, need); unsigned rest = have - need; for (unsigned i = 0; i < rest; i++) {} }
+
+static void demand(size_t have, size_t need) { for (size_t i = have; i < need; i++) {} if (have < need) longjmp(failure, 1); }
+static void repeat(size_t n) { for (size_t i = 0; i < n; i++) {} }
+// run wrap_in_argument: 1000 with have=0, need=1000
+void wrap_in_argument(size_t have, size_t need) { demand(have, need); repeat(have - need); }
+
+static void complain(int m, int is_fatal) { for (int i = 0; i < m; i++) {} if (is_fatal) __builtin_trap(); }
+// run remainder_after_trap: 1000 with m=1000, odd=1
+void remainder_after_trap(char *from, int odd, int m) { char *to = from + (odd ? 4 : 12); if (odd) complain(m, odd); work((struct triple *)to - (struct triple *)from); }
+
+// run remainder_in_other_arm: 1000 with whole=0, m=1000, k=1; entry
+void remainder_in_other_arm(int *from, int whole, long m, int k) {
+    for (int j = 0; j < k; j++, m++)
+        if (m < (whole ? (struct triple *)(from + 1) - (struct triple *)from : 5000))
+            for (long i = 0; i < m; i++) {}
+}
