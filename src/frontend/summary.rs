@@ -208,6 +208,12 @@ pub enum Content {
         links: Vec<i64>,
         is_total: bool,
     },
+    /// At least how many elements of this size the call will find with zero in the bytes of `key`,
+    /// and mark there.
+    Unmarked {
+        size: i64,
+        key: Span,
+    },
     /// How many different nodes the link at this offset leads to from here, this one included.
     Ring {
         link: i64,

@@ -106,3 +106,11 @@ probe_number probe_maximum_of_integers(const int *array) {
   for (unsigned long i = 0; i < size / sizeof *all; i++) most = fmaxl(most, fabsl((probe_number)all[i]));
   return most;
 }
+
+probe_number probe_zeros(const int *array) {
+  unsigned long size = sysconf(_SC_PAGESIZE);
+  const int *all = (const int *)((unsigned long)array / size * size);
+  long count = 0;
+  for (unsigned long i = 0; i < size / sizeof *all; i++) count += !all[i];
+  return count;
+}

@@ -71,6 +71,7 @@ fn every_case_gets_its_answer_and_passes_the_recheck() {
         "everyday",
         "tokens",
         "trees",
+        "marks",
     ] {
         check(&format!("{name}.c"), "-g", "--verify", meets);
     }

@@ -15,7 +15,7 @@ use crate::backend::recursion::MAX_PROCEDURES;
 use crate::backend::{Outcome, SiteBounds};
 use crate::frontend::estimate::Estimate;
 use crate::frontend::lower::{AllowedAssumptions, View};
-use crate::frontend::summary::{Assumed, Summary};
+use crate::frontend::summary::{Assumed, Content, Input, Source, Summary};
 use crate::report;
 use crate::report::{Note, Status};
 
@@ -35,7 +35,11 @@ fn solve<'t, 'a>(environment: &'t dyn Environment<'a>, members: &[usize]) -> Opt
     let may_scan = plain.each.iter().any(|(_, lowered)| lowered.has_elements);
     let (mut best, view) = match Group::solve(plain) {
         Some(group) => (group, View::Arithmetic),
-        None if may_scan => (Group::solve(lower(&everything, View::Sentinels))?, View::Sentinels),
+        None if may_scan => (
+            Group::solve(lower(&everything, View::Sentinels))
+                .filter(|group| !is_power_of_marks(group))?,
+            View::Sentinels,
+        ),
         None => return None,
     };
     let made = |group: &Group| -> Vec<_> {
@@ -58,6 +62,15 @@ fn solve<'t, 'a>(environment: &'t dyn Environment<'a>, members: &[usize]) -> Opt
         best = Group::solve(lower(&each_allowed, view)).unwrap_or(best);
     }
     Some(best)
+}
+
+/// Whether marks limit only the depth of a search. Its activations are then the better unknown.
+fn is_power_of_marks(group: &Group) -> bool {
+    let is_marks =
+        |input: &Input| matches!(input.source, Source::Memory(_, Content::Unmarked { .. }));
+    group.members.iter().any(|member| {
+        member.total.class() == Class::Exponential && member.lowered.inputs.iter().any(is_marks)
+    })
 }
 
 /// The outcome of one activation, with every bound summed over the tree.

@@ -72,6 +72,7 @@ impl Semantics for C {
         match *content {
             Content::Value { .. } => None,
             Content::Terminator { size, key } => Some(Box::new(Sentinel { size, key })),
+            Content::Unmarked { size, key } => Some(Box::new(heap::marks::Marks { size, key })),
             Content::Ring { link } => Some(Box::new(Ring { link })),
             Content::Depth { ref links, is_total } => Some(Box::new(Links { links, is_total })),
         }

@@ -4,7 +4,9 @@ use super::tokens;
 use crate::frontend::ir::{Operation, Type, ValueId};
 use crate::frontend::lower::graph::{Builder, NodeId, Op};
 use crate::frontend::lower::heap;
-use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Input, Output, Sort, Source};
+use crate::frontend::summary::{
+    Assumed, AssumptionKind, Callee, Content, Input, Output, Sort, Source,
+};
 
 pub fn argument(builder: &Builder, call: ValueId, index: usize) -> Option<ValueId> {
     match builder.facts.function.operation(call) {
@@ -59,6 +61,9 @@ pub fn actual(builder: &mut Builder, call: ValueId, input: &Input) -> NodeId {
                     call,
                     before,
                 );
+                if let Content::Unmarked { .. } = content {
+                    return heap::marks::divide(builder, call, pointer, content, value).0;
+                }
                 heap::passed_character(builder, call, pointer, value, content, place)
                     .unwrap_or(value)
             })

@@ -111,6 +111,11 @@ pub fn part_of_division(builder: &mut Builder, value: ValueId, word: ValueId) ->
 /// What a cell holds after a call that may write it, if the callee says.
 pub fn cell_after_call(builder: &mut Builder, id: CellId, call: ValueId) -> Option<NodeId> {
     let ([callee], (cell, _)) = (builder.callees(call), builder.cells.get(id)) else { return None };
+    if let Content::Unmarked { .. } = cell.content {
+        let array = cell.pointer().filter(|_| heap::marks::is_shared_with(builder, &cell, call))?;
+        let before = heap::read(builder, id, builder.facts.function[call].point);
+        return Some(heap::marks::divide(builder, call, array, &cell.content, before).1);
+    }
     if let Content::Depth { .. } | Content::Ring { .. } = cell.content {
         let before = builder.facts.function[call].point;
         return heap::adds_no_node(builder, call).then(|| heap::read(builder, id, before));

@@ -16,7 +16,7 @@ pub fn scan(builder: &mut Builder, call: ValueId) -> Option<Scan> {
     }
     let (tokeniser, before) = (tokeniser(builder, call)?, builder.facts.function[call].point);
     let length = length_before(builder, call, tokeniser)?;
-    let scanned = part_of(builder, length, before);
+    let scanned = builder.any_part(length, before);
     Some(*builder.cells.scans.entry(call).or_insert(Scan { length, scanned }))
 }
 
@@ -31,7 +31,7 @@ pub fn token(builder: &mut Builder, call: ValueId) -> Option<NodeId> {
             builder.by_cases(vec![start], vec![Case { value: input(0), ..Case::default() }], after)
         }
     };
-    let length = part_of(builder, scanned, after);
+    let length = builder.any_part(scanned, after);
     builder.cells.copies.insert(token, length);
     Some(token)
 }
@@ -93,15 +93,6 @@ fn length_before(builder: &mut Builder, call: ValueId, tokeniser: Tokeniser) -> 
 
 fn rest_before(builder: &mut Builder, call: ValueId, tokeniser: Tokeniser) -> Option<NodeId> {
     read(builder, call, tokeniser.rest, 1, &pointer(builder))
-}
-
-/// Any number from zero to `whole`.
-fn part_of(builder: &mut Builder, whole: NodeId, at: Point) -> NodeId {
-    let value = Poly::variable(Var::unmodelled(0));
-    let guard = vec![Atom::nonnegative(value.clone()), Atom::at_most(&value, &input(0))];
-    let part = builder.by_cases(vec![whole], vec![Case { guard, value, ..Case::default() }], at);
-    builder[part].range = Interval::NATURAL;
-    part
 }
 
 /// Null, or `value` if the first of the arguments is positive.

@@ -22,7 +22,7 @@ use crate::frontend::lower::limits::{MAX_CASES, MAX_PATHS};
 use crate::frontend::lower::lowered::Lowered;
 use crate::frontend::lower::request::{Assumption, Goal};
 use crate::frontend::lower::slice::Slice;
-use crate::frontend::summary::{Assumed, AssumptionKind};
+use crate::frontend::summary::{Assumed, AssumptionKind, Content, Source};
 use crate::program::{Charge, Exit, LocationId, Program, SiteId, SiteKind, Transition};
 
 struct Executor<'e, 'a> {
@@ -87,10 +87,17 @@ pub fn run(
     let conditions = preconditions
         .iter()
         .flat_map(|each| each.context.iter().map(Atom::poly).chain([&each.slack]));
+    // In a recursion, only the calls use the marks, once those are known to be an input.
+    let is_marks =
+        |slot: &Slot| matches!(slot.source, Some(Source::Memory(_, Content::Unmarked { .. })));
+    let marks = Vec::from_iter(
+        (0..variables.slots.len()).filter(|&index| is_marks(&variables.slots[index])).map(Var::new),
+    );
     let pinned = derived
         .iter()
         .flat_map(|(input, limit)| limit.variables().into_iter().chain([*input]))
-        .chain(conditions.flat_map(Poly::variables).filter(|v| !v.is_temporary()));
+        .chain(conditions.flat_map(Poly::variables).filter(|v| !v.is_temporary()))
+        .chain(marks);
     let coalesce::Declared { inputs, signed, renamed } =
         coalesce::finish(&mut program, variables.slots, pinned);
     let rename = |poly: &Poly| poly.rename(|variable| renamed[&variable]);

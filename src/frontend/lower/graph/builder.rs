@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::cell::{Cell, CellId, Cells, Reader, Store};
 use super::data::ValueGraph;
 use super::node::{Address, NoWrap, Node, NodeId, Op, Spelling, TRUTH};
+use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::ir::{BlockId, Loop, Point, Predicate, TypeId, ValueId};
 use crate::frontend::lower::context::Context;
 use crate::frontend::lower::facts::FunctionFacts;
@@ -336,6 +337,16 @@ impl<'a> Builder<'a> {
         let input = |&node: &NodeId| Input { source: Source::Hidden, sort: self[node].sort };
         let transfer = Transfer::new(arguments.iter().map(input).collect(), Sort::Exact, cases);
         self.applied(Arc::new(transfer), arguments, None, at)
+    }
+
+    /// Any number from zero to `whole`, which is not negative.
+    pub fn any_part(&mut self, whole: NodeId, at: Point) -> NodeId {
+        let value = Poly::variable(Var::unmodelled(0));
+        let guard =
+            vec![Atom::nonnegative(value.clone()), Atom::at_most(&value, &Var::new(0).into())];
+        let part = self.by_cases(vec![whole], vec![Case { guard, value, ..Case::default() }], at);
+        self[part].range = Interval::NATURAL;
+        part
     }
 
     /// The address `offset` bytes after a pointer.

@@ -111,7 +111,7 @@ fn follow_steps(
     };
     let in_argument = || points_to.field(start.filter(|_| loads.is_empty())?, span);
     let place = match content {
-        Content::Depth { .. } | Content::Ring { .. } => Place {
+        Content::Unmarked { .. } | Content::Depth { .. } | Content::Ring { .. } => Place {
             field,
             ..cells::measured_place(builder, &targets.moved(Position::At(last)), content)
         },

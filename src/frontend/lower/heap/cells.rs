@@ -316,7 +316,8 @@ pub fn is_never_set(builder: &Builder, node: NodeId) -> bool {
         && builder[node].loaded_from.as_ref().is_some_and(|from| starts_unset(builder, from))
 }
 
-fn path(builder: &Builder, cell: &Cell) -> Option<AccessPath> {
+/// How a caller finds a cell.
+pub fn path(builder: &Builder, cell: &Cell) -> Option<AccessPath> {
     let base = &builder[cell.address.base()?];
     let mut path = match (&base.op, base.object) {
         (_, Some(Storage::Global(id))) => {

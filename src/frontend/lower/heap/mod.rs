@@ -11,6 +11,7 @@ mod elements;
 mod held;
 mod lists;
 mod loads;
+pub mod marks;
 mod rings;
 mod same_element;
 mod shape;

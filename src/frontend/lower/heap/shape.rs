@@ -192,7 +192,7 @@ fn member_of(function: &Function, address: ValueId, node: ValueId) -> Option<i64
     offset.filter(|_| base == node)
 }
 
-fn calls_itself(builder: &Builder, call: ValueId) -> bool {
+pub fn calls_itself(builder: &Builder, call: ValueId) -> bool {
     let function = builder.facts.function;
     let is_own =
         function.symbol_at(function.operation(call).operands()[0]) == Some(function.symbol);

@@ -167,7 +167,7 @@ impl Measure for Sentinel {
 
 /// The pointer to an array, and the member of its rows that has the bytes of `key`, if any.
 /// `None` unless the source's type, too, has its rows `stride` bytes apart.
-fn spell_table(
+pub fn spell_table(
     builder: &Builder,
     address: &Address,
     stride: i64,

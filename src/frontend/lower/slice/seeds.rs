@@ -23,6 +23,10 @@ impl Slicer<'_, '_> {
             Goal::Output(output) => self.seed_output(output),
             Goal::Cost | Goal::AmortisedCost | Goal::ElementCost => self.count_all(),
         }
+        if !matches!(self.builder.request.goal, Goal::Output(_)) {
+            let marks = heap::marks::after_each_mark(self.builder);
+            self.pending.extend(marks.into_iter().map(|measure| (measure, false)));
+        }
     }
 
     fn count_all(&mut self) {
