@@ -36,3 +36,9 @@ void visits_another(char *seen, int n, int v) { seen[v] = 1; for (int u = 0; u <
 
 // expect marks_elsewhere: none
 void marks_elsewhere(char *seen, char *other, int n, int v) { seen[v] = 1; for (int u = 0; u < n; u++) if (!seen[u]) marks_elsewhere(other, other, n, u); }
+
+// expect permutations: ~O(EXP)
+void permutations(char *used, int n) { for (int i = 0; i < n; i++) if (!used[i]) { used[i] = 1; permutations(used, n); used[i] = 0; } }
+
+// expect finds_cycles: ~O(n^2)
+void finds_cycles(char *done, char *open, int n, int v) { if (done[v] || open[v]) return; done[v] = open[v] = 1; for (int u = 0; u < n; u++) finds_cycles(done, open, n, u); open[v] = 0; }

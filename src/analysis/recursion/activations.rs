@@ -9,6 +9,8 @@ use crate::analysis::growth::OnSuccess;
 use crate::analysis::limits::MAX_SHARED_UNKNOWNS;
 use crate::analysis::task::Environment;
 use crate::backend::recursion::MAX_PROCEDURES;
+use crate::frontend::ir::ValueId;
+use crate::frontend::lower::backtracks_after;
 use crate::report::Note;
 
 /// Takes the findings for one activation of each member, in which recursive calls are unknowns.
@@ -18,7 +20,12 @@ pub fn findings(
     mut findings: Vec<Finding>,
 ) -> Vec<Finding> {
     let each = findings.iter().map(|finding| finding.function.estimated()).max();
-    let estimate = each.unwrap_or(Class::CONSTANT).times(Class::LINEAR);
+    let activations = if members.iter().any(|&body| backtracks(environment, body)) {
+        Class::Exponential
+    } else {
+        Class::LINEAR
+    };
+    let estimate = each.unwrap_or(Class::CONSTANT).times(activations);
     let formulas = Vec::from_iter((0..findings.len()).map(|entry| formula(&findings, entry)));
     let (count, all) = (
         findings.len(),
@@ -57,6 +64,19 @@ pub fn findings(
         finding.formula = Some(formula);
     }
     findings
+}
+
+/// Whether a body calls itself for several choices, and takes its marks back after each.
+fn backtracks(environment: &dyn Environment, body: usize) -> bool {
+    let calls = environment
+        .callees(body)
+        .iter()
+        .filter(|(_, all)| all.iter().any(|callee| callee.body == Some(body)));
+    let (facts, calls) = (environment.facts(body), Vec::from_iter(calls.map(|(&call, _)| call)));
+    let is_repeated = |call: ValueId| {
+        calls.len() > 1 || facts.flow.innermost[facts.function[call].point.block].is_some()
+    };
+    calls.iter().any(|&call| is_repeated(call) && backtracks_after(facts, call))
 }
 
 /// The estimates of the calls that do not fail. Many recursions close only by reporting an error.

@@ -5,8 +5,8 @@
 //! callee gets the part of it that it will use, and the caller keeps the rest.
 
 use super::{access_paths, cells, shape, strings};
-use crate::frontend::ir::{Operation, Operator, Point, Predicate, Type, ValueId};
-use crate::frontend::lower::facts::FunctionFacts;
+use crate::frontend::ir::{Operation, Point, ValueId};
+use crate::frontend::lower::facts::{FunctionFacts, constant_store, sets_tested_mark, zero_tests};
 use crate::frontend::lower::graph::{
     Address, Builder, Cell, CellId, Measure, NodeId, Op, Spelling, Store,
 };
@@ -87,18 +87,13 @@ impl Marks {
 /// The measure after each store that sets a mark of a search.
 pub fn after_each_mark(builder: &mut Builder) -> Vec<NodeId> {
     let (facts, function) = (builder.facts, builder.facts.function);
+    let is_at_entry = |store: ValueId| {
+        function[store].point.block == 0
+            && constant_store(facts, store).is_some()
+            && builder.is_recursive()
+    };
     let stores = facts.writers.iter().flatten().copied().filter(|&store| {
-        constant_store(facts, store).is_some_and(|(address, _)| {
-            let block = function[store].point.block;
-            let is_tested = || {
-                zero_tests(facts, store).any(|load| {
-                    let tested = function.operation(load).operands()[0];
-                    function
-                        .is_same_expression(function.base_of(tested).0, function.base_of(address).0)
-                })
-            };
-            builder.is_inside(store) && (block == 0 && builder.is_recursive() || is_tested())
-        })
+        builder.is_inside(store) && (is_at_entry(store) || sets_tested_mark(facts, store))
     });
     let stores = Vec::from_iter(stores);
     builder.graph.has_elements |= !stores.is_empty();
@@ -151,9 +146,7 @@ pub fn is_shared_with(builder: &mut Builder, cell: &Cell, call: ValueId) -> bool
     // A loop alone does not show what the rest of the function writes.
     let is_inductive = builder.region.the_loop.is_none() && shape::calls_itself(builder, call);
     let paths = match callee.is_recursive {
-        true => Vec::from_iter(
-            cells::path(builder, cell).filter(|_| shape::calls_itself(builder, call)),
-        ),
+        true => Vec::from_iter(cells::path(builder, cell).filter(|_| is_inductive)),
         false => inputs.collect(),
     };
     let is_shared = paths.iter().any(|path| {
@@ -235,52 +228,6 @@ fn clear_before(builder: &mut Builder, instruction: ValueId) -> Vec<Mark> {
         _ => None,
     };
     loads.into_iter().filter_map(mark).collect()
-}
-
-/// The loads that have given zero on every way to an instruction.
-fn zero_tests<'f>(
-    facts: &'f FunctionFacts,
-    instruction: ValueId,
-) -> impl Iterator<Item = ValueId> + 'f {
-    let function = facts.function;
-    facts.flow.conditions_before(function, function[instruction].point.block).filter_map(
-        move |(mut test, mut truth)| {
-            while let Operation::Binary { operator: Operator::Xor, left, right, .. } =
-                *function.operation(test)
-                && function.constant(right) == Some(1)
-            {
-                (test, truth) = (left, !truth);
-            }
-            let Operation::Compare { predicate, left: mut value, right } =
-                *function.operation(test)
-            else {
-                return None;
-            };
-            while let Operation::Convert { value: inner, .. } = *function.operation(value)
-                && let (Type::Integer(from), Type::Integer(to)) =
-                    (function[inner].value_type, function[value].value_type)
-                && from < to
-            {
-                value = inner;
-            }
-            let is_zero = predicate == if truth { Predicate::Equal } else { Predicate::Unequal }
-                && function.constant(right) == Some(0);
-            (is_zero
-                && matches!(function.operation(value), Operation::Load { is_volatile: false, .. }))
-            .then_some(value)
-        },
-    )
-}
-
-/// The address and the size of a store of a constant other than zero, at an index that is not constant.
-fn constant_store(facts: &FunctionFacts, store: ValueId) -> Option<(ValueId, i64)> {
-    let Operation::Store { address, value, size, is_volatile: false } =
-        *facts.function.operation(store)
-    else {
-        return None;
-    };
-    (facts.function.constant(value)? != 0 && facts.function.base_of(address).1.is_none())
-        .then_some((address, size))
 }
 
 fn mark_set(builder: &mut Builder, store: ValueId) -> Option<Mark> {
