@@ -13,6 +13,7 @@ use super::{recursion, shape};
 use crate::algebra::Class;
 use crate::analysis::limits::{MAX_CONDITIONAL_CALLS, MAX_SCAN_DEPTH, MAX_SCANS};
 use crate::frontend::ir::{BlockId, Operation, Terminator, Type, ValueId};
+use crate::frontend::lower::backtracking_call;
 use crate::report::{Factor, Pattern, Product, Profile, Role};
 
 /// A scan, and the way from one function to it.
@@ -311,14 +312,16 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn branching(&self, own_calls: &[ValueId]) -> Option<Reached> {
-        let calls = recursion::branching(self.body, own_calls)?;
+        let overlapping = recursion::branching(self.body, own_calls).map(Vec::from);
+        let calls =
+            overlapping.or_else(|| Some(vec![backtracking_call(self.body.facts, own_calls)?]))?;
         let growth = self.body.growth.calls[&calls[0]];
         (!growth.is_proved || growth.cost == Class::Exponential).then(|| Reached {
             scan: Scan::new(Pattern::Branching, calls[0]),
             class: Class::Exponential,
             link: String::new(),
             conditional_calls: 0,
-            path: calls.map(|call| (self.number, Place::Recursion(call))).into(),
+            path: calls.iter().map(|&call| (self.number, Place::Recursion(call))).collect(),
         })
     }
 }

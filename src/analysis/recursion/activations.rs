@@ -10,7 +10,7 @@ use crate::analysis::limits::MAX_SHARED_UNKNOWNS;
 use crate::analysis::task::Environment;
 use crate::backend::recursion::MAX_PROCEDURES;
 use crate::frontend::ir::ValueId;
-use crate::frontend::lower::backtracks_after;
+use crate::frontend::lower::backtracking_call;
 use crate::report::Note;
 
 /// Takes the findings for one activation of each member, in which recursive calls are unknowns.
@@ -72,11 +72,8 @@ fn backtracks(environment: &dyn Environment, body: usize) -> bool {
         .callees(body)
         .iter()
         .filter(|(_, all)| all.iter().any(|callee| callee.body == Some(body)));
-    let (facts, calls) = (environment.facts(body), Vec::from_iter(calls.map(|(&call, _)| call)));
-    let is_repeated = |call: ValueId| {
-        calls.len() > 1 || facts.flow.innermost[facts.function[call].point.block].is_some()
-    };
-    calls.iter().any(|&call| is_repeated(call) && backtracks_after(facts, call))
+    backtracking_call(environment.facts(body), &Vec::from_iter(calls.map(|(&call, _)| call)))
+        .is_some()
 }
 
 /// The estimates of the calls that do not fail. Many recursions close only by reporting an error.

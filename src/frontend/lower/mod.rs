@@ -24,7 +24,7 @@ mod values;
 use std::collections::BTreeSet;
 
 use context::Context;
-pub use facts::{FunctionFacts, backtracks_after, global_name};
+pub use facts::{FunctionFacts, backtracking_call, global_name};
 use graph::{Builder, CellId, Measure, NodeId, Semantics};
 use heap::{Links, Ring, Sentinel};
 pub use lowered::{Lowered, Operand};

@@ -58,8 +58,16 @@ pub fn sets_tested_mark(facts: &FunctionFacts, store: ValueId) -> bool {
             .any(|load| function.is_same_expression(array(load), array(store)))
 }
 
-/// Whether a function sets marks for the time of a call only. A search that does so tries every path.
-pub fn backtracks_after(facts: &FunctionFacts, call: ValueId) -> bool {
+/// Among a function's calls of itself, one of several choices for which it sets marks only to take
+/// them back. A search that does so tries every path.
+pub fn backtracking_call(facts: &FunctionFacts, calls: &[ValueId]) -> Option<ValueId> {
+    let is_choice = |call: ValueId| {
+        calls.len() > 1 || facts.flow.innermost[facts.function[call].point.block].is_some()
+    };
+    calls.iter().copied().find(|&call| is_choice(call) && clears_marks_after(facts, call))
+}
+
+fn clears_marks_after(facts: &FunctionFacts, call: ValueId) -> bool {
     let (function, at) = (facts.function, facts.function[call].point);
     let writers = || facts.writers.iter().flatten().copied();
     let is_cleared = |mark: ValueId| {

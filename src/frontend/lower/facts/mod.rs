@@ -13,7 +13,7 @@ mod signs;
 pub use cycles::expects_cycle;
 pub use function::FunctionFacts;
 pub use globals::global_name;
-pub use marks::{backtracks_after, constant_store, sets_tested_mark, zero_tests};
+pub use marks::{backtracking_call, constant_store, sets_tested_mark, zero_tests};
 pub use names::ValueName;
 pub use ranges::range_of_binary;
 pub use region::Region;
