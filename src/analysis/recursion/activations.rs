@@ -9,7 +9,6 @@ use crate::analysis::growth::OnSuccess;
 use crate::analysis::limits::MAX_SHARED_UNKNOWNS;
 use crate::analysis::task::Environment;
 use crate::backend::recursion::MAX_PROCEDURES;
-use crate::frontend::ir::ValueId;
 use crate::frontend::lower::backtracking_call;
 use crate::report::Note;
 
