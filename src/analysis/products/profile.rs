@@ -15,6 +15,7 @@ use super::{recursion, shape};
 use crate::algebra::Class;
 use crate::analysis::limits::{MAX_CONDITIONAL_CALLS, MAX_SCAN_DEPTH, MAX_SCANS};
 use crate::frontend::ir::{BlockId, Operation, Terminator, Type, ValueId};
+use crate::frontend::lower::backtracking_call;
 use crate::report::{Coupling, Factor, Pattern, Product, Profile, Role};
 
 /// A scan, and the way from one function to it.
@@ -320,8 +321,10 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn branching(&self, own_calls: &[ValueId]) -> Option<Reached> {
-        let calls = recursion::branching(self.body, own_calls)
-            .or_else(|| recursion::backtracking(self.body, own_calls))?;
+        let calls = recursion::branching(self.body, own_calls).or_else(|| {
+            own_calls.first()?;
+            Some([backtracking_call(&self.body.facts(), own_calls)?; 2])
+        })?;
         let growth = self.body.growth.calls[&calls[0]];
         (!growth.is_proved || growth.cost == Class::Exponential).then(|| Reached {
             scan: Scan::new(Pattern::Branching, calls[0]),

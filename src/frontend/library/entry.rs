@@ -23,7 +23,7 @@ pub fn summary(entry: &Entry, call: &PlainCall) -> Option<Summary> {
         {
             Sort::Exact
         }
-        _ => Sort::Integer { width, is_signed: entry.names == "fgets" },
+        _ => Sort::Integer { width, is_signed: entry.names.starts_with("fgets") },
     };
     let mut expressions = Expressions {
         arguments: call.arguments,
@@ -63,6 +63,10 @@ pub fn state_effects(state: State, call: &PlainCall) -> Effects {
         State::Buffers => Some(Write::to(BUFFERS, Span::ALL)),
         State::AllStreams => Some(Write::ELSEWHERE),
     });
+    // That memory is no part of the stream's own object, of which `restrict` speaks.
+    if let State::Stream(index) = state {
+        effects.writes.push(Write::to(parameter(call.positions[index]).below(), Span::ALL));
+    }
     // These make a stream of the program's own functions.
     let has_own_streams =
         || ["fopencookie", "funopen"].iter().any(|f| call.arguments.is_declared(f));

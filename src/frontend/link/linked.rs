@@ -37,6 +37,8 @@ pub(super) struct Definition {
 pub struct Linked<'a> {
     pub bodies: Vec<Body<'a>>,
     pub(super) modules: &'a [Module],
+    /// A name for each module that no other has.
+    labels: Vec<String>,
     pub(super) symbols: HashMap<SymbolId, (&'a Module, &'a Symbol)>,
     definitions: HashMap<SymbolId, Vec<Definition>>,
     /// The direct calls of each function, and the stores by name to each variable.
@@ -64,12 +66,7 @@ impl Symbols for Linked<'_> {
     }
 
     fn file_label(&self, module: &Module) -> String {
-        let stem = identifier_for(&module.source_name);
-        let earlier = self.modules.iter().take_while(|other| !std::ptr::eq(*other, module));
-        match earlier.filter(|other| identifier_for(&other.source_name) == stem).count() {
-            0 => stem,
-            count => format!("{stem}_{}", count + 1),
-        }
+        self.labels[self.modules.element_offset(module).expect("it is one of the modules")].clone()
     }
 
     fn inverse_links(&self, record: u64) -> Option<&BTreeSet<(i64, i64)>> {
@@ -85,6 +82,7 @@ impl<'a> Linked<'a> {
     pub(super) fn by_names(modules: &'a [Module]) -> Self {
         let mut linked = Linked {
             bodies: Vec::new(),
+            labels: labels(modules),
             modules,
             symbols: symbol_table(modules),
             definitions: HashMap::new(),
@@ -250,6 +248,18 @@ fn mentioned_by(module: &Module, function: SymbolId) -> BTreeSet<SymbolId> {
         pending.extend(in_code.chain(in_data).filter(|&next| found.insert(next)));
     }
     found
+}
+
+fn labels(modules: &[Module]) -> Vec<String> {
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    let label = |module: &Module| {
+        let stem = identifier_for(&module.source_name);
+        match *counts.entry(stem.clone()).and_modify(|count| *count += 1).or_insert(1) {
+            1 => stem,
+            count => format!("{stem}_{count}"),
+        }
+    };
+    modules.iter().map(label).collect()
 }
 
 fn identifier_for(file: &str) -> String {

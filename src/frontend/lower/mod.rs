@@ -24,7 +24,7 @@ mod values;
 use std::collections::BTreeSet;
 
 use context::Context;
-pub use facts::{FunctionFacts, global_name};
+pub use facts::{FunctionFacts, backtracking_call, global_name};
 use graph::{Builder, CellId, Measure, NodeId, Semantics};
 use heap::{Links, Ring, Sentinel};
 pub use lowered::{Lowered, Operand};
@@ -72,6 +72,7 @@ impl Semantics for C {
         match *content {
             Content::Value { .. } => None,
             Content::Terminator { size, key } => Some(Box::new(Sentinel { size, key })),
+            Content::Unmarked { size, key } => Some(Box::new(heap::marks::Marks { size, key })),
             Content::Ring { link } => Some(Box::new(Ring { link })),
             Content::Depth { ref links, is_total } => Some(Box::new(Links { links, is_total })),
         }

@@ -106,6 +106,11 @@ impl<'a> Parser<'a> {
 
 fn measure(name: &str, pointer: &str) -> Option<String> {
     Some(match name.split_once('_').unwrap_or((name, "")) {
+        ("strlen", "") if pointer.starts_with("(strtok(") => {
+            "probe_count(probe_rest_of_strtok, 1)".into()
+        }
+        // Only a caller's bound shows whether the arguments were counted right.
+        ("count", "") if pointer == "(...)" => "__builtin_infl()".into(),
         ("strlen", "") => format!("probe_count({pointer}, 1)"),
         ("count", "") => format!("probe_count({pointer}, sizeof *{pointer})"),
         ("count", column) => format!("PROBE_ROWS({pointer}, {column})"),
@@ -116,7 +121,7 @@ fn measure(name: &str, pointer: &str) -> Option<String> {
         ("length", link) => format!("PROBE_LENGTH({pointer}, {link})"),
         ("signed" | "unsigned", "") => format!("PROBE_{}{pointer}", name.to_uppercase()),
         ("ring", "") => format!("PROBE_RING({pointer}, next)"),
-        ("remaining", "") => format!("probe_remaining{pointer}"),
+        ("remaining" | "zeros", "") => format!("probe_{name}{pointer}"),
         ("sum" | "maximum", "") => of_elements(name, &pointer[1..pointer.len() - 1])?,
         ("depth" | "nodes", "") => format!("probe_{name}{pointer}"),
         _ => format!("probe_count({pointer}, {} / 8)", name.strip_prefix("count")?),

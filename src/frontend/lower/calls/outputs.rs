@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::arguments;
+use super::{arguments, tokens};
 use crate::frontend::ir::{Flags, Operation, Operator, Predicate, Type, ValueId};
 use crate::frontend::lower::graph::{Builder, CellId, NodeId, Op};
 use crate::frontend::lower::interval::Interval;
@@ -57,6 +57,7 @@ fn described_result(builder: &mut Builder, call: ValueId, callee: &Callee) -> Op
             builder.cells.copies.insert(copy, length);
             copy
         }
+        Returned::Token(_) => tokens::token(builder, call)?,
         Returned::Fixed(name) => builder.shared_input(Source::Hidden, name, Interval::ALL),
         Returned::ZeroAtZero => {
             let (witness, value) = (
@@ -110,6 +111,11 @@ pub fn part_of_division(builder: &mut Builder, value: ValueId, word: ValueId) ->
 /// What a cell holds after a call that may write it, if the callee says.
 pub fn cell_after_call(builder: &mut Builder, id: CellId, call: ValueId) -> Option<NodeId> {
     let ([callee], (cell, _)) = (builder.callees(call), builder.cells.get(id)) else { return None };
+    if let Content::Unmarked { .. } = cell.content {
+        let array = cell.pointer().filter(|_| heap::marks::is_shared_with(builder, &cell, call))?;
+        let before = heap::read(builder, id, builder.facts.function[call].point);
+        return Some(heap::marks::divide(builder, call, array, &cell.content, before).1);
+    }
     if let Content::Depth { .. } | Content::Ring { .. } = cell.content {
         let before = builder.facts.function[call].point;
         return heap::adds_no_node(builder, call).then(|| heap::read(builder, id, before));
@@ -123,6 +129,11 @@ pub fn cell_after_call(builder: &mut Builder, id: CellId, call: ValueId) -> Opti
         builder[node].range = Interval::NATURAL;
         return Some(node);
     };
+    if let (Returned::Token(_), Content::Value { value_type: Type::Pointer, .. }) =
+        (&callee.summary.result, &cell.content)
+    {
+        return tokens::rest_after(builder, call, &cell.address);
+    }
     if let Some(distance) = &callee.summary.end {
         let (start, slot) =
             (arguments::argument(builder, call, 0)?, arguments::argument(builder, call, 1)?);
@@ -154,7 +165,7 @@ pub fn cell_after_call(builder: &mut Builder, id: CellId, call: ValueId) -> Opti
         });
         let Some(steps) = steps.collect::<Option<_>>().filter(|_| is_near) else { continue };
         let path = AccessPath { start, steps };
-        if arguments::follow(builder, call, &path, &cell.content)
+        if heap::follow_at_call(builder, call, &path, &cell.content)
             .is_some_and(|(pointer, _)| builder.address(pointer, 0) == cell.address)
         {
             return output(
