@@ -71,8 +71,8 @@ fn backtracks(environment: &dyn Environment, body: usize) -> bool {
         .callees(body)
         .iter()
         .filter(|(_, all)| all.iter().any(|callee| callee.body == Some(body)));
-    backtracking_call(&environment.facts(body), &Vec::from_iter(calls.map(|(&call, _)| call)))
-        .is_some()
+    let calls = Vec::from_iter(calls.map(|(&call, _)| call));
+    !calls.is_empty() && backtracking_call(&environment.facts(body), &calls).is_some()
 }
 
 /// The estimates of the calls that do not fail. Many recursions close only by reporting an error.

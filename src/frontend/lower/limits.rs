@@ -69,7 +69,7 @@ pub const MAX_DEGREE: u32 = 24;
 /// So is one with more terms.
 pub const MAX_TERMS: usize = 400;
 /// So is one whose factors have more pairs of terms.
-pub const MAX_TERM_PRODUCTS: usize = 2000;
+pub const MAX_TERM_PRODUCTS: usize = 4000;
 /// So is one with longer coefficients.
 pub const MAX_BITS: u64 = 256;
 /// How many paths to one location `no-wrap` is checked against.
