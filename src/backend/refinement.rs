@@ -96,7 +96,11 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
         let prepared = prepare(&refined, &budget);
         tracing::trace!("after refinement:\n{}", prepared.strengthened());
         let mut version = solve(&prepared, options, &budget);
-        if best.total.is_none() && version.outcome.total.is_none() {
+        // Without the range of a variable, a witness could not say whether it overflows.
+        if best.total.is_none()
+            && version.outcome.total.is_none()
+            && round.detail != Detail::Induction
+        {
             best.witness = witness(&prepared, &version, options, &budget);
         }
         keep_better(&mut best, std::mem::take(&mut version.outcome));

@@ -21,6 +21,12 @@ pub fn eliminate(prepared: &Prepared, components: &[Component]) -> Option<Progra
         else {
             continue;
         };
+        // The difference may lie outside the variable's type.
+        let variable = &mut result.variables[sum.index()];
+        variable.range = None;
+        if !variable.is_input {
+            variable.name = format!("offset({})", variable.name);
+        }
         let shifted = |by: Poly| Transition {
             update: Update::from_iter([(sum, by + Poly::from(sum))]),
             ..Transition::new(head, head)

@@ -164,6 +164,23 @@ fn the_cache_follows_a_callee_whose_result_changes() {
 }
 
 #[test]
+fn the_cache_follows_a_callback_that_starts_to_use_strtok() {
+    let words = "#include <string.h>\nvoid hook(void);\n\
+        void words(char *s) { for (char *w = strtok(s, \" \"); w; w = strtok(0, \" \")) hook(); }\n";
+    let other = |body: &str| {
+        format!(
+            "#include <string.h>\nchar *text;\nvoid keep(void (*)(void));\n\
+        static void callback(void) {{ {body} }}\nvoid start(void) {{ keep(callback); }}\n"
+        )
+    };
+    let sandbox = Sandbox::with(&[("words.c", words), ("other.c", &other(""))]);
+    let result = || sandbox.classes(". --cache .cache -f words");
+    assert_eq!(result(), ["words.c words O(n)"]);
+    sandbox.write("other.c", other("strtok(text, \",\");"));
+    assert_eq!(result(), ["words.c words unknown"]);
+}
+
+#[test]
 fn an_edit_that_no_caller_can_see_spoils_one_entry_of_the_cache() {
     let source = |edit: &str| {
         format!(

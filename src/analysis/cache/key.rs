@@ -144,7 +144,12 @@ pub fn of_task(task: &Task, shared: &SharedKeys) -> Key {
         let reached = facts.holds.iter().map(|held| held.1).chain(facts.shares);
         pending.extend(reached.filter(|&other| symbols.insert(other)));
     }
-    for (module, symbol) in symbols.into_iter().filter_map(|id| linked.find(id)) {
+    for id in symbols {
+        // The C library's hidden state has facts, but no declaration.
+        let Some((module, symbol)) = linked.find(id) else {
+            (id, linked.facts(id)).hash(state);
+            continue;
+        };
         let name = (!symbol.is_constant)
             .then(|| global_name(linked, body.module, body.function, symbol.id, |_| false));
         (name, shared.of_symbol(linked, module, symbol)).hash(state);

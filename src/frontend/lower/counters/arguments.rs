@@ -19,23 +19,26 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     let advancing = writers().filter(|&writer| advanced_list(facts, writer) == Some(list));
     let advancing = advancing.map(|store| function[store].point.block).collect();
     let is_needed = !facts.has_plain_exits(the_loop);
-    (is_needed && is_own(facts, list, the_loop) && facts.flow.passes_one_of(&advancing, the_loop))
-        .then_some(())?;
+    (is_needed
+        && is_own(facts, list.0, the_loop)
+        && facts.flow.passes_one_of(&advancing, the_loop))
+    .then_some(())?;
     let source = Source::ExtraArguments(function.parameter_count);
     let count = builder.shared_input(source, "count(...)", Interval::NATURAL);
     builder.countdown(the_loop, |_, _| Some(count))
 }
 
-/// The local `va_list` of which a store is to a member.
-fn advanced_list(facts: &FunctionFacts, store: ValueId) -> Option<ValueId> {
+/// The `va_list` of which a store is to a member: a local, and the offset in that.
+fn advanced_list(facts: &FunctionFacts, store: ValueId) -> Option<(ValueId, i64)> {
     let Operation::Store { address, size, .. } = *facts.function.operation(store) else {
         return None;
     };
-    let (list, Some(_)) = facts.function.base_of(address) else { return None };
+    let (list, Some(offset)) = facts.function.base_of(address) else { return None };
     matches!(facts.function.operation(list), Operation::Allocate).then_some(())?;
-    let record = facts.points_to.field(address, Span::of_size(0, size))?.record;
-    let name = facts.module.types.name(*facts.module.records.get(&record)?)?;
-    matches!(name.trim_start_matches("struct "), "__va_list_tag" | "__va_list").then_some(list)
+    let field = facts.points_to.field(address, Span::of_size(0, size))?;
+    let name = facts.module.types.name(*facts.module.records.get(&field.record)?)?;
+    matches!(name.trim_start_matches("struct "), "__va_list_tag" | "__va_list")
+        .then_some((list, offset - field.start))
 }
 
 /// Whether a list can only have been started or copied from the function's own arguments, and
@@ -45,17 +48,28 @@ fn is_own(facts: &FunctionFacts, list: ValueId, the_loop: &Loop) -> bool {
     let is_local = |&address: &ValueId| {
         matches!(function.operation(function.base_of(address).0), Operation::Allocate)
     };
-    facts.writers.iter().flatten().all(|&writer| match function.operation(writer) {
+    let writers = || facts.writers.iter().flatten();
+    let started = writers()
+        .map(|&writer| function.operation(writer))
+        .filter(|operation| matches!(operation, Operation::Clobber(_)));
+    // `va_copy` can take it from any other list.
+    let lists = Vec::from_iter(
+        started
+            .flat_map(Operation::operands)
+            .map(|operand| function.base_of(operand).0)
+            .chain([list]),
+    );
+    let is_in_list = |&address: &ValueId| lists.contains(&function.base_of(address).0);
+    writers().all(|&writer| match function.operation(writer) {
         Operation::Clobber(operands) => {
             operands.iter().all(is_local) && !the_loop.contains(function[writer].point.block)
         }
         // A list that is assigned as a struct, or that another function gets, may be put back.
         Operation::Call { arguments, .. } => {
-            let is_given = arguments.iter().any(|&given| function.base_of(given).0 == list);
-            !is_given
+            !arguments.iter().any(is_in_list)
                 || !facts.flow.reaching(the_loop.header).contains(&function[writer].point.block)
         }
-        Operation::Store { value, .. } => function.base_of(*value).0 != list,
+        Operation::Store { value, .. } => !is_in_list(value),
         _ => false,
     })
 }

@@ -31,6 +31,10 @@ pub struct DerivedInput {
 }
 
 impl ValueGraph {
+    pub fn is_derived(&self, node: NodeId) -> bool {
+        self.derived.iter().any(|input| input.node == node)
+    }
+
     pub fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
         (0..self.nodes.len() as u32).map(NodeId)
     }

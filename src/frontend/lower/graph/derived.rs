@@ -70,8 +70,7 @@ fn derived_limit(
             .filter(|_| builder[argument].sort == transfer.inputs[variable.index()].sort)
     };
     let operands: Vec<NodeId> = variables.iter().map(operand).collect::<Option<_>>()?;
-    let is_derived = |node: &NodeId| builder.graph.derived.iter().any(|known| known.node == *node);
-    (!operands.iter().any(is_derived)).then_some(())?;
+    (!operands.iter().any(|&operand| builder.graph.is_derived(operand))).then_some(())?;
     let names = Vec::from_iter(operands.iter().filter_map(|&node| builder[node].name.clone()));
     let position = |variable: Var| Var::new(variables.partition_point(|&other| other < variable));
     let limit = limit.map_polys(&|poly| poly.rename(position));

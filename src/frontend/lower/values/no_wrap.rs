@@ -67,7 +67,7 @@ pub fn allow_for_arithmetic(
     let subtracts =
         steps_back || operator == Operator::Subtract && builder.graph.as_constant(left) != Some(0);
     // A caller cannot check a condition on `1 << k`, on a logarithm or on a root.
-    let is_derived = |node: &NodeId| builder.graph.derived.iter().any(|input| input.node == *node);
+    let is_derived = |node: &NodeId| builder.graph.is_derived(*node);
     let has_derived = operands.iter().any(|operand| match &builder[*operand].op {
         Op::Apply { arguments, .. } => arguments.iter().any(is_derived),
         _ => is_derived(operand),

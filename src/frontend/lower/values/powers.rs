@@ -14,7 +14,7 @@ pub fn power(builder: &mut Builder, shift: NodeId) -> Option<NodeId> {
     let Sort::Integer { width, .. } = builder[shift].sort else { return None };
     let exponent = graph::named_integer(builder, right)
         .filter(|_| builder.graph.as_constant(left) == Some(1))?;
-    builder.graph.derived.iter().all(|known| known.node != exponent).then_some(())?;
+    (!builder.graph.is_derived(exponent)).then_some(())?;
     // Even in an `int`, `1u << k` may reach the sign bit.
     let sort = Sort::Integer { width, is_signed: false };
     let name = format!("(2^{})", builder[exponent].name.as_ref()?);

@@ -1,0 +1,27 @@
+// A loop may take more arguments than the function has, if it reads another list too.
+#include <stdarg.h>
+
+static int in_turn(int first, ...) {
+    struct { va_list even, odd; } lists;
+    va_start(lists.even, first);
+    va_copy(lists.odd, lists.even);
+    int n = 0;
+    while (n & 1 ? va_arg(lists.odd, int) : va_arg(lists.even, int)) n++;
+    return n;
+}
+#define TEN 1, 1, 1, 1, 1, 1, 1, 1, 1, 1
+// run two_lists: 20 with unused=0
+int two_lists(void) { return in_turn(0, TEN, 0); }
+
+struct context { va_list arguments; };
+static int borrowed(struct context *given) {
+    struct context own = *given;
+    va_list list;
+    va_copy(list, own.arguments);
+    int n = 0;
+    while (va_arg(list, int)) n++;
+    return n;
+}
+static int lender(int first, ...) { struct context context; va_start(context.arguments, first); return borrowed(&context); }
+// run foreign_list: 70 with unused=0
+int foreign_list(void) { return lender(0, TEN, TEN, TEN, TEN, TEN, TEN, TEN, 0); }
