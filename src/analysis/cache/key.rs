@@ -45,6 +45,8 @@ pub fn digest(value: impl Hash) -> Key {
     digester.key()
 }
 
+type Globals = Arc<BTreeSet<SymbolId>>;
+
 /// The digests of the parts that many keys share.
 #[derive(Default)]
 pub struct SharedKeys {
@@ -52,7 +54,7 @@ pub struct SharedKeys {
     types: Memo<(usize, TypeId), Key>,
     symbols: Memo<SymbolId, Key>,
     /// By address. Each is kept alive here, so that no other can get its address.
-    effects: Memo<usize, (Arc<Effects>, Key, Arc<BTreeSet<SymbolId>>)>,
+    effects: Memo<usize, (Arc<Effects>, Key, Globals)>,
 }
 
 impl SharedKeys {
@@ -71,7 +73,7 @@ impl SharedKeys {
     }
 
     /// With the globals that they name.
-    fn of_effects(&self, effects: &Arc<Effects>) -> (Key, Arc<BTreeSet<SymbolId>>) {
+    fn of_effects(&self, effects: &Arc<Effects>) -> (Key, Globals) {
         let (_, key, globals) = self.effects.get(&Arc::as_ptr(effects).addr(), || {
             let linked = effects.links.iter().flat_map(|link| [link.place, link.value]);
             let pointed = linked.chain(effects.result.iter()).map(|target| target.object);

@@ -66,16 +66,16 @@ impl Mark {
     }
 
     /// The message in some markup, with its names as code.
-    pub fn prose(&self, text: fn(&str) -> String, code: fn(&str) -> String) -> String {
+    pub fn prose(&self, plain: fn(&str) -> String, code: fn(&str) -> String) -> String {
         let (mut prose, mut rest) = (String::new(), self.message.as_str());
         loop {
             let places = self.names.iter().filter_map(|n| Some((rest.find(&format!("`{n}`"))?, n)));
             let Some((start, name)) =
                 places.min_by_key(|(start, name)| (*start, Reverse(name.len())))
             else {
-                return prose + &text(rest);
+                return prose + &plain(rest);
             };
-            prose += &(text(&rest[..start]) + &code(name));
+            prose += &(plain(&rest[..start]) + &code(name));
             rest = &rest[start + name.len() + 2..];
         }
     }

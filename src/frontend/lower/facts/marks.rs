@@ -79,6 +79,18 @@ fn clears_marks_after(facts: &FunctionFacts, call: ValueId) -> bool {
                     && function.is_same_expression(address, function.operation(mark).operands()[0]))
         })
     };
-    let marks = Vec::from_iter(writers().filter(|&store| sets_tested_mark(facts, store)));
+    let marks_node = |store: ValueId| match *function.operation(store) {
+        Operation::Store { address, value, .. }
+            if function.constant(value).is_some_and(|mark| mark != 0) =>
+        {
+            zero_tests(facts, store).any(|load| {
+                function.is_same_expression(function.operation(load).operands()[0], address)
+            })
+        }
+        _ => false,
+    };
+    let marks = Vec::from_iter(
+        writers().filter(|&store| sets_tested_mark(facts, store) || marks_node(store)),
+    );
     marks.iter().any(|&mark| function[mark].point < at) && marks.into_iter().all(is_cleared)
 }
