@@ -16,17 +16,16 @@ pub fn polynomial(operator: Operator, left: &Term, right: &Term) -> Option<Term>
         term.poly.terms().iter().map(|(_, coefficient)| coefficient.bits()).max().unwrap_or(0)
     };
     let (left_size, right_size) = (left.poly.terms().len(), right.poly.terms().len());
-    match operator {
+    let result = match operator {
         Operator::Multiply => {
             let fits = left.poly.degree() + right.poly.degree() <= MAX_DEGREE
                 && left_size * right_size <= MAX_TERM_PRODUCTS;
-            let product = (fits && bits(left) + bits(right) <= MAX_BITS).then(|| left.times(right));
-            product.filter(|product| product.poly.terms().len() <= MAX_TERMS)
+            (fits && bits(left) + bits(right) <= MAX_BITS).then(|| left.times(right))?
         }
-        _ if left_size + right_size > MAX_TERMS => None,
-        Operator::Add => Some(left.plus(right)),
-        _ => Some(left.minus(right)),
-    }
+        Operator::Add => left.plus(right),
+        _ => left.minus(right),
+    };
+    (result.poly.terms().len() <= MAX_TERMS).then_some(result)
 }
 
 impl Evaluator<'_, '_> {
