@@ -28,6 +28,8 @@ pub const READER_STACK_BYTES: usize = 256 << 20;
 
 /// A function pointer has unknown targets if more values must be traced to find them.
 pub const MAX_CALLEE_SEARCH_VALUES: usize = 2000;
+/// An address that comes to a global through more calls is not known to be held there.
+pub const MAX_SETTER_DEPTH: usize = 3;
 
 // Points-to analysis.
 

@@ -157,6 +157,8 @@ pub enum Operation {
     /// `is_copy` if it points to the function's own copy of a struct that was passed by value.
     Parameter {
         is_restrict: bool,
+        /// Whether the calling convention may have made it of a struct or a union.
+        is_piece: bool,
         is_copy: bool,
         is_signed: Option<bool>,
     },
@@ -262,6 +264,8 @@ pub struct Field {
     /// Absent for an array at the end of a struct, which may be longer than it says.
     pub end: Option<i64>,
     pub is_array: bool,
+    /// Whether it is a pointer, a struct or a union, and so may be copied as an integer.
+    pub may_hold_address: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -84,7 +84,8 @@ fn printed(
     expressions: &mut Expressions,
     written: &mut Vec<usize>,
 ) -> Option<Bound> {
-    let mut cost = Bound::zero();
+    // After `%n`, a string may be longer than it was at the call.
+    let (mut cost, mut has_stored) = (Bound::zero(), false);
     let mut rest = std::str::from_utf8(format).ok()?;
     while let Some((_, after)) = rest.split_once('%') {
         let end = after.find(|c: char| !c.is_ascii_digit() && !"-+ #'.*hlLqjzt".contains(c))?;
@@ -103,10 +104,16 @@ fn printed(
             '%' | 'm' => continue,
             // A negative precision counts as none, so only a literal one limits the string.
             's' if options.contains('.') && !options.contains(".*") => {}
-            's' if !options.contains('l') && next < expressions.arguments.count() => {
+            's' if !options.contains('l')
+                && next < expressions.arguments.count()
+                && !has_stored =>
+            {
                 cost = cost + Bound::distance(&expressions.number(string_input(next)).into());
             }
-            'n' => written.push(next),
+            'n' => {
+                has_stored = true;
+                written.push(next)
+            }
             _ if "diouxXeEfFgGaAcp".contains(conversion) => {
                 cost = cost + Bound::constant(NUMBER_COST)
             }

@@ -55,7 +55,8 @@ pub fn has_cost(symbol: &str) -> bool {
 
 /// Whether a function calls one that it is given before it returns.
 pub fn calls_its_argument(name: &str) -> bool {
-    let names = "pthread_once call_once qsort_r qsort_s lfind lsearch tsearch tfind tdelete twalk tdestroy ftw nftw scandir";
+    let names = "pthread_once call_once qsort_r qsort_s lfind lsearch tsearch tfind tdelete twalk twalk_r tdestroy \
+        ftw nftw scandir scandirat glob fts_open dl_iterate_phdr heapsort mergesort bsearch_s";
     names.split(' ').any(|known| known == name.trim_end_matches("64"))
 }
 

@@ -10,6 +10,7 @@ use super::site::CallSite;
 use crate::algebra::Bound;
 use crate::frontend::ir::{Function, Operation, Symbol, SymbolId, Type, ValueId};
 use crate::frontend::library;
+use crate::frontend::limits::MAX_SETTER_DEPTH;
 use crate::frontend::symbols::Symbols;
 
 impl Linked<'_> {
@@ -137,13 +138,15 @@ impl Linked<'_> {
                 let function = self.bodies[body].function;
                 if let Operation::Store { address, value, .. } = *function.operation(store) {
                     let at = function.base_of(address).1;
-                    held.extend(
-                        stored_symbols(function, value)
-                            .into_iter()
-                            .map(|target| (holder, at, target)),
-                    );
+                    let targets = self.symbols_passed_as(function, value, MAX_SETTER_DEPTH);
+                    held.extend(targets.into_iter().map(|target| (holder, at, target)));
                 }
             }
+        }
+        for (to, from) in self.copied_globals() {
+            let entries = held.iter().filter(|entry| entry.0 == from);
+            let copies = Vec::from_iter(entries.map(|entry| (to, None, entry.2)));
+            held.extend(copies);
         }
         let holders: BTreeSet<SymbolId> = held.iter().map(|entry| entry.0).collect();
         for (holder, at, target) in held {
@@ -158,6 +161,47 @@ impl Linked<'_> {
                 self.facts.entry(holder).or_default().holds.push((at, target));
             }
         }
+    }
+
+    /// The symbols whose address a value may be, also as an argument from up to `depth` callers away.
+    fn symbols_passed_as(
+        &self,
+        function: &Function,
+        value: ValueId,
+        depth: usize,
+    ) -> Vec<SymbolId> {
+        let mut found = stored_symbols(function, value);
+        let is_followed = |source: &ValueId| depth > 0 && source.index() < function.parameter_count;
+        for parameter in sources(function, value).into_iter().filter(is_followed) {
+            for site in self.calls_of(function.symbol) {
+                let argument = site.arguments.get(parameter.index());
+                found.extend(
+                    argument
+                        .into_iter()
+                        .flat_map(|&given| self.symbols_passed_as(site.function, given, depth - 1)),
+                );
+            }
+        }
+        found
+    }
+
+    /// The pairs of globals of which the second is copied into the first.
+    fn copied_globals(&self) -> BTreeSet<(SymbolId, SymbolId)> {
+        let copies =
+            |id: &&SymbolId| matches!(library::plain_name(self.name(**id)), "memcpy" | "memmove");
+        let ends = |site: CallSite| {
+            let symbol = |index: usize| site.function.symbol_at(*site.arguments.get(index)?);
+            symbol(0).zip(symbol(1))
+        };
+        self.uses.keys().filter(copies).flat_map(|&id| self.calls_of(id)).filter_map(ends).collect()
+    }
+
+    fn calls_of(&self, id: SymbolId) -> impl Iterator<Item = CallSite<'_>> {
+        self.uses
+            .get(&id)
+            .into_iter()
+            .flatten()
+            .filter_map(|&(body, call)| CallSite::new(self, body, call))
     }
 
     fn stores(&self, id: SymbolId) -> bool {

@@ -77,6 +77,8 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value, is_optimised: bool
             // A caller may pass the place of the result as an argument too.
             is_restrict: has("noalias") && !has("sret"),
             is_copy: has("byval"),
+            // Clang marks every scalar of the source so, but no aggregate, which may have padding.
+            is_piece: !has("noundef"),
             is_signed: is_signed.filter(|_| is_narrow),
         };
         let id = reader.add(operation, value_type(parameter.value_type()));

@@ -322,7 +322,9 @@ impl FunctionReader<'_, '_> {
         let is_open = is_array && (is_last || record.member(index).length() <= 1);
         let end = start.checked_add(unit.stride(record.member(index))?).filter(|_| !is_open);
         self.module.records.insert(digest, (name, record_size));
-        Some(Field { record: digest, record_size, start, end, is_array })
+        let may_hold_address =
+            matches!(record.member(index).kind(), LLVMPointerTypeKind | LLVMStructTypeKind);
+        Some(Field { record: digest, record_size, start, end, is_array, may_hold_address })
     }
 
     /// One half of the result of an intrinsic such as `llvm.sadd.with.overflow`.

@@ -53,6 +53,7 @@ impl<'a> PointsTo<'a> {
         let mut analysis = PointsTo {
             function,
             symbols,
+            carries: carriers::find(function, pointer_size, &calls),
             calls,
             pointer_size,
             targets: vec![Targets::default(); function.values.len()],
@@ -64,7 +65,6 @@ impl<'a> PointsTo<'a> {
             given: BTreeMap::new(),
             clock: 1,
             contents_changed: 0,
-            carries: carriers::find(function, pointer_size),
             stores: HashSet::new(),
             descents: Memo::default(),
         };
@@ -145,6 +145,11 @@ impl<'a> PointsTo<'a> {
         let carries = self.carries[value.index()];
         match function.operation(value) {
             Operation::Parameter { .. } if is_pointer => only(Root::Parameter(value.0)),
+            Operation::Parameter { is_piece: true, .. }
+                if carriers::can_hold_address(function[value].value_type, self.pointer_size) =>
+            {
+                only(Root::Parameter(value.0))
+            }
             Operation::Symbol(symbol) => Targets::from_iter([self.address_of(*symbol)]),
             Operation::Allocate => only(Root::Local(value)),
             Operation::Offset(offset) => {
@@ -380,6 +385,10 @@ impl<'a> PointsTo<'a> {
                 let [places, pointers] =
                     [link.place, link.value].map(|target| self.translate(call, target));
                 self.store(&places, &pointers);
+                // What the callee got from nowhere may be one of its variable arguments.
+                if link.value.object.root == Effects::OBTAINED.root {
+                    self.store(&places, &undescribed.moved(Position::ANYWHERE));
+                }
             } else {
                 self.merge(call, link.place.object.below());
                 self.merge(call, link.value.object);
@@ -451,7 +460,10 @@ impl<'a> PointsTo<'a> {
         let only = |root| Targets::only(Object::at(root));
         let start = match target.object.root {
             Root::Parameter(index) => match self.arguments(call).get(index as usize) {
-                Some(&argument) if self.function[argument].value_type == Type::Pointer => {
+                Some(&argument)
+                    if self.function[argument].value_type == Type::Pointer
+                        || !self.targets(argument).is_empty() =>
+                {
                     self.targets(argument).clone()
                 }
                 _ => only(Root::Elsewhere),

@@ -185,7 +185,10 @@ impl Executor<'_, '_> {
                 rests_on_arrival: false,
             };
             let result = step(&mut evaluator);
-            rests_on_arrival |= evaluator.rests_on_arrival;
+            // In optimised code, a new temporary's range may come from a flag such as `nuw`.
+            let has_new_range = evaluator.path.temporaries.len() > path.temporaries.len();
+            rests_on_arrival |= evaluator.rests_on_arrival
+                || has_new_range && self.context.facts.function.is_optimised;
             if !evaluator.path.is_impossible {
                 cases.push((evaluator.path, result));
             }
@@ -453,15 +456,17 @@ impl Executor<'_, '_> {
         }
     }
 
+    /// Whether a run may end in the call at a site, or after it at a trap or in assembly.
     fn may_end_run(&self, site: SiteId) -> bool {
         let mut calls = self.slice.calls.iter().filter(|pair| pair.1.main == site);
-        calls.any(|(&call, _)| {
-            self.context.callees(call).iter().any(|callee| {
-                !callee.is_modelled()
-                    || !callee.summary.effects.is_leaf
-                    || library::callback_argument(&callee.name).is_some()
+        self.context.facts.may_trap
+            || calls.any(|(&call, _)| {
+                self.context.callees(call).iter().any(|callee| {
+                    !callee.is_modelled()
+                        || !callee.summary.effects.is_leaf
+                        || library::callback_argument(&callee.name).is_some()
+                })
             })
-        })
     }
 
     /// Takes paths along an edge: sets the phis, and pays if it is a back edge.

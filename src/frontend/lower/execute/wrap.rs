@@ -114,7 +114,15 @@ impl Evaluator<'_, '_> {
                 self.term(value).within(addresses)
             }
             (Sort::Integer { width: from, .. }, Sort::Integer { width: to, .. }) if to <= from => {
-                self.term(value)
+                // An assumption about the narrow value does not say that the wide one has not wrapped.
+                let term = self.term(value);
+                let NoWrap { top, is_signed, .. } = term.no_wrap;
+                let highest = Interval::of_type(from, is_signed).high;
+                let is_assumed = to < from && top.is_some() && node.no_wrap.top.is_some();
+                match is_assumed && !self.stays(&term.negated(), -highest, top, true) {
+                    true => self.beyond(&term, from, is_signed, true),
+                    false => term,
+                }
             }
             (Sort::Integer { width, .. }, Sort::Exact) if node.no_wrap.top.is_some() => {
                 let own = self.own_value(value);

@@ -29,6 +29,8 @@ pub struct FunctionFacts<'a> {
     pub setjmp_calls: Vec<ValueId>,
     /// For each block, the instructions that may write memory.
     pub writers: Vec<Vec<ValueId>>,
+    /// Whether a run may end at an instruction that is no call.
+    pub may_trap: bool,
     writes: Memo<ValueId, Arc<[Write]>>,
     integers: OnceLock<Integers>,
     verdicts: Memo<(Place, Read, ValueId), Verdict>,
@@ -78,6 +80,10 @@ impl<'a> FunctionFacts<'a> {
             writes: Memo::default(),
             points_to: PointsTo::new(function, (module.pointer_width / 8).into(), symbols, calls),
             setjmp_calls,
+            may_trap: writers
+                .iter()
+                .flatten()
+                .any(|&writer| matches!(function.operation(writer), Operation::Clobber(_))),
             writers,
             integers: OnceLock::new(),
             verdicts: Memo::default(),

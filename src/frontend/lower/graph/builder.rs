@@ -174,7 +174,11 @@ impl<'a> Builder<'a> {
                 .declared_type(value)
                 .filter(is_record)
                 .filter(|_| matches!(node.op, Op::Input(_)));
-            node.source_type = own.or(facts.names().pointer_type(value)).or(node.source_type);
+            let is_typed_input = matches!(node.op, Op::Input(_))
+                && node.source_type.is_some_and(|id| types.target(id).is_some());
+            let cast =
+                facts.names().pointer_type(value).filter(|id| !is_typed_input || is_record(id));
+            node.source_type = own.or(cast).or(node.source_type);
         }
     }
 

@@ -73,9 +73,20 @@ pub fn first_value(builder: &mut Builder, phi: ValueId, incoming: &[(BlockId, Va
         incoming.iter().filter(|pair| !builder.region.contains(pair.0)).map(|pair| pair.1);
     let first = outside.next().expect("a loop has an entry");
     let is_only = outside.all(|other| other == first);
-    let variable = builder.facts.names().holder(phi);
-    let variable =
-        variable.and_then(|variable| Some((variable, variable_name(builder, variable)?)));
+    // A variable may also copy the phi inside the loop, and hold something else before it.
+    let (names, flow) = (builder.facts.names(), &builder.facts.flow);
+    let holds_it = |variable: &&SourceVariable| {
+        let mut entries = incoming.iter().filter(|pair| !builder.region.contains(pair.0));
+        builder.region.the_loop.is_some_and(|the_loop| {
+            entries.all(|&(source, first)| {
+                names.lookup(&variable.name, the_loop, &[source], flow) == Some(first)
+            })
+        })
+    };
+    let variable = names
+        .holder(phi)
+        .filter(holds_it)
+        .and_then(|variable| Some((variable, variable_name(builder, variable)?)));
     match variable.filter(|_| !is_only) {
         Some((variable, name)) => named_input(builder, phi, variable, name),
         None if is_only => builder.value(first),
