@@ -29,8 +29,11 @@ impl Atom {
         let Some((_, leading)) = poly.variable_terms().first() else {
             return Atom::constant(relation.holds(&poly.constant_term()));
         };
-        let mut divisor =
-            poly.variable_terms().iter().fold(Rational::ZERO, |common, (_, c)| common.gcd(c));
+        let coefficients = || poly.variable_terms().iter().map(|(_, coefficient)| coefficient);
+        let mut divisor = match coefficients().all(|c| matches!(c.to_i64(), Some(1 | -1))) {
+            true => Rational::ONE,
+            false => coefficients().fold(Rational::ZERO, |common, c| common.gcd(c)),
+        };
         if relation != Relation::NonNegative && leading.is_negative() {
             divisor = -divisor;
         }
@@ -135,7 +138,8 @@ impl Atom {
 
     /// The same relation on a changed polynomial.
     pub fn map(&self, change: impl FnOnce(&Poly) -> Poly) -> Atom {
-        Atom::new(change(&self.poly), self.relation)
+        let changed = change(&self.poly);
+        if changed == *self.poly { self.clone() } else { Atom::new(changed, self.relation) }
     }
 
     /// The constraint with positive terms on both sides: `n >= i + 1`.

@@ -173,9 +173,12 @@ impl Poly {
 
     pub fn rename(&self, mut rename: impl FnMut(Var) -> Var) -> Poly {
         let renamed = self.0.iter().map(|(monomial, coefficient)| {
-            let powers =
-                monomial.powers().iter().map(|&(variable, power)| (rename(variable), power));
-            (powers.collect(), coefficient.clone())
+            let monomial = match monomial.as_variable() {
+                Some(variable) => rename(variable).into(),
+                None if monomial.is_one() => Monomial::default(),
+                None => monomial.powers().iter().map(|&(v, power)| (rename(v), power)).collect(),
+            };
+            (monomial, coefficient.clone())
         });
         renamed.collect()
     }

@@ -28,7 +28,8 @@ pub const WORK_FOR_OVERFLOW: u64 = 40_000_000;
 
 /// How often a program is lowered anew to rule out assumptions. Those that are left are listed.
 pub const MAX_TRIALS: usize = 16;
-pub const WORK_FOR_TRIALS: u64 = 4_000_000;
+/// The work for all trials: where some loop has no count, and where each has one.
+pub const WORK_FOR_TRIALS: [u64; 2] = [600_000, 4_000_000];
 /// A trial gets this many times the work of the proof that it hopes to repeat, and some more.
 pub const TRIAL_FACTOR: u64 = 3;
 pub const TRIAL_WORK: u64 = 200_000;
@@ -105,3 +106,9 @@ pub const MAX_INDUCTION_OUTPUTS: usize = 6;
 pub const HULL_ROUNDS: usize = 2;
 pub const MAX_INDUCTION_ROUNDS: usize = 16;
 pub const INDUCTION_WORK: u64 = 2_000_000;
+
+// Answers that are remembered during a run. These limits change no result.
+
+pub const MAX_REMEMBERED_SOLUTIONS: usize = 2048;
+/// A smaller program is solved as fast as it is looked up.
+pub const MIN_REMEMBERED_TRANSITIONS: usize = 5;

@@ -17,6 +17,7 @@ mod options;
 mod products;
 mod project;
 mod recursion;
+mod solutions;
 mod task;
 mod walk;
 

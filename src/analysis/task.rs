@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::callees::Callees;
 use super::options::Options;
+use super::solutions::Solutions;
 use crate::backend;
 use crate::frontend::ir::{Function, ValueId};
 use crate::frontend::link::Linked;
@@ -18,6 +19,7 @@ use crate::frontend::summary::{Assumed, AssumptionKind, Output, Transfer};
 pub trait Environment<'a>: Sync {
     fn linked(&self) -> &'a Linked<'a>;
     fn options(&self) -> &'a Options;
+    fn solutions(&self) -> &Solutions;
     /// These are large, and are worked out again if a body that is done needs them.
     fn facts(&self, body: usize) -> Arc<FunctionFacts<'a>>;
     /// The same as [`FunctionFacts::is_plain`], without that cost.

@@ -1,6 +1,6 @@
 //! What the analysis of one program finds out.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::counts::Counts;
 use super::evidence::Lasso;
@@ -25,7 +25,7 @@ pub struct Outcome {
     pub proofs: Vec<Proof>,
     pub work: u64,
     /// Present if some transition has no count.
-    pub partial: Option<Rc<Partial>>,
+    pub partial: Option<Arc<Partial>>,
 }
 
 /// A proof as far as it got.

@@ -92,8 +92,12 @@ impl Path {
         open.iter().for_each(|atom| theory.assume(atom));
         theory.learn_products(open.iter().map(Atom::poly), budget);
         // A path that is open only between two integers is closed.
-        for variable in open.iter().flat_map(Atom::variables).collect::<BTreeSet<_>>() {
-            theory.round_bounds(&variable.into(), budget);
+        (!theory.is_infeasible(budget)).then_some(())?;
+        let variables = BTreeSet::from_iter(open.iter().flat_map(Atom::variables));
+        if variables.iter().any(|&variable| !theory.value(variable).is_integer()) {
+            variables
+                .into_iter()
+                .for_each(|variable| theory.round_bounds(&variable.into(), budget));
         }
         let update = self.effect.update.then(&renamed.update);
         (!theory.is_infeasible(budget)).then(|| Path {

@@ -1,6 +1,6 @@
 //! The analysis of one version of a program. Its counts and sizes serve no other version.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::context::Context;
 use super::cost::{costs, peaks};
@@ -113,7 +113,8 @@ pub fn solve(prepared: &Prepared, options: &Options, budget: &Budget) -> Version
         let unlifted =
             steps.iter().filter(|step| step.lifted.is_err()).map(|step| step.local.clone());
         let (prepared, counts) = (prepared.clone(), counts.clone());
-        outcome.partial = Some(Rc::new(Partial { prepared, counts, unlifted: unlifted.collect() }));
+        outcome.partial =
+            Some(Arc::new(Partial { prepared, counts, unlifted: unlifted.collect() }));
     }
     if options.keep_proof {
         outcome.proofs.push(proof(&mut knowledge, steps, stuck));

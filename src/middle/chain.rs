@@ -15,7 +15,7 @@ pub fn chain(program: &mut Program, max_paths: usize, budget: &Budget) {
     let mut kept: BTreeSet<LocationId> = program.loop_heads();
     kept.extend(program.exit.iter().map(|exit| exit.location));
     let order = program.reverse_postorder();
-    let mut chainer = Chainer::new(program);
+    let mut chainer = Chainer::new(program, &kept);
     for location in order.into_iter().filter(|location| !kept.contains(location)) {
         if budget.is_spent() {
             break;
@@ -29,14 +29,14 @@ struct Chainer {
     outgoing: Vec<Vec<Transition>>,
     /// A superset of each location's predecessors.
     sources: Vec<BTreeSet<LocationId>>,
-    /// Whether every state at the location enables a transition.
+    /// Whether every state enables a transition, at a location that may be removed.
     never_blocks: Vec<bool>,
     /// Where a run ends that got stuck at a removed location.
     stop: LocationId,
 }
 
 impl Chainer {
-    fn new(program: &mut Program) -> Chainer {
+    fn new(program: &mut Program, kept: &BTreeSet<LocationId>) -> Chainer {
         let stop = program.add_location("stop", None);
         let mut outgoing = vec![Vec::new(); program.locations.len()];
         let mut sources = vec![BTreeSet::new(); program.locations.len()];
@@ -44,7 +44,10 @@ impl Chainer {
             sources[transition.target.index()].insert(transition.source);
             outgoing[transition.source.index()].push(transition);
         }
-        let never_blocks = outgoing.iter().map(|transitions| is_exhaustive(transitions)).collect();
+        let never_blocks = |location: LocationId| {
+            !kept.contains(&location) && is_exhaustive(&outgoing[location.index()])
+        };
+        let never_blocks = program.location_ids().map(never_blocks).collect();
         Chainer { outgoing, sources, never_blocks, stop }
     }
 
@@ -107,9 +110,10 @@ fn is_exhaustive(transitions: &[Transition]) -> bool {
         let Some(shortest) = guards.iter().min_by_key(|guard| guard.len()) else { return false };
         let Some(&atom) = shortest.first() else { return true };
         *fuel = fuel.saturating_sub(1);
-        let cases = [(atom.clone(), atom.negated()), (atom.negated(), atom.clone())];
+        let negated = atom.negated();
+        let cases = [(atom, &negated), (&negated, atom)];
         *fuel > 0
-            && cases.iter().all(|(holds, fails)| {
+            && cases.into_iter().all(|(holds, fails)| {
                 let open = guards.iter().filter(|guard| !guard.contains(&fails));
                 let rest =
                     open.map(|guard| guard.iter().copied().filter(|a| *a != holds).collect());

@@ -89,7 +89,18 @@ fn raise_charges(both: &mut Transition, parts: [&Transition; 2]) {
 
 /// Whether one atom implies another on the same term.
 fn entails(given: &Atom, wanted: &Atom) -> bool {
-    given == wanted
-        || given.cmp_by_term(wanted).is_eq()
-            && conjunction(vec![given.clone(), wanted.negated()]).is_none()
+    let (own, others) = (given.poly().variable_terms(), wanted.poly().variable_terms());
+    if own.len() != others.len() || own.iter().zip(others).any(|(a, b)| a.0 != b.0) {
+        return false;
+    }
+    match (given.relation(), wanted.relation()) {
+        (Relation::NonNegative, Relation::NonNegative) => {
+            own == others && given.poly().constant_term() <= wanted.poly().constant_term()
+        }
+        _ => {
+            given == wanted
+                || given.cmp_by_term(wanted).is_eq()
+                    && conjunction(vec![given.clone(), wanted.negated()]).is_none()
+        }
+    }
 }

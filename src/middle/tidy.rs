@@ -52,8 +52,7 @@ pub fn is_refuted(
         let variables: BTreeSet<Var> = atoms().flat_map(Atom::variables).collect();
         for variable in variables.into_iter().filter(|variable| !variable.is_temporary()) {
             if let Some((least, most)) = &program.variables[variable.index()].range {
-                theory.assume(&Atom::at_most(&Poly::constant(least.clone()), &variable.into()));
-                theory.assume(&Atom::at_most(&variable.into(), &Poly::constant(most.clone())));
+                theory.restrict(&variable.into(), Some(least.clone()), Some(most.clone()));
             }
         }
     }

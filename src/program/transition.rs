@@ -184,6 +184,20 @@ impl Transition {
         }
     }
 
+    /// Renames every variable, also where it is assigned.
+    pub fn rename(&mut self, renamed: impl Fn(Var) -> Var + Copy) {
+        for atom in self.guard.iter_mut().chain(&mut self.machine) {
+            if atom.variables().any(|variable| renamed(variable) != variable) {
+                *atom = atom.map(|poly| poly.rename(renamed));
+            }
+        }
+        let arguments = self.charges.iter_mut().flat_map(|charge| &mut charge.arguments);
+        arguments.for_each(|poly| *poly = poly.rename(renamed));
+        // Both sides are renamed at once, since an update drops what looks like `x := x`.
+        self.update =
+            self.update.iter().map(|(to, value)| (renamed(to), value.rename(renamed))).collect();
+    }
+
     /// This transition followed by `next`, as one step.
     pub fn then(&self, next: &Transition) -> Transition {
         let offset = self.first_free_temporary();

@@ -3,6 +3,7 @@
 //! By duality the same code finds the constraints of a cone from its generators.
 
 use num_integer::Integer;
+use smallvec::{SmallVec, smallvec};
 
 use super::limits::MAX_CONE_CONSTRAINTS;
 use crate::budget::Budget;
@@ -59,8 +60,8 @@ impl Cone {
     pub fn extended(&self, extra: usize) -> Cone {
         let dimension = self.dimension + extra;
         let padded = |vectors: &[Vector]| -> Vec<Vector> {
-            let zeros = || std::iter::repeat_n(0, extra);
-            vectors.iter().map(|vector| vector.iter().copied().chain(zeros()).collect()).collect()
+            let zeros = vec![0; extra];
+            vectors.iter().map(|vector| [&vector[..], &zeros].concat()).collect()
         };
         let mut lines = padded(&self.lines);
         lines.extend((self.dimension..dimension).map(|axis| unit(dimension, axis)));
@@ -82,10 +83,7 @@ impl Cone {
     }
 
     fn try_add(&mut self, normal: &[i64], is_equation: bool, budget: &Budget) -> Option<Added> {
-        let products = |vectors: &[Vector]| -> Option<Vec<i64>> {
-            vectors.iter().map(|vector| i64::try_from(dot(normal, vector)?).ok()).collect()
-        };
-        let (on_lines, on_rays) = (products(&self.lines)?, products(&self.rays)?);
+        let (on_lines, on_rays) = (products(normal, &self.lines)?, products(normal, &self.rays)?);
         let crossing = on_lines.iter().position(|&product| product != 0);
         if crossing.is_none() && on_rays.iter().all(|&p| p == 0 || p > 0 && !is_equation) {
             return Some(Added::Redundant);
@@ -172,6 +170,17 @@ impl Cone {
     }
 }
 
+/// The product of `normal` with each vector. Most of its entries are zero.
+fn products(normal: &[i64], vectors: &[Vector]) -> Option<SmallVec<[i64; 32]>> {
+    let mut sums: SmallVec<[i64; 32]> = smallvec![0; vectors.len()];
+    for (axis, &factor) in normal.iter().enumerate().filter(|entry| *entry.1 != 0) {
+        for (sum, vector) in sums.iter_mut().zip(vectors) {
+            *sum = sum.checked_add(factor.checked_mul(vector[axis])?)?;
+        }
+    }
+    Some(sums)
+}
+
 pub fn unit(dimension: usize, axis: usize) -> Vector {
     (0..dimension).map(|index| i64::from(index == axis)).collect()
 }
@@ -183,8 +192,13 @@ pub fn dot(left: &[i64], right: &[i64]) -> Option<i128> {
 
 /// The shortest integer vector in the direction of `entries`, if it fits.
 pub fn shortened(entries: impl Iterator<Item = Option<i128>>) -> Option<Vector> {
-    let narrow = |entry: Option<i128>| i64::try_from(entry?).ok().filter(|&e| e != i64::MIN);
-    let mut vector: Vector = entries.map(narrow).collect::<Option<_>>()?;
+    let mut vector = Vector::with_capacity(entries.size_hint().0);
+    for entry in entries {
+        vector.push(i64::try_from(entry?).ok().filter(|&entry| entry != i64::MIN)?);
+    }
+    if vector.iter().any(|entry| entry.abs() == 1) {
+        return Some(vector);
+    }
     let mut divisor = 0_i64;
     for entry in &vector {
         divisor = divisor.gcd(entry);

@@ -27,10 +27,31 @@ impl Theory {
     }
 
     pub fn assume(&mut self, atom: &Atom) {
-        self.add(atom);
+        // Most atoms limit one variable, and need no row. Its coefficient is then 1 or -1.
+        let ([(monomial, sign)], true) =
+            (atom.poly().variable_terms(), atom.relation() != Relation::NonZero)
+        else {
+            self.add(atom);
+            return;
+        };
+        let limit = -atom.poly().constant_term() * sign;
+        let is_equation = atom.relation() == Relation::Zero;
+        let [lower, upper] = [sign.is_positive(), sign.is_negative()]
+            .map(|is_end| (is_end || is_equation).then(|| limit.clone()));
+        self.restrict(monomial, lower, upper);
     }
 
-    /// Adds the atom, and returns the column whose bounds express it.
+    pub fn restrict(
+        &mut self,
+        monomial: &Monomial,
+        lower: Option<Rational>,
+        upper: Option<Rational>,
+    ) {
+        let column = self.column(monomial);
+        self.is_contradictory |= !self.simplex.restrict(column, lower, upper);
+    }
+
+    /// Adds the atom as a row, and returns the column whose bounds express it.
     fn add(&mut self, atom: &Atom) -> Option<Column> {
         self.is_contradictory |= atom.truth() == Some(false);
         if atom.relation() == Relation::NonZero || atom.poly().is_constant() {
@@ -214,16 +235,16 @@ impl Theory {
     }
 
     fn terms(&mut self, poly: &Poly) -> Vec<(Column, Rational)> {
-        let mut column = |monomial: &Monomial| match self.columns.get(monomial) {
-            Some(&column) => column,
-            None => {
-                let column =
-                    self.simplex.add_column(monomial.is_square().then_some(Rational::ZERO), None);
-                self.columns.insert(monomial.clone(), column);
-                column
-            }
-        };
-        poly.variable_terms().iter().map(|(m, factor)| (column(m), factor.clone())).collect()
+        poly.variable_terms().iter().map(|(m, factor)| (self.column(m), factor.clone())).collect()
+    }
+
+    fn column(&mut self, monomial: &Monomial) -> Column {
+        self.columns.get(monomial).copied().unwrap_or_else(|| {
+            let column =
+                self.simplex.add_column(monomial.is_square().then_some(Rational::ZERO), None);
+            self.columns.insert(monomial.clone(), column);
+            column
+        })
     }
 }
 

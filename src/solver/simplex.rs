@@ -92,6 +92,24 @@ impl Simplex {
         }
     }
 
+    /// Adds bounds to those that an unknown has. Says whether any value is left.
+    pub fn restrict(
+        &mut self,
+        column: Column,
+        lower: Option<Rational>,
+        upper: Option<Rational>,
+    ) -> bool {
+        let unknown = &self.unknowns[column];
+        let lower = lower.max(unknown.lower.clone());
+        let upper = upper.into_iter().chain(unknown.upper.clone()).min();
+        let has_room =
+            lower.as_ref().zip(upper.as_ref()).is_none_or(|(lower, upper)| lower <= upper);
+        if has_room && !unknown.is_fixed() {
+            self.set_bounds(column, lower, upper);
+        }
+        has_room
+    }
+
     /// The number of stored coefficients and unknowns.
     pub fn size(&self) -> u64 {
         (self.unknowns.len() + self.rows.iter().map(|(_, row)| row.len()).sum::<usize>()) as u64

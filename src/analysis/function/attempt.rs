@@ -103,6 +103,14 @@ impl Attempt {
     pub fn assumptions(&self) -> BTreeSet<Assumption> {
         self.lowered.assumptions.keys().cloned().collect()
     }
+
+    /// The assumptions behind the inputs in which the proof counts the loops.
+    pub fn used_assumptions(&self) -> BTreeSet<Assumption> {
+        let counts = self.lowered.loops.values().filter_map(|&site| self.site(site).count.as_ref());
+        let inputs = BTreeSet::from_iter(counts.flat_map(Bound::variables));
+        let used = self.lowered.premises.iter().filter(|premise| inputs.contains(&premise.0));
+        used.map(|premise| premise.1.clone()).collect()
+    }
 }
 
 fn is_zero(bound: &Option<Bound>) -> bool {

@@ -4,7 +4,7 @@ use super::attempt::{Attempt, with_free_calls};
 use crate::algebra::{Atom, Bound, Rational, Var};
 use crate::analysis::limits::{MAX_HOPEFUL_TRANSITIONS, MIN_CAP, MIN_TYPE_CEILING, SIDE_WORK};
 use crate::analysis::task::Task;
-use crate::backend::{self, Outcome};
+use crate::backend::Outcome;
 use crate::program::Program;
 
 /// The outcome if no bound may rest on such a ceiling. `None` if none seems to.
@@ -24,7 +24,7 @@ pub fn without_ceilings(task: &Task, attempt: &Attempt) -> Option<Outcome> {
         let ceilings = transition.guard.extract_if(.., |atom| capped(program, atom).is_some());
         transition.machine.extend(ceilings);
     }
-    Some(backend::analyze(&relaxed, &task.side_options(SIDE_WORK)))
+    Some(task.environment.solutions().analyze(&relaxed, &task.side_options(SIDE_WORK)))
 }
 
 /// The variable that an atom keeps within its narrow type, or the input that it caps.

@@ -1,5 +1,7 @@
 //! Looks for a proof, and then for the fewest assumptions with which it still goes through.
 
+use std::collections::VecDeque;
+use std::mem::discriminant;
 use std::rc::Rc;
 
 use super::attempt::{Attempt, with_free_calls};
@@ -8,6 +10,7 @@ use crate::analysis::limits::{
     MAX_DETAILED_TRANSITIONS, MAX_RETRIED_TRANSITIONS, MAX_SKIPPING_TRANSITIONS, MAX_TRIALS,
     TRIAL_FACTOR, TRIAL_WORK, WORK_FOR_OVERFLOW, WORK_FOR_TRIALS,
 };
+use crate::analysis::solutions::Solutions;
 use crate::analysis::task::Task;
 use crate::backend::{self, Outcome, Overflow, Technique, Witness};
 use crate::frontend::lower::{AllowedAssumptions, Assumption, Goal, Lowered, View};
@@ -125,16 +128,17 @@ impl<'s, 'a> Search<'s, 'a> {
         self.options.uses(Technique::NonTermination) && self.task.facts().is_exact_anywhere()
     }
 
-    /// Leaves out ever smaller groups of assumptions: first by kind, then by halves.
+    /// Keeps the assumptions that the proof is seen to use. Of the others it leaves out ever smaller
+    /// groups: all, then by kind, then by halves.
     fn minimise(&mut self, mut best: Attempt) -> Attempt {
         let view = best.lowered.view;
         let work = TRIAL_WORK + TRIAL_FACTOR * best.outcome.work;
-        let all = Vec::from_iter(best.assumptions());
-        let kinds = all.chunk_by(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b));
-        let mut groups: std::collections::VecDeque<&[Assumption]> = kinds.collect();
+        let doubtful = Vec::from_iter(&best.assumptions() - &best.used_assumptions());
+        let mut groups = VecDeque::from([&doubtful[..]]);
+        let allowance = WORK_FOR_TRIALS[usize::from(best.outcome.own.is_some())];
         let (mut trials, mut spent) = (0, 0);
         while let Some(group) =
-            groups.pop_front().filter(|_| trials < MAX_TRIALS && spent < WORK_FOR_TRIALS)
+            groups.pop_front().filter(|_| trials < MAX_TRIALS && spent < allowance)
         {
             let mut rest = best.assumptions();
             let count = rest.len();
@@ -148,10 +152,7 @@ impl<'s, 'a> Search<'s, 'a> {
             spent += trial.as_ref().map_or(0, |trial| trial.outcome.work);
             match trial.filter(|trial| trial.covers(&best)) {
                 Some(trial) => best = trial,
-                None if group.len() > 1 => {
-                    groups.extend(<[_; 2]>::from(group.split_at(group.len() / 2)))
-                }
-                None => {}
+                None => groups.extend(parts(group)),
             }
         }
         best
@@ -195,7 +196,7 @@ impl<'s, 'a> Search<'s, 'a> {
             lowered.program
         );
         debug_assert_eq!(lowered.program.check(), Ok(()));
-        let outcome = analyze(&lowered, &program, &options);
+        let outcome = analyze(self.task.environment.solutions(), &lowered, &program, &options);
         let outcome = Rc::new(outcome);
         tracing::debug!(
             "{} after {} units of work",
@@ -207,13 +208,28 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 }
 
+/// The kinds of a sorted group of assumptions, or its halves if it has just one kind.
+fn parts(group: &[Assumption]) -> Vec<&[Assumption]> {
+    let kinds = Vec::from_iter(group.chunk_by(|a, b| discriminant(a) == discriminant(b)));
+    match (kinds.len(), group.len()) {
+        (2.., _) => kinds,
+        (_, 2..) => <[_; 2]>::from(group.split_at(group.len() / 2)).into(),
+        _ => Vec::new(),
+    }
+}
+
 /// The backend's outcome, in the inputs that are not derived from others.
-fn analyze(lowered: &Lowered, program: &Program, options: &backend::Options) -> Outcome {
+fn analyze(
+    solutions: &Solutions,
+    lowered: &Lowered,
+    program: &Program,
+    options: &backend::Options,
+) -> Outcome {
     if lowered.derived.is_empty() {
-        return backend::analyze(program, options);
+        return solutions.analyze(program, options);
     }
     let written_out = |program: &Program| {
-        let mut outcome = backend::analyze(program, options);
+        let mut outcome = solutions.analyze(program, options);
         let of_sites = outcome.sites.iter_mut().flat_map(|site| [&mut site.count, &mut site.cost]);
         let bounds = of_sites.chain([&mut outcome.total, &mut outcome.own]).flatten();
         bounds.for_each(|bound| *bound = lowered.without_derived(bound));

@@ -124,7 +124,7 @@ pub fn postcondition(task: &Task, program: &Program) -> Option<backend::Postcond
         && program.variables.len() <= MAX_OUTPUT_VARIABLES;
     let work = if task.facts().is_plain() { PLAIN_OUTPUT_WORK } else { OUTPUT_WORK };
     let options = backend::Options { work, keep_proof: false, ..task.backend.clone() };
-    is_small.then(|| backend::postcondition(program, &options))
+    is_small.then(|| task.environment.solutions().postcondition(program, &options))
 }
 
 fn convex_case(task: &Task, program: &Program) -> Option<Case> {

@@ -1,7 +1,8 @@
 //! The call graph, and its strongly connected components.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::BTreeSet;
 
+use foldhash::{HashMap, HashSet};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 
@@ -36,7 +37,7 @@ impl CallGraph {
         };
         graph.find_components();
         // A function that reports a fatal error must not tie its own callees into one recursion.
-        let mut effects = HashMap::new();
+        let mut effects = HashMap::default();
         for (body, calls) in graph.calls.iter_mut().enumerate() {
             calls.detach_fatal(linked, |callee| {
                 let is_cycle = graph.component_of[callee] == graph.component_of[body];
@@ -59,7 +60,7 @@ impl CallGraph {
 
     /// Whether a call of `body` can lead to a copy of it.
     pub fn reaches_copy(&self, body: usize, is_copy: impl Fn(usize) -> bool) -> bool {
-        let (mut seen, mut pending) = (HashSet::from([body]), vec![body]);
+        let (mut seen, mut pending) = (HashSet::from_iter([body]), vec![body]);
         while let Some(caller) = pending.pop() {
             pending.extend(self.calls[caller].bodies().filter(|&callee| seen.insert(callee)));
         }

@@ -1,21 +1,57 @@
 //! Works out an output of a function when a caller first asks for it.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use crate::analysis::cache::{Entries, Key};
 use crate::analysis::function::{amortised, transfer};
 use crate::analysis::limits::{MAX_INDUCTION_MEMBERS, MAX_OUTPUT_BLOCKS, MAX_STATUS_BLOCKS};
 use crate::analysis::recursion;
-use crate::analysis::task::Task;
+use crate::analysis::task::{Environment, Task};
 use crate::frontend::ir::{Function, Operation, ValueId};
 use crate::frontend::lower::AllowedAssumptions;
 use crate::frontend::summary::{Case, Output, Transfer};
 
-/// `deep_key` covers all that the task's component can call.
+/// An output with the help of assumptions, and without.
+#[derive(Default)]
+pub struct Answers {
+    assumed: Option<Arc<Transfer>>,
+    unaided: Option<Arc<Transfer>>,
+}
+
+impl Answers {
+    pub fn get(&self, may_assume: bool) -> Option<Arc<Transfer>> {
+        if may_assume { self.assumed.clone() } else { self.unaided.clone() }
+    }
+}
+
+/// `deep_key` covers all that the body's component can call.
 pub fn find(
+    environment: &dyn Environment,
+    body: usize,
+    entries: &Entries,
+    deep_key: &dyn Fn() -> Option<Key>,
+    output: &Output,
+) -> Answers {
+    let answer = |may_assume| {
+        work_out(&Task::new(environment, body), entries, deep_key, output, may_assume).map(Arc::new)
+    };
+    let assumed = answer(!environment.options().strict);
+    let Some(found) = assumed.as_ref().filter(|found| !found.assumptions.is_empty()) else {
+        return Answers { unaided: assumed.clone(), assumed };
+    };
+    // An assumption that changes nothing is not made.
+    let unaided = answer(false);
+    let same = unaided
+        .clone()
+        .filter(|unaided| unaided.cases == found.cases && unaided.inputs == found.inputs);
+    Answers { assumed: same.or(assumed), unaided }
+}
+
+fn work_out(
     task: &Task,
     entries: &Entries,
-    deep_key: impl FnOnce() -> Option<Key>,
+    deep_key: &dyn Fn() -> Option<Key>,
     output: &Output,
     may_assume: bool,
 ) -> Option<Transfer> {
@@ -45,16 +81,7 @@ pub fn find(
     let says_nothing = |case: &Case| {
         case.value.has_temporaries() && case.guard.is_empty() && case.limits.is_empty()
     };
-    if transfer.cases.iter().any(says_nothing) {
-        return None;
-    }
-    // An assumption that changes nothing is not made.
-    let unaided = (!transfer.assumptions.is_empty())
-        .then(|| task.environment.transfer(task.body, output, false))
-        .flatten();
-    let unaided = unaided
-        .filter(|unaided| unaided.cases == transfer.cases && unaided.inputs == transfer.inputs);
-    Some(unaided.map_or(transfer, |unaided| Transfer::clone(&unaided)))
+    (!transfer.cases.iter().any(says_nothing)).then_some(transfer)
 }
 
 /// Whether a large function returns only constants and what its callees return. Working out such

@@ -1,16 +1,18 @@
 //! What is known of each body while the walk goes on.
 
-use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
+use foldhash::HashMap;
+
 use super::graph::CallGraph;
-use super::outputs;
+use super::outputs::{self, Answers};
 use crate::analysis::cache::{self, Entries, Key};
 use crate::analysis::callees::{self, Callees};
 use crate::analysis::explain::describe;
 use crate::analysis::finding::Finding;
 use crate::analysis::options::Options;
-use crate::analysis::task::{Environment, Task};
+use crate::analysis::solutions::Solutions;
+use crate::analysis::task::Environment;
 use crate::frontend::link::Linked;
 use crate::frontend::lower::FunctionFacts;
 use crate::frontend::summary::{Output, Transfer};
@@ -20,10 +22,9 @@ pub struct State<'a> {
     pub options: &'a Options,
     pub graph: CallGraph,
     pub entries: Entries,
+    solutions: Solutions,
     pub bodies: Vec<BodyState<'a>>,
 }
-
-type Transfers = HashMap<(Output, bool), Option<Arc<Transfer>>>;
 
 #[derive(Default)]
 pub struct BodyState<'a> {
@@ -34,14 +35,21 @@ pub struct BodyState<'a> {
     pub replacement: OnceLock<usize>,
     facts: Mutex<Option<Arc<FunctionFacts<'a>>>>,
     is_plain: OnceLock<bool>,
-    transfers: Mutex<Transfers>,
+    transfers: Mutex<HashMap<Output, Answers>>,
     deep_key: OnceLock<Key>,
 }
 
 impl<'a> State<'a> {
     pub fn new(linked: &'a Linked<'a>, graph: CallGraph, options: &'a Options) -> Self {
         let bodies = Vec::from_iter(linked.bodies.iter().map(|_| BodyState::default()));
-        State { linked, options, graph, entries: Entries::new(bodies.len()), bodies }
+        State {
+            linked,
+            options,
+            graph,
+            entries: Entries::new(bodies.len()),
+            solutions: Solutions::default(),
+            bodies,
+        }
     }
 
     /// The body that stands for one that is done.
@@ -95,6 +103,10 @@ impl<'a> Environment<'a> for State<'a> {
         self.options
     }
 
+    fn solutions(&self) -> &Solutions {
+        &self.solutions
+    }
+
     fn facts(&self, body: usize) -> Arc<FunctionFacts<'a>> {
         let stored = self.stored_facts(body).clone();
         stored.unwrap_or_else(|| {
@@ -116,25 +128,16 @@ impl<'a> Environment<'a> for State<'a> {
     }
 
     fn transfer(&self, body: usize, output: &Output, may_assume: bool) -> Option<Arc<Transfer>> {
-        let question = (output.clone(), may_assume);
         let transfers =
             || self.bodies[body].transfers.lock().expect("nothing fails under this lock");
-        if let Some(known) = transfers().get(&question) {
-            return known.clone();
+        if let Some(known) = transfers().get(output) {
+            return known.get(may_assume);
         }
-        let find = || {
-            outputs::find(
-                &Task::new(self, body),
-                &self.entries,
-                || self.deep_key(body),
-                output,
-                may_assume,
-            )
-        };
-        let found = describe::guarded(find).ok().flatten();
+        let find = || outputs::find(self, body, &self.entries, &|| self.deep_key(body), output);
+        let found = describe::guarded(find).unwrap_or_default();
         if self.bodies[body].finding.get().is_some() {
             self.stored_facts(body).iter().for_each(|facts| facts.forget_answers());
         }
-        transfers().entry(question).or_insert(found.map(Arc::new)).clone()
+        transfers().entry(output.clone()).or_insert(found).get(may_assume)
     }
 }

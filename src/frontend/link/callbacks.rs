@@ -3,7 +3,9 @@
 //! No call names such a function, so the walk over the call graph may come to it too late. These
 //! facts are therefore read off the instructions alone. They refute assumptions, and prove nothing.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
+
+use foldhash::HashMap;
 
 use super::linked::Linked;
 use super::site::CallSite;
@@ -26,7 +28,7 @@ impl Linked<'_> {
 
     pub(super) fn add_callback_facts(&mut self) {
         let callbacks = self.callbacks();
-        let mut known = HashMap::new();
+        let mut known = HashMap::default();
         for &id in &callbacks {
             self.facts.entry(id).or_default().fixed_cost = self.fixed_cost(id, None, &mut known);
         }

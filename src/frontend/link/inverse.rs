@@ -1,6 +1,8 @@
 //! Finds the members that lead back to where another one came from, such as a list's two links.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
+
+use foldhash::HashMap;
 
 use crate::frontend::ir::{Field, Function, Operation, Predicate, Type, ValueId};
 

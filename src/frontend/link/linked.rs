@@ -1,7 +1,9 @@
 //! The bodies and symbols of all modules, and which definition a name stands for.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::BTreeSet;
 use std::path::Path;
+
+use foldhash::{HashMap, HashSet};
 
 use super::inverse::{InverseLinks, add_inverse_links};
 use crate::frontend::ir::{Function, Module, Operation, Symbol, SymbolId, TypeId, ValueId};
@@ -85,13 +87,13 @@ impl<'a> Linked<'a> {
             labels: labels(modules),
             modules,
             symbols: symbol_table(modules),
-            definitions: HashMap::new(),
-            uses: HashMap::new(),
-            facts: HashMap::new(),
+            definitions: HashMap::default(),
+            uses: HashMap::default(),
+            facts: HashMap::default(),
             no_facts: LinkFacts::default(),
-            member_costs: HashMap::new(),
-            inverse_links: InverseLinks::new(),
-            records: HashMap::new(),
+            member_costs: HashMap::default(),
+            inverse_links: InverseLinks::default(),
+            records: HashMap::default(),
         };
         modules.iter().enumerate().for_each(|(index, module)| linked.add_module(index, module));
         modules.iter().for_each(|module| linked.add_resolvers(module));
@@ -220,7 +222,7 @@ impl<'a> Linked<'a> {
 
 /// The most telling description of each symbol.
 fn symbol_table(modules: &[Module]) -> HashMap<SymbolId, (&Module, &Symbol)> {
-    let (mut symbols, mut disputed) = (HashMap::new(), HashSet::new());
+    let (mut symbols, mut disputed) = (HashMap::default(), HashSet::default());
     for module in modules {
         for symbol in &module.symbols {
             let known = symbols.entry(symbol.id).or_insert((module, symbol));
@@ -251,7 +253,7 @@ fn mentioned_by(module: &Module, function: SymbolId) -> BTreeSet<SymbolId> {
 }
 
 fn labels(modules: &[Module]) -> Vec<String> {
-    let mut counts: HashMap<String, usize> = HashMap::new();
+    let mut counts: HashMap<String, usize> = HashMap::default();
     let label = |module: &Module| {
         let stem = identifier_for(&module.source_name);
         match *counts.entry(stem.clone()).and_modify(|count| *count += 1).or_insert(1) {

@@ -1,7 +1,8 @@
 //! Procedure cloning: a copy of a callee for the flags and callbacks that a call passes to it.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeSet, VecDeque};
 
+use foldhash::HashMap;
 use petgraph::graphmap::DiGraphMap;
 
 use super::linked::{Body, Linked};
@@ -47,7 +48,7 @@ impl Specialisations {
             .map(|body| direct_calls(linked, body, linked.bodies[body].function))
             .collect();
         let (roles, recursion) = roles(linked, &calls);
-        let (mut found, mut numbers) = (Specialisations::default(), HashMap::new());
+        let (mut found, mut numbers) = (Specialisations::default(), HashMap::default());
         let mut pending: VecDeque<_> =
             calls.into_iter().enumerate().map(|(body, calls)| (body, calls, 0)).collect();
         while let Some((caller, calls, depth)) = pending.pop_front() {

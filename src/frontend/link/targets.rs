@@ -1,7 +1,8 @@
 //! Resolves a call through a pointer, where the modules show every value that it can have.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
+use foldhash::HashMap;
 use num_integer::gcd;
 
 use super::linked::Linked;
@@ -67,7 +68,7 @@ impl Linked<'_> {
     }
 
     fn pointees(&self, body: usize, pointer: ValueId, allowance: &mut usize) -> Option<Pointees> {
-        let (mut found, mut seen) = (Pointees::new(), HashMap::<_, Offsets>::new());
+        let (mut found, mut seen) = (Pointees::new(), HashMap::<_, Offsets>::default());
         let mut pending = vec![(body, pointer, Offsets::exactly(Some(0)))];
         while let Some((body, value, moved)) = pending.pop() {
             let moved = seen.get(&(body, value)).map_or(moved, |known| known.or(moved));

@@ -1,7 +1,6 @@
 //! Copies names, types and lines out of the debug information.
 
-use std::collections::{HashMap, HashSet};
-
+use foldhash::{HashMap, HashSet};
 use inkwell::llvm_sys::debuginfo::LLVMDIFlagBitField;
 use inkwell::llvm_sys::debuginfo::LLVMMetadataKind::*;
 
@@ -77,10 +76,10 @@ impl<'a> DebugReader<'a> {
             unit,
             types: Types::default(),
             files: Vec::new(),
-            known_types: HashMap::new(),
-            known_files: HashMap::new(),
-            extents: HashMap::new(),
-            units: HashSet::new(),
+            known_types: HashMap::default(),
+            known_files: HashMap::default(),
+            extents: HashMap::default(),
+            units: HashSet::default(),
             typedefs: Vec::new(),
         }
     }

@@ -1,6 +1,6 @@
 //! Copies a function: its blocks in reverse postorder, its values and its source variables.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::debug::{self, readable};
 use super::float_counter::FloatCounter;
@@ -60,11 +60,11 @@ pub fn copy(module: &mut ModuleReader, source: handle::Value, is_optimised: bool
         module,
         function,
         blocks: order.iter().enumerate().map(|(index, &block)| (block, index)).collect(),
-        values: HashMap::new(),
-        variables: HashMap::new(),
-        scopes: HashMap::new(),
-        float_counters: HashMap::new(),
-        bases: HashMap::new(),
+        values: HashMap::default(),
+        variables: HashMap::default(),
+        scopes: HashMap::default(),
+        float_counters: HashMap::default(),
+        bases: HashMap::default(),
         instructions: Vec::new(),
         line: None,
     };
@@ -106,7 +106,8 @@ pub fn value_type(of: handle::Type) -> Type {
 /// that has several entries.
 fn reverse_postorder(entry: handle::Block) -> Vec<handle::Block> {
     let frame = |block: handle::Block| (block, block.terminator().successors().into_iter());
-    let (mut order, mut seen, mut stack) = (Vec::new(), HashSet::from([entry]), vec![frame(entry)]);
+    let (mut order, mut seen, mut stack) =
+        (Vec::new(), HashSet::from_iter([entry]), vec![frame(entry)]);
     while let Some((block, successors)) = stack.last_mut() {
         match successors.find(|&next| seen.insert(next)) {
             Some(next) => stack.push(frame(next)),

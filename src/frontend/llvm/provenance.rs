@@ -3,7 +3,7 @@
 //! Only there does a flag, a member or an array's length say what the C source promised. Any
 //! function that does not show this counts as optimised, which costs precision alone.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::handle::LLVMOpcode::*;
 use super::handle::{LLVMValueKind, Unit, Value};

@@ -1,6 +1,8 @@
 //! Copies the symbols of a module, and holds what the readers of its functions share.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
 
 use super::debug::{DebugReader, Extent, readable};
 use super::handle::LLVMLinkage::*;
@@ -87,7 +89,7 @@ impl Uses {
 
 impl<'a> ModuleReader<'a> {
     pub fn new(unit: &'a Unit, name: &'a str) -> Self {
-        let mut taken = HashSet::new();
+        let mut taken = HashSet::default();
         let id = |(index, global): (usize, Value)| {
             let named = |own: &[u8]| SymbolId::new(own, is_static(global).then_some(name));
             let by_text =

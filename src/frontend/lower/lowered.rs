@@ -19,6 +19,8 @@ pub struct Lowered {
     pub loops: BTreeMap<usize, SiteId>,
     pub calls: BTreeMap<ValueId, CallSites>,
     pub assumptions: BTreeMap<Assumption, Vec<Assumed>>,
+    /// Inputs, each with an assumption without which no loop could be counted in it.
+    pub premises: Vec<(Var, Assumption)>,
     /// What those say of the inputs, for callers to check.
     pub preconditions: Vec<Precondition>,
     /// Whether sentinels might tell more.

@@ -3,7 +3,7 @@
 //! C confines a pointer to its array. But real code steps back from a member to the struct around
 //! it, and takes the address of a first member for that of the struct, so these two leave.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::{Position, Span};
 use crate::frontend::ir::{Field, Function, Offset, Operation, Operator, Type, ValueId};
@@ -97,7 +97,7 @@ fn widened(function: &Function, value: ValueId) -> ValueId {
 
 /// By induction over the run: a counter that starts so and only grows stays so.
 fn is_nonnegative(function: &Function, index: ValueId) -> bool {
-    let (mut seen, mut pending) = (HashSet::new(), vec![index]);
+    let (mut seen, mut pending) = (HashSet::default(), vec![index]);
     while let Some(value) = pending.pop() {
         let is_small = |mask: ValueId| function.constant(mask).is_some_and(|mask| mask >= 0);
         match *function.operation(value) {

@@ -1,10 +1,11 @@
 //! Remembers the answers to a question that many lowerings of one function ask.
 
-use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Mutex, MutexGuard};
 
-pub struct Memo<K, V>(Mutex<HashMap<K, V, foldhash::fast::FixedState>>);
+use foldhash::HashMap;
+
+pub struct Memo<K, V>(Mutex<HashMap<K, V>>);
 
 impl<K, V> Default for Memo<K, V> {
     fn default() -> Self {
@@ -28,7 +29,7 @@ impl<K: Eq + Hash + Clone, V: Clone> Memo<K, V> {
         std::mem::take(&mut *self.answers());
     }
 
-    fn answers(&self) -> MutexGuard<'_, HashMap<K, V, foldhash::fast::FixedState>> {
+    fn answers(&self) -> MutexGuard<'_, HashMap<K, V>> {
         self.0.lock().expect("nothing fails under this lock")
     }
 }

@@ -1,7 +1,9 @@
 //! Follows pointers through one function, without regard to the order of its instructions.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+
+use foldhash::HashSet;
 
 use super::escape::Exposure;
 use super::memo::Memo;
@@ -65,7 +67,7 @@ impl<'a> PointsTo<'a> {
             given: BTreeMap::new(),
             clock: 1,
             contents_changed: 0,
-            stores: HashSet::new(),
+            stores: HashSet::default(),
             descents: Memo::default(),
         };
         analysis.merge_as_callees_do();
@@ -89,7 +91,7 @@ impl<'a> PointsTo<'a> {
                 }
             }
         }
-        analysis.stores = HashSet::new();
+        analysis.stores = HashSet::default();
         analysis.descents.clear();
         analysis.close_classes();
         analysis
@@ -418,7 +420,7 @@ impl<'a> PointsTo<'a> {
 
     /// Merges the globals and allocations that the callees merge.
     fn merge_as_callees_do(&mut self) {
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         for (&call, effects) in &self.calls {
             if effects.merged.contains(Effects::FRESH) {
                 self.merged.add(Object::at(Root::Fresh(call)));

@@ -1,6 +1,8 @@
 //! What an instruction may write, and what a whole function does as its callers see it.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
+
+use foldhash::HashSet;
 
 use super::{
     Effects, Link, Object, Place, PointsTo, Position, Read, Root, Span, Target, Targets, Verdict,
@@ -19,7 +21,7 @@ struct Collection {
     /// Where the deep writes start.
     deep: BTreeSet<Target>,
     /// The argument and the callee's first write of each group so far. Many calls repeat them.
-    seen: HashSet<(Option<ValueId>, *const Write), foldhash::fast::FixedState>,
+    seen: HashSet<(Option<ValueId>, *const Write)>,
 }
 
 impl PointsTo<'_> {

@@ -1,6 +1,8 @@
 //! Tidies a program's variables: those that are never alive together become one.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
+
+use foldhash::HashSet;
 
 use super::variables;
 use super::variables::Slot;
@@ -13,7 +15,7 @@ pub struct Declared {
     pub inputs: Vec<Input>,
     /// The bare names of the signed variables without a type.
     pub signed: Vec<(Var, String)>,
-    /// The new numbers of the pinned variables.
+    /// The new numbers of the variables that are kept.
     pub renamed: BTreeMap<Var, Var>,
 }
 
@@ -41,15 +43,9 @@ pub fn finish(
                 .expect("it is alive"),
         ),
     };
-    let mut seen = HashSet::new();
-    for transition in std::mem::take(&mut program.transitions) {
-        // Both sides are renamed at once, since an update drops what looks like `x := x`.
-        let assignments =
-            transition.update.iter().map(|(to, value)| (renamed(to), value.rename(renamed)));
-        let transition = Transition {
-            update: assignments.collect(),
-            ..transition.map_polys(|poly| poly.rename(renamed))
-        };
+    let mut seen = HashSet::default();
+    for mut transition in std::mem::take(&mut program.transitions) {
+        transition.rename(renamed);
         let is_idle = transition.source == transition.target
             && transition.charges.is_empty()
             && transition.update.iter().next().is_none();
@@ -81,7 +77,7 @@ pub fn finish(
     };
     program.variables = kept.iter().map(declaration).collect();
     let inputs = kept.iter().map(|&index| slots[index].input()).collect();
-    let renamed = pinned.into_iter().map(|variable| (variable, renamed(variable))).collect();
+    let renamed = kept.iter().map(|&index| (Var::new(index), renamed(Var::new(index)))).collect();
     Declared { inputs, signed, renamed }
 }
 

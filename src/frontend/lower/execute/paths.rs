@@ -83,7 +83,6 @@ pub fn run(
     let derived: Vec<_> = derived.collect();
     let has_element_inputs = graph.node_ids().any(|id| slice.has(id) && graph[id].limit.is_some());
     program.exit = exit.map(|(location, output)| Exit { location, outputs: vec![output] });
-    program.sites = slice.sites;
     let conditions = preconditions
         .iter()
         .flat_map(|each| each.context.iter().map(Atom::poly).chain([&each.slack]));
@@ -98,6 +97,15 @@ pub fn run(
         .flat_map(|(input, limit)| limit.variables().into_iter().chain([*input]))
         .chain(conditions.flat_map(Poly::variables).filter(|v| !v.is_temporary()))
         .chain(marks);
+    let is_made = |(node, assumption): &&(NodeId, Assumption)| {
+        slice.has(*node) && graph.loop_premises.contains(assumption)
+    };
+    let premises = graph.premises.iter().filter(is_made);
+    let premises =
+        Vec::from_iter(premises.filter_map(|(node, assumption)| {
+            Some((variables.existing(*node)?, assumption.clone()))
+        }));
+    program.sites = slice.sites;
     let coalesce::Declared { inputs, signed, renamed } =
         coalesce::finish(&mut program, variables.slots, pinned);
     let rename = |poly: &Poly| poly.rename(|variable| renamed[&variable]);
@@ -123,6 +131,10 @@ pub fn run(
         loops,
         calls,
         assumptions,
+        premises: premises
+            .into_iter()
+            .filter_map(|(input, assumption)| Some((*renamed.get(&input)?, assumption)))
+            .collect(),
         has_elements: graph.has_elements,
         has_data,
         has_element_inputs,

@@ -1,6 +1,8 @@
 //! The order in which a block computes its nodes, and how long each must be kept.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
 
 use crate::frontend::ir::BlockId;
 use crate::frontend::lower::facts::Region;

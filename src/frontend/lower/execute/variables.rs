@@ -1,6 +1,8 @@
 //! The variables of the program: one for each input, and for each node that outlives a step.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
 
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::lower::graph::{NodeId, Op, ValueGraph};
@@ -59,6 +61,10 @@ impl Variables {
         let variable = self.add(slot);
         self.of_node.insert(id, variable);
         variable
+    }
+
+    pub fn existing(&self, id: NodeId) -> Option<Var> {
+        self.of_node.get(&id).copied()
     }
 
     /// Each variable with the node that it holds, in no particular order.

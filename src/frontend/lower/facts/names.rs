@@ -1,6 +1,6 @@
 //! Which source variable holds which value, and where.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::frontend::ir::{
     Binding, BlockId, Flow, Function, Loop, Operation, ScopeId, SourceType, SourceVariable, Type,
@@ -59,7 +59,7 @@ impl Bindings {
     /// Clang starts by putting each parameter into its variable. An optimiser may drop that step,
     /// and leave a later assignment to look like it.
     fn follow_prologue(&mut self, function: &Function) {
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         let is_first = |binding: &&Binding| seen.insert((binding.variable, binding.fragment));
         for binding in function.bindings.iter().filter(is_first).filter(|b| !b.is_address) {
             if let Some(value) = binding.value {
@@ -280,7 +280,7 @@ impl<'a> Names<'a> {
     }
 
     fn value_after(&self, variable: usize, blocks: &[BlockId], flow: &Flow) -> Option<ValueId> {
-        let (mut pending, mut seen, mut found) = (blocks.to_vec(), HashSet::new(), None);
+        let (mut pending, mut seen, mut found) = (blocks.to_vec(), HashSet::default(), None);
         while let Some(block) = pending.pop() {
             match self.bindings.last.get(&(variable, block)) {
                 Some(&value) if *found.get_or_insert(value?) != value? => return None,

@@ -1,6 +1,6 @@
 //! An interval for each integer, which holds from its definition on.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::frontend::ir::{
     BlockId, Flags, Flow, Function, Operation, Operator, Predicate, Terminator, Type, ValueId,
@@ -70,7 +70,7 @@ struct Test {
 
 /// The tests of each value.
 fn tests(function: &Function) -> HashMap<ValueId, Vec<Test>> {
-    let mut tests: HashMap<ValueId, Vec<Test>> = HashMap::new();
+    let mut tests: HashMap<ValueId, Vec<Test>> = HashMap::default();
     for (from, block) in function.blocks.iter().enumerate() {
         let Terminator::Branch { condition, then, otherwise } = block.terminator else { continue };
         let Operation::Compare { predicate, left, right } = *function.operation(condition) else {

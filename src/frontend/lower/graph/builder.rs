@@ -1,8 +1,9 @@
 //! Adds nodes to a value graph, on demand.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::cell::{Cell, CellId, Cells, Reader, Store};

@@ -1,8 +1,9 @@
 //! The places in memory that the graph has nodes for.
 
-use std::collections::HashMap;
 use std::hash::Hash;
 use std::rc::Rc;
+
+use foldhash::HashMap;
 
 use super::node::{Address, NodeId};
 use crate::frontend::ir::{BlockId, Point, SymbolId, ValueId};

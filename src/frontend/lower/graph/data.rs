@@ -1,8 +1,10 @@
 //! A graph of integer values, in which equal computations are one node.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::node::{Node, NodeId, Op};
 use crate::algebra::Bound;
@@ -18,6 +20,10 @@ pub struct ValueGraph {
     pub transfers: Vec<Arc<Transfer>>,
     /// What the nodes take for granted.
     pub assumptions: BTreeMap<Assumption, Vec<Assumed>>,
+    /// Those that are made of a walk, or of a write in a loop, and so hold in every round.
+    pub loop_premises: BTreeSet<Assumption>,
+    /// The inputs that are read from memory, each with an assumption that would concern it.
+    pub premises: Vec<(NodeId, Assumption)>,
     pub derived: Vec<DerivedInput>,
     /// Whether sentinels might tell more.
     pub has_elements: bool,

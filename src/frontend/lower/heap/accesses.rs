@@ -3,7 +3,7 @@
 //!
 //! Each fact is a node that counts down from a value which must be positive.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::walks;
 use crate::frontend::ir::{BlockId, Loop, Operation, ValueId};
@@ -46,7 +46,7 @@ fn is_next_link(builder: &Builder, address: ValueId, header: BlockId) -> bool {
 
 pub fn facts_of_accesses(builder: &mut Builder, index: usize) -> Vec<NodeId> {
     let the_loop = &builder.facts.flow.loops[index];
-    let (mut found, mut seen) = (Vec::new(), HashSet::new());
+    let (mut found, mut seen) = (Vec::new(), HashSet::default());
     for (access, address) in accesses(builder, index) {
         let at = builder.facts.function[access].point;
         let mut positive = room_in_array(builder, address, the_loop).unwrap_or_default();

@@ -130,7 +130,15 @@ pub fn disturbs(builder: &mut Builder, id: CellId, writer: ValueId) -> bool {
         }
     };
     let line = builder.facts.function[writer].line.or(reader.line);
-    !(verdict == Verdict::Apart || survives(builder) || is_apart(builder, &cell, verdict, line))
+    if verdict == Verdict::Apart || survives(builder) {
+        return false;
+    }
+    let is_assumed = is_apart(builder, &cell, verdict, line);
+    let facts = builder.facts;
+    if is_assumed && facts.flow.innermost[facts.function[writer].point.block].is_some() {
+        builder.graph.loop_premises.insert(Assumption::NoAlias(cell.place.clone()));
+    }
+    !is_assumed
 }
 
 /// Whether a verdict lets a write miss a cell, with `no-alias` if need be.
@@ -295,6 +303,10 @@ fn free_content(builder: &mut Builder, cell: &Cell, reader: Reader, at: Point) -
             .map_or(Source::Hidden, |path| Source::Memory(path, cell.content.clone()));
         let spelling = name_of(builder, cell).filter(|spelling| spelling.is_input);
         builder[node].op = Op::Input(source);
+        builder.graph.premises.push((node, Assumption::NoAlias(cell.place.clone())));
+        if let Content::Depth { links, .. } = &cell.content {
+            builder.graph.premises.push((node, Assumption::Acyclic(links.clone())));
+        }
         builder[node].is_untyped = builder.facts.function.file.is_some()
             && spelling.as_ref().is_some_and(|spelling| spelling.is_signed.is_none());
         builder[node].source_type = spelling.as_ref().and_then(|spelling| spelling.source_type);

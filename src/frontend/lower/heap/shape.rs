@@ -38,7 +38,9 @@ pub fn assume_acyclic(
         let names = Vec::from_iter(names.iter().map(String::as_str)).join(" and ");
         format!("following {} reaches null", if names.is_empty() { "the links" } else { &names })
     };
-    builder.assume(Assumption::Acyclic(links.to_vec()), AssumptionKind::Acyclic, line, message)
+    let assumption = Assumption::Acyclic(links.to_vec());
+    builder.graph.loop_premises.insert(assumption.clone());
+    builder.assume(assumption, AssumptionKind::Acyclic, line, message)
 }
 
 /// Whether `call` is of the function itself, and no write in that can raise the cell's measure.

@@ -1,6 +1,8 @@
 //! Finds the links that a loop or a recursion follows, and ties its null tests to their measure.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
+
+use foldhash::HashSet;
 
 use super::cells;
 use crate::frontend::ir::{Field, Predicate, Type, ValueId};
@@ -152,7 +154,7 @@ fn links_passed_on(builder: &mut Builder, pointer: NodeId) -> Walk {
     let parameter = parent_of(builder, pointer).unwrap_or(pointer);
     pending
         .retain(|_| matches!(builder[parameter].op, Op::Input(Source::Parameter(_)) | Op::Phi(_)));
-    let (mut seen, mut walk) = (HashSet::new(), Walk::default());
+    let (mut seen, mut walk) = (HashSet::default(), Walk::default());
     while let Some(node) = pending.pop() {
         match &builder[node].op {
             _ if !seen.insert(node) => {}
@@ -177,7 +179,7 @@ fn links_followed(builder: &Builder, pointer: NodeId) -> Walk {
         _ => Vec::new(),
     };
     let ancestors = |start: NodeId| {
-        let (mut seen, mut pending) = (HashSet::new(), vec![start]);
+        let (mut seen, mut pending) = (HashSet::default(), vec![start]);
         while let Some(node) = pending.pop() {
             pending.extend(sources(node).into_iter().filter(|&source| seen.insert(source)));
         }

@@ -1,6 +1,6 @@
 //! Which branches decide whether a block runs, within one turn of the loops around it.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::frontend::ir::{BlockId, Flow};
 use crate::frontend::lower::facts::Region;
@@ -11,7 +11,7 @@ const END: BlockId = usize::MAX;
 /// For each block, the branches on which it is control dependent (Ferrante, Ottenstein, Warren).
 pub fn dependences(flow: &Flow, region: &Region) -> HashMap<BlockId, Vec<BlockId>> {
     let mut postdominator = vec![END; flow.successors.len()];
-    let mut dependences: HashMap<_, Vec<_>> = HashMap::new();
+    let mut dependences: HashMap<_, Vec<_>> = HashMap::default();
     for block in region.blocks().into_iter().rev().filter(|&block| region.contains(block)) {
         let onward =
             |&next: &BlockId| if next > block && region.contains(next) { next } else { END };

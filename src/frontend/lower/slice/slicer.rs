@@ -2,7 +2,7 @@
 //! something of values that are tracked anyway, at the price of few new ones. Where the loops end by
 //! integers alone, all tests on such integers that matter are kept.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::control;
 use super::selection::Slice;
@@ -67,10 +67,10 @@ pub fn choose(builder: &mut Builder) -> Slice {
         dependences: control::dependences(&facts.flow, &builder.region),
         builder,
         slice,
-        marked: HashSet::new(),
-        decided: HashSet::new(),
-        essential: HashSet::new(),
-        defined: HashSet::new(),
+        marked: HashSet::default(),
+        decided: HashSet::default(),
+        essential: HashSet::default(),
+        defined: HashSet::default(),
         pending: Vec::new(),
         candidates: Vec::new(),
         is_plain,
@@ -354,7 +354,7 @@ impl Slicer<'_, '_> {
     fn reach(&self, operands: &[NodeId], limit: usize) -> Option<Reach> {
         let (mut reach, mut seen, mut stack) = (
             Reach::default(),
-            HashSet::new(),
+            HashSet::default(),
             Vec::from_iter(operands.iter().map(|&id| (id, false))),
         );
         // A counter that is only handed on from loop to loop is one variable.

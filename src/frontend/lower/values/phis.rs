@@ -1,6 +1,6 @@
 //! Builds the nodes for phis.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::entry;
 use crate::frontend::ir::{BlockId, Operation, Point, Predicate, Type, ValueId};
@@ -39,7 +39,7 @@ fn stride(builder: &Builder, phi: ValueId) -> Option<i64> {
     }
     let mut pending: Vec<_> =
         incoming.iter().filter(|pair| pair.0 >= header).map(|pair| pair.1).collect();
-    let (mut web, mut stride) = (HashSet::from([phi]), 0_i64);
+    let (mut web, mut stride) = (HashSet::from_iter([phi]), 0_i64);
     while let Some(value) = pending.pop() {
         match function.operation(value) {
             _ if !web.insert(value) => {}
