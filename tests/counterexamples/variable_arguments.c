@@ -25,3 +25,8 @@ static int borrowed(struct context *given) {
 static int lender(int first, ...) { struct context context; va_start(context.arguments, first); return borrowed(&context); }
 // run foreign_list: 70 with unused=0
 int foreign_list(void) { return lender(0, TEN, TEN, TEN, TEN, TEN, TEN, TEN, 0); }
+
+static void take(va_list *to, va_list from) { va_copy(*to, from); }
+int chosen(va_list from, int c) { va_list a, b; int n = 0; take(c ? &a : &b, from); while (va_arg(a, int)) n++; va_end(a); return n; }
+// run chosen_list: 10 with c=1
+int chosen_list(int c, ...) { va_list all; va_start(all, c); int n = chosen(all, 1); va_end(all); return n; }

@@ -133,7 +133,7 @@ impl PointsTo<'_> {
                     || embeds(part, write))
     }
 
-    fn is_constant(&self, object: Object) -> bool {
+    pub(super) fn is_constant(&self, object: Object) -> bool {
         let Root::Global(id) = object.root else { return false };
         object.depth() == 0 && self.symbols.find(id).is_some_and(|(_, symbol)| symbol.is_constant)
     }

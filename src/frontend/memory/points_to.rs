@@ -389,7 +389,9 @@ impl<'a> PointsTo<'a> {
                 self.store(&places, &pointers);
                 // What the callee got from nowhere may be one of its variable arguments.
                 if link.value.object.root == Effects::OBTAINED.root {
-                    self.store(&places, &undescribed.moved(Position::ANYWHERE));
+                    let variables =
+                        undescribed.iter().filter(|given| !self.is_constant(given.object));
+                    self.store(&places, &Targets::from_iter(variables).moved(Position::ANYWHERE));
                 }
             } else {
                 self.merge(call, link.place.object.below());

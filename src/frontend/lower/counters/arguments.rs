@@ -8,7 +8,7 @@ use crate::frontend::ir::{Loop, Operation, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph::{Builder, NodeId};
 use crate::frontend::lower::interval::Interval;
-use crate::frontend::memory::Span;
+use crate::frontend::memory::{Object, Root, Span};
 use crate::frontend::summary::Source;
 
 pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
@@ -59,7 +59,11 @@ fn is_own(facts: &FunctionFacts, list: ValueId, the_loop: &Loop) -> bool {
             .map(|operand| function.base_of(operand).0)
             .chain([list]),
     );
-    let is_in_list = |&address: &ValueId| lists.contains(&function.base_of(address).0);
+    let is_in_list = |&address: &ValueId| {
+        let mut targets = facts.points_to.targets(address).iter();
+        targets
+            .any(|target| lists.iter().any(|&list| target.object == Object::at(Root::Local(list))))
+    };
     writers().all(|&writer| match function.operation(writer) {
         Operation::Clobber(operands) => {
             operands.iter().all(is_local) && !the_loop.contains(function[writer].point.block)

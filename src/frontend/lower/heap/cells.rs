@@ -264,7 +264,9 @@ fn first_content(builder: &mut Builder, id: CellId, at: Point) -> NodeId {
         && matches!(builder.request.goal, Goal::ElementCost)
         && held::is_as_given(builder, node, id, at, disturbs)
     {
-        let name = name_of(builder, &cell).map(|spelling| spelling.text);
+        let name = name_of(builder, &cell)
+            .filter(|_| held::keeps_names(builder, &cell))
+            .map(|spelling| spelling.text);
         held::limit(builder, node, &cell, name.as_deref().unwrap_or("memory"), at);
     }
     if builder[node].name.is_none() && matches!(builder[node].op, Op::Phi(_) | Op::Arbitrary { .. })

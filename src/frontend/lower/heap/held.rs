@@ -50,6 +50,29 @@ pub fn is_as_given(
             .all(|id| !writers().any(|&writer| disturbs(builder, id, writer)))
 }
 
+/// Whether each pointer on the way to a cell that is called like a parameter leads into what
+/// that parameter was given.
+pub fn keeps_names(builder: &Builder, cell: &Cell) -> bool {
+    let (facts, mut seen) = (builder.facts, BTreeSet::new());
+    let holder = |node: &NodeId| {
+        Some(builder.cells.get(*builder.cells.origins.get(node)?).0.address.terms[0].0)
+    };
+    let pointers = std::iter::successors(Some(cell.address.terms[0].0), holder)
+        .take_while(|&node| seen.insert(node));
+    let mut moving = pointers.filter(|&node| !matches!(builder[node].op, Op::Input(_)));
+    moving.all(|node| {
+        let is_namesake = |&index: &u32| {
+            facts
+                .names()
+                .holder(ValueId(index))
+                .is_some_and(|own| Some(&own.name) == builder[node].name.as_ref())
+        };
+        let mut namesakes = (0..facts.function.parameter_count as u32).filter(is_namesake);
+        namesakes
+            .all(|index| cell.place.parts.iter().all(|part| part.0.root == Root::Parameter(index)))
+    })
+}
+
 /// A cell, and those that its address was read from.
 fn cells_on_path(builder: &mut Builder, id: CellId) -> Vec<CellId> {
     let terms = |builder: &Builder, id| {

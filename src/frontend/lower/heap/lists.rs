@@ -44,7 +44,13 @@ impl Measure for Links<'_> {
     fn at_definition(&self, builder: &mut Builder, id: CellId, at: Point) -> Option<NodeId> {
         let (cell, reader) = builder.cells.get(id);
         let pointer = &builder[cell.pointer()?];
-        let is_input = matches!(pointer.op, Op::Input(_)) && !builder.recursive_calls().is_empty();
+        // The owner of a list may have its head where the nodes have their link.
+        let is_link = pointer
+            .loaded_field
+            .zip(cell.place.field)
+            .is_none_or(|(own, link)| own.record == link.record);
+        let is_input =
+            matches!(pointer.op, Op::Input(_)) && is_link && !builder.recursive_calls().is_empty();
         (is_input || matches!(pointer.op, Op::Arbitrary { .. })).then_some(())?;
         let from = pointer.loaded_from.clone()?;
         let rank = self.links.iter().position(|&link| link == from.offset)?;

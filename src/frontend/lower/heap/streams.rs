@@ -8,6 +8,7 @@ use crate::frontend::library::streams;
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph::{self, Builder, NodeId, Op};
 use crate::frontend::lower::interval::Interval;
+use crate::frontend::memory::Span;
 use crate::frontend::summary::{Input, Source, Start};
 
 /// The input for a stream that `reader` reads, which is the standard input if there is no `node`.
@@ -18,7 +19,11 @@ pub fn remaining(
     given: Option<ValueId>,
     reader: ValueId,
 ) -> Option<NodeId> {
-    let copies = given.map(|given| copies_of(builder.facts, given)).unwrap_or_default();
+    let sources = given.map_or_else(
+        || node.map(|node| values_of(builder, node)).unwrap_or_default(),
+        |given| vec![given],
+    );
+    let copies = sources.into_iter().flat_map(|source| copies_of(builder.facts, source)).collect();
     let stream = Stream {
         is_kept: is_kept(builder.facts, &copies, reader),
         copies,
@@ -51,6 +56,22 @@ fn is_global(builder: &mut Builder, node: NodeId) -> bool {
     graph::named_integer(builder, node).is_some_and(|input| {
         matches!(&builder[input].op, Op::Input(Source::Memory(path, _)) if matches!(path.start, Start::Global(_)))
     })
+}
+
+/// The function's own values for a stream that a callee finds in memory.
+fn values_of(builder: &Builder, stream: NodeId) -> Vec<ValueId> {
+    let (facts, cell) =
+        (builder.facts, builder.cells.origins.get(&stream).map(|&id| builder.cells.get(id).0));
+    let reads_cell = |value: ValueId| match (facts.function.operation(value), &cell) {
+        (&Operation::Load { address, size, .. }, Some(cell)) => {
+            let own = facts.points_to.place(address, Span::of_size(0, size));
+            own.parts.iter().any(|part| cell.place.parts.contains(part))
+        }
+        _ => false,
+    };
+    let is_stream =
+        |&value: &ValueId| builder.graph.values.get(&value) == Some(&stream) || reads_cell(value);
+    facts.function.value_ids().filter(is_stream).collect()
 }
 
 fn copies_of(facts: &FunctionFacts, stream: ValueId) -> BTreeSet<ValueId> {
@@ -116,8 +137,13 @@ impl Stream {
         let known = facts.symbols.facts(direct.filter(|_| !is_hidden).unwrap_or(function.symbol));
         let is_given = |argument: &ValueId| self.copies.contains(argument);
         if known.may_seek || call == self.reader {
-            let is_shared =
-                self.is_kept || arguments.iter().filter(|given| is_given(given)).count() > 1;
+            // The reader may get the stream a second way: as an argument, from memory or by name.
+            let is_standard = |&given: &ValueId| names_standard_input(facts, &[given]);
+            let is_shared = self.is_kept
+                || arguments.iter().filter(|given| is_given(given)).count()
+                    > usize::from(self.given.is_some())
+                || self.is_global && self.given.is_some_and(|given| !is_standard(&given))
+                || self.is_standard && arguments.iter().any(is_standard);
             return !(known.may_seek || known.may_write_stream && is_shared);
         }
         let leads_to_stream = || {
@@ -186,7 +212,9 @@ fn names_standard_input(facts: &FunctionFacts, arguments: &[ValueId]) -> bool {
 
 /// The descriptor of the standard stream that a value is read from.
 fn standard_descriptor(facts: &FunctionFacts, value: ValueId) -> Option<usize> {
-    let id = facts.function.symbol_at(root(facts.function, value))?;
+    let unwrapped = facts.callee_name(value).filter(|name| streams::unwraps(name));
+    let stream = unwrapped.and_then(|_| facts.function.operation(value).operands().get(1).copied());
+    let id = facts.function.symbol_at(root(facts.function, stream.unwrap_or(value)))?;
     streams::standard_descriptor(&facts.symbols.find(id)?.1.name)
 }
 
