@@ -205,6 +205,21 @@ impl Rational {
         Rational::from(below.sqrt()) + Rational::ONE
     }
 
+    /// `self + left*right`, reduced only once.
+    #[inline]
+    pub fn plus_product(&self, left: &Rational, right: &Rational) -> Rational {
+        let fused = || {
+            let ((a, b), (c, d), (e, f)) = (self.small()?, left.small()?, right.small()?);
+            let (top, bottom) = (c.checked_mul(e)?, d.checked_mul(f)?);
+            Some(match b == bottom {
+                true if b == 1 => (i128::from(a) + i128::from(top)).into(),
+                true => Self::reduced(i128::from(a) + i128::from(top), b.into()),
+                false => Self::reduced(wide(a, bottom) + wide(top, b), wide(b, bottom)),
+            })
+        };
+        fused().unwrap_or_else(|| self + left * right)
+    }
+
     #[inline]
     fn plus(&self, other: &Rational) -> Rational {
         match (self.small(), other.small()) {

@@ -218,6 +218,11 @@ pub enum Content {
     Ring {
         link: i64,
     },
+    /// The most different elements of this size that one walk visits by the indices in `key`.
+    Chain {
+        size: i64,
+        key: Span,
+    },
 }
 
 impl Content {
@@ -269,6 +274,32 @@ pub enum Output {
     Memory(AccessPath, Content),
     /// A limit on the cost of the call, in terms of this other output.
     Cost(Box<Output>),
+    /// What memory holds if the result is zero, or else if it is not.
+    MemoryIf {
+        path: AccessPath,
+        content: Content,
+        result_is_zero: bool,
+    },
+    List(Box<ListOutput>),
+}
+
+/// A measure of the list or the tree that a pointer leads to at the end of a call.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct ListOutput {
+    pub head: Head,
+    pub content: Content,
+    /// The member that holds the links.
+    pub link: Option<Field>,
+    /// A parameter that is given a new node: nothing points to it yet, and it links to nothing.
+    pub new_node: Option<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Head {
+    Result,
+    Parameter(usize),
+    /// The pointer that is then stored at this offset from a parameter or a global.
+    Stored(Start, i64, Option<Field>),
 }
 
 /// An output in terms of inputs. Whenever the call returns, one of the cases holds.

@@ -226,7 +226,8 @@ impl Simplex {
         mentions.retain(|&index| {
             let (basic, row) = &self.rows[index];
             let factor = factor_of(row, column);
-            factor.inspect(|&factor| self.unknowns[*basic].value += &(factor * change)).is_some()
+            let value = &mut self.unknowns[*basic].value;
+            factor.inspect(|&factor| *value = value.plus_product(factor, change)).is_some()
         });
         self.unknowns[column].mentions = mentions;
         self.unknowns[column].value += change;
@@ -267,14 +268,22 @@ fn substitute(target: &mut Row, column: Column, definition: &Row, mut added: imp
     let Ok(position) = target.binary_search_by_key(&column, |(column, _)| *column) else { return };
     let scale = target.remove(position).1;
     let mut merged = Row::with_capacity(target.len() + definition.len());
-    let mut old = std::mem::take(target).into_iter().peekable();
+    let mut old = std::mem::take(target).into_iter();
     for (column, factor) in definition {
-        merged.extend(std::iter::from_fn(|| old.next_if(|(other, _)| other < column)));
-        let mut sum = factor * &scale;
-        match old.next_if(|(other, _)| other == column) {
-            Some((_, present)) => sum += &present,
-            None => added(*column),
+        while old.as_slice().first().is_some_and(|(other, _)| other < column) {
+            merged.push(old.next().expect("it has a first one"));
         }
+        let sum = match old.as_slice().first() {
+            Some((other, present)) if other == column => {
+                let sum = present.plus_product(factor, &scale);
+                old.next();
+                sum
+            }
+            _ => {
+                added(*column);
+                factor * &scale
+            }
+        };
         if !sum.is_zero() {
             merged.push((*column, sum));
         }

@@ -114,3 +114,16 @@ probe_number probe_zeros(const int *array) {
   for (unsigned long i = 0; i < size / sizeof *all; i++) count += !all[i];
   return count;
 }
+
+// From any element of the page. Infinite if a walk goes round several elements, as a bound assumes it does not.
+probe_number probe_chain(const int *array) {
+  unsigned long size = sysconf(_SC_PAGESIZE);
+  long first = (const int *)((unsigned long)array / size * size) - array, end = first + size / sizeof *array, most = 0;
+  for (long start = first; start < end; start++) {
+    long count = 1;
+    for (long i = start; first <= array[i] && array[i] < end && array[i] != i; i = array[i])
+      if (++count > MAX_LINKS) return INFINITY;
+    if (count > most) most = count;
+  }
+  return most;
+}

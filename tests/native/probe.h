@@ -30,7 +30,7 @@ probe_number probe_rows(const void *cell, long size, long stride);
 probe_number probe_depth(const void *node), probe_nodes(const void *node);
 probe_number probe_ring(const void *node, long link), probe_remaining(void *stream);
 probe_number probe_sum_of_words(char *const *words), probe_maximum_of_words(char *const *words);
-probe_number probe_maximum_of_integers(const int *array), probe_zeros(const int *array);
+probe_number probe_maximum_of_integers(const int *array), probe_zeros(const int *array), probe_chain(const int *array);
 extern char *probe_rest_of_strtok;
 
 // A signal between these two ends the evaluation of a bound, and not the run.

@@ -58,6 +58,7 @@ fn check(name: &str, flags: &str, options: &str, judge: impl Fn(&Value, &str) ->
 fn every_case_gets_its_answer_and_passes_the_recheck() {
     for name in [
         "basics",
+        "relinking",
         "traps",
         "refinement",
         "closed_forms",

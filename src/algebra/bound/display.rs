@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::growth::class_of;
 use super::{Bound, Factor, Product};
 use crate::algebra::polynomial::display_product;
-use crate::algebra::{Class, Naming, Numbered, Poly, Rational};
+use crate::algebra::{Class, Naming, Numbered, Poly, Rational, Var};
 
 /// O-notation with more terms than this falls back on the class.
 const MAX_BIG_O_TERMS: usize = 8;
@@ -14,10 +14,11 @@ const MAX_BIG_O_TERMS: usize = 8;
 impl Bound {
     /// The bound in the syntax of the reports, fastest-growing terms first.
     pub fn display(&self, naming: &dyn Naming) -> String {
-        let mut terms: Vec<_> = self.0.iter().collect();
+        let whole = self.with_sums_opened(naming);
+        let mut terms: Vec<_> = whole.0.iter().collect();
         terms.sort_by_key(|(product, _)| (Reverse(class_of(product)), product.is_empty()));
         let alone =
-            matches!(&self.0[..], [(product, value)] if product.len() == 1 && value.is_one());
+            matches!(&whole.0[..], [(product, value)] if product.len() == 1 && value.is_one());
         let texts = terms.into_iter().map(|(product, coefficient)| {
             let powers = product.chunk_by(|a, b| a == b).map(|same| {
                 let is_raised_power = same.len() > 1 && matches!(*same[0], Factor::Power(..));
@@ -28,6 +29,25 @@ impl Bound {
             display_product(coefficient, powers)
         });
         if self.is_zero() { "0".into() } else { texts.collect::<Vec<_>>().join(" + ") }
+    }
+
+    /// The same bound with `(n + 1) + 2` as `n + 3`, where `n` is never negative.
+    fn with_sums_opened(&self, naming: &dyn Naming) -> Bound {
+        let opened = self.0.iter().flat_map(|(product, coefficient)| match &product[..] {
+            [only]
+                if let Factor::Distance(poly) = &**only
+                    && self.0.len() > 1
+                    && poly.is_linear()
+                    && is_nonnegative(poly, naming) =>
+            {
+                let factor = |variable: Var| Arc::new(Factor::Distance(variable.into()));
+                Vec::from_iter(poly.terms().iter().map(|(monomial, own)| {
+                    (monomial.variables().map(factor).collect(), own * coefficient)
+                }))
+            }
+            _ => vec![(product.clone(), coefficient.clone())],
+        });
+        Bound::from_terms(opened.collect())
     }
 
     /// The growth in the inputs' names, without constants and lesser terms: `O(rows*cols)`.
@@ -182,11 +202,11 @@ fn has_outer_operator(text: &str, operators: &str) -> bool {
 struct Plain<'a>(&'a dyn Naming);
 
 impl Naming for Plain<'_> {
-    fn name(&self, variable: crate::algebra::Var) -> String {
+    fn name(&self, variable: Var) -> String {
         self.0.name(variable)
     }
 
-    fn is_nonnegative(&self, variable: crate::algebra::Var) -> bool {
+    fn is_nonnegative(&self, variable: Var) -> bool {
         self.0.is_nonnegative(variable)
     }
 

@@ -49,7 +49,9 @@ impl<'s, 'a> Search<'s, 'a> {
         let mut best = self.solve(first, u64::MAX);
         let has_work = best.cause() != Some(&backend::Cause::BudgetSpent);
         let may_scan = has_elements && has_work;
-        let may_skip = may_scan && is_small && self.task.facts().skips_first_element();
+        let may_skip = may_scan
+            && is_small
+            && self.task.facts().skips_first_element(matches!(self.goal, Goal::Loop(_)));
         let views = [
             (View::Outline, has_data),
             (View::Sentinels, may_scan),

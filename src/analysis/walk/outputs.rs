@@ -58,14 +58,16 @@ fn work_out(
     let allowed = if may_assume { AllowedAssumptions::All } else { AllowedAssumptions::NONE };
     let is_inductive = task.is_recursive();
     let is_large = task.environment.component(task.body).len() > MAX_INDUCTION_MEMBERS;
-    if is_inductive && (is_large || matches!(output, Output::Cost(_))) {
+    if is_inductive && (is_large || !matches!(output, Output::Result | Output::Memory(..))) {
         return None;
     }
     let is_long = task.function.blocks.len() > MAX_OUTPUT_BLOCKS
         || task.environment.component(task.body).len() > 2;
     let is_hopeless = match output {
         Output::Result => is_status(task.function),
-        Output::Memory(..) => is_long && !task.environment.is_plain(task.body),
+        Output::Memory(..) | Output::MemoryIf { .. } | Output::List(_) => {
+            is_long && !task.environment.is_plain(task.body)
+        }
         Output::Cost(_) => false,
     };
     if is_hopeless {

@@ -16,6 +16,8 @@ pub const MAX_ACCESSES: usize = 12;
 pub const MAX_PROGRESS_OUTPUTS: usize = 3;
 /// How many loops after a write are searched for a test that makes it an alias.
 pub const MAX_LATER_LOOPS: usize = 2;
+/// A scan that starts at a later constant index is not tied to a terminator.
+pub const MAX_SKIPPED_ELEMENTS: i64 = 4096;
 /// A longer array of pointers in a struct is not taken for the links of a tree.
 pub const MAX_CHILDREN: i64 = 256;
 /// More links of one node than this are followed as one range of bytes, and the later ones do not

@@ -30,7 +30,7 @@ pub enum View {
     /// Also what accesses to memory show: where a terminator is, that an index is inside its
     /// array, and that a list goes on.
     Sentinels,
-    /// The same, with terminators sought from the second element on, as `argv[1]` needs.
+    /// The same, with terminators sought from where a scan starts, as `argv[1]` needs.
     LaterSentinels,
     /// For loops with many exits: every test against a limit, but no arithmetic on mere data.
     Outline,

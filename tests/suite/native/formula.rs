@@ -121,7 +121,7 @@ fn measure(name: &str, pointer: &str) -> Option<String> {
         ("length", link) => format!("PROBE_LENGTH({pointer}, {link})"),
         ("signed" | "unsigned", "") => format!("PROBE_{}{pointer}", name.to_uppercase()),
         ("ring", "") => format!("PROBE_RING({pointer}, next)"),
-        ("remaining" | "zeros", "") => format!("probe_{name}{pointer}"),
+        ("remaining" | "zeros" | "chain", "") => format!("probe_{name}{pointer}"),
         ("sum" | "maximum", "") => of_elements(name, &pointer[1..pointer.len() - 1])?,
         ("depth" | "nodes", "") => format!("probe_{name}{pointer}"),
         _ => format!("probe_count({pointer}, {} / 8)", name.strip_prefix("count")?),

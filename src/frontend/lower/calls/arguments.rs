@@ -97,7 +97,8 @@ pub fn actual(builder: &mut Builder, call: ValueId, input: &Input) -> NodeId {
         Source::Element(path, content, size) => {
             heap::in_any_element(builder, call, path, content, input.sort, *size)
         }
-        Source::Outcome(Output::Cost(_)) | Source::Hidden => None,
+        Source::Outcome(Output::Cost(_) | Output::MemoryIf { .. } | Output::List(_))
+        | Source::Hidden => None,
     };
     found.unwrap_or_else(|| builder.arbitrary(input.sort, before))
 }

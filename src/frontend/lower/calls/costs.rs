@@ -201,7 +201,11 @@ pub fn amortised_cost(builder: &mut Builder, call: ValueId) -> Option<NodeId> {
 }
 
 /// The place of an input, or of the pointer to the string that it measures, if it is written.
-fn written_position(summary: &Summary, input: &Input, pointer_size: i64) -> Option<Output> {
+pub(super) fn written_position(
+    summary: &Summary,
+    input: &Input,
+    pointer_size: i64,
+) -> Option<Output> {
     let (path, content) = match &input.source {
         Source::Memory(path, content @ Content::Value { .. }) => (path.clone(), content.clone()),
         Source::Memory(path, _) => {

@@ -2,8 +2,11 @@
 
 mod arguments;
 mod costs;
+mod lists;
 mod outputs;
+mod progress;
 mod tokens;
 
 pub use costs::{CallCost, amortised_cost, price};
 pub use outputs::{cell_after_call, part_of_division, result};
+pub use progress::positions_after_exit_calls;

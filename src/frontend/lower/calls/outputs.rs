@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{arguments, tokens};
+use super::{arguments, lists, tokens};
+use crate::algebra::{Atom, Var};
 use crate::frontend::ir::{Flags, Operation, Operator, Predicate, Type, ValueId};
 use crate::frontend::lower::graph::{Builder, CellId, NodeId, Op};
 use crate::frontend::lower::interval::Interval;
@@ -10,7 +11,8 @@ use crate::frontend::lower::request::Assumption;
 use crate::frontend::lower::{graph, heap};
 use crate::frontend::memory::{Read, Root, Span, Verdict};
 use crate::frontend::summary::{
-    AccessPath, Assumed, Callee, Content, Output, Returned, Sort, Source, Start, Transfer,
+    AccessPath, Assumed, Callee, Case, Content, Input, Output, Returned, Sort, Source, Start,
+    Transfer,
 };
 
 pub fn result(builder: &mut Builder, call: ValueId) -> NodeId {
@@ -23,7 +25,13 @@ pub fn result(builder: &mut Builder, call: ValueId) -> NodeId {
         [callee] => described_result(builder, call, callee),
         _ => None,
     };
-    found.filter(|&node| fits(builder[node].sort)).unwrap_or_else(|| builder.arbitrary(sort, at))
+    let node = found
+        .filter(|&node| fits(builder[node].sort))
+        .unwrap_or_else(|| builder.arbitrary(sort, at));
+    if builder.facts.function[call].value_type == Type::Pointer {
+        heap::note_maker(builder, node, call, None);
+    }
+    node
 }
 
 fn described_result(builder: &mut Builder, call: ValueId, callee: &Callee) -> Option<NodeId> {
@@ -117,8 +125,14 @@ pub fn cell_after_call(builder: &mut Builder, id: CellId, call: ValueId) -> Opti
         return Some(heap::marks::divide(builder, call, array, &cell.content, before).1);
     }
     if let Content::Depth { .. } | Content::Ring { .. } = cell.content {
+        if callee.body.is_some() {
+            let list = lists::question(builder, &cell, call)?;
+            return output(builder, call, callee, &Output::List(list.into()), true);
+        }
         let before = builder.facts.function[call].point;
-        return heap::adds_no_node(builder, call).then(|| heap::read(builder, id, before));
+        let is_older = cell.address.terms.iter().all(|term| builder[term.0].home <= before);
+        return (is_older && heap::adds_no_node(builder, call))
+            .then(|| heap::read(builder, id, before));
     }
     let Content::Value { size, .. } = cell.content else {
         let (index, length) =
@@ -168,16 +182,65 @@ pub fn cell_after_call(builder: &mut Builder, id: CellId, call: ValueId) -> Opti
         if heap::follow_at_call(builder, call, &path, &cell.content)
             .is_some_and(|(pointer, _)| builder.address(pointer, 0) == cell.address)
         {
-            return output(
+            let general = output(
                 builder,
                 call,
                 callee,
-                &Output::Memory(path, cell.content.clone()),
+                &Output::Memory(path.clone(), cell.content.clone()),
                 true,
             );
+            return while_loop_goes_on(
+                builder,
+                call,
+                callee,
+                (path, cell.content.clone()),
+                general,
+            )
+            .or(general);
         }
     }
     None
+}
+
+/// What memory holds after a call whose result decides whether a loop goes on, for a callee whose
+/// `general` output does not tell its results apart.
+fn while_loop_goes_on(
+    builder: &mut Builder,
+    call: ValueId,
+    callee: &Callee,
+    (path, content): (AccessPath, Content),
+    general: Option<NodeId>,
+) -> Option<NodeId> {
+    let has_cases = |node: NodeId| matches!(builder[node].op, Op::Apply { transfer, .. } if builder.graph.transfers[transfer].cases.iter().all(|case| !case.value.has_temporaries()));
+    let result_is_zero =
+        builder.facts.goes_on_at_zero(call).filter(|_| !general.is_some_and(has_cases))?;
+    let mut transfer = Transfer::clone(&*transfer_of(
+        builder,
+        call,
+        callee,
+        &Output::MemoryIf { path, content, result_is_zero },
+        true,
+    )?);
+    let (result, at) = (Var::new(transfer.inputs.len()), builder.after(call));
+    let is_zero = Atom::zero(result.into());
+    let goes_on = if result_is_zero { is_zero } else { is_zero.negated() };
+    let mut arguments =
+        Vec::from_iter(transfer.inputs.iter().map(|input| arguments::actual(builder, call, input)));
+    for node in
+        [builder.value(call), general.unwrap_or_else(|| builder.arbitrary(transfer.sort, at))]
+    {
+        transfer.inputs.push(Input { source: Source::Hidden, sort: builder[node].sort });
+        arguments.push(node);
+    }
+    transfer.cases.iter_mut().for_each(|case| case.guard.push(goes_on.clone()));
+    let otherwise = Var::new(result.index() + 1).into();
+    transfer.cases.push(Case {
+        guard: vec![goes_on.negated()],
+        value: otherwise,
+        ..Case::default()
+    });
+    let transfer = graph::with_derived_limits(builder, &Arc::new(transfer), &mut arguments);
+    Some(builder.applied(transfer, arguments, Some(call), at))
 }
 
 /// An output of the one function with a body that a call reaches.
@@ -188,6 +251,18 @@ pub fn output(
     wanted: &Output,
     may_assume: bool,
 ) -> Option<NodeId> {
+    let transfer = transfer_of(builder, call, callee, wanted, may_assume)?;
+    Some(apply(builder, call, &transfer, true))
+}
+
+/// Asks for such an output, and records what it assumes.
+fn transfer_of(
+    builder: &mut Builder,
+    call: ValueId,
+    callee: &Callee,
+    wanted: &Output,
+    may_assume: bool,
+) -> Option<Arc<Transfer>> {
     // An output is for a call that returns, not for one that ends in a handler.
     if builder.facts.function.may_unwind {
         return None;
@@ -196,7 +271,7 @@ pub fn output(
     let may_assume = may_assume && builder.allows(&assumption);
     let transfer = (builder.request.transfers)(callee.body?, wanted, may_assume)?;
     if !arguments::keeps_apart(builder, call, callee, &transfer.assumptions) {
-        return output(builder, call, callee, wanted, false);
+        return transfer_of(builder, call, callee, wanted, false);
     }
     let facts = builder.facts;
     let inherited =
@@ -204,7 +279,7 @@ pub fn output(
     if !transfer.assumptions.is_empty() {
         builder.graph.assumptions.entry(assumption).or_default().extend(inherited);
     }
-    Some(apply(builder, call, &transfer, true))
+    Some(transfer)
 }
 
 /// `has_body` if a run may end inside the callee.

@@ -4,9 +4,11 @@
 
 mod arguments;
 mod bits;
+mod chains;
 mod probes;
 mod reads;
 mod rings;
+mod slots;
 
 use super::graph::{Builder, NodeId};
 use super::request::Assumption;
@@ -14,7 +16,7 @@ use super::request::Assumption;
 pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     bits::counter(builder, index).or_else(|| arguments::counter(builder, index)).or_else(|| {
         builder.allows(&Assumption::Ends(index)).then_some(())?;
-        [reads::counter, rings::counter, probes::counter]
+        [reads::counter, rings::counter, probes::counter, chains::counter]
             .into_iter()
             .find_map(|find| find(builder, index))
     })

@@ -1,32 +1,33 @@
 //! A loop that probes a hash table: it reads slots at an index that wraps round, and writes nothing.
 
-use std::collections::BTreeSet;
-
-use crate::frontend::ir::{BlockId, Function, Loop, Operation, Operator, ValueId};
+use super::slots::{is_other_variable, tested_values};
+use crate::frontend::ir::{Function, Loop, Operation, Operator, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph::{Builder, NodeId, Op};
 use crate::frontend::lower::request::Assumption;
 use crate::frontend::summary::{AssumptionKind, Sort};
 
+/// An index that becomes `(index + step) % size`, or the same with a mask.
+struct Probe {
+    index: ValueId,
+    next: ValueId,
+    step: ValueId,
+    operator: Operator,
+    size: ValueId,
+}
+
 pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     let (facts, function) = (builder.facts, builder.facts.function);
     let the_loop = &facts.flow.loops[index];
     the_loop.blocks.iter().all(|&block| facts.writers[block].is_empty()).then_some(())?;
-    let (size, operator) =
-        function.blocks[the_loop.header].instructions.iter().find_map(|&phi| {
-            let next =
-                facts.only_next(phi, the_loop).filter(|_| reads_slot(facts, the_loop, phi))?;
-            let Operation::Binary { operator, left, right, .. } = *function.operation(next) else {
-                return None;
-            };
-            let Operation::Binary { operator: Operator::Add, left: at, right: step, .. } =
-                *function.operation(left)
-            else {
-                return None;
-            };
-            let wraps = matches!(operator, Operator::And | Operator::Remainder { .. });
-            (wraps && at == phi && function.constant(step) != Some(0)).then_some((right, operator))
-        })?;
+    let mut probes = function.blocks[the_loop.header]
+        .instructions
+        .iter()
+        .filter_map(|&phi| probe(facts, the_loop, phi));
+    let Probe { step, operator, size, .. } =
+        probes.find(|probe| reads_slot(facts, the_loop, probe))?;
+    // Steps that grow by a constant retrace their slots once before the whole sequence repeats.
+    let is_quadratic = counts_rounds(facts, the_loop, step);
     let size = builder.value(size);
     builder.complete();
     let counter = builder.countdown(the_loop, |builder, end| {
@@ -36,63 +37,91 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
             builder.pure(Op::Convert { value: size, is_signed: false }, Sort::Exact, end)
         })?;
         // A signed remainder also has the negative values.
+        let visits = 1 + i64::from(is_quadratic);
         let factor = if operator == (Operator::Remainder { is_signed: true }) { 2 } else { 1 };
-        Some(builder.linear(vec![(size, factor)], (operator == Operator::And).into(), end))
+        Some(builder.linear(
+            vec![(size, visits * factor)],
+            visits * i64::from(operator == Operator::And),
+            end,
+        ))
     })?;
-    let message = |_: &Builder| "the probe comes back to no slot".to_owned();
+    let message = if is_quadratic {
+        "the probe comes to no slot more than twice"
+    } else {
+        "the probe comes back to no slot"
+    };
     builder
-        .assume(Assumption::Ends(index), AssumptionKind::Acyclic, the_loop.line, message)
+        .assume(Assumption::Ends(index), AssumptionKind::Acyclic, the_loop.line, |_| message.into())
         .then_some(counter)
 }
 
+fn probe(facts: &FunctionFacts, the_loop: &Loop, index: ValueId) -> Option<Probe> {
+    let (function, next) = (facts.function, facts.only_next(index, the_loop)?);
+    let Operation::Binary { operator, left, right: size, .. } =
+        *function.operation(function.unconverted(next))
+    else {
+        return None;
+    };
+    let Operation::Binary { operator: Operator::Add, left: at, right: step, .. } =
+        *function.operation(function.unconverted(left))
+    else {
+        return None;
+    };
+    let wraps = matches!(operator, Operator::And | Operator::Remainder { .. });
+    (wraps && function.unconverted(at) == index && function.constant(step) != Some(0))
+        .then_some(Probe { index, next, step, operator, size })
+}
+
+/// Whether a value is a counter that rises by one in each round, before or after it does.
+fn counts_rounds(facts: &FunctionFacts, the_loop: &Loop, value: ValueId) -> bool {
+    let (function, value) = (facts.function, facts.function.unconverted(value));
+    let counter = incremented(function, value).unwrap_or(value);
+    facts
+        .only_next(counter, the_loop)
+        .is_some_and(|next| incremented(function, next) == Some(counter))
+}
+
+fn incremented(function: &Function, value: ValueId) -> Option<ValueId> {
+    match *function.operation(value) {
+        Operation::Binary { operator: Operator::Add, left, right, .. }
+            if function.constant(right) == Some(1) =>
+        {
+            Some(left)
+        }
+        _ => None,
+    }
+}
+
 /// Whether the slot at the index decides when the loop ends, and no other variable of it does.
-fn reads_slot(facts: &FunctionFacts, the_loop: &Loop, index: ValueId) -> bool {
+fn reads_slot(facts: &FunctionFacts, the_loop: &Loop, probe: &Probe) -> bool {
     let function = facts.function;
+    // Several slots may share one word of flags.
+    let selects = |part: ValueId| match *function.operation(function.unconverted(part)) {
+        Operation::Binary {
+            operator: Operator::ShiftRight { .. } | Operator::Divide { .. },
+            left,
+            right,
+            ..
+        } => function.unconverted(left) == probe.index && function.constant(right).is_some(),
+        _ => function.unconverted(part) == probe.index,
+    };
     let is_slot = |address: ValueId| {
         let offsets =
             std::iter::successors(Some(address), |&address| match function.operation(address) {
                 Operation::Offset(offset) => Some(offset.base),
                 _ => None,
             });
-        offsets
-            .flat_map(|address| function.operation(address).operands())
-            .any(|part| function.unconverted(part) == index)
+        offsets.flat_map(|address| function.operation(address).operands()).any(selects)
     };
     let is_slot_load = |value: &ValueId| matches!(*function.operation(*value), Operation::Load { address, is_volatile: false, .. } if is_slot(address));
-    let is_other_variable = |value: &ValueId| match function.operation(*value) {
-        Operation::Phi(_) => function[*value].point.block == the_loop.header,
-        Operation::Load { is_volatile, .. } => *is_volatile,
-        Operation::Call { arguments, .. } => {
-            arguments.iter().all(|&given| function.constant(given).is_some())
-        }
-        _ => false,
-    };
     let is_read_always =
         |value: &ValueId| facts.flow.is_always_passed(function[*value].point.block, the_loop);
-    let tested = tested_values(function, the_loop, &the_loop.blocks, index);
-    tested_values(function, the_loop, &facts.flow.exits(the_loop), index).iter().any(is_slot_load)
-        && tested.iter().any(|value| is_slot_load(value) && is_read_always(value))
-        && !tested.iter().any(is_other_variable)
-}
-
-/// The values of a round that the branches of some blocks depend on, as far back as the index.
-fn tested_values(
-    function: &Function,
-    the_loop: &Loop,
-    blocks: &[BlockId],
-    index: ValueId,
-) -> BTreeSet<ValueId> {
-    let own = BTreeSet::from_iter(
-        the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions),
-    );
-    let mut pending = Vec::from_iter(
-        blocks.iter().filter_map(|&block| function.blocks[block].terminator.condition()),
-    );
-    let mut tested = BTreeSet::new();
-    while let Some(value) = pending.pop() {
-        if value != index && own.contains(&value) && tested.insert(value) {
-            pending.extend(function.operation(value).operands());
-        }
-    }
-    tested
+    let tested =
+        |blocks: &[usize]| tested_values(function, the_loop, blocks, &[probe.index, probe.next]);
+    let (by_any, by_exits) = (tested(&the_loop.blocks), tested(&facts.flow.exits(the_loop)));
+    // In `while (a && b)`, the exit tests only which of the branches before it was taken.
+    let is_joined = |value: &ValueId| matches!(function.operation(*value), Operation::Phi(_));
+    by_exits.iter().any(|value| is_slot_load(value) || is_joined(value))
+        && by_any.iter().any(|value| is_slot_load(value) && is_read_always(value))
+        && !by_any.iter().any(|&value| is_other_variable(function, the_loop, value))
 }

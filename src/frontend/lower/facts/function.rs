@@ -401,11 +401,15 @@ impl<'a> FunctionFacts<'a> {
         self.points_to.candidates(pointees).any(|object| matches!(object.root, Root::Global(id) if object.depth() == 0 && self.symbols.has_body(id)))
     }
 
-    /// Whether some loop starts at the index 1, or a little after a pointer.
-    pub fn skips_first_element(&self) -> bool {
+    /// Whether some loop starts at a positive index, or a little after a pointer. With `is_alone`,
+    /// any variable counts as such an index.
+    pub fn skips_first_element(&self, is_alone: bool) -> bool {
         let function = self.function;
         let is_second = |value: ValueId| {
-            function.constant(value) == Some(1) || function.base_of(value).1.is_some_and(|d| d > 0)
+            function
+                .constant(value)
+                .map_or(is_alone && function[value].value_type != Type::Pointer, |index| index > 0)
+                || function.base_of(value).1.is_some_and(|d| d > 0)
         };
         self.flow.loops.iter().any(|&Loop { header, .. }| {
             function.blocks[header].instructions.iter().any(|&value| {

@@ -2,6 +2,7 @@
 
 mod cycles;
 mod data;
+mod exit_calls;
 mod function;
 mod globals;
 mod marks;

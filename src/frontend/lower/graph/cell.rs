@@ -73,6 +73,8 @@ pub struct Cells {
     pub scans: HashMap<ValueId, Scan>,
     /// The length of the string at each of these pointers, which a call has made.
     pub copies: HashMap<NodeId, NodeId>,
+    /// The pointers that a call has returned, or that a call or a store may have put into a cell.
+    pub makers: HashMap<NodeId, (ValueId, Option<CellId>)>,
 }
 
 impl Cells {

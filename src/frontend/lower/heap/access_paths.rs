@@ -1,12 +1,12 @@
 //! Follows an access path from a parameter or a global to what it names.
 
 use super::cells;
-use crate::frontend::ir::{Field, Point, SymbolId, Type, ValueId};
+use crate::frontend::ir::{Field, Operation, Point, SymbolId, Type, ValueId};
 use crate::frontend::lower::facts;
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op, Reader, Storage};
 use crate::frontend::memory::{Place, Position, Span, Targets};
-use crate::frontend::summary::{AccessPath, Content, Sort, Source, Start};
+use crate::frontend::summary::{AccessPath, Content, Head, ListOutput, Sort, Source, Start};
 
 /// The pointer and the place that a callee's path leads to at a call.
 pub fn follow_at_call(
@@ -74,6 +74,45 @@ pub fn follow_from(
     follow_steps(builder, first, start, &path.steps, content, reader, at)
 }
 
+/// The measure that a caller asks for, where the function returns `result`.
+pub fn list_at_return(
+    builder: &mut Builder,
+    list: &ListOutput,
+    result: Option<ValueId>,
+    at: Point,
+) -> Option<NodeId> {
+    let (facts, function) = (builder.facts, builder.facts.function);
+    // What a function does to its copy of a struct is lost on its caller.
+    let is_shared = |&index: &usize| {
+        index < function.parameter_count
+            && matches!(
+                function.operation(ValueId(index as u32)),
+                Operation::Parameter { is_copy: false, .. }
+            )
+    };
+    let parameter = |index: usize| Some(index).filter(is_shared).map(|index| ValueId(index as u32));
+    let pointer = |builder: &mut Builder, value: ValueId| {
+        (function[value].value_type == Type::Pointer)
+            .then(|| (builder.value(value), facts.points_to.targets(value).clone()))
+    };
+    let (head, targets) = match list.head {
+        Head::Result => pointer(builder, result?)?,
+        Head::Parameter(index) => pointer(builder, parameter(index)?)?,
+        Head::Stored(start, offset, field) => {
+            let owner = match start {
+                Start::Parameter(index) => pointer(builder, parameter(index)?)?,
+                Start::Global(id) => {
+                    (global(builder, id), Targets::from_iter([facts.points_to.address_of(id)]))
+                }
+            };
+            load(builder, owner, (offset, field), ValueId(0), at)
+        }
+    };
+    let place =
+        Place { field: list.link, ..cells::measured_place(builder, &targets, &list.content) };
+    Some(cells::measure(builder, head, &list.content, &place, None, at))
+}
+
 /// A pointer, and what it may point to.
 type Pointer = (NodeId, Targets);
 
@@ -111,7 +150,10 @@ fn follow_steps(
     };
     let in_argument = || points_to.field(start.filter(|_| loads.is_empty())?, span);
     let place = match content {
-        Content::Unmarked { .. } | Content::Depth { .. } | Content::Ring { .. } => Place {
+        Content::Unmarked { .. }
+        | Content::Depth { .. }
+        | Content::Ring { .. }
+        | Content::Chain { .. } => Place {
             field,
             ..cells::measured_place(builder, &targets.moved(Position::At(last)), content)
         },

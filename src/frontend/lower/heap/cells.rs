@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{constants, held, shape};
+use super::{constants, held, new_nodes, passed_nodes, shape};
 use crate::frontend::ir::{BlockId, Operation, Point, Type, ValueId};
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
@@ -109,10 +109,7 @@ fn approach(builder: &mut Builder, block: BlockId) -> Rc<[ValueId]> {
 pub fn verdict(builder: &Builder, cell: &Cell, writer: ValueId) -> Verdict {
     let read = Read {
         // What a function leaves in memory is read by its caller.
-        is_real: !matches!(
-            builder.request.goal,
-            Goal::Output(Output::Memory(..) | Output::Cost(_))
-        ),
+        is_real: !matches!(builder.request.goal, Goal::Output(output) if *output != Output::Result),
         fits_errno: matches!(cell.content, Content::Value { size: ..=4, .. }),
     };
     builder.facts.verdict(&cell.place, read, writer)
@@ -130,7 +127,12 @@ pub fn disturbs(builder: &mut Builder, id: CellId, writer: ValueId) -> bool {
         }
     };
     let line = builder.facts.function[writer].line.or(reader.line);
-    if verdict == Verdict::Apart || survives(builder) {
+    if verdict == Verdict::Apart
+        || survives(builder)
+        || new_nodes::is_beside(builder, &cell, writer)
+        || verdict == Verdict::Connected
+            && passed_nodes::is_across_cursor(builder, &cell, writer, is_apart)
+    {
         return false;
     }
     let is_assumed = is_apart(builder, &cell, verdict, line);
@@ -199,12 +201,24 @@ fn after_write(builder: &mut Builder, id: CellId, writer: ValueId) -> Option<Nod
         (Operation::Call { .. }, _) => builder.semantics.after_call(builder, id, writer),
         _ => None,
     };
+    let is_forwarded = written.is_some() && !builder.request.callees.contains_key(&writer);
     let node = written.unwrap_or_else(|| unknown_content(builder, &cell, reader, after));
+    if !is_forwarded && matches!(cell.content, Content::Value { value_type: Type::Pointer, .. }) {
+        note_maker(builder, node, writer, Some(id));
+    }
     if builder[node].name.is_none() && !matches!(builder[node].op, Op::Input(_) | Op::Constant(_)) {
         label_as(builder, node, &cell);
     }
     builder.cells.known.insert((id, after), node);
     Some(node)
+}
+
+/// Records what has made a pointer, unless its node was there before.
+pub fn note_maker(builder: &mut Builder, pointer: NodeId, maker: ValueId, cell: Option<CellId>) {
+    let is_own = matches!(builder[pointer].op, Op::Arbitrary { .. } | Op::Apply { .. });
+    if is_own && builder.is_inside(maker) && builder[pointer].home == builder.after(maker) {
+        builder.cells.makers.entry(pointer).or_insert((maker, cell));
+    }
 }
 
 pub fn unknown_content(builder: &mut Builder, cell: &Cell, reader: Reader, at: Point) -> NodeId {

@@ -1,9 +1,10 @@
 //! The depth and the size of a linked structure: at least the number of its links.
 
-use super::cells;
+use super::relinking::{self, Change};
 use super::shape::keeps_shape;
+use super::{cells, new_nodes};
 use crate::algebra::{Atom, Poly, Var};
-use crate::frontend::ir::{Loop, Operation, Point, ValueId};
+use crate::frontend::ir::{Loop, Operation, Point, Type, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
@@ -13,7 +14,7 @@ use crate::frontend::lower::heap::children::ChildArray;
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::limits::MAX_SEPARATE_LINKS;
 use crate::frontend::memory::{Place, Position, Span, Targets};
-use crate::frontend::summary::Case;
+use crate::frontend::summary::{Case, Sort};
 
 /// Counts the links at these offsets on the longest way to null, or with `is_total` all nodes.
 pub struct Links<'l> {
@@ -43,6 +44,13 @@ impl Measure for Links<'_> {
 
     fn at_definition(&self, builder: &mut Builder, id: CellId, at: Point) -> Option<NodeId> {
         let (cell, reader) = builder.cells.get(id);
+        // No defined run follows a link that was never set.
+        if new_nodes::is_new_node(builder, cell.address.base()?) {
+            return Some(builder.constant(1, Sort::Exact));
+        }
+        if let Some(&(maker, slot)) = builder.cells.makers.get(&cell.pointer()?) {
+            return made_by(builder, id, maker, slot);
+        }
         let pointer = &builder[cell.pointer()?];
         // The owner of a list may have its head where the nodes have their link.
         let is_link = pointer
@@ -75,15 +83,28 @@ impl Measure for Links<'_> {
     }
 
     fn after_store(&self, builder: &mut Builder, id: CellId, store: Store) -> Option<NodeId> {
-        let (written, before) =
-            (builder.value(store.address), builder.facts.function[store.instruction].point);
-        let is_harmless = self.is_in_parent(
-            builder,
-            &builder.cells.get(id).0,
-            store,
-            &builder.address(written, 0),
-        );
-        is_harmless.then(|| cells::read(builder, id, before))
+        let (function, (cell, _)) = (builder.facts.function, builder.cells.get(id));
+        let (before, after) = (function[store.instruction].point, builder.after(store.instruction));
+        let [target, stored] = [store.address, store.value].map(|value| {
+            let node = builder.value(value);
+            builder.address(node, 0)
+        });
+        if self.is_in_parent(builder, &cell, store, &target) {
+            return Some(cells::read(builder, id, before));
+        }
+        let is_own_link = target.terms == cell.address.terms
+            && *self.links == [target.offset.wrapping_sub(cell.address.offset)];
+        if is_own_link
+            && stored != cell.address
+            && function[store.value].value_type == Type::Pointer
+        {
+            let rest = measure_of(builder, &cell, store.value, after);
+            return Some(builder.linear(vec![(rest, 1)], 1, after));
+        }
+        let (change, old) =
+            (relinking::change(builder, &cell, store)?, cells::read(builder, id, before));
+        // What is inserted does not lead to the place where that happens.
+        Some(if stored == cell.address { old } else { grown(builder, &cell, old, change, store) })
     }
 
     /// Null only shortens a list. A node that is an input is the same whenever it is written.
@@ -132,6 +153,49 @@ impl Links<'_> {
                 from == target
                     || is_node && from.terms == target.terms && self.links.contains(&from.offset)
             })
+    }
+}
+
+/// A measure like that of `model`, for another pointer of the function.
+fn measure_of(builder: &mut Builder, model: &Cell, pointer: ValueId, at: Point) -> NodeId {
+    let place =
+        cells::measured_place(builder, builder.facts.points_to.targets(pointer), &model.content);
+    let (node, place) = (builder.value(pointer), Place { field: model.place.field, ..place });
+    cells::measure(builder, node, &model.content, &place, builder.facts.function[pointer].line, at)
+}
+
+/// What a measure that is `old` before a store is at most after it.
+fn grown(builder: &mut Builder, cell: &Cell, old: NodeId, change: Change, store: Store) -> NodeId {
+    let (before, after) =
+        (builder.facts.function[store.instruction].point, builder.after(store.instruction));
+    match change {
+        Change::Removal => old,
+        Change::Insertion => builder.linear(vec![(old, 1)], 1, after),
+        Change::Splice => {
+            let joined = measure_of(builder, cell, store.value, before);
+            builder.linear(vec![(old, 1), (joined, 1)], 0, after)
+        }
+    }
+}
+
+/// The measure of a pointer that a call has made, or that `slot` holds after a store which may be to it.
+fn made_by(
+    builder: &mut Builder,
+    id: CellId,
+    maker: ValueId,
+    slot: Option<CellId>,
+) -> Option<NodeId> {
+    let (instruction, (cell, _)) = (&builder.facts.function[maker], builder.cells.get(id));
+    match *builder.facts.function.operation(maker) {
+        Operation::Call { .. } => builder.semantics.after_call(builder, id, maker),
+        Operation::Store { address, value, size, .. } => {
+            let store = Store { instruction: maker, address, value, size };
+            let change = relinking::change(builder, &cell, store)?;
+            let pointer = cells::read(builder, slot?, instruction.point);
+            let old = cells::read_like(builder, id, pointer, instruction.point);
+            Some(grown(builder, &cell, old, change, store))
+        }
+        _ => None,
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::same_element::or_same_element;
 use super::{cells, elements};
-use crate::frontend::ir::{BlockId, Operation, ValueId};
+use crate::frontend::ir::{Operation, ValueId};
 use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op, Reader};
 use crate::frontend::lower::request::Assumption;
 use crate::frontend::memory::Span;
@@ -57,24 +57,35 @@ pub fn is_left_alone(builder: &mut Builder, load: ValueId, address: ValueId) -> 
         )
 }
 
-/// Notices the idiom `link = &node->next`, in which `*link` walks a list.
+/// Notices the idiom `link = &node->next`, in which `*link` walks a list. A round may also leave
+/// `link` where it is.
 fn note_member_pointer(builder: &mut Builder, address: ValueId, pointer: NodeId) {
-    let function = builder.facts.function;
-    let (Operation::Phi(incoming), Op::Phi(_)) =
-        (function.operation(address), &builder[pointer].op)
+    let (function, flow) = (builder.facts.function, &builder.facts.flow);
+    let header = function[address].point.block;
+    let (Operation::Phi(incoming), Op::Phi(_), true) =
+        (function.operation(address), &builder[pointer].op, flow.is_header(header))
     else {
         return;
     };
-    let is_member = |value| {
-        let (node, distance) = function.base_of(value);
-        node != value
-            && distance.is_some()
-            && matches!(function.operation(node), Operation::Load { .. })
-    };
-    let is_step = |&(source, value): &(BlockId, ValueId)| {
-        source < function[address].point.block || is_member(value)
-    };
-    if incoming.iter().all(is_step) && builder.facts.flow.is_header(function[address].point.block) {
-        builder.cells.moving.push(pointer);
+    let mut pending =
+        Vec::from_iter(incoming.iter().filter(|pair| pair.0 >= header).map(|pair| pair.1));
+    let mut phis = vec![address];
+    while let Some(value) = pending.pop() {
+        let ((node, distance), block) = (function.base_of(value), function[value].point.block);
+        match function.operation(value) {
+            _ if phis.contains(&value) => {}
+            phi @ Operation::Phi(_) if block > header && !flow.is_header(block) => {
+                phis.push(value);
+                pending.extend(phi.operands());
+            }
+            _ if node != value
+                && distance.is_some()
+                && matches!(function.operation(node), Operation::Load { .. }) => {}
+            _ => return,
+        }
+    }
+    for phi in phis {
+        let node = builder.value(phi);
+        builder.cells.moving.push(node);
     }
 }

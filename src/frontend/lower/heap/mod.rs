@@ -5,6 +5,7 @@
 mod access_paths;
 mod accesses;
 mod cells;
+mod chains;
 mod children;
 mod constants;
 mod elements;
@@ -12,6 +13,9 @@ mod held;
 mod lists;
 mod loads;
 pub mod marks;
+mod new_nodes;
+mod passed_nodes;
+mod relinking;
 mod rings;
 mod same_element;
 mod shape;
@@ -19,12 +23,17 @@ mod streams;
 mod strings;
 mod walks;
 
-pub use access_paths::{content_at, follow_at_call, follow_from, global, in_any_element};
+pub use access_paths::{
+    content_at, follow_at_call, follow_from, global, in_any_element, list_at_return,
+};
 pub use accesses::{accesses, facts_of_accesses};
-pub use cells::{disturbs, measure, measured_place, read};
+pub use cells::{disturbs, measure, measured_place, note_maker, read};
+pub use chains::Chain;
 pub use elements::{classification, passed_character};
 pub use lists::Links;
 pub use loads::{is_left_alone, load};
+pub use new_nodes::is_unlinked;
+pub use relinking::Shape;
 pub use rings::Ring;
 pub use shape::adds_no_node;
 pub use streams::remaining;

@@ -4,12 +4,13 @@
 //! goes up, even below zero, and an element that is not zero shows that the distance is not zero.
 
 use super::{cells, constants};
-use crate::frontend::ir::{Point, Predicate, Type, ValueId};
+use crate::frontend::ir::{Operation, Point, Predicate, Type, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
     Address, Builder, Cell, CellId, Measure, NodeId, Op, Reader, Spelling, Store,
 };
+use crate::frontend::lower::limits::MAX_SKIPPED_ELEMENTS;
 use crate::frontend::lower::request::View;
 use crate::frontend::memory::{Object, Place, Read, Span, Targets, Verdict};
 use crate::frontend::summary::{Content, Input, Returned, Sort, Source};
@@ -55,10 +56,20 @@ impl Measure for Sentinel {
         }
         let skips = matches!(builder[pointer].op, Op::Input(_))
             && builder.request.view == View::LaterSentinels;
-        let address = builder.address(pointer, if skips { size } else { 0 });
-        let cell = builder.cells.intern(Cell { address, ..cell }, reader);
+        let (index, skipped) = if skips {
+            first_index(builder, pointer, size).unwrap_or((None, 1))
+        } else {
+            (None, 0)
+        };
+        let mut cell = Cell { address: builder.address(pointer, skipped * size), ..cell };
+        if let Some(index) = index {
+            cell.address.terms.push((index, size));
+            // It may be negative.
+            cell.place.parts.iter_mut().for_each(|part| part.1 = Span::ALL);
+        }
+        let cell = builder.cells.intern(cell, reader);
         let rest = cells::read(builder, cell, at);
-        builder.linear(vec![(rest, 1)], skips.into(), at)
+        builder.linear([rest].into_iter().chain(index).map(|term| (term, 1)).collect(), skipped, at)
     }
 
     fn at_definition(&self, builder: &mut Builder, id: CellId, at: Point) -> Option<NodeId> {
@@ -163,6 +174,39 @@ impl Measure for Sentinel {
             _ => (format!("count{}", 8 * size), graph::spell_pointer(builder, address, size)?),
         })
     }
+}
+
+/// Where a loop starts to go through the array at `pointer`: at a variable, if that loop is
+/// lowered alone, plus a constant.
+fn first_index(builder: &mut Builder, pointer: NodeId, size: i64) -> Option<(Option<NodeId>, i64)> {
+    let (function, flow) = (builder.facts.function, &builder.facts.flow);
+    let first_of = |&value: &ValueId| {
+        let Operation::Offset(offset) = function.operation(value) else { return None };
+        let &[(index, stride)] = &offset.indices[..] else { return None };
+        (stride == size && builder.graph.values.get(&offset.base) == Some(&pointer))
+            .then_some(())?;
+        let phi = function.unconverted(index);
+        let header = Some(function[phi].point.block)
+            .filter(|&block| flow.is_header(block) && builder.region.contains(block))?;
+        let Operation::Phi(incoming) = function.operation(phi) else { return None };
+        let mut firsts = incoming.iter().filter(|pair| pair.0 < header).map(|pair| pair.1);
+        firsts.next().filter(|_| firsts.next().is_none())
+    };
+    let blocks = builder.region.blocks();
+    let mut firsts =
+        blocks.iter().flat_map(|&block| &function.blocks[block].instructions).filter_map(first_of);
+    let first = firsts.find(|&first| {
+        function
+            .constant(first)
+            .map_or(!builder.is_inside(first), |index| (1..=MAX_SKIPPED_ELEMENTS).contains(&index))
+    })?;
+    if let Some(index) = function.constant(first) {
+        return Some((None, index));
+    }
+    let value = builder.value(first);
+    let Sort::Integer { is_signed, .. } = builder[value].sort else { return None };
+    let index = builder.pure(Op::Convert { value, is_signed }, Sort::Exact, builder.region.start);
+    graph::named_integer(builder, index).map(|_| (Some(index), 0))
 }
 
 /// The pointer to an array, and the member of its rows that has the bytes of `key`, if any.

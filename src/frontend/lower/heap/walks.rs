@@ -176,6 +176,17 @@ fn links_followed(builder: &Builder, pointer: NodeId) -> Walk {
         Op::Phi(incoming) => incoming.iter().map(|pair| pair.1).collect(),
         Op::Select { then, otherwise, .. } => vec![*then, *otherwise],
         Op::Arbitrary { .. } => Vec::from_iter(parent_of(builder, node)),
+        // A helper may hand back a pointer that it has found in memory.
+        Op::Apply { transfer, arguments, .. } => {
+            let values = builder.graph.transfers[*transfer]
+                .cases
+                .iter()
+                .filter_map(|case| case.value.as_variable());
+            values
+                .filter(|value| !value.is_temporary())
+                .map(|value| arguments[value.index()])
+                .collect()
+        }
         _ => Vec::new(),
     };
     let ancestors = |start: NodeId| {

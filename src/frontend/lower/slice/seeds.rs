@@ -2,14 +2,17 @@
 
 use super::selection::ChargePoint;
 use super::slicer::Slicer;
-use crate::algebra::{Bound, Var};
+use crate::algebra::{Atom, Bound, Var};
 use crate::frontend::ir::{BlockId, Operation, Point, Terminator, Type, ValueId};
 use crate::frontend::lower::calls::CallCost;
+use crate::frontend::lower::graph::{Builder, NodeId};
 use crate::frontend::lower::limits::{MAX_EXITS, MAX_SCANS};
 use crate::frontend::lower::lowered::CallSites;
 use crate::frontend::lower::request::{Goal, View};
 use crate::frontend::lower::{calls, counters, heap, values};
-use crate::frontend::summary::{Callee, Content, Output, Sort, Start};
+use crate::frontend::summary::{
+    Callee, Case, Content, Input, Output, Sort, Source, Start, Transfer,
+};
 use crate::program::{Site, SiteKind};
 
 impl Slicer<'_, '_> {
@@ -54,7 +57,10 @@ impl Slicer<'_, '_> {
         }
         let counters =
             [values::trusted_counter(self.builder, index), counters::counter(self.builder, index)];
-        self.pending.extend(counters.into_iter().flatten().map(|counter| (counter, false)));
+        let positions = calls::positions_after_exit_calls(self.builder, the_loop);
+        self.pending.extend(
+            counters.into_iter().flatten().chain(positions).map(|counter| (counter, false)),
+        );
     }
 
     fn count_call(&mut self, call: ValueId) {
@@ -123,7 +129,8 @@ impl Slicer<'_, '_> {
             let node = match output {
                 Output::Cost(_) => None,
                 Output::Result => result.map(|result| builder.value(result)),
-                Output::Memory(path, content) => {
+                Output::List(list) => heap::list_at_return(builder, list, result, end),
+                Output::Memory(path, content) | Output::MemoryIf { path, content, .. } => {
                     let start = match path.start {
                         Start::Parameter(index) => Some(ValueId(index as u32)),
                         Start::Global(_) => None,
@@ -167,6 +174,12 @@ impl Slicer<'_, '_> {
                 }
             };
             let node = node.unwrap_or_else(|| builder.arbitrary(self.slice.output_sort, end));
+            let node = match (output, result) {
+                (&Output::MemoryIf { result_is_zero, .. }, Some(result)) => {
+                    only_if(builder, node, result, result_is_zero, end)
+                }
+                _ => node,
+            };
             if *output == Output::Result {
                 let declared = function.result_type.and_then(|id| facts.module.types.is_signed(id));
                 self.slice.output_sort = match builder[node].sort {
@@ -190,7 +203,10 @@ impl Slicer<'_, '_> {
             matches!(test, Some(&Operation::Compare { left, right, .. }) if function[left].value_type == Type::Pointer && function.constant(right) == Some(0))
         };
         // A count of a list's nodes is known only with the list's length beside it.
-        let is_count = *output == Output::Result && matches!(function.result, Type::Integer(32..));
+        let is_count = matches!(
+            (output, function.result),
+            (Output::Result, Type::Integer(32..)) | (Output::List(_), _)
+        );
         self.builder.graph.has_elements |= is_count
             && flow.loops.iter().flat_map(|the_loop| flow.exits(the_loop)).any(tests_pointer);
         if self.builder.request.view.has_sentinels() {
@@ -222,4 +238,25 @@ impl Slicer<'_, '_> {
         function.constant(left).or(function.constant(right)).is_none()
             && flow.successors[0].iter().any(returns_constant)
     }
+}
+
+/// `value` in the runs in which `result` is zero, or in the others. The rest do not get past it.
+fn only_if(
+    builder: &mut Builder,
+    value: NodeId,
+    result: ValueId,
+    is_zero: bool,
+    at: Point,
+) -> NodeId {
+    let (zero, result) = (Atom::zero(Var::new(1).into()), builder.value(result));
+    let guard = vec![if is_zero { zero } else { zero.negated() }];
+    let case = Case { guard, value: Var::new(0).into(), ..Case::default() };
+    let transfer =
+        [value, result].map(|node| Input { source: Source::Hidden, sort: builder[node].sort });
+    builder.applied(
+        Transfer::new(transfer.into(), builder[value].sort, vec![case]).into(),
+        vec![value, result],
+        None,
+        at,
+    )
 }

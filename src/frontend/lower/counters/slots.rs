@@ -1,0 +1,39 @@
+//! What the tests of a loop depend on, where it moves an index from slot to slot.
+
+use std::collections::BTreeSet;
+
+use crate::frontend::ir::{BlockId, Function, Loop, Operation, ValueId};
+
+/// The values of a round that the branches of some blocks depend on, as far back as `indices`.
+pub fn tested_values(
+    function: &Function,
+    the_loop: &Loop,
+    blocks: &[BlockId],
+    indices: &[ValueId],
+) -> BTreeSet<ValueId> {
+    let own = BTreeSet::from_iter(
+        the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions),
+    );
+    let mut pending = Vec::from_iter(
+        blocks.iter().filter_map(|&block| function.blocks[block].terminator.condition()),
+    );
+    let mut tested = BTreeSet::new();
+    while let Some(value) = pending.pop() {
+        if !indices.contains(&value) && own.contains(&value) && tested.insert(value) {
+            pending.extend(function.operation(value).operands());
+        }
+    }
+    tested
+}
+
+/// Whether a value may differ between two rounds at the same index, although nothing is written.
+pub fn is_other_variable(function: &Function, the_loop: &Loop, value: ValueId) -> bool {
+    match function.operation(value) {
+        Operation::Phi(_) => function[value].point.block == the_loop.header,
+        Operation::Load { is_volatile, .. } => *is_volatile,
+        Operation::Call { arguments, .. } => {
+            arguments.iter().all(|&given| function.constant(given).is_some())
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,109 @@
+//! Memory that has just been allocated. Until its address is stored, no other pointer leads to it.
+
+use crate::frontend::ir::{Operation, Point, ValueId};
+use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op};
+use crate::frontend::lower::request::Goal;
+use crate::frontend::memory::{Effects, Root};
+use crate::frontend::summary::{Content, Output, Source};
+
+/// Whether a value is memory without a pointer in it or to it, where it is defined.
+pub fn is_new(builder: &Builder, value: ValueId) -> bool {
+    match (builder.request.callees.get(&value), builder.request.goal) {
+        (Some(callees), _) => {
+            builder.is_inside(value)
+                && callees.iter().all(|callee| allocates(&callee.summary.effects))
+        }
+        (None, Goal::Output(Output::List(list))) => list.new_node == Some(value.index()),
+        _ => false,
+    }
+}
+
+/// The same for a node of the graph.
+pub fn is_new_node(builder: &Builder, node: NodeId) -> bool {
+    match (&builder[node].op, builder.cells.makers.get(&node)) {
+        (&Op::Input(Source::Parameter(index)), _) => is_new(builder, ValueId(index as u32)),
+        (_, Some(&(call, None))) => is_new(builder, call),
+        _ => false,
+    }
+}
+
+fn allocates(effects: &Effects) -> bool {
+    let fresh = Effects::FRESH.root;
+    !effects.result.is_empty()
+        && effects.result.iter().all(|target| target.object == Effects::FRESH)
+        && !effects.captures_fresh
+        && !effects.merged.has_below(fresh)
+        && effects
+            .links
+            .iter()
+            .all(|link| link.place.object.root != fresh && link.value.object.root != fresh)
+}
+
+/// Whether `node` is new, and its address has gone nowhere by the time that `instruction` runs.
+pub fn is_unlinked(builder: &Builder, node: ValueId, instruction: ValueId) -> bool {
+    let (function, flow) = (builder.facts.function, &builder.facts.flow);
+    if !is_new(builder, node) || !builder.facts.setjmp_calls.is_empty() {
+        return false;
+    }
+    let (start, end) = (function[node].point, function[instruction].point);
+    let inner = if start.block == end.block {
+        Vec::new()
+    } else {
+        flow.between(start.block, &flow.predecessors[end.block])
+    };
+    let lies_between = |point: Point| inner.contains(&point.block) || start <= point && point < end;
+    let blocks = inner.iter().copied().chain([start.block, end.block]);
+    let instructions = blocks.flat_map(|block| &function.blocks[block].instructions);
+    instructions
+        .filter(|&&user| lies_between(function[user].point))
+        .all(|&user| !passes_on(builder, user, node))
+}
+
+/// Whether an instruction may put the address of `node` where another pointer can get it.
+fn passes_on(builder: &Builder, user: ValueId, node: ValueId) -> bool {
+    let function = builder.facts.function;
+    let is_address = |operand: &ValueId| function.base_of(*operand).0 == node;
+    match function.operation(user) {
+        Operation::Load { .. } | Operation::Offset(_) | Operation::Compare { .. } => false,
+        Operation::Store { value, .. } => is_address(value),
+        Operation::Call { arguments, .. } => {
+            let is_used = || {
+                function
+                    .instructions()
+                    .any(|other| function.operation(other).operands().contains(&user))
+            };
+            let keeps = |effects: &Effects, index: u32| {
+                let is_returned = effects
+                    .result
+                    .iter()
+                    .any(|target| target.object.root == Root::Parameter(index));
+                index as usize >= effects.arity
+                    || effects.captures.contains(&index)
+                    || is_returned && is_used()
+            };
+            let mut given = (0..).zip(arguments).filter(|pair| is_address(pair.1));
+            given.any(|(index, _)| {
+                builder.callees(user).iter().any(|callee| keeps(&callee.summary.effects, index))
+            })
+        }
+        other => other.operands().iter().any(is_address),
+    }
+}
+
+/// Whether one of a store and a cell is in an unlinked node, and the other is not.
+pub fn is_beside(builder: &Builder, cell: &Cell, writer: ValueId) -> bool {
+    let function = builder.facts.function;
+    let Operation::Store { address, .. } = *function.operation(writer) else { return false };
+    let (written, pointer) = (function.base_of(address).0, cell.address.terms[0].0);
+    let is_value = matches!(cell.content, Content::Value { .. });
+    // What the new node links to may be written all the same.
+    let read = builder.cells.makers.get(&pointer).filter(|maker| is_value && maker.1.is_none());
+    (is_value || matches!(cell.content, Content::Depth { .. }))
+        && builder[pointer].home <= function[writer].point
+        && builder.graph.values.get(&written) != Some(&pointer)
+        && read
+            .map(|maker| maker.0)
+            .into_iter()
+            .chain([written])
+            .any(|node| is_unlinked(builder, node, writer))
+}

@@ -1,0 +1,217 @@
+//! A loop that walks a list, and relinks the nodes that it has passed, as filters and reversals do.
+//!
+//! No node of an acyclic list is among its own successors. So by induction on the rounds, the cursor
+//! follows the links as they were at the start, and none of them leads back to a node behind it.
+
+use std::collections::BTreeSet;
+
+use super::shape::assume_acyclic;
+use crate::frontend::ir::{Function, Loop, Operation, Type, ValueId};
+use crate::frontend::lower::facts::{self, FunctionFacts};
+use crate::frontend::lower::graph::{self, Builder, Cell};
+use crate::frontend::memory::{Object, Place, Read, Root, Span, Verdict};
+use crate::frontend::summary::Content;
+
+/// Says whether a verdict lets a write miss a cell.
+type Apart = fn(&mut Builder, &Cell, Verdict, Option<u32>) -> bool;
+
+struct Walk<'a> {
+    facts: &'a FunctionFacts<'a>,
+    the_loop: &'a Loop,
+    cursor: ValueId,
+    /// The load of the cursor's next value.
+    step: ValueId,
+    link: i64,
+}
+
+/// Whether a store is behind a cursor and the cell ahead of it, or the other way round.
+pub fn is_across_cursor(
+    builder: &mut Builder,
+    cell: &Cell,
+    store: ValueId,
+    is_apart: Apart,
+) -> bool {
+    let (facts, function) = (builder.facts, builder.facts.function);
+    let Some(the_loop) =
+        facts.flow.innermost[function[store].point.block].map(|index| &facts.flow.loops[index])
+    else {
+        return false;
+    };
+    let is_link = matches!(
+        cell.content,
+        Content::Depth { .. } | Content::Value { value_type: Type::Pointer, .. }
+    );
+    let is_followed = builder.region.contains(the_loop.header)
+        && facts.flow.is_natural(the_loop)
+        && facts.setjmp_calls.is_empty();
+    let phis =
+        function.blocks[the_loop.header].instructions.iter().take_while(|_| is_link && is_followed);
+    let mut walks = phis.filter_map(|&phi| Walk::new(facts, the_loop, phi));
+    walks.any(|walk| {
+        walk.separates(builder, cell, store) && walk.keeps_to_its_list(builder, is_apart)
+    })
+}
+
+impl<'a> Walk<'a> {
+    fn new(facts: &'a FunctionFacts<'a>, the_loop: &'a Loop, cursor: ValueId) -> Option<Self> {
+        let step = facts.only_next(cursor, the_loop)?;
+        let Operation::Load { address, is_volatile: false, .. } = *facts.function.operation(step)
+        else {
+            return None;
+        };
+        let (base, link) = facts.function.base_of(address);
+        (base == cursor).then_some(Walk { facts, the_loop, cursor, step, link: link? })
+    }
+
+    fn separates(&self, builder: &Builder, cell: &Cell, store: ValueId) -> bool {
+        let (Some(pointer), Some(written)) = (cell.address.base(), self.written_node(store)) else {
+            return false;
+        };
+        let is = |value: ValueId| builder.graph.values.get(&value) == Some(&pointer);
+        let Content::Depth { links, .. } = &cell.content else {
+            return is(self.cursor) && cell.address.offset == self.link && self.is_behind(written);
+        };
+        let next = builder
+            .graph
+            .values
+            .get(&self.cursor)
+            .map(|&cursor| builder.address(cursor, self.link));
+        let is_ahead = is(self.cursor) || next.is_some() && builder[pointer].loaded_from == next;
+        let is_reversed = || written == self.cursor && self.reversed_list(store).is_some_and(is);
+        *links == [self.link]
+            && cell.address.offset == 0
+            && (is_ahead && self.is_behind(written) || is_reversed())
+    }
+
+    /// Whether all that changes a link in the loop is behind the cursor, or at it once it has been read.
+    fn keeps_to_its_list(&self, builder: &mut Builder, is_apart: Apart) -> bool {
+        let (facts, function, cursor) =
+            (self.facts, self.facts.function, builder.value(self.cursor));
+        let content = Content::Depth { links: vec![self.link], is_total: false };
+        let measure = builder.semantics.measure(&content).expect("it is no plain value");
+        let field =
+            facts.points_to.field(function.operation(self.step).operands()[0], Span::of_size(0, 1));
+        let place = Place { field, ..measure.place(facts, facts.points_to.targets(self.cursor)) };
+        let list = Cell { address: builder.address(cursor, 0), content: content.clone(), place };
+        let step = function[self.step].point;
+        let is_harmless = |builder: &mut Builder, writer: ValueId| {
+            let point = function[writer].point;
+            let is_after_step = step < point && facts.flow.dominates(step.block, point.block);
+            self.written_node(writer)
+                .is_some_and(|node| self.is_behind(node) || node == self.cursor && is_after_step)
+                || is_apart(
+                    builder,
+                    &list,
+                    facts.verdict(&list.place, Read::ANY, writer),
+                    function[writer].line,
+                )
+        };
+        let names = BTreeSet::from_iter(graph::link_name(builder, cursor, self.link));
+        !facts::expects_cycle(facts, self.step, self.cursor, &[self.link].into())
+            && self.writers().all(|writer| is_harmless(builder, writer))
+            && assume_acyclic(builder, &[self.link], &names, self.the_loop.line)
+    }
+
+    fn writers(&self) -> impl Iterator<Item = ValueId> {
+        self.the_loop.blocks.iter().flat_map(|&block| &self.facts.writers[block]).copied()
+    }
+
+    /// The pointer that a store is to a member of.
+    fn written_node(&self, store: ValueId) -> Option<ValueId> {
+        let Operation::Store { address, .. } = *self.facts.function.operation(store) else {
+            return None;
+        };
+        Some(owner(self.facts.function, address))
+    }
+
+    /// Whether a phi of the header points into a node that the cursor has left, or into none of its list.
+    fn is_behind(&self, phi: ValueId) -> bool {
+        let function = self.facts.function;
+        let Operation::Phi(incoming) = function.operation(phi) else { return false };
+        let is_passed = |value: ValueId| {
+            [self.cursor, phi].contains(&value) || function.constant(value) == Some(0)
+        };
+        phi != self.cursor
+            && function[phi].point.block == self.the_loop.header
+            && incoming.iter().all(|&(source, value)| match self.the_loop.contains(source) {
+                true => self.alternatives(value).into_iter().all(is_passed),
+                false => self.is_outside_list(owner(function, value), source),
+            })
+    }
+
+    /// The pointers at the start of a round that one at its end may point into.
+    fn alternatives(&self, value: ValueId) -> BTreeSet<ValueId> {
+        let function = self.facts.function;
+        let (mut seen, mut pending, mut found) = (BTreeSet::new(), vec![value], BTreeSet::new());
+        while let Some(value) = pending.pop().map(|value| owner(function, value)) {
+            let block = function[value].point.block;
+            match function.operation(value) {
+                _ if !seen.insert(value) => {}
+                phi @ Operation::Phi(_)
+                    if block != self.the_loop.header && self.the_loop.contains(block) =>
+                {
+                    pending.extend(phi.operands())
+                }
+                _ => _ = found.insert(value),
+            }
+        }
+        found
+    }
+
+    /// Whether a pointer is null, or is to a local that the cursor never reaches, or to what holds
+    /// the cursor's first value as the loop is entered from `source`.
+    fn is_outside_list(&self, pointer: ValueId, source: usize) -> bool {
+        let (facts, function) = (self.facts, self.facts.function);
+        let Operation::Phi(incoming) = function.operation(self.cursor) else { return false };
+        let holds = |first: ValueId| {
+            let point = function[first].point;
+            matches!(*function.operation(first), Operation::Load { address, .. } if owner(function, address) == pointer)
+                && point.block == source
+                && facts.writers[source].iter().all(|&writer| function[writer].point < point)
+        };
+        match function.operation(pointer) {
+            Operation::Constant(constant) => *constant == 0,
+            Operation::Allocate => {
+                let nodes = Place::new(facts.points_to.targets(self.cursor), Span::ALL, None);
+                facts
+                    .points_to
+                    .candidates(&nodes)
+                    .all(|node| node != Object::at(Root::Local(pointer)))
+            }
+            _ => incoming.iter().any(|&(from, first)| from == source && holds(first)),
+        }
+    }
+
+    /// The phi that holds the passed nodes, if it starts empty, and the loop's only store puts each in front.
+    fn reversed_list(&self, store: ValueId) -> Option<ValueId> {
+        let (facts, function) = (self.facts, self.facts.function);
+        let Operation::Store { address, value, .. } = *function.operation(store) else {
+            return None;
+        };
+        let Operation::Phi(incoming) = function.operation(value) else { return None };
+        let starts_empty = incoming.iter().all(|&(source, first)| {
+            self.the_loop.contains(source) || function.constant(first) == Some(0)
+        });
+        let stores_number = |writer: ValueId| {
+            matches!(*function.operation(writer), Operation::Store { address, value, size, .. }
+            if function[value].value_type != Type::Pointer && facts.points_to.field(address, Span::of_size(0, size)).is_some_and(|field| !field.may_hold_address))
+        };
+        (starts_empty
+            && facts.only_next(value, self.the_loop) == Some(self.cursor)
+            && function.base_of(address).1 == Some(self.link)
+            && facts.flow.is_always_passed(function[store].point.block, self.the_loop)
+            && self.writers().all(|writer| writer == store || stores_number(writer)))
+        .then_some(value)
+    }
+}
+
+/// The pointer of whose struct an address selects a member.
+fn owner(function: &Function, mut address: ValueId) -> ValueId {
+    while let Operation::Offset(offset) = function.operation(address)
+        && offset.indices.is_empty()
+        && offset.constant == offset.field.map_or(0, |field| field.start)
+    {
+        address = offset.base;
+    }
+    address
+}
