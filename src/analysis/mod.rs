@@ -7,6 +7,7 @@
 
 mod cache;
 mod callees;
+mod digest;
 mod explain;
 mod finding;
 mod formula;

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use foldhash::HashMap;
 
-use super::cache::{self, Key};
+use super::digest::{Key, digest};
 use super::limits::{MAX_REMEMBERED_SOLUTIONS, MIN_REMEMBERED_TRANSITIONS};
 use crate::backend::{self, Failure, Options, Outcome, Postcondition};
 use crate::program::Program;
@@ -62,7 +62,7 @@ fn key(program: &Program, lines: &[u32], options: &Options) -> Key {
     let variables = Vec::from_iter(variables.iter().map(|each| (each.is_input, &each.range)));
     let locations = Vec::from_iter(locations.iter().map(|each| rank(each.line)));
     let sites = Vec::from_iter(sites.iter().map(|each| (each.kind, rank(each.line), &each.price)));
-    cache::digest((variables, locations, transitions, sites, start, exit, options))
+    digest((variables, locations, transitions, sites, start, exit, options))
 }
 
 /// A table that starts afresh when it is full.

@@ -10,7 +10,8 @@ use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::key::{self, Key, SharedKeys};
+use super::key::{self, SharedKeys};
+use crate::analysis::digest::{Key, digest};
 use crate::analysis::finding::{self, Finding};
 use crate::analysis::formula::Formula;
 use crate::analysis::growth::Growth;
@@ -99,7 +100,7 @@ impl Entries {
     ) -> T {
         let Some(cache) = &options.cache else { return work() };
         let keys = bodies.par_iter().map(|&body| key::of_task(&task(body), &self.shared));
-        let name = hexadecimal(&key::digest(keys.collect::<Vec<_>>()));
+        let name = hexadecimal(&digest(keys.collect::<Vec<_>>()));
         cache.get(&name).and_then(|bytes| postcard::from_bytes(&bytes).ok()).unwrap_or_else(|| {
             let value = work();
             postcard::to_allocvec(&value).iter().for_each(|bytes| cache.put(&name, bytes));
@@ -109,7 +110,7 @@ impl Entries {
 
     fn name(&self, task: &Task, topic: impl Hash) -> Option<String> {
         task.options.cache.as_ref()?;
-        Some(hexadecimal(&key::digest((self.key(task.environment, task.body), topic))))
+        Some(hexadecimal(&digest((self.key(task.environment, task.body), topic))))
     }
 }
 

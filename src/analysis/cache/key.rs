@@ -4,11 +4,10 @@
 //! and a type stands for its structure, not for its number.
 
 use std::collections::BTreeSet;
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 use std::sync::Arc;
 
-use sha2::{Digest, Sha256};
-
+use crate::analysis::digest::{Digester, Key, digest};
 use crate::analysis::task::Task;
 use crate::frontend::ir::{Function, Module, Operation, Symbol, SymbolId, TypeId, Value};
 use crate::frontend::link::Linked;
@@ -16,34 +15,6 @@ use crate::frontend::lower::global_name;
 use crate::frontend::memory::{Effects, Memo, Object, Root};
 use crate::frontend::summary::{Input, Source, Start, Summary, Transfer};
 use crate::frontend::symbols::Symbols;
-
-pub type Key = [u8; 32];
-
-/// Collects the bytes first, since most writes are of a few.
-#[derive(Default)]
-struct Digester(Vec<u8>);
-
-impl Hasher for Digester {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
-    }
-
-    fn finish(&self) -> u64 {
-        crate::frontend::ir::digest(&[&self.0])
-    }
-}
-
-impl Digester {
-    fn key(&self) -> Key {
-        Sha256::digest(&self.0).into()
-    }
-}
-
-pub fn digest(value: impl Hash) -> Key {
-    let mut digester = Digester::default();
-    value.hash(&mut digester);
-    digester.key()
-}
 
 type Globals = Arc<BTreeSet<SymbolId>>;
 

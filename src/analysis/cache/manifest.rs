@@ -13,7 +13,7 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::key::Key;
+use crate::analysis::digest::Key;
 use crate::frontend::clang::{Dependencies, tested_headers};
 
 /// What a module was made from.

@@ -6,5 +6,4 @@ mod manifest;
 mod modules;
 
 pub use entries::Entries;
-pub use key::{Key, digest};
 pub use modules::Modules;

@@ -2,9 +2,9 @@
 
 use sha2::{Digest, Sha256};
 
-use super::key;
 use super::manifest::{Files, Manifest};
 use crate::analysis::Cache;
+use crate::analysis::digest::digest;
 use crate::error::{Error, Result};
 use crate::frontend::clang::{Clang, Compilation};
 use crate::frontend::ir::Module;
@@ -26,7 +26,7 @@ impl<'a> Modules<'a> {
 
     pub fn read(&self, bitcode: &[u8], name: &str) -> Result<Module> {
         let Some(cache) = self.cache else { return llvm::read(bitcode, name).map_err(Error::new) };
-        let key = hexadecimal(&key::digest(("module", bitcode, name)));
+        let key = hexadecimal(&digest(("module", bitcode, name)));
         if let Some(module) = cache.get(&key).and_then(|entry| postcard::from_bytes(&entry).ok()) {
             return Ok(module);
         }
