@@ -110,5 +110,7 @@ pub const INDUCTION_WORK: u64 = 2_000_000;
 // Answers that are remembered during a run. These limits change no result.
 
 pub const MAX_REMEMBERED_SOLUTIONS: usize = 2048;
+/// How many functions that are done keep their facts, for further questions about their outputs.
+pub const MAX_REVIVED_FACTS: usize = 200;
 /// A smaller program is solved as fast as it is looked up.
 pub const MIN_REMEMBERED_TRANSITIONS: usize = 5;

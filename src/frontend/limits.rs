@@ -26,10 +26,9 @@ pub const READER_STACK_BYTES: usize = 256 << 20;
 
 // Linking.
 
-/// A function pointer has unknown targets if more values must be traced to find them.
+/// A function pointer has unknown targets if more values must be traced to find them, and a global
+/// is not known to hold what lies further away.
 pub const MAX_CALLEE_SEARCH_VALUES: usize = 2000;
-/// An address that comes to a global through more calls is not known to be held there.
-pub const MAX_SETTER_DEPTH: usize = 3;
 
 // Points-to analysis.
 

@@ -22,6 +22,16 @@ static void append(struct list *l, struct node *last) {
 }
 // expect append_many: O(n^2)
 void append_many(struct list *l, int n) { while (n-- > 0) append(l, calloc(1, sizeof(struct node))); }
+struct named { struct named *next; const char *name; };
+static struct named *make_named(const char *name) { struct named *new = malloc(sizeof *new); new->name = name; new->next = NULL; return new; }
+// expect append_names: O(n^2)
+void append_names(struct named *head, const char **names, int n) {
+    for (int i = 0; i < n; i++) {
+        struct named *last = head;
+        while (last->next) last = last->next;
+        last->next = make_named(names[i]);
+    }
+}
 // expect append_twice: none
 int append_twice(struct list *l) { struct node *new = calloc(1, sizeof *new); append(l, new); append(l, new); return size_of(l->head); }
 
@@ -66,6 +76,8 @@ int reverse_and_walk(struct node *p) { return size_of(reverse(p)); }
 
 // expect join_and_walk: O(n) assuming no-alias
 int join_and_walk(struct node *a, struct node *b) { struct node *p = a; while (p->next) p = p->next; p->next = b; return size_of(a); }
+// expect join_own_tail: none
+int join_own_tail(struct node *a, struct node *b) { if (a->next != b) return 0; b->next = a; return size_of(a); }
 // expect close_and_walk: none
 int close_and_walk(struct node *a) { struct node *p = a; while (p->next) p = p->next; p->next = a; return size_of(a); }
 
@@ -80,10 +92,13 @@ static void insert(struct tree **at, int key) {
 void insert_many(struct tree **root, const int *keys, int n) { for (int i = 0; i < n; i++) insert(root, keys[i]); }
 
 // expect find_root: O(n) assuming acyclic
-int find_root(const int *parent, int i) { while (parent[i] != i) i = parent[i]; return i; }
+int find_root(const int *parent, int i) { while (parent[i] >= 0) i = parent[i]; return i; }
 struct entry { int key, next; };
 // expect find_entry: O(n) assuming acyclic
 int find_entry(const struct entry *all, int i, int key) { while (i != -1 && all[i].key != key) i = all[i].next; return i; }
+static int gives_up(int state) { return rand() == state; }
+// expect run_by_helper: none
+int run_by_helper(const int *next, int state) { while (!gives_up(state)) state = next[state]; return state; }
 // expect run_machine: none
 int run_machine(const int *next, int state) { while (rand()) state = next[state]; return state; }
 

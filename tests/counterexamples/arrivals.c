@@ -10,7 +10,7 @@ struct triple { int a, b, c; };
 // run words_of_bytes: 1000 with p->data[1]=0, p->data->at4=1000
 void words_of_bytes(struct packet *p) { const int *w = (const int *)p->data; int n = w[1]; for (int i = 0; i < n; i++) T; }
 
-// run bytes_of_words: 1000 with c[1]=0, w[1]=1000, k=1; entry
+// run bytes_of_words: 1000 with c[1]=0, c->at4=1000, w[1]=1000, k=1; entry
 void bytes_of_words(int *w, int k) { char *c = (char *)w; while (k-- > 0) { for (int i = 0; i < w[1]; i++) T; w[1]--; sink = *c; } }
 
 // run wrap_after_trap: 1001 with m=1000

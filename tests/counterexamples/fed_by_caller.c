@@ -27,3 +27,9 @@ void global_as_input(void) { to_global(input); }
 void zero_as_output(void) { echo(0); }
 // run fileno_of_stdin: 100 with remaining(stdin)=1
 void fileno_of_stdin(void) { int c; while ((c = getchar()) > 0) { T; char d = c - 1; write(fileno(stdin), &d, 1); } }
+static void echo_to(FILE *in, int out) { long at = 0; int c; while ((c = getc(in)) != EOF) { T; if (++at < 1000) pwrite(out, "x", 1, at); } }
+// Descriptor 0 is a file of one byte, open for reading and writing.
+// run standard_by_number: 1000 with remaining(stdin)=1
+void standard_by_number(void) { echo_to(stdin, 0); }
+// run duplicate: 1000 with remaining(fd)=1; entry
+void duplicate(int fd) { char c; long at = 0; int w = dup(fd); while (read(fd, &c, 1) > 0) { T; if (++at < 1000) pwrite(w, &c, 1, at); } }

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::analysis::cache::{Entries, Key};
+use crate::analysis::cache::Entries;
+use crate::analysis::digest::Key;
 use crate::analysis::function::{amortised, transfer};
 use crate::analysis::limits::{MAX_INDUCTION_MEMBERS, MAX_OUTPUT_BLOCKS, MAX_STATUS_BLOCKS};
 use crate::analysis::recursion;

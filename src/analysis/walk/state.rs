@@ -1,15 +1,18 @@
 //! What is known of each body while the walk goes on.
 
+use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use foldhash::HashMap;
 
 use super::graph::CallGraph;
 use super::outputs::{self, Answers};
-use crate::analysis::cache::{self, Entries, Key};
+use crate::analysis::cache::Entries;
 use crate::analysis::callees::{self, Callees};
+use crate::analysis::digest::{Key, digest};
 use crate::analysis::explain::describe;
 use crate::analysis::finding::Finding;
+use crate::analysis::limits::MAX_REVIVED_FACTS;
 use crate::analysis::options::Options;
 use crate::analysis::solutions::Solutions;
 use crate::analysis::task::Environment;
@@ -24,6 +27,8 @@ pub struct State<'a> {
     pub entries: Entries,
     solutions: Solutions,
     pub bodies: Vec<BodyState<'a>>,
+    /// The bodies that are done but have their facts again, the earliest first.
+    revived: Mutex<VecDeque<usize>>,
 }
 
 #[derive(Default)]
@@ -49,6 +54,7 @@ impl<'a> State<'a> {
             entries: Entries::new(bodies.len()),
             solutions: Solutions::default(),
             bodies,
+            revived: Mutex::default(),
         }
     }
 
@@ -69,6 +75,14 @@ impl<'a> State<'a> {
             .for_each(|facts| _ = self.bodies[body].is_plain.get_or_init(|| facts.is_plain()));
     }
 
+    fn note_revived(&self, body: usize) {
+        let mut revived = self.revived.lock().expect("nothing fails under this lock");
+        revived.push_back(body);
+        let oldest = (revived.len() > MAX_REVIVED_FACTS).then(|| revived.pop_front()).flatten();
+        drop(revived);
+        oldest.into_iter().for_each(|body| self.release_facts(body));
+    }
+
     fn stored_facts(&self, body: usize) -> MutexGuard<'_, Option<Arc<FunctionFacts<'a>>>> {
         self.bodies[body].facts.lock().expect("nothing fails under this lock")
     }
@@ -86,10 +100,7 @@ impl<'a> State<'a> {
             let below = members.iter().flat_map(|&member| self.graph.calls[member].bodies());
             let below = below.filter(|&callee| component_of[callee] != component_of[body]);
             let own = Vec::from_iter(members.iter().map(|&member| self.entries.key(self, member)));
-            cache::digest((
-                own,
-                Vec::from_iter(below.map(|callee| self.deep_key(self.resolved(callee)))),
-            ))
+            digest((own, Vec::from_iter(below.map(|callee| self.deep_key(self.resolved(callee))))))
         }))
     }
 }
@@ -111,6 +122,9 @@ impl<'a> Environment<'a> for State<'a> {
         let stored = self.stored_facts(body).clone();
         stored.unwrap_or_else(|| {
             let facts = Arc::new(self.new_facts(body, self.callees(body)));
+            if self.bodies[body].finding.get().is_some() {
+                self.note_revived(body);
+            }
             Arc::clone(self.stored_facts(body).get_or_insert(facts))
         })
     }

@@ -39,6 +39,7 @@ impl Function {
                 .for_each(|operand| *operand = new);
         }
         function.prune();
+        function.values.shrink_to_fit();
         function
     }
 }

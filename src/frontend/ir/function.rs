@@ -200,7 +200,8 @@ pub enum Operation {
         otherwise: ValueId,
     },
     Phi(Vec<(BlockId, ValueId)>),
-    Offset(Offset),
+    /// Boxed, since it is several times as large as any other.
+    Offset(Box<Offset>),
     Allocate,
     Load {
         address: ValueId,
@@ -397,6 +398,25 @@ impl Function {
             Operation::Symbol(id) => Some(*id),
             _ => None,
         }
+    }
+
+    /// The values that one may be a copy of. An atomic store writes a pointer as an integer.
+    pub fn sources(&self, value: ValueId) -> Vec<ValueId> {
+        let (mut pending, mut seen, mut found) = (vec![value], Vec::new(), Vec::new());
+        while let Some(value) = pending.pop() {
+            match self.operation(value) {
+                Operation::Phi(_) if seen.contains(&value) => {}
+                phi @ Operation::Phi(_) => {
+                    seen.push(value);
+                    pending.extend(phi.operands())
+                }
+                Operation::Select { then, otherwise, .. } => pending.extend([*then, *otherwise]),
+                Operation::Convert { value, .. } => pending.push(*value),
+                Operation::Unknown(operands) if !operands.is_empty() => pending.push(operands[0]),
+                _ => found.push(value),
+            }
+        }
+        found
     }
 
     pub fn can_return(&self) -> bool {

@@ -148,16 +148,24 @@ impl Types {
         let depth = depth.checked_sub(1)?;
         match self.get(id) {
             _ if offset == 0 && fits(id) => Some((String::new(), id)),
-            SourceType::Record { members, .. } => members.iter().find_map(|member| {
-                let inside = offset.checked_sub(member.offset)?;
-                let extent = self.size(member.source_type);
-                if inside < 0 || inside >= extent && extent > 0 {
-                    return None;
-                }
-                let (rest, scalar) = self.descend(member.source_type, inside, fits, depth)?;
-                let dot = if member.name.is_empty() { "" } else { "." };
-                Some((format!("{dot}{}{rest}", member.name), scalar))
-            }),
+            // An empty array may lie where another member does.
+            SourceType::Record { members, .. } => [true, false]
+                .into_iter()
+                .flat_map(|is_sized| {
+                    members
+                        .iter()
+                        .filter(move |member| (self.size(member.source_type) > 0) == is_sized)
+                })
+                .find_map(|member| {
+                    let inside = offset.checked_sub(member.offset)?;
+                    let extent = self.size(member.source_type);
+                    if inside < 0 || inside >= extent && extent > 0 {
+                        return None;
+                    }
+                    let (rest, scalar) = self.descend(member.source_type, inside, fits, depth)?;
+                    let dot = if member.name.is_empty() { "" } else { "." };
+                    Some((format!("{dot}{}{rest}", member.name), scalar))
+                }),
             SourceType::Array { element, .. } => {
                 let stride = self.size((*element)?);
                 let (rest, scalar) =

@@ -48,6 +48,7 @@ pub fn summary(entry: &Entry, call: &PlainCall) -> Option<Summary> {
         _ => {}
     }
     summary.result = result(entry, call, &mut expressions)?;
+    effects.fills_fresh = matches!(entry.returns, Returns::Duplicate);
     effects.result.add([result_target(entry.returns, call)]);
     Some(Summary { inputs: expressions.inputs, effects: Arc::new(effects), ..summary })
 }
@@ -56,6 +57,7 @@ pub fn summary(entry: &Entry, call: &PlainCall) -> Option<Summary> {
 pub fn state_effects(state: State, call: &PlainCall) -> Effects {
     let mut effects = Effects::none();
     effects.is_leaf = matches!(state, State::Pure | State::Errno);
+    effects.is_deterministic = effects.is_leaf;
     effects.writes.extend((state != State::Pure).then_some(Write::ERRNO));
     effects.writes.extend(match state {
         State::Pure | State::Errno | State::System => None,
@@ -103,6 +105,7 @@ fn effects(entry: &Entry, call: &PlainCall) -> Effects {
         Writes::Copy { length } => {
             (Some((0, bytes(call.constant(length)))), Some(copy(argument(0), 1)))
         }
+        Writes::WideCopy => (Some((0, Span::ONWARDS)), Some(copy(argument(0), 1))),
         Writes::Moved => (None, Some(copy(Effects::FRESH, 0))),
         Writes::End => {
             let link = Link {

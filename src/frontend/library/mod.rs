@@ -108,7 +108,11 @@ fn choice(name: &str, arguments: &dyn Arguments) -> Option<Summary> {
     };
     Some(Summary {
         costs: vec![Bound::zero()],
-        effects: Arc::new(Effects { result: Effects::unknown().result, ..Effects::none() }),
+        effects: Arc::new(Effects {
+            result: Effects::unknown().result,
+            is_deterministic: false,
+            ..Effects::none()
+        }),
         result: Returned::Choice {
             is_natural: standard.is_some() && standard == arguments.result_width(),
         },

@@ -62,6 +62,11 @@ pub fn unwraps(symbol: &str) -> bool {
     is_among("fileno dirfd", symbol)
 }
 
+/// Whether a function may give another name for the stream that it is given.
+pub fn aliases(symbol: &str) -> bool {
+    unwraps(symbol) || is_among("dup dup2 dup3 fcntl fdopen fdopendir", symbol)
+}
+
 fn is_among(names: &str, symbol: &str) -> bool {
     let name =
         name(symbol).trim_start_matches("__").trim_end_matches("_chk").trim_end_matches("64");

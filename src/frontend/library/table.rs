@@ -57,6 +57,8 @@ pub enum Writes {
     Copy {
         length: usize,
     },
+    /// The same, for a length that is not in bytes.
+    WideCopy,
     /// Leaves at the first argument a string of at most this length.
     String(&'static str),
     /// Stores at the second argument a pointer into the first.
@@ -143,7 +145,7 @@ const TABLE: &[Entry] = &[
     entry("wcscpy", "p(pp)", &["wcslen(b)"], First, Through(0), Pure),
     entry("wcscat", "p(pp)", &["wcslen(a) + wcslen(b)"], First, Through(0), Pure),
     entry("wcsncat", "p(ppz)", &["wcslen(a) + c"], First, Through(0), Pure),
-    entry("wcsncpy wmemcpy wmemmove", "p(ppz)", &["c"], First, Through(0), Pure),
+    entry("wcsncpy wmemcpy wmemmove", "p(ppz)", &["c"], First, WideCopy, Pure),
     entry("wcsdup", "p(p)", FIRST_WIDE, Fresh, Nothing, Errno),
     entry("wmemset", "p(piz)", &["c"], First, Through(0), Pure),
     entry("wmemcmp", "i(ppz)", &["c"], Anything, Nothing, Pure),

@@ -12,7 +12,6 @@ use super::site::CallSite;
 use crate::algebra::Bound;
 use crate::frontend::ir::{Function, Operation, Symbol, SymbolId, Type, ValueId};
 use crate::frontend::library;
-use crate::frontend::limits::MAX_SETTER_DEPTH;
 use crate::frontend::symbols::Symbols;
 
 impl Linked<'_> {
@@ -102,7 +101,7 @@ impl Linked<'_> {
             let Operation::Load { address, .. } = *function.operation(source) else { return None };
             self.member_costs.get(&member_at(function, address)?).copied()
         };
-        sources(function, pointer).into_iter().filter_map(cost).max().unwrap_or(0)
+        function.sources(pointer).into_iter().filter_map(cost).max().unwrap_or(0)
     }
 
     fn add_member_costs(&mut self) {
@@ -126,97 +125,6 @@ impl Linked<'_> {
                 *most = cost.max(*most);
             }
         }
-    }
-
-    fn add_held_addresses(&mut self) {
-        let mut held: BTreeSet<(SymbolId, Option<i64>, SymbolId)> = BTreeSet::new();
-        for symbol in self.modules.iter().flat_map(|module| &module.symbols) {
-            let original = symbol.alias.and_then(|alias| self.find(alias.target));
-            let entries = original.map_or(symbol, |found| found.1).addresses().iter();
-            held.extend(entries.map(|entry| (symbol.id, Some(entry.at), entry.target)));
-        }
-        for (&holder, uses) in &self.uses {
-            for &(body, store) in uses {
-                let function = self.bodies[body].function;
-                if let Operation::Store { address, value, .. } = *function.operation(store) {
-                    let at = function.base_of(address).1;
-                    let targets = self.symbols_passed_as(function, value, MAX_SETTER_DEPTH);
-                    held.extend(targets.into_iter().map(|target| (holder, at, target)));
-                }
-            }
-        }
-        for (to, from) in self.copied_globals() {
-            let entries = held.iter().filter(|entry| entry.0 == from);
-            let copies = Vec::from_iter(entries.map(|entry| (to, None, entry.2)));
-            held.extend(copies);
-        }
-        let holders: BTreeSet<SymbolId> = held.iter().map(|entry| entry.0).collect();
-        for (holder, at, target) in held {
-            // Text and functions that neither take a step nor write cannot break an assumption.
-            let is_harmless =
-                self.find(target).is_some_and(|(_, symbol)| match symbol.is_function {
-                    true => self.facts(target).fixed_cost == Some(0) && !self.stores(target),
-                    false => symbol.is_constant && !holders.contains(&target),
-                });
-            if !is_harmless {
-                let holder = self.facts(holder).shares.unwrap_or(holder);
-                self.facts.entry(holder).or_default().holds.push((at, target));
-            }
-        }
-    }
-
-    /// The symbols whose address a value may be, also as an argument from up to `depth` callers away.
-    fn symbols_passed_as(
-        &self,
-        function: &Function,
-        value: ValueId,
-        depth: usize,
-    ) -> Vec<SymbolId> {
-        let mut found = stored_symbols(function, value);
-        let is_followed = |source: &ValueId| depth > 0 && source.index() < function.parameter_count;
-        for parameter in sources(function, value).into_iter().filter(is_followed) {
-            for site in self.calls_of(function.symbol) {
-                let argument = site.arguments.get(parameter.index());
-                found.extend(
-                    argument
-                        .into_iter()
-                        .flat_map(|&given| self.symbols_passed_as(site.function, given, depth - 1)),
-                );
-            }
-        }
-        found
-    }
-
-    /// The pairs of globals of which the second is copied into the first.
-    fn copied_globals(&self) -> BTreeSet<(SymbolId, SymbolId)> {
-        let copies =
-            |id: &&SymbolId| matches!(library::plain_name(self.name(**id)), "memcpy" | "memmove");
-        let ends = |site: CallSite| {
-            let symbol = |index: usize| site.function.symbol_at(*site.arguments.get(index)?);
-            symbol(0).zip(symbol(1))
-        };
-        self.uses.keys().filter(copies).flat_map(|&id| self.calls_of(id)).filter_map(ends).collect()
-    }
-
-    fn calls_of(&self, id: SymbolId) -> impl Iterator<Item = CallSite<'_>> {
-        self.uses
-            .get(&id)
-            .into_iter()
-            .flatten()
-            .filter_map(|&(body, call)| CallSite::new(self, body, call))
-    }
-
-    fn stores(&self, id: SymbolId) -> bool {
-        self.all_definitions(id).iter().map(|each| self.bodies[each.body].function).any(
-            |function| {
-                function.instructions().any(|value| {
-                    matches!(
-                        function.operation(value),
-                        Operation::Store { .. } | Operation::Clobber(_)
-                    )
-                })
-            },
-        )
     }
 
     /// The globals that some functions or their callees may write (true), or read a pointer from.
@@ -269,24 +177,5 @@ fn member_at(function: &Function, address: ValueId) -> Option<(u64, i64)> {
 
 /// The symbols whose address a store may write.
 fn stored_symbols(function: &Function, value: ValueId) -> Vec<SymbolId> {
-    sources(function, value).into_iter().filter_map(|source| function.symbol_at(source)).collect()
-}
-
-/// The values that one may be a copy of. An atomic store writes a pointer as an integer.
-fn sources(function: &Function, value: ValueId) -> Vec<ValueId> {
-    let (mut pending, mut seen, mut found) = (vec![value], Vec::new(), Vec::new());
-    while let Some(value) = pending.pop() {
-        match function.operation(value) {
-            Operation::Phi(_) if seen.contains(&value) => {}
-            phi @ Operation::Phi(_) => {
-                seen.push(value);
-                pending.extend(phi.operands())
-            }
-            Operation::Select { then, otherwise, .. } => pending.extend([*then, *otherwise]),
-            Operation::Convert { value, .. } => pending.push(*value),
-            Operation::Unknown(operands) if !operands.is_empty() => pending.push(operands[0]),
-            _ => found.push(value),
-        }
-    }
-    found
+    function.sources(value).into_iter().filter_map(|source| function.symbol_at(source)).collect()
 }

@@ -241,7 +241,9 @@ impl<'a> DebugReader<'a> {
         self.list(array, TYPE_ELEMENTS).into_iter().skip(1).rev().try_fold(
             element?,
             |inner, range| {
-                let count = leading_number(self.unit.print(range?).split_once("count: ")?.1)?;
+                // That of a variable-length array may be -1.
+                let count = leading_number(self.unit.print(range?).split_once("count: ")?.1)
+                    .filter(|&count| count >= 0)?;
                 let size = self.types.size(inner).checked_mul(count)?;
                 self.types.0.push(SourceType::Array { element: Some(inner), size });
                 Some(TypeId(self.types.0.len() as u32 - 1))

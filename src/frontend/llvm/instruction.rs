@@ -178,7 +178,9 @@ impl FunctionReader<'_, '_> {
             LLVMGetElementPtr if source.operand(0).kind() == LLVMConstantPointerNullValueKind => {
                 return None;
             }
-            LLVMGetElementPtr => return self.offset(source).map(Operation::Offset),
+            LLVMGetElementPtr => {
+                return self.offset(source).map(|offset| Operation::Offset(offset.into()));
+            }
             LLVMSelect => {
                 let [condition, then, otherwise] =
                     [0, 1, 2].map(|index| self.operand(source, index));
@@ -191,7 +193,7 @@ impl FunctionReader<'_, '_> {
                 return None;
             }
             LLVMBitCast | LLVMFreeze if value_type(source.value_type()) == Type::Pointer => {
-                return Some(Operation::Offset(Offset::zero(self.operand(source, 0))));
+                return Some(Operation::Offset(Offset::zero(self.operand(source, 0)).into()));
             }
             LLVMTrunc | LLVMZExt | LLVMSExt | LLVMPtrToInt | LLVMIntToPtr | LLVMBitCast
             | LLVMFreeze => {
@@ -286,7 +288,7 @@ impl FunctionReader<'_, '_> {
     /// between the two leaves no instruction.
     fn is_cast_member(&self, address: ValueId, size: i64) -> bool {
         match self.function.operation(address) {
-            Operation::Offset(Offset { field: Some(field), .. }) => {
+            Operation::Offset(offset) if let Some(field) = offset.field => {
                 field.is_array && field.end.is_some_and(|end| size > end - field.start)
             }
             _ => false,
@@ -297,7 +299,7 @@ impl FunctionReader<'_, '_> {
     /// go on, and so may one in a union there.
     fn is_closed_array(&self, address: ValueId) -> bool {
         match self.function.operation(address) {
-            Operation::Offset(Offset { field: Some(field), .. }) => {
+            Operation::Offset(offset) if let Some(field) = offset.field => {
                 field.is_array && field.end.is_some()
             }
             Operation::Offset(offset) => {
@@ -406,7 +408,7 @@ impl FunctionReader<'_, '_> {
             "expect" | "expect.with.probability" => {
                 return Some(Operation::Convert { value: left, is_signed: false });
             }
-            "threadlocal.address" => return Some(Operation::Offset(Offset::zero(left))),
+            "threadlocal.address" => return Some(Operation::Offset(Offset::zero(left).into())),
             "ctpop" | "ctlz" | "cttz" => return Some(Operation::BitCount),
             "smin" | "umin" => (less(self, left, right?), left, right?),
             "smax" | "umax" => (less(self, left, right?), right?, left),

@@ -64,8 +64,11 @@ impl PointsTo<'_> {
         let is_placed = |access: &Write| {
             access.field.is_some_and(|own| access.span.size() <= extent(own).size())
         };
-        let is_overlaid =
-            is_same && is_placed(part) && is_placed(write) && span.overlaps(write.span);
+        // Two accesses through one array have the same span.
+        let is_shifted = span != write.span && ![span.start, write.span.start].contains(&i64::MIN);
+        let is_overlaid = is_same
+            && span.overlaps(write.span)
+            && (is_placed(part) && is_placed(write) || is_shifted);
         let is_named = object.depth() == 0
             && matches!(object.root, Root::Global(_) | Root::Local(_) | Root::Fresh(_));
         let misses_errno = write.object == Write::ERRNO.object

@@ -24,10 +24,14 @@ pub struct Effects {
     pub captures: BTreeSet<u32>,
     /// Whether the same holds for the memory that the call allocates.
     pub captures_fresh: bool,
+    /// Whether it may put an address into that memory by a way that `links` does not show.
+    pub fills_fresh: bool,
     /// What it may hand to unseen code.
     pub exposes: BTreeSet<Object>,
     /// Set if it runs no code but its own, and raises no signal, so that it cannot reach `longjmp`.
     pub is_leaf: bool,
+    /// Set if its result depends on nothing but its arguments and ordinary memory.
+    pub is_deterministic: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -86,7 +90,7 @@ impl Effects {
 
     /// A function that writes nothing, and returns no pointer.
     pub fn none() -> Effects {
-        Effects { arity: usize::MAX, is_leaf: true, ..Effects::default() }
+        Effects { arity: usize::MAX, is_leaf: true, is_deterministic: true, ..Effects::default() }
     }
 
     /// A function that may do anything.
@@ -107,6 +111,8 @@ impl Effects {
         self.result.add(other.result.iter());
         self.captures.extend(&other.captures);
         self.captures_fresh |= other.captures_fresh;
+        self.fills_fresh |= other.fills_fresh;
+        self.is_deterministic &= other.is_deterministic;
         self.compact();
     }
 
@@ -121,6 +127,10 @@ impl Effects {
         self.final_writes.retain(|write| self.writes.binary_search(write).is_err());
         compact_writes(&mut self.final_writes);
         compact_links(&mut self.links, &mut self.merged);
+        // They live as long as the run, and were far longer.
+        self.writes.shrink_to_fit();
+        self.final_writes.shrink_to_fit();
+        self.links.shrink_to_fit();
     }
 }
 

@@ -36,8 +36,10 @@ pub fn field(function: &Function, mut address: ValueId, mut span: Span) -> Optio
 /// Where an address lies, measured from its base.
 pub fn displacement(function: &Function, offset: &Offset) -> Position {
     let array = match function.operation(offset.base) {
-        Operation::Offset(Offset { field: Some(field), .. })
-            if offset.is_subscript && field.is_array =>
+        Operation::Offset(base)
+            if let Some(field) = base.field
+                && offset.is_subscript
+                && field.is_array =>
         {
             Some(field.end.map_or(i64::MAX, |end| end - field.start))
         }

@@ -405,9 +405,22 @@ impl<'a> PointsTo<'a> {
             // An integer or a small struct can carry a pointer, too.
             let is_named = |target: &Target| target.object.root != Root::Elsewhere;
             let carried = effects.result.iter().filter(is_named).map(|t| self.translate(call, t));
-            return carried.flat_map(|targets| Vec::from_iter(targets.iter())).collect();
+            let is_struct = self.function[call].value_type == Type::Other;
+            let handed_back = is_struct.then(|| undescribed.moved(Position::ANYWHERE));
+            return carried
+                .chain(handed_back)
+                .flat_map(|targets| Vec::from_iter(targets.iter()))
+                .collect();
         }
         let mut found = undescribed.moved(Position::ANYWHERE);
+        // A pointer that the callee cannot name may be made of an integer that it was given.
+        if effects.result.iter().any(|target| target.object.root == Root::Elsewhere) {
+            let integers = arguments
+                .iter()
+                .copied()
+                .filter(|&given| self.function[given].value_type != Type::Pointer);
+            found.include(&self.union(integers).moved(Position::ANYWHERE));
+        }
         for target in effects.result.iter() {
             found.add(
                 match target.object.root {

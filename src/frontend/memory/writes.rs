@@ -237,6 +237,14 @@ impl PointsTo<'_> {
             arity: function.parameter_count,
             writes: self.outward_writes(self.writes(returning.iter().copied())),
             final_writes: self.outward_writes(self.complete(last)),
+            fills_fresh: self.fills_fresh(returning),
+            is_deterministic: self.calls.values().all(|callee| callee.is_deterministic)
+                && !function.instructions().any(|value| {
+                    matches!(
+                        function.operation(value),
+                        Operation::Load { is_volatile: true, .. } | Operation::Clobber(_)
+                    )
+                }),
             ..Effects::default()
         };
         let outward =
@@ -291,6 +299,33 @@ impl PointsTo<'_> {
         }
         effects.compact();
         effects
+    }
+
+    /// Whether the function returns new memory, into which a writer may put the bytes of an address.
+    fn fills_fresh(&self, writers: &[ValueId]) -> bool {
+        let function = self.function;
+        let is_fresh =
+            |object: Object| matches!(object.root, Root::Fresh(_)) && object.depth() == 0;
+        let mut results = function.blocks.iter().filter_map(|block| block.terminator.result());
+        let is_plain = |writer: ValueId| match function.operation(writer) {
+            Operation::Store { value, .. } => {
+                function.constant(*value).is_some() || function[*value].value_type == Type::Pointer
+            }
+            Operation::Call { callee, .. } => self
+                .symbol(*callee)
+                .and_then(|id| self.symbols.find(id))
+                .is_some_and(|found| found.1.name.starts_with("llvm.memset")),
+            _ => false,
+        };
+        let is_raw = |write: &Write| {
+            is_fresh(write.object) && write.field.is_none_or(|field| field.may_hold_address)
+        };
+        results.any(|result| self.targets(result).iter().any(|target| is_fresh(target.object)))
+            && (self.calls.values().any(|callee| callee.fills_fresh)
+                || self
+                    .writes(writers.iter().copied().filter(|&writer| !is_plain(writer)))
+                    .iter()
+                    .any(is_raw))
     }
 
     /// The callers' name for an object. `None` for one that ends with the call.

@@ -25,7 +25,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     let the_loop = &facts.flow.loops[index];
     let mut phis = function.blocks[the_loop.header].instructions.iter();
     let Link { load, array, size, key } = phis.find_map(|&phi| {
-        link(facts, the_loop, phi).filter(|link| decides_alone(facts, the_loop, phi, link.load))
+        link(facts, the_loop, phi).filter(|link| decides_alone(builder, the_loop, phi, link.load))
     })?;
     let (address, content) = (function.operation(load).operands()[0], Content::Chain { size, key });
     let field = facts.points_to.field(address, Span::of_size(0, key.size()));
@@ -86,13 +86,20 @@ fn before_widening(function: &Function, mut value: ValueId) -> ValueId {
     value
 }
 
-/// Whether the index decides when the loop ends, by way of memory that does not change.
-fn decides_alone(facts: &FunctionFacts, the_loop: &Loop, index: ValueId, link: ValueId) -> bool {
-    let function = facts.function;
+/// Whether the index decides when the loop ends, by way of memory that does not change. As with
+/// lists, code that compares an element with its own link reckons with cycles, and gets no assumption.
+fn decides_alone(builder: &Builder, the_loop: &Loop, index: ValueId, link: ValueId) -> bool {
+    let (facts, function) = (builder.facts, builder.facts.function);
     let writes = the_loop.blocks.iter().any(|&block| !facts.writers[block].is_empty());
-    let may_change = |value: ValueId| match function.operation(value) {
+    let is_unfit = |value: ValueId| match function.operation(value) {
         Operation::Load { .. } => writes && !function.is_same_expression(value, link),
         Operation::Call { .. } => writes,
+        &Operation::Compare { left, right, .. } => {
+            let [left, right] = [left, right].map(|side| before_widening(function, side));
+            [(left, right), (right, left)]
+                .into_iter()
+                .any(|(own, next)| own == index && function.is_same_expression(next, link))
+        }
         // It stands for a branch of the round, whose test may be on anything.
         Operation::Phi(_) => writes,
         _ => false,
@@ -108,5 +115,5 @@ fn decides_alone(facts: &FunctionFacts, the_loop: &Loop, index: ValueId, link: V
     !exits.is_empty()
         && !tested
             .into_iter()
-            .any(|value| may_change(value) || is_other_variable(function, the_loop, value))
+            .any(|value| is_unfit(value) || is_other_variable(builder, the_loop, value))
 }

@@ -25,7 +25,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         .iter()
         .filter_map(|&phi| probe(facts, the_loop, phi));
     let Probe { step, operator, size, .. } =
-        probes.find(|probe| reads_slot(facts, the_loop, probe))?;
+        probes.find(|probe| reads_slot(builder, the_loop, probe))?;
     // Steps that grow by a constant retrace their slots once before the whole sequence repeats.
     let is_quadratic = counts_rounds(facts, the_loop, step);
     let size = builder.value(size);
@@ -93,8 +93,8 @@ fn incremented(function: &Function, value: ValueId) -> Option<ValueId> {
 }
 
 /// Whether the slot at the index decides when the loop ends, and no other variable of it does.
-fn reads_slot(facts: &FunctionFacts, the_loop: &Loop, probe: &Probe) -> bool {
-    let function = facts.function;
+fn reads_slot(builder: &Builder, the_loop: &Loop, probe: &Probe) -> bool {
+    let (facts, function) = (builder.facts, builder.facts.function);
     // Several slots may share one word of flags.
     let selects = |part: ValueId| match *function.operation(function.unconverted(part)) {
         Operation::Binary {
@@ -123,5 +123,5 @@ fn reads_slot(facts: &FunctionFacts, the_loop: &Loop, probe: &Probe) -> bool {
     let is_joined = |value: &ValueId| matches!(function.operation(*value), Operation::Phi(_));
     by_exits.iter().any(|value| is_slot_load(value) || is_joined(value))
         && by_any.iter().any(|value| is_slot_load(value) && is_read_always(value))
-        && !by_any.iter().any(|&value| is_other_variable(function, the_loop, value))
+        && !by_any.iter().any(|&value| is_other_variable(builder, the_loop, value))
 }

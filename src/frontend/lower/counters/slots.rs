@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::frontend::ir::{BlockId, Function, Loop, Operation, ValueId};
+use crate::frontend::lower::graph::Builder;
 
 /// The values of a round that the branches of some blocks depend on, as far back as `indices`.
 pub fn tested_values(
@@ -27,12 +28,13 @@ pub fn tested_values(
 }
 
 /// Whether a value may differ between two rounds at the same index, although nothing is written.
-pub fn is_other_variable(function: &Function, the_loop: &Loop, value: ValueId) -> bool {
+pub fn is_other_variable(builder: &Builder, the_loop: &Loop, value: ValueId) -> bool {
+    let function = builder.facts.function;
     match function.operation(value) {
         Operation::Phi(_) => function[value].point.block == the_loop.header,
         Operation::Load { is_volatile, .. } => *is_volatile,
-        Operation::Call { arguments, .. } => {
-            arguments.iter().all(|&given| function.constant(given).is_some())
+        Operation::Call { .. } => {
+            builder.callees(value).iter().any(|callee| !callee.summary.effects.is_deterministic)
         }
         _ => false,
     }

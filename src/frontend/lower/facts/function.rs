@@ -234,7 +234,7 @@ impl<'a> FunctionFacts<'a> {
 
     /// The pairs of pointers that a test has found equal on every way to an instruction, or to
     /// a later loop.
-    fn equal_pointers(&self, instruction: ValueId) -> Vec<[ValueId; 2]> {
+    pub fn equal_pointers(&self, instruction: ValueId) -> Vec<[ValueId; 2]> {
         let block = self.function[instruction].point.block;
         let headers =
             self.flow.loops.iter().map(|the_loop| the_loop.header).filter(|&header| header > block);

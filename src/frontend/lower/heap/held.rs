@@ -152,7 +152,12 @@ fn taking_each_once<'a>(builder: &mut Builder<'a>, cell: &Cell, at: Point) -> Op
         slot.terms.iter().filter(|term| the_loop.contains(builder[term.0].anchor.block));
     let (Some(&(mut cursor, _)), None) = (moving.next(), moving.next()) else { return None };
     while let Op::Index(inner) | Op::Convert { value: inner, .. } = builder[cursor].op {
-        let is_narrow = matches!(builder[cursor].sort, Sort::Integer { width: ..32, .. });
+        let is_narrow = match (builder[inner].sort, builder[cursor].sort) {
+            (Sort::Integer { width: from, .. }, Sort::Integer { width: to, .. }) => {
+                to < from.max(32)
+            }
+            (_, sort) => sort != Sort::Exact,
+        };
         cursor = Some(inner).filter(|_| !is_narrow)?;
     }
     let header = facts.function.blocks[the_loop.header].instructions.iter().copied();

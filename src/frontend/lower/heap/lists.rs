@@ -45,7 +45,12 @@ impl Measure for Links<'_> {
     fn at_definition(&self, builder: &mut Builder, id: CellId, at: Point) -> Option<NodeId> {
         let (cell, reader) = builder.cells.get(id);
         // No defined run follows a link that was never set.
-        if new_nodes::is_new_node(builder, cell.address.base()?) {
+        let (node, offset) = (cell.address.base()?, cell.address.offset);
+        if self
+            .links
+            .iter()
+            .all(|&link| new_nodes::starts_empty(builder, node, offset.saturating_add(link)))
+        {
             return Some(builder.constant(1, Sort::Exact));
         }
         if let Some(&(maker, slot)) = builder.cells.makers.get(&cell.pointer()?) {

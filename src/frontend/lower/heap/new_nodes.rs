@@ -3,11 +3,11 @@
 use crate::frontend::ir::{Operation, Point, ValueId};
 use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op};
 use crate::frontend::lower::request::Goal;
-use crate::frontend::memory::{Effects, Root};
+use crate::frontend::memory::{Effects, Object, Root, Span, Target};
 use crate::frontend::summary::{Content, Output, Source};
 
-/// Whether a value is memory without a pointer in it or to it, where it is defined.
-pub fn is_new(builder: &Builder, value: ValueId) -> bool {
+/// Whether a value is memory that nothing points to where it is defined.
+fn is_new(builder: &Builder, value: ValueId) -> bool {
     match (builder.request.callees.get(&value), builder.request.goal) {
         (Some(callees), _) => {
             builder.is_inside(value)
@@ -18,11 +18,32 @@ pub fn is_new(builder: &Builder, value: ValueId) -> bool {
     }
 }
 
-/// The same for a node of the graph.
-pub fn is_new_node(builder: &Builder, node: NodeId) -> bool {
-    match (&builder[node].op, builder.cells.makers.get(&node)) {
-        (&Op::Input(Source::Parameter(index)), _) => is_new(builder, ValueId(index as u32)),
-        (_, Some(&(call, None))) => is_new(builder, call),
+/// Whether the link at `offset` after a pointer is null or was never set where that pointer is defined.
+pub fn starts_empty(builder: &Builder, pointer: NodeId, offset: i64) -> bool {
+    let link = Span::of_size(offset, i64::from(builder.facts.module.pointer_width / 8));
+    let is_empty = |effects: &Effects| {
+        let mut filled = effects
+            .links
+            .iter()
+            .map(|link| link.place)
+            .filter(|place| place.object.root == Effects::FRESH.root);
+        !effects.fills_fresh
+            && (filled.clone().next().is_none()
+                || effects.result.iter().all(|target| target == Target::start_of(Effects::FRESH)))
+            && filled.all(|place| {
+                place.object != Effects::FRESH
+                    || !place.position.span(Span::of_size(0, link.size())).overlaps(link)
+            })
+    };
+    match (&builder[pointer].op, builder.cells.makers.get(&pointer), builder.request.goal) {
+        (&Op::Input(Source::Parameter(index)), _, Goal::Output(Output::List(list))) => {
+            list.new_node == Some(index)
+                && matches!(&list.content, Content::Depth { links, .. } if links.contains(&offset))
+        }
+        (_, Some(&(call, None)), _) => {
+            is_new(builder, call)
+                && builder.callees(call).iter().all(|callee| is_empty(&callee.summary.effects))
+        }
         _ => false,
     }
 }
@@ -33,10 +54,7 @@ fn allocates(effects: &Effects) -> bool {
         && effects.result.iter().all(|target| target.object == Effects::FRESH)
         && !effects.captures_fresh
         && !effects.merged.has_below(fresh)
-        && effects
-            .links
-            .iter()
-            .all(|link| link.place.object.root != fresh && link.value.object.root != fresh)
+        && effects.links.iter().all(|link| link.value.object.root != fresh)
 }
 
 /// Whether `node` is new, and its address has gone nowhere by the time that `instruction` runs.
@@ -77,8 +95,12 @@ fn passes_on(builder: &Builder, user: ValueId, node: ValueId) -> bool {
                     .result
                     .iter()
                     .any(|target| target.object.root == Root::Parameter(index));
+                let given = Object::at(Root::Parameter(index));
+                let is_stored = effects.merged.contains(given)
+                    || effects.links.iter().any(|link| link.value.object == given);
                 index as usize >= effects.arity
                     || effects.captures.contains(&index)
+                    || is_stored
                     || is_returned && is_used()
             };
             let mut given = (0..).zip(arguments).filter(|pair| is_address(pair.1));

@@ -41,11 +41,13 @@ pub fn is_across_cursor(
         cell.content,
         Content::Depth { .. } | Content::Value { value_type: Type::Pointer, .. }
     );
-    let is_followed = builder.region.contains(the_loop.header)
-        && facts.flow.is_natural(the_loop)
-        && facts.setjmp_calls.is_empty();
-    let phis =
-        function.blocks[the_loop.header].instructions.iter().take_while(|_| is_link && is_followed);
+    let Operation::Store { address, .. } = *function.operation(store) else { return false };
+    let is_followed = is_link
+        && function[owner(function, address)].point.block == the_loop.header
+        && builder.region.contains(the_loop.header)
+        && facts.setjmp_calls.is_empty()
+        && facts.flow.is_natural(the_loop);
+    let phis = function.blocks[the_loop.header].instructions.iter().take_while(|_| is_followed);
     let mut walks = phis.filter_map(|&phi| Walk::new(facts, the_loop, phi));
     walks.any(|walk| {
         walk.separates(builder, cell, store) && walk.keeps_to_its_list(builder, is_apart)
@@ -54,6 +56,9 @@ pub fn is_across_cursor(
 
 impl<'a> Walk<'a> {
     fn new(facts: &'a FunctionFacts<'a>, the_loop: &'a Loop, cursor: ValueId) -> Option<Self> {
+        let Operation::Phi(incoming) = facts.function.operation(cursor) else { return None };
+        matches!(facts.function.operation(incoming.last()?.1), Operation::Load { .. })
+            .then_some(())?;
         let step = facts.only_next(cursor, the_loop)?;
         let Operation::Load { address, is_volatile: false, .. } = *facts.function.operation(step)
         else {
@@ -69,7 +74,7 @@ impl<'a> Walk<'a> {
         };
         let is = |value: ValueId| builder.graph.values.get(&value) == Some(&pointer);
         let Content::Depth { links, .. } = &cell.content else {
-            return is(self.cursor) && cell.address.offset == self.link && self.is_behind(written);
+            return is(self.cursor) && cell.address.offset == self.link && self.is_behind(store);
         };
         let next = builder
             .graph
@@ -80,7 +85,7 @@ impl<'a> Walk<'a> {
         let is_reversed = || written == self.cursor && self.reversed_list(store).is_some_and(is);
         *links == [self.link]
             && cell.address.offset == 0
-            && (is_ahead && self.is_behind(written) || is_reversed())
+            && (is_ahead && self.is_behind(store) || is_reversed())
     }
 
     /// Whether all that changes a link in the loop is behind the cursor, or at it once it has been read.
@@ -97,8 +102,8 @@ impl<'a> Walk<'a> {
         let is_harmless = |builder: &mut Builder, writer: ValueId| {
             let point = function[writer].point;
             let is_after_step = step < point && facts.flow.dominates(step.block, point.block);
-            self.written_node(writer)
-                .is_some_and(|node| self.is_behind(node) || node == self.cursor && is_after_step)
+            self.is_behind(writer)
+                || self.written_node(writer) == Some(self.cursor) && is_after_step
                 || is_apart(
                     builder,
                     &list,
@@ -124,9 +129,12 @@ impl<'a> Walk<'a> {
         Some(owner(self.facts.function, address))
     }
 
-    /// Whether a phi of the header points into a node that the cursor has left, or into none of its list.
-    fn is_behind(&self, phi: ValueId) -> bool {
-        let function = self.facts.function;
+    /// Whether a store is into a node that the cursor has left, or to no link of its list.
+    fn is_behind(&self, store: ValueId) -> bool {
+        let (function, Some(phi)) = (self.facts.function, self.written_node(store)) else {
+            return false;
+        };
+        let offset = function.base_of(function.operation(store).operands()[0]).1;
         let Operation::Phi(incoming) = function.operation(phi) else { return false };
         let is_passed = |value: ValueId| {
             [self.cursor, phi].contains(&value) || function.constant(value) == Some(0)
@@ -135,7 +143,7 @@ impl<'a> Walk<'a> {
             && function[phi].point.block == self.the_loop.header
             && incoming.iter().all(|&(source, value)| match self.the_loop.contains(source) {
                 true => self.alternatives(value).into_iter().all(is_passed),
-                false => self.is_outside_list(owner(function, value), source),
+                false => self.is_outside_list(value, offset, source),
             })
     }
 
@@ -158,14 +166,16 @@ impl<'a> Walk<'a> {
         found
     }
 
-    /// Whether a pointer is null, or is to a local that the cursor never reaches, or to what holds
-    /// the cursor's first value as the loop is entered from `source`.
-    fn is_outside_list(&self, pointer: ValueId, source: usize) -> bool {
+    /// Whether the place at `offset` after a pointer is at null, is in a local that the cursor never
+    /// reaches, or holds the cursor's first value as the loop is entered from `source`.
+    fn is_outside_list(&self, pointer: ValueId, offset: Option<i64>, source: usize) -> bool {
         let (facts, function) = (self.facts, self.facts.function);
+        let (pointer, start) = function.base_of(pointer);
+        let place = start.zip(offset).and_then(|(start, offset)| start.checked_add(offset));
         let Operation::Phi(incoming) = function.operation(self.cursor) else { return false };
         let holds = |first: ValueId| {
             let point = function[first].point;
-            matches!(*function.operation(first), Operation::Load { address, .. } if owner(function, address) == pointer)
+            matches!(*function.operation(first), Operation::Load { address, .. } if place.is_some() && function.base_of(address) == (pointer, place))
                 && point.block == source
                 && facts.writers[source].iter().all(|&writer| function[writer].point < point)
         };

@@ -45,9 +45,13 @@ impl<'l> Shape<'l> {
         let (node, targets) = (builder.value(value), builder.facts.points_to.targets(value));
         self.links.iter().all(|&link| {
             let next = pointer_at(builder, node, targets, link, self.field, at);
+            let address = builder.address(node, link);
             Some(next) == successor
                 || builder.graph.as_constant(next) == Some(0)
-                || builder[next].loaded_from == Some(builder.address(node, link))
+                || builder[next].loaded_from.as_ref() == Some(&address)
+                    && address
+                        .base()
+                        .is_some_and(|base| new_nodes::starts_empty(builder, base, address.offset))
         })
     }
 }
@@ -119,7 +123,12 @@ fn joins_separate_lists(builder: &mut Builder, cell: &Cell, store: Store) -> boo
     let is_later = |&writer: &ValueId| {
         function[writer].point.block == point.block && function[writer].point >= point
     };
-    let is_first = facts.flow.innermost[point.block].is_none() && writers.all(is_later);
+    let is_tested = facts
+        .equal_pointers(store.instruction)
+        .iter()
+        .any(|pair| pair.iter().all(|&side| function.constant(side).is_none()));
+    let is_first =
+        facts.flow.innermost[point.block].is_none() && writers.all(is_later) && !is_tested;
     let origins =
         is_first.then(|| origin(function, store.address).zip(origin(function, store.value)));
     let Some((_, joined)) = origins.flatten().filter(|(own, joined)| own != joined) else {

@@ -82,7 +82,7 @@ fn copies_of(facts: &FunctionFacts, stream: ValueId) -> BTreeSet<ValueId> {
             let passes_on = matches!(
                 operation,
                 Operation::Phi(_) | Operation::Select { .. } | Operation::Convert { .. }
-            ) || facts.callee_name(value).is_some_and(streams::unwraps);
+            ) || facts.callee_name(value).is_some_and(streams::aliases);
             if function.is_same_expression(value, stream)
                 || passes_on && operation.operands().iter().any(|operand| copies.contains(operand))
             {
@@ -143,7 +143,9 @@ impl Stream {
                 || arguments.iter().filter(|given| is_given(given)).count()
                     > usize::from(self.given.is_some())
                 || self.is_global && self.given.is_some_and(|given| !is_standard(&given))
-                || self.is_standard && arguments.iter().any(is_standard);
+                || (self.is_standard || self.given.as_ref().is_some_and(is_standard))
+                    && arguments.iter().filter(|given| is_standard(given)).count()
+                        > usize::from(self.given.is_some());
             return !(known.may_seek || known.may_write_stream && is_shared);
         }
         let leads_to_stream = || {

@@ -31,10 +31,10 @@ fn trusted_limit(builder: &mut Builder, text: &str, the_loop: &Loop, at: Point) 
         Some(Var::new(arguments.len() - 1))
     };
     let bound = parse_bound(text, &mut variable).ok()?;
-    let inputs = arguments
-        .iter()
-        .map(|&node| Input { source: Source::Hidden, sort: builder[node].sort })
-        .collect();
+    let (arguments, inputs): (Vec<_>, _) = arguments
+        .into_iter()
+        .map(|(node, sort)| (node, Input { source: Source::Hidden, sort }))
+        .unzip();
     let value = Poly::variable(Var::unmodelled(0));
     let case = Case {
         guard: vec![Atom::nonnegative(value.clone())],
@@ -46,8 +46,14 @@ fn trusted_limit(builder: &mut Builder, text: &str, the_loop: &Loop, at: Point) 
     Some(builder.applied(Arc::new(transfer), arguments, None, at))
 }
 
-/// The value of a variable, of `variable->member` or of `strlen(variable)` before a loop.
-fn named_value(builder: &mut Builder, name: &str, the_loop: &Loop, at: Point) -> Option<NodeId> {
+/// The value of a variable, of `variable->member` or of `strlen(variable)` before a loop, and how
+/// its declared type reads it.
+fn named_value(
+    builder: &mut Builder,
+    name: &str,
+    the_loop: &Loop,
+    at: Point,
+) -> Option<(NodeId, Sort)> {
     let (facts, types) = (builder.facts, &builder.facts.module.types);
     let header = the_loop.header;
     let entries = facts.flow.predecessors[header].iter().copied();
@@ -57,6 +63,7 @@ fn named_value(builder: &mut Builder, name: &str, the_loop: &Loop, at: Point) ->
         })
         .collect();
     let lookup = |name| facts.names().lookup(name, the_loop, &entries, &facts.flow);
+    let declared = |name| facts.names().in_scope(name, the_loop).first()?.source_type;
     let integer = |id| {
         let (size, is_signed) = (types.size(id), types.is_signed(id)?);
         let width = u32::try_from(8 * size).ok().filter(|width| (8..=64).contains(width))?;
@@ -66,16 +73,30 @@ fn named_value(builder: &mut Builder, name: &str, the_loop: &Loop, at: Point) ->
         ))
     };
     let measured = name.strip_prefix("strlen(").and_then(|rest| rest.strip_suffix(')'));
+    let variable = measured.or(name.split("->").next())?;
+    (!may_be_hidden(builder, variable, the_loop)).then_some(())?;
     let (start, global, offset, (content, sort)) =
         match (measured, name.split_once("->"), lookup(name)) {
-            (_, _, Some(value)) => return Some(builder.value(value)),
+            (_, _, Some(value)) => {
+                let node = builder.value(value);
+                let Sort::Integer { width, .. } = builder[node].sort else {
+                    return Some((node, Sort::Exact));
+                };
+                return Some((
+                    node,
+                    Sort::Integer {
+                        width,
+                        is_signed: width > 1 && types.is_signed(declared(name)?)?,
+                    },
+                ));
+            }
             (Some(string), _, _) => {
                 (Some(lookup(string)?), None, 0, (Content::STRING, Sort::Exact))
             }
             (_, Some((pointer, member)), _) => {
-                let record = types.target(facts.names().pointer_type(lookup(pointer)?)?)?;
+                let record = types.target(declared(pointer)?)?;
                 let member = types.member(record, member)?;
-                (lookup(pointer), None, member.offset, integer(member.source_type)?)
+                (Some(lookup(pointer)?), None, member.offset, integer(member.source_type)?)
             }
             _ => {
                 facts.names().in_scope(name, the_loop).is_empty().then_some(())?;
@@ -83,8 +104,7 @@ fn named_value(builder: &mut Builder, name: &str, the_loop: &Loop, at: Point) ->
                     symbol.name == name
                         && symbol.owner.as_ref().is_none_or(|owner| *owner == facts.function.name)
                 };
-                let visible = facts.module.symbols.iter().filter(is_visible);
-                let symbol = visible.max_by_key(|symbol| symbol.owner.is_some())?;
+                let symbol = facts.module.symbols.iter().find(is_visible)?;
                 (None, Some(symbol.id), 0, integer(symbol.source_type?)?)
             }
         };
@@ -94,5 +114,23 @@ fn named_value(builder: &mut Builder, name: &str, the_loop: &Loop, at: Point) ->
     };
     let reader = start.unwrap_or(ValueId(0));
     let (pointer, place) = heap::follow_from(builder, start, &path, &content, reader, at)?;
-    Some(heap::content_at(builder, pointer, &content, place, sort, reader, at))
+    Some((heap::content_at(builder, pointer, &content, place, sort, reader, at), sort))
+}
+
+/// Whether a static of the function shares a name with another variable. Which block it is
+/// declared in is not known, and so neither is what the name means.
+fn may_be_hidden(builder: &Builder, name: &str, the_loop: &Loop) -> bool {
+    let facts = builder.facts;
+    let owners = facts
+        .module
+        .symbols
+        .iter()
+        .filter(|symbol| symbol.name == name)
+        .map(|symbol| symbol.owner.as_ref());
+    let statics = owners.clone().filter(|owner| *owner == Some(&facts.function.name)).count();
+    statics > 0
+        && statics
+            + owners.filter(Option::is_none).count()
+            + facts.names().in_scope(name, the_loop).len()
+            > 1
 }
