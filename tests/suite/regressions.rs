@@ -75,6 +75,26 @@ fn a_new_product_fails_beside_an_unknown_and_beside_another_product() {
 }
 
 #[test]
+fn a_walk_of_another_list_fails_though_its_link_has_the_same_name() {
+    let source = |walk: &str| {
+        format!(
+            "{QUEUE}struct tag {{ int id; struct tag *next; }};
+            struct board {{ struct job *jobs; struct tag *tags; }};
+            static void post(struct board *b) {{
+                for (struct job *job = b->jobs; job; job = job->next) receive();
+                {walk}
+            }}
+            void load(struct board *b) {{ while (receive()) post(b); }}"
+        )
+    };
+    let sandbox = recorded(&source(""));
+    sandbox
+        .write("a.c", source("for (struct tag *tag = b->tags; tag; tag = tag->next) receive();"));
+    let run = sandbox.run(&format!("check {CHECK}"));
+    assert_eq!(run.status, 1, "{run}");
+}
+
+#[test]
 fn scans_that_are_short_or_amortised_by_design_pass() {
     let helpers = "\
 struct table { struct job *buckets[64]; int used, room; unsigned char width; };
@@ -117,6 +137,8 @@ fn losing_a_shortcut_fails_and_gaining_one_passes() {
             for (int j = stack[--top]; j < i; j++) { if (end[j]) j = end[j]; sum++; } } return sum; }",
          "j = end[j]", "sum++"),
         ("void f(struct node *n) { if (!n || n->seen) return; n->seen = 1; f(n->next); f(n->prev); n->value = 0; }",
+         "n->value = 0", "n->seen = 0"),
+        ("void f(struct node *n) { if (!n || n->seen == 2) return; n->seen = 2; f(n->next); f(n->prev); n->value = 0; }",
          "n->value = 0", "n->seen = 0"),
     ];
     for (source, shortcut, without) in edits {

@@ -79,7 +79,12 @@ fn own_scans(body: &Body) -> Vec<Reached> {
         .into_iter()
         .find_map(|call| Some((Place::Recursion(call), recursion::scan(body, call)?)));
     let reached = |(place, scan): (Place, Scan)| Reached {
-        link: scan.link.map(|link| body.member_name(link)).unwrap_or_default(),
+        // A count may lead on too, as an offset, but nobody calls it a link.
+        link: scan
+            .link
+            .filter(|link| link.may_hold_address)
+            .map(|link| body.member_name(link))
+            .unwrap_or_default(),
         scan,
         class: Class::LINEAR,
         conditional_calls: 0,
@@ -183,10 +188,10 @@ impl<'s, 'a> Search<'s, 'a> {
                 .path
                 .last()
                 .filter(|last| matches!(last, (body, Place::Loop(_)) if *body == self.body.number));
-            (each.path[0], each.subject(), own_loop.copied())
+            (each.path[0], each.subject(), each.scan.link, own_loop.copied())
         });
         keep_distinct(&mut found.exported, |each| {
-            (each.scan.extent, each.scan.is_loaded, each.subject())
+            (each.scan.extent, each.scan.is_loaded, each.subject(), each.scan.link)
         });
         found.exported.truncate(MAX_SCANS);
         found

@@ -79,18 +79,26 @@ fn clears_marks_after(facts: &FunctionFacts, call: ValueId) -> bool {
                     && function.is_same_expression(address, function.operation(mark).operands()[0]))
         })
     };
-    let marks_node = |store: ValueId| match *function.operation(store) {
-        Operation::Store { address, value, .. }
-            if function.constant(value).is_some_and(|mark| mark != 0) =>
-        {
-            zero_tests(facts, store).any(|load| {
-                function.is_same_expression(function.operation(load).operands()[0], address)
-            })
-        }
-        _ => false,
-    };
     let marks = Vec::from_iter(
-        writers().filter(|&store| sets_tested_mark(facts, store) || marks_node(store)),
+        writers().filter(|&store| sets_tested_mark(facts, store) || marks_node(facts, store)),
     );
     marks.iter().any(|&mark| function[mark].point < at) && marks.into_iter().all(is_cleared)
+}
+
+/// Whether a store puts a constant where a test has found zero, or has found that constant absent.
+fn marks_node(facts: &FunctionFacts, store: ValueId) -> bool {
+    let function = facts.function;
+    let Operation::Store { address, value, .. } = *function.operation(store) else { return false };
+    let Some(mark) = function.constant(value).filter(|&mark| mark != 0) else { return false };
+    let conditions = facts.flow.conditions_before(function, function[store].point.block);
+    let lack_mark = conditions.filter_map(|(test, truth)| match *function.operation(test) {
+        Operation::Compare { predicate, left, right } if function.constant(right) == Some(mark) => {
+            (predicate == if truth { Predicate::Unequal } else { Predicate::Equal })
+                .then(|| function.unconverted(left))
+        }
+        _ => None,
+    });
+    zero_tests(facts, store).chain(lack_mark).any(|tested| {
+        matches!(*function.operation(tested), Operation::Load { address: read, .. } if function.is_same_expression(read, address))
+    })
 }
