@@ -34,10 +34,10 @@ pub fn eliminate(prepared: &Prepared, components: &[Component]) -> Option<Progra
         let (restore, subtract) = (shifted(product.clone()), shifted(-product));
         for step in &mut result.transitions {
             if step.source == head {
-                *step = composed(&with_fixed_values(&restore, step), step)?;
+                *step = with_fixed_values(&restore, step).then_if_small(step)?;
             }
             if step.target == head {
-                *step = composed(step, &subtract)?;
+                *step = step.then_if_small(&subtract)?;
             }
         }
     }
@@ -79,8 +79,4 @@ fn with_fixed_values(restore: &Transition, next: &Transition) -> Transition {
             .map(|poly| Poly::constant(-poly.constant_term()))
     };
     restore.map_polys(|poly| poly.substitute(fixed))
-}
-
-fn composed(first: &Transition, second: &Transition) -> Option<Transition> {
-    second.polys().all(|poly| first.update.keeps_small(poly)).then(|| first.then(second))
 }

@@ -114,12 +114,10 @@ fn split_by_choice(
         let mut test = Transition::new(location, next.source);
         test.guard.extend(next.guard.iter().filter(|atom| !atom.poly().has_temporaries()).cloned());
         let arriving = program.transitions.iter().filter(|t| t.target == location);
-        entries.extend(arriving.map(
-            |t| match test.polys().all(|poly| t.update.keeps_small(poly)) {
-                true => t.then(&test),
-                false => Transition { target: next.source, ..t.clone() },
-            },
-        ));
+        entries.extend(arriving.map(|t| {
+            t.then_if_small(&test)
+                .unwrap_or_else(|| Transition { target: next.source, ..t.clone() })
+        }));
     }
     program.transitions.extend(entries.into_iter().filter_map(tidy));
     true

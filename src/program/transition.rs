@@ -198,6 +198,11 @@ impl Transition {
             self.update.iter().map(|(to, value)| (renamed(to), value.rename(renamed))).collect();
     }
 
+    /// [`Self::then`], unless a polynomial would grow too large.
+    pub fn then_if_small(&self, next: &Transition) -> Option<Transition> {
+        next.polys().all(|poly| self.update.keeps_small(poly)).then(|| self.then(next))
+    }
+
     /// This transition followed by `next`, as one step.
     pub fn then(&self, next: &Transition) -> Transition {
         let offset = self.first_free_temporary();

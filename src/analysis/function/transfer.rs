@@ -149,9 +149,8 @@ fn part_at_first_turn(
         (Vec::new(), vec![Transition::new(program.start, program.start)]);
     while let Some(path) = open.pop() {
         for next in program.transitions.iter().filter(|t| t.source == path.target && !turns(t)) {
-            next.polys().all(|poly| path.update.keeps_small(poly)).then_some(())?;
             if next.target == exit.location { &mut straight } else { &mut open }
-                .push(path.then(next));
+                .push(path.then_if_small(next)?);
         }
         (straight.len() + open.len() <= MAX_CASES).then_some(())?;
     }

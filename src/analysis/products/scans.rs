@@ -76,19 +76,11 @@ pub fn of_library_call(body: &Body, call: ValueId, name: &str) -> Option<Scan> {
         "memcpy" | "memset" | "memcmp" => (Pattern::Block, 2, false),
         _ => return None,
     };
-    let [to, from] =
-        [0, 1].map(|index| body.argument(call, index).map(|pointer| array_of(body, pointer)));
+    let [to, from] = [0, 1]
+        .map(|index| body.argument(call, index).map(|pointer| body.function().base_of(pointer).0));
     let is_shift =
         to.zip(from).is_some_and(|(to, from)| body.function().is_same_expression(to, from));
     Some(Scan { yields_position, is_shift, ..Scan::new(pattern, body.argument(call, index)?) })
-}
-
-/// The pointer that another is an offset from.
-fn array_of(body: &Body, pointer: ValueId) -> ValueId {
-    match body.function().operation(pointer) {
-        Operation::Offset(offset) => array_of(body, offset.base),
-        _ => pointer,
-    }
 }
 
 /// `None` for a loop that is short, that another one's rounds pay for, or whose extent is unclear.

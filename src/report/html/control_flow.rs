@@ -1,6 +1,5 @@
 //! The picture of a function's loops, with how often each edge is taken and when.
 
-use dagre::RankDir;
 use petgraph::graphmap::DiGraphMap;
 
 use super::drawing::{Drawing, Label};
@@ -17,7 +16,7 @@ pub fn picture(graph: &Graph) -> String {
         |edge: &Edge| petgraph::algo::has_path_connecting(&flow, edge.to, edge.from, None);
     let arrows = graph.edges.iter().map(|edge| (edge.from, edge.to, label(edge, on_cycle(edge))));
     let boxes = graph.nodes.iter().map(name).collect();
-    Drawing { title: "Control flow", direction: RankDir::TB, boxes, arrows: arrows.collect() }.svg()
+    Drawing { title: "Control flow", boxes, arrows: arrows.collect() }.svg()
 }
 
 fn name(node: &Node) -> Label {

@@ -18,7 +18,6 @@ const ARROWHEAD: f64 = 8.0;
 
 pub struct Drawing {
     pub title: &'static str,
-    pub direction: RankDir,
     pub boxes: Vec<Label>,
     /// From one box to another, by their positions.
     pub arrows: Vec<(usize, usize, Label)>,
@@ -91,7 +90,7 @@ impl Drawing {
             graph.set_edge(from.to_string(), to.to_string(), Some(label), Some(&index.to_string()));
         }
         let options = LayoutOptions {
-            rankdir: self.direction,
+            rankdir: RankDir::TB,
             nodesep: 24.0,
             ranksep: 36.0,
             ..LayoutOptions::default()

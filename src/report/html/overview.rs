@@ -2,8 +2,6 @@
 
 use std::cmp::Reverse;
 
-use dagre::RankDir;
-
 use super::drawing::{Drawing, Label};
 use crate::algebra::Class;
 use crate::report::call_graph::CallGraph;
@@ -120,7 +118,7 @@ fn costly_calls(graph: &CallGraph, worst: &[usize]) -> String {
         Label { lines, class: function.status.word(), target: Some(format!("f{index}")) }
     });
     let title = "Where the cost comes from";
-    let drawing = Drawing { title, direction: RankDir::TB, boxes: boxes.collect(), arrows };
+    let drawing = Drawing { title, boxes: boxes.collect(), arrows };
     format!(
         "<h3>{title}</h3>\n<p class=\"remark\">The worst functions, and the calls that cost them most.</p>\n{}",
         drawing.svg()

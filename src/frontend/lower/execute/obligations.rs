@@ -211,8 +211,7 @@ fn after(path: &Transition, condition: &Precondition) -> Option<Precondition> {
     let mut last = Transition::new(path.target, path.target);
     last.guard = condition.context.clone();
     last.charges.push(Charge::once(SiteId::new(0), vec![condition.slack.clone()]));
-    last.polys().all(|poly| path.update.keeps_small(poly)).then_some(())?;
-    let Transition { mut guard, machine, mut charges, .. } = path.then(&last);
+    let Transition { mut guard, machine, mut charges, .. } = path.then_if_small(&last)?;
     guard.extend(machine);
     Some(Precondition { context: guard, slack: charges.pop()?.arguments.pop()?, ..*condition })
 }
