@@ -59,7 +59,7 @@ int redirects(struct item **items, int n, struct item *other) { int total = 0; f
 struct node { struct node *next, *prev; int is_dead; };
 struct queue { struct node *head, *tail; };
 
-// expect joins_at_the_tail: none
+// expect joins_at_the_tail: O(n) assuming no-alias
 int joins_at_the_tail(struct queue *queue, struct node *more) { int k = 0; queue->tail->next = more; for (struct node *p = queue->head; p; p = p->next) k++; return k; }
 
 // expect splices_a_ring: none

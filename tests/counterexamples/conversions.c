@@ -102,3 +102,8 @@ void packed_halves(struct pair c) { for (; c.pos < c.end; c.pos++) T; }
 // run cast_back: 57 with a=242, b=185, s=5000
 void cast_back(char *s, size_t a, size_t b) { size_t d = b - a; for (char *q = s; q > s + (ptrdiff_t)d; q--) T; }
 #endif
+
+struct child { int n; struct child *parent; };
+// run promoted_member: 999 with t->n=1, llvm.arg0->n=1000; flags -O3 -fno-unroll-loops
+static __attribute__((noinline)) void promoted_member(struct child *t) { t = t->parent; int n = t ? t->n : 0; COUNT(n); }
+void calls_promoted_member(struct child *t) { promoted_member(t); }

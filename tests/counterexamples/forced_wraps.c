@@ -65,3 +65,11 @@ double sqrt(double);
 static void below_root(int n) { int root = sqrt(n); for (unsigned i = 0; i < (unsigned)root - 1; i++) {} }
 // run root_of_zero: 4294967295
 void root_of_zero(void) { below_root(0); }
+
+extern unsigned char step;
+// run signed_in_magnitude: 256 with pos=-200, step=200, signed(step)=-56; strict
+void signed_in_magnitude(int pos) {
+    int d = (signed char)step + pos;
+    if (d < 0) d = -d;
+    while (d-- > 0) {}
+}

@@ -58,3 +58,6 @@ int holder_ahead(struct node *last, struct node *more) {
         if (n == 0) before->next = more;
     return n;
 }
+
+// run head_as_node: 1000; names length_at0(
+int head_as_node(struct node *h) { int n = 0; for (struct node *p = (struct node *)&h->up; p->next; p = p->next) n++; return n; }

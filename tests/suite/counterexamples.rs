@@ -166,3 +166,19 @@ fn a_run_one_above_the_bound_is_noticed() {
     assert_eq!(faults(&file(7)), Vec::<String>::new());
     assert_eq!(faults(&file(8)).len(), 2);
 }
+
+/// With `r` equal to `p`, the last store lengthens the list that starts at `q`.
+#[test]
+fn a_store_to_a_former_parent_needs_an_assumption() {
+    let source = "struct node { struct node *next; };
+        static void attach(struct node *a, struct node *b) { a->next = b; }
+        void f(struct node *p, struct node *r, struct node *x) {
+            struct node *q = p->next;
+            p->next = 0;
+            attach(q, r);
+            p->next = x;
+            while (q) q = q->next;
+        }";
+    let run = Sandbox::with(&[("a.c", source)]).run("a.c --function f");
+    assert!(run.stdout.contains("no-alias: nothing changes length(p->next) "), "{run}");
+}

@@ -126,6 +126,23 @@ fn models_and_trusted_loops_are_listed_as_assumptions() {
 }
 
 #[test]
+fn a_model_holds_for_an_unsigned_parameter() {
+    let source = "void wait8(unsigned char), wait32(unsigned), rest(signed char), spin(unsigned);
+                  void narrow(void) { wait8(200); }
+                  void narrowed(int x) { wait8(x); }
+                  void wide(void) { wait32(3000000000u); }
+                  void negative(void) { rest(-100); }
+                  void converted(short x) { if (x == -2) spin(x); }";
+    let models = "[models]\nwait8.cost = 'arg0'\nwait32.cost = 'arg0'\n\
+                  rest.cost = 'max(0, 10 - arg0)'\nspin.cost = 'unsigned(arg0)'";
+    let sandbox = Sandbox::with(&[("a.c", source), ("boundc.toml", models)]);
+    let report = sandbox.run("a.c --format json").expect(0).json();
+    let functions = report["functions"].as_array().unwrap();
+    let bounds = Vec::from_iter(functions.iter().map(|function| function["bound"].as_str()));
+    assert_eq!(bounds, ["201", "256", "3000000001", "111", "4294967295"].map(Some));
+}
+
+#[test]
 fn the_cache_changes_no_result_and_spares_unchanged_files() {
     let sandbox = project();
     wrap_clang(&sandbox, "echo >> compiled");

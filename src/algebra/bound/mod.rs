@@ -185,6 +185,19 @@ impl Bound {
             .collect()
     }
 
+    /// Whether the bound cannot fall when `variable` is replaced by at least its absolute value.
+    pub fn grows_with(&self, variable: Var) -> bool {
+        self.0.iter().flat_map(|(product, _)| product).all(|factor| match &**factor {
+            Factor::Distance(poly) => {
+                poly.is_linear_in(variable) && !poly.coefficient(variable).is_negative()
+            }
+            Factor::Magnitude(poly) => {
+                poly.terms().len() == 1 || poly.variables().all(|other| other != variable)
+            }
+            _ => factor.operands().into_iter().all(|operand| operand.grows_with(variable)),
+        })
+    }
+
     pub fn variables(&self) -> BTreeSet<Var> {
         self.polys().into_iter().flat_map(Poly::variables).collect()
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{BlockId, Function, ScopeId, Terminator, ValueId};
+use crate::frontend::ir::Point;
 
 #[derive(Debug)]
 pub struct Flow {
@@ -143,6 +144,25 @@ impl Flow {
             }
         }
         found.into_iter().collect()
+    }
+
+    /// What a run may execute from its last visit of `start`, which dominates `end`, until `end`.
+    pub fn instructions_between(
+        &self,
+        function: &Function,
+        start: Point,
+        end: Point,
+    ) -> Vec<ValueId> {
+        let inner = match start.block == end.block {
+            true => Vec::new(),
+            false => self.between(start.block, &self.predecessors[end.block]),
+        };
+        let blocks = BTreeSet::from_iter(inner.iter().copied().chain([start.block, end.block]));
+        let lies_between =
+            |point: Point| inner.contains(&point.block) || start <= point && point < end;
+        let instructions =
+            blocks.into_iter().flat_map(|block| &function.blocks[block].instructions);
+        instructions.copied().filter(|&each| lies_between(function[each].point)).collect()
     }
 
     /// The blocks from which a path leads to `block`, and itself, in order.

@@ -31,11 +31,17 @@ impl Expressions<'_> {
             (Some(("wcslen", _)), _) => {
                 measure_input(index, Content::characters(self.arguments.wide_size()?))
             }
-            (Some(_), _) => return None,
+            (Some(("unsigned", _)), Some(width)) => Input {
+                source: Source::Parameter(index),
+                sort: Sort::Integer { width, is_signed: false },
+            },
             (None, Some(width)) => {
                 Input { source: Source::Parameter(index), sort: (self.sort)(index, width) }
             }
-            (None, None) => Input { source: Source::Parameter(index), sort: Sort::Exact },
+            (None | Some(("unsigned", _)), None) => {
+                Input { source: Source::Parameter(index), sort: Sort::Exact }
+            }
+            (Some(_), _) => return None,
         };
         Some(self.number(input))
     }

@@ -7,12 +7,13 @@ use serde::{Deserialize, Serialize};
 use super::Arguments;
 use super::entry::parameter;
 use super::expressions::Expressions;
+use crate::algebra::{Bound, Var};
 use crate::frontend::ir::Type;
 use crate::frontend::memory::{Effects, Write};
-use crate::frontend::summary::{Assumed, AssumptionKind, Returned, Sort, Summary};
+use crate::frontend::summary::{Assumed, AssumptionKind, Input, Returned, Sort, Source, Summary};
 
 /// What a user says about a function. Expressions are in the syntax of bounds, over `parameters`
-/// and `strlen(parameter)`.
+/// and `strlen(parameter)` or `unsigned(parameter)`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Model {
@@ -79,13 +80,16 @@ impl Model {
             let listed = self.parameters.iter().position(|parameter| parameter == name);
             listed.or_else(|| name.strip_prefix("arg")?.parse::<u16>().ok().map(usize::from))
         };
-        // A declaration does not tell whether a parameter is signed, but its argument does.
-        let sort = |_, _| Sort::Exact;
+        let sort = |index, width| match has_unclear_sign(arguments, index) {
+            true => Sort::Integer { width, is_signed: false },
+            false => Sort::Exact,
+        };
         let mut expressions =
             Expressions { arguments, parameter: &index, sort: &sort, inputs: Vec::new() };
         let cost = expressions
             .bound(self.cost.as_deref().unwrap_or("0"))
             .map_err(|error| format!("`cost`: {error}"))?;
+        let cost = for_either_sign(&cost, &mut expressions.inputs, arguments);
         let message = format!("{name} behaves as its model says");
         let assumptions = vec![Assumed::new(AssumptionKind::Trusted, message, None)];
 
@@ -100,7 +104,11 @@ impl Model {
             let mut transfer = expressions
                 .between(least, &limits, sort)
                 .map_err(|error| format!("`result-max`: {error}"))?;
-            Arc::make_mut(&mut transfer).assumptions = assumptions.clone();
+            let own = Arc::make_mut(&mut transfer);
+            own.assumptions = assumptions.clone();
+            for (_, limit) in own.cases.iter_mut().flat_map(|case| &mut case.limits) {
+                *limit = for_either_sign(limit, &mut own.inputs, arguments);
+            }
             result = Returned::Described(transfer);
         }
 
@@ -124,4 +132,31 @@ impl Model {
             ..Summary::default()
         })
     }
+}
+
+/// A declaration does not tell whether a parameter is signed. Nor does an argument that is a
+/// constant or has been narrowed. Any other is read as its own type.
+fn has_unclear_sign(arguments: &dyn Arguments, index: usize) -> bool {
+    match arguments.constant(index) {
+        Some(constant) => constant < 0,
+        None => arguments.width(index).is_some_and(|width| width < 32),
+    }
+}
+
+/// A bound over unsigned `inputs`, raised to hold also where those of unclear sign are signed.
+fn for_either_sign(bound: &Bound, inputs: &mut Vec<Input>, arguments: &dyn Arguments) -> Bound {
+    let mut either = bound.clone();
+    for unsigned in bound.variables().into_iter().filter(|&each| !bound.grows_with(each)) {
+        if let Input { source: Source::Parameter(index), sort: Sort::Integer { width, .. } } =
+            inputs[unsigned.index()]
+            && has_unclear_sign(arguments, index)
+        {
+            let signed = Var::new(inputs.len());
+            let sort = Sort::Integer { width, is_signed: true };
+            inputs.push(Input { source: Source::Parameter(index), sort });
+            let rename = |variable: Var| if variable == unsigned { signed } else { variable };
+            either = either.max_with(&either.map_polys(&|poly| poly.rename(rename)));
+        }
+    }
+    either
 }

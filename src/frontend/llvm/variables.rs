@@ -88,7 +88,12 @@ impl FunctionReader<'_, '_> {
             let (own, size) = (parameter.value_type(), unit.stride(parameter.value_type()));
             declared.is_some_and(|id| match types.get(id) {
                 SourceType::Other => value_type(own) == Type::Other,
-                SourceType::Pointer { .. } => value_type(own) == Type::Pointer,
+                // What an optimiser passes in the place of a pointer lacks Clang's `noundef`.
+                SourceType::Pointer { .. } => {
+                    value_type(own) == Type::Pointer
+                        && (!self.function.is_static
+                            || source.has_attribute(Some(index), "noundef"))
+                }
                 _ => source.has_attribute(Some(index), "byval") || size == Some(types.size(id)),
             })
         };

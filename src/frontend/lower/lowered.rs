@@ -89,9 +89,8 @@ impl Lowered {
     /// Writes `x` for `signed(x)` where the bounds only grow with it: read as unsigned, it is no less.
     pub fn drop_needless_signs(&mut self, bounds: &[&Bound]) {
         for (own, bare) in &self.signed {
-            let grows =
-                |poly: &Poly| poly.is_linear_in(*own) && !poly.coefficient(*own).is_negative();
-            if bounds.iter().flat_map(|bound| bound.polys()).all(grows) {
+            let limits = self.derived.iter().map(|(_, limit)| limit);
+            if bounds.iter().copied().chain(limits).all(|bound| bound.grows_with(*own)) {
                 self.program.variables[own.index()].name.clone_from(bare);
             }
         }

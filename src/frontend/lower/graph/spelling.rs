@@ -169,14 +169,19 @@ pub fn spell_pointer(builder: &Builder, address: &Address, size: i64) -> Option<
     Some(Spelling { text, source_type: None, ..element })
 }
 
-pub fn link_selector(builder: &Builder, pointer: NodeId, offset: i64) -> Option<String> {
-    let (types, object) = object_type(builder, pointer)?;
-    Some(types.pointer_at(object?, offset)?.0)
+/// The member `link` bytes into the node at `address`, unless the next node calls it otherwise:
+/// the head of a list can pose as a node.
+pub fn link_selector(builder: &Builder, address: &Address, link: i64) -> Option<String> {
+    let (types, object) = object_type(builder, address.base()?)?;
+    let (own, pointer) = types.pointer_at(object?, address.offset.checked_add(link)?)?;
+    let next = types.target(pointer).and_then(|node| types.pointer_at(node, link));
+    next.is_none_or(|(next, _)| own.ends_with(&next)).then_some(own)
 }
 
 /// The name of the member that holds a pointer at `offset` after `pointer`.
 pub fn link_name(builder: &Builder, pointer: NodeId, offset: i64) -> Option<String> {
-    Some(last_word(&link_selector(builder, pointer, offset)?))
+    let (types, object) = object_type(builder, pointer)?;
+    Some(last_word(&types.pointer_at(object?, offset)?.0))
 }
 
 /// The type of what a node points to, and the table that describes it.

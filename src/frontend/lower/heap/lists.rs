@@ -13,7 +13,7 @@ use crate::frontend::lower::graph::{
 use crate::frontend::lower::heap::children::ChildArray;
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::limits::MAX_SEPARATE_LINKS;
-use crate::frontend::memory::{Place, Position, Span, Targets};
+use crate::frontend::memory::{Place, Position, Span, Targets, Verdict};
 use crate::frontend::summary::{Case, Sort};
 
 /// Counts the links at these offsets on the longest way to null, or with `is_total` all nodes.
@@ -124,12 +124,14 @@ impl Measure for Links<'_> {
             .graph
             .values
             .get(&base)
-            .filter(|&&node| matches!(builder[node].op, Op::Input(_)));
+            .copied()
+            .filter(|&node| matches!(builder[node].op, Op::Input(_)));
         let store = Store { instruction: writer, address, value, size };
         function.constant(value) == Some(0)
             && size == i64::from(builder.facts.module.pointer_width / 8)
-            || input.zip(offset).is_some_and(|(&node, offset)| {
-                self.is_in_parent(builder, cell, store, &builder.address(node, offset))
+            || input.zip(offset).is_some_and(|(node, offset)| {
+                let target = builder.address(node, offset);
+                self.is_in_parent(builder, cell, store, &target)
             })
     }
 
@@ -144,8 +146,14 @@ impl Measure for Links<'_> {
 
 impl Links<'_> {
     /// Whether a store at `target` is to a link of the node from which the cell's pointer was read.
-    /// A node is not among its own successors.
-    fn is_in_parent(&self, builder: &Builder, cell: &Cell, store: Store, target: &Address) -> bool {
+    /// A node is not among its own successors, until other nodes are attached to those.
+    fn is_in_parent(
+        &self,
+        builder: &mut Builder,
+        cell: &Cell,
+        store: Store,
+        target: &Address,
+    ) -> bool {
         let facts = builder.facts;
         let parent = cell.address.base().and_then(|base| builder[base].loaded_from.as_ref());
         // The owner of a list is no node, though it may hold one at the offset of a link.
@@ -158,7 +166,31 @@ impl Links<'_> {
                 from == target
                     || is_node && from.terms == target.terms && self.links.contains(&from.offset)
             })
+            && !may_have_grown(builder, cell, store)
     }
+}
+
+/// Whether nodes may be attached to a cell's structure before a store to its parent.
+fn may_have_grown(builder: &mut Builder, cell: &Cell, store: Store) -> bool {
+    let (facts, function) = (builder.facts, builder.facts.function);
+    let Some(child) = cell.address.base() else { return true };
+    let (start, end) = (builder[child].home, function[store.instruction].point);
+    let parent = function.base_of(store.address).0;
+    let mut earlier = facts.flow.instructions_between(function, start, end).into_iter();
+    earlier.any(|writer| {
+        facts.writers[function[writer].point.block].contains(&writer)
+            && cells::verdict(builder, cell, writer) == Verdict::Connected
+            && !new_nodes::is_beside(builder, cell, writer)
+            && match *function.operation(writer) {
+                Operation::Store { address, value, .. } => {
+                    function.constant(value).is_none() && function.base_of(address).0 != parent
+                }
+                _ => {
+                    !(builder.request.callees.contains_key(&writer)
+                        && keeps_shape(builder, writer, cell))
+                }
+            }
+    })
 }
 
 /// A measure like that of `model`, for another pointer of the function.
@@ -205,8 +237,7 @@ fn made_by(
 }
 
 fn length_name(builder: &Builder, address: &Address, link: i64) -> String {
-    let selector = address.base().zip(address.offset.checked_add(link));
-    let selector = selector.and_then(|(base, offset)| graph::link_selector(builder, base, offset));
+    let selector = graph::link_selector(builder, address, link);
     // A link inside a member of the node may have a namesake in another.
     let is_nested =
         |selector: &str| selector.matches('.').count() > 1 + usize::from(address.offset != 0);

@@ -1,6 +1,6 @@
 //! Memory that has just been allocated. Until its address is stored, no other pointer leads to it.
 
-use crate::frontend::ir::{Operation, Point, ValueId};
+use crate::frontend::ir::{Operation, ValueId};
 use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op};
 use crate::frontend::lower::request::Goal;
 use crate::frontend::memory::{Effects, Object, Root, Span, Target};
@@ -63,18 +63,9 @@ pub fn is_unlinked(builder: &Builder, node: ValueId, instruction: ValueId) -> bo
     if !is_new(builder, node) || !builder.facts.setjmp_calls.is_empty() {
         return false;
     }
-    let (start, end) = (function[node].point, function[instruction].point);
-    let inner = if start.block == end.block {
-        Vec::new()
-    } else {
-        flow.between(start.block, &flow.predecessors[end.block])
-    };
-    let lies_between = |point: Point| inner.contains(&point.block) || start <= point && point < end;
-    let blocks = inner.iter().copied().chain([start.block, end.block]);
-    let instructions = blocks.flat_map(|block| &function.blocks[block].instructions);
-    instructions
-        .filter(|&&user| lies_between(function[user].point))
-        .all(|&user| !passes_on(builder, user, node))
+    let between =
+        flow.instructions_between(function, function[node].point, function[instruction].point);
+    between.into_iter().all(|user| !passes_on(builder, user, node))
 }
 
 /// Whether an instruction may put the address of `node` where another pointer can get it.
