@@ -107,3 +107,9 @@ struct child { int n; struct child *parent; };
 // run promoted_member: 999 with t->n=1, llvm.arg0->n=1000; flags -O3 -fno-unroll-loops
 static __attribute__((noinline)) void promoted_member(struct child *t) { t = t->parent; int n = t ? t->n : 0; COUNT(n); }
 void calls_promoted_member(struct child *t) { promoted_member(t); }
+
+// run copied_void_pointer: 110 with *v=4294967196, signed(*v)=-100
+void copied_void_pointer(void *v) { int *p = v; for (int i = *p; i < 10; i++) T; }
+extern long big;
+// run part_of_a_global: 5 with big=-4294967291, big.at0=5
+void part_of_a_global(void) { int n; memcpy(&n, &big, sizeof n); COUNT(n); }

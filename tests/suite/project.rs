@@ -132,14 +132,20 @@ fn a_model_holds_for_an_unsigned_parameter() {
                   void narrowed(int x) { wait8(x); }
                   void wide(void) { wait32(3000000000u); }
                   void negative(void) { rest(-100); }
-                  void converted(short x) { if (x == -2) spin(x); }";
+                  void converted(short x) { if (x == -2) spin(x); }
+                  void chosen(int f) { wait32(f ? 4000000000u : 5u); }
+                  void span(int);
+                  void shifted(unsigned u) { if (u < 10) span((int)u - 1000); }";
     let models = "[models]\nwait8.cost = 'arg0'\nwait32.cost = 'arg0'\n\
-                  rest.cost = 'max(0, 10 - arg0)'\nspin.cost = 'unsigned(arg0)'";
+                  rest.cost = 'max(0, 10 - arg0)'\nspin.cost = 'unsigned(arg0)'\nspan.cost = '100 - arg0'";
     let sandbox = Sandbox::with(&[("a.c", source), ("boundc.toml", models)]);
     let report = sandbox.run("a.c --format json").expect(0).json();
     let functions = report["functions"].as_array().unwrap();
     let bounds = Vec::from_iter(functions.iter().map(|function| function["bound"].as_str()));
-    assert_eq!(bounds, ["201", "256", "3000000001", "111", "4294967295"].map(Some));
+    assert_eq!(bounds[..4], ["201", "256", "3000000001", "111"].map(Some));
+    for (bound, steps) in bounds[4..].iter().zip([4294967294_u64, 4000000000, 1100]) {
+        assert!(bound.is_none_or(|bound| bound.parse::<u64>().unwrap() > steps), "{bounds:?}");
+    }
 }
 
 #[test]

@@ -40,6 +40,8 @@ pub struct Symbol {
     /// Whether the data keeps its first contents for ever.
     pub is_constant: bool,
     pub source_type: Option<TypeId>,
+    /// The size of a variable that is one integer or pointer.
+    pub scalar_size: Option<i64>,
     /// The first contents, if no other module can replace them.
     pub contents: Option<Contents>,
     /// The addresses in first contents that another module can replace.

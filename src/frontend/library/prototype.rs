@@ -4,6 +4,7 @@
 //! any length, `f` a floating-point number and `v` nothing. `...` allows further arguments.
 
 use crate::frontend::ir::Type;
+use crate::frontend::summary::Sort;
 
 /// What one call shows of its arguments.
 pub trait Arguments {
@@ -14,6 +15,9 @@ pub trait Arguments {
     fn string(&self, index: usize) -> Option<Vec<u8>>;
     /// Whether an argument is the name of a function.
     fn is_function(&self, index: usize) -> bool;
+    /// How to read an integer argument, unless the call leaves its sign open. [`Sort::Exact`]
+    /// stands for the declared type of its value.
+    fn reading(&self, index: usize) -> Option<Sort>;
     fn result_type(&self) -> Type;
     /// The size of `wchar_t`, if the module records it.
     fn wide_size(&self) -> Option<i64>;

@@ -53,6 +53,10 @@ impl Arguments for AnyCall {
         false
     }
 
+    fn reading(&self, _: usize) -> Option<Sort> {
+        None
+    }
+
     fn wide_size(&self) -> Option<i64> {
         None
     }
@@ -80,9 +84,9 @@ impl Model {
             let listed = self.parameters.iter().position(|parameter| parameter == name);
             listed.or_else(|| name.strip_prefix("arg")?.parse::<u16>().ok().map(usize::from))
         };
-        let sort = |index, width| match has_unclear_sign(arguments, index) {
-            true => Sort::Integer { width, is_signed: false },
-            false => Sort::Exact,
+        // A declaration does not tell whether a parameter is signed, but its argument may.
+        let sort = |index, width| {
+            arguments.reading(index).unwrap_or(Sort::Integer { width, is_signed: false })
         };
         let mut expressions =
             Expressions { arguments, parameter: &index, sort: &sort, inputs: Vec::new() };
@@ -134,22 +138,13 @@ impl Model {
     }
 }
 
-/// A declaration does not tell whether a parameter is signed. Nor does an argument that is a
-/// constant or has been narrowed. Any other is read as its own type.
-fn has_unclear_sign(arguments: &dyn Arguments, index: usize) -> bool {
-    match arguments.constant(index) {
-        Some(constant) => constant < 0,
-        None => arguments.width(index).is_some_and(|width| width < 32),
-    }
-}
-
-/// A bound over unsigned `inputs`, raised to hold also where those of unclear sign are signed.
+/// A bound over unsigned `inputs`, raised to hold also where those of unknown sign are signed.
 fn for_either_sign(bound: &Bound, inputs: &mut Vec<Input>, arguments: &dyn Arguments) -> Bound {
     let mut either = bound.clone();
     for unsigned in bound.variables().into_iter().filter(|&each| !bound.grows_with(each)) {
         if let Input { source: Source::Parameter(index), sort: Sort::Integer { width, .. } } =
             inputs[unsigned.index()]
-            && has_unclear_sign(arguments, index)
+            && arguments.reading(index).is_none()
         {
             let signed = Var::new(inputs.len());
             let sort = Sort::Integer { width, is_signed: true };

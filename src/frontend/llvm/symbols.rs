@@ -138,6 +138,7 @@ impl<'a> ModuleReader<'a> {
             is_address_taken: uses.is_taken,
             is_constant: is_function,
             source_type: None,
+            scalar_size: None,
             contents: None,
             default_addresses: Vec::new(),
         };
@@ -150,6 +151,9 @@ impl<'a> ModuleReader<'a> {
         if is_function || is_alias {
             return symbol;
         }
+        let is_scalar =
+            matches!(global.contents_type().kind(), LLVMIntegerTypeKind | LLVMPointerTypeKind);
+        symbol.scalar_size = self.unit.stride(global.contents_type()).filter(|_| is_scalar);
         // The end of a section stands for all its variables, however it is declared.
         let is_section_end = ["__start_", "__stop_"].iter().any(|end| symbol.name.starts_with(end));
         symbol.is_constant = global.is_constant_data() && !is_section_end;

@@ -170,16 +170,16 @@ impl<'a> Builder<'a> {
             let is_record = |id: &TypeId| {
                 types.target(*id).is_some_and(|target| types.members(target).next().is_some())
             };
-            let own = facts
-                .names()
-                .declared_type(value)
-                .filter(is_record)
-                .filter(|_| matches!(node.op, Op::Input(_)));
-            let is_typed_input = matches!(node.op, Op::Input(_))
-                && node.source_type.is_some_and(|id| types.target(id).is_some());
-            let cast =
-                facts.names().pointer_type(value).filter(|id| !is_typed_input || is_record(id));
-            node.source_type = own.or(cast).or(node.source_type);
+            let (declared, cast) =
+                (facts.names().declared_type(value), facts.names().pointer_type(value));
+            node.source_type = match node.op {
+                Op::Input(_) => declared
+                    .filter(is_record)
+                    .or(cast.filter(is_record))
+                    .or(node.source_type)
+                    .or(declared.filter(|_| value.index() < facts.function.parameter_count)),
+                _ => cast.or(node.source_type),
+            };
         }
     }
 

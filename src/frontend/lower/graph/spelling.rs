@@ -112,9 +112,16 @@ pub fn spell_as(
         let element = offset.checked_div_euclid(stride).filter(|_| !is_variable)?;
         Some((element, scalar_at(object?, offset - element * stride)?))
     };
+    // A global without a type may be larger than what is read of it.
+    let is_whole = match base.object {
+        Some(Storage::Global(id)) => {
+            builder.facts.symbols.find(id).is_some_and(|found| found.1.scalar_size == Some(size))
+        }
+        _ => true,
+    };
     let (element, selector, source_type) = match inside.or_else(beside) {
         Some((element, (selector, id))) => (element, selector, Some(id)),
-        None if offset == 0 && object.is_none() => (0, String::new(), None),
+        None if offset == 0 && object.is_none() && is_whole => (0, String::new(), None),
         None => (0, format!(".at{offset}").replace('-', "minus"), None),
     };
     let text = match (indices, selector.strip_prefix('.')) {
@@ -181,7 +188,7 @@ pub fn link_selector(builder: &Builder, address: &Address, link: i64) -> Option<
 /// The name of the member that holds a pointer at `offset` after `pointer`.
 pub fn link_name(builder: &Builder, pointer: NodeId, offset: i64) -> Option<String> {
     let (types, object) = object_type(builder, pointer)?;
-    Some(last_word(&types.pointer_at(object?, offset)?.0))
+    Some(last_word(&types.pointer_at(object?, offset)?.0)).filter(|name| !name.is_empty())
 }
 
 /// The type of what a node points to, and the table that describes it.
