@@ -113,6 +113,8 @@ void free_values(struct map *m) { unsigned at = 0; void *value; while (next_valu
 // expect await_value: none
 void await_value(struct map *m) { unsigned at = 0; void *value; while (next_value(&at, &value, m) != 0) {} }
 
+// expect probe_by_int: O(n) assuming acyclic
+int probe_by_int(const int *slots, int size, int i) { while (slots[i]) i = (i + 1) % size; return i; }
 // expect probe_by_squares: O(n) assuming acyclic
 unsigned probe_by_squares(const unsigned *used, unsigned mask, unsigned i) {
     for (unsigned step = 0; used[i >> 5] >> (i & 31) & 1;) i = (i + ++step) & mask;

@@ -113,3 +113,15 @@ void copied_void_pointer(void *v) { int *p = v; for (int i = *p; i < 10; i++) T;
 extern long big;
 // run part_of_a_global: 5 with big=-4294967291, big.at0=5
 void part_of_a_global(void) { int n; memcpy(&n, &big, sizeof n); COUNT(n); }
+
+struct header { int len; };
+struct packet { struct header base; int len; };
+extern struct header *current;
+// run cast_global: 1000; names ((struct packet *)current)->len
+void cast_global(void) { struct packet *p = (struct packet *)current; COUNT(p->len); }
+extern signed char letter;
+// run untyped_index: 1000 with t[letter]=0
+void untyped_index(int *t) { int n = t[(unsigned char)letter]; COUNT(n); }
+extern long *wide;
+// run part_of_a_target: 1000 with *wide=-4294966296, wide->at0=1000
+void part_of_a_target(void) { int n = *(int *)wide; COUNT(n); }

@@ -108,6 +108,8 @@ fn mistakes_in_the_configuration() {
 #[test]
 fn models_and_trusted_loops_are_listed_as_assumptions() {
     let source = "void sort(int *values, int count);
+                  struct vector { int *values, count; };
+                  void sort_vector(struct vector *v) { sort(v->values, v->count); }
                   void sort_often(int *values, int n) { for (int i = 0; i < n; i++) sort(values, n); }
                   void poll(volatile float *level, int tries) {
                       /* boundc-loop: tries */
@@ -116,13 +118,19 @@ fn models_and_trusted_loops_are_listed_as_assumptions() {
     let model = "[models.sort]\nparameters = ['values', 'count']\ncost = 'count*log2(count)'";
     let sandbox = Sandbox::with(&[("a.c", source), ("boundc.toml", model)]);
     let run = sandbox.run("a.c --format json").expect(0);
-    assert_eq!(run.classes(), ["a.c sort_often O(n^2 log n)", "a.c poll O(n)"]);
+    assert_eq!(
+        run.classes(),
+        ["a.c sort_vector O(n log n)", "a.c sort_often O(n^2 log n)", "a.c poll O(n)"]
+    );
     for function in run.json()["functions"].as_array().unwrap() {
         assert_eq!(function["assumptions"].as_array().unwrap().len(), 1, "{function}");
     }
-    assert_eq!(sandbox.classes("a.c --strict"), ["a.c sort_often unknown", "a.c poll unknown"]);
+    assert_eq!(
+        sandbox.classes("a.c --strict"),
+        ["a.c sort_vector unknown", "a.c sort_often unknown", "a.c poll unknown"]
+    );
     sandbox.write("a.c", source.replace(": tries", ": tries +"));
-    sandbox.run("a.c").expect(2).says("a.c:4: `tries +` is not a bound");
+    sandbox.run("a.c").expect(2).says("a.c:6: `tries +` is not a bound");
 }
 
 #[test]
@@ -135,7 +143,10 @@ fn a_model_holds_for_an_unsigned_parameter() {
                   void converted(short x) { if (x == -2) spin(x); }
                   void chosen(int f) { wait32(f ? 4000000000u : 5u); }
                   void span(int);
-                  void shifted(unsigned u) { if (u < 10) span((int)u - 1000); }";
+                  void shifted(unsigned u) { if (u < 10) span((int)u - 1000); }
+                  void copied(int n) { unsigned u = n; if (n < 5) wait32(u); }
+                  struct value { int tag; union { int i; unsigned u; } as; };
+                  void in_union(struct value *v) { if (v->as.i < 5) wait32(v->as.u); }";
     let models = "[models]\nwait8.cost = 'arg0'\nwait32.cost = 'arg0'\n\
                   rest.cost = 'max(0, 10 - arg0)'\nspin.cost = 'unsigned(arg0)'\nspan.cost = '100 - arg0'";
     let sandbox = Sandbox::with(&[("a.c", source), ("boundc.toml", models)]);
@@ -143,7 +154,9 @@ fn a_model_holds_for_an_unsigned_parameter() {
     let functions = report["functions"].as_array().unwrap();
     let bounds = Vec::from_iter(functions.iter().map(|function| function["bound"].as_str()));
     assert_eq!(bounds[..4], ["201", "256", "3000000001", "111"].map(Some));
-    for (bound, steps) in bounds[4..].iter().zip([4294967294_u64, 4000000000, 1100]) {
+    for (bound, steps) in
+        bounds[4..].iter().zip([4294967294_u64, 4000000000, 1100, 1 << 31, 1 << 31])
+    {
         assert!(bound.is_none_or(|bound| bound.parse::<u64>().unwrap() > steps), "{bounds:?}");
     }
 }

@@ -4,7 +4,6 @@
 //! any length, `f` a floating-point number and `v` nothing. `...` allows further arguments.
 
 use crate::frontend::ir::Type;
-use crate::frontend::summary::Sort;
 
 /// What one call shows of its arguments.
 pub trait Arguments {
@@ -15,9 +14,8 @@ pub trait Arguments {
     fn string(&self, index: usize) -> Option<Vec<u8>>;
     /// Whether an argument is the name of a function.
     fn is_function(&self, index: usize) -> bool;
-    /// How to read an integer argument, unless the call leaves its sign open. [`Sort::Exact`]
-    /// stands for the declared type of its value.
-    fn reading(&self, index: usize) -> Option<Sort>;
+    /// Whether an integer argument is signed, unless the call leaves that open.
+    fn is_signed(&self, index: usize) -> Option<bool>;
     fn result_type(&self) -> Type;
     /// The size of `wchar_t`, if the module records it.
     fn wide_size(&self) -> Option<i64>;

@@ -53,7 +53,7 @@ impl Arguments for AnyCall {
         false
     }
 
-    fn reading(&self, _: usize) -> Option<Sort> {
+    fn is_signed(&self, _: usize) -> Option<bool> {
         None
     }
 
@@ -85,8 +85,9 @@ impl Model {
             listed.or_else(|| name.strip_prefix("arg")?.parse::<u16>().ok().map(usize::from))
         };
         // A declaration does not tell whether a parameter is signed, but its argument may.
-        let sort = |index, width| {
-            arguments.reading(index).unwrap_or(Sort::Integer { width, is_signed: false })
+        let sort = |index, width| Sort::Integer {
+            width,
+            is_signed: arguments.is_signed(index) == Some(true),
         };
         let mut expressions =
             Expressions { arguments, parameter: &index, sort: &sort, inputs: Vec::new() };
@@ -144,7 +145,7 @@ fn for_either_sign(bound: &Bound, inputs: &mut Vec<Input>, arguments: &dyn Argum
     for unsigned in bound.variables().into_iter().filter(|&each| !bound.grows_with(each)) {
         if let Input { source: Source::Parameter(index), sort: Sort::Integer { width, .. } } =
             inputs[unsigned.index()]
-            && arguments.reading(index).is_none()
+            && arguments.is_signed(index).is_none()
         {
             let signed = Var::new(inputs.len());
             let sort = Sort::Integer { width, is_signed: true };

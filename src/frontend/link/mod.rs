@@ -1,6 +1,7 @@
 //! Joins modules: finds the definition of each symbol, and the functions that a call may reach.
 
 mod callbacks;
+mod declared_sign;
 mod held;
 mod inverse;
 mod linked;

@@ -1,9 +1,9 @@
 //! What a call shows of its arguments.
 
+use super::declared_sign::declared_sign;
 use super::linked::{Body, Linked};
 use crate::frontend::ir::{Function, Module, Operation, SymbolId, Type, ValueId};
 use crate::frontend::library::Arguments;
-use crate::frontend::summary::Sort;
 use crate::frontend::symbols::Symbols;
 
 /// One call, as the models of the library see it.
@@ -23,27 +23,6 @@ impl<'a> CallSite<'a> {
         let Body { module, function, .. } = linked.bodies[body];
         let Operation::Call { callee, arguments } = function.operation(call) else { return None };
         Some(CallSite { linked, body, module, function, call, callee: *callee, arguments })
-    }
-
-    /// Whether the variable that holds a value, or the operation that makes it, shows it to be signed.
-    fn is_signed(&self, value: ValueId) -> Option<bool> {
-        let function = self.function;
-        let holder = function.bindings.iter().find(|binding| {
-            binding.value == Some(value) && binding.fragment.is_none() && !binding.is_address
-        });
-        let declared = holder.and_then(|binding| {
-            self.module.types.is_signed(function.variables[binding.variable].source_type?)
-        });
-        declared.or(match *function.operation(value) {
-            Operation::Binary { flags, .. } if flags.no_signed_wrap => Some(true),
-            Operation::Binary { operator, .. } => operator.reads_as_signed(),
-            Operation::Convert { value: narrow, is_signed }
-                if function[narrow].value_type < function[value].value_type =>
-            {
-                Some(is_signed)
-            }
-            _ => None,
-        })
     }
 }
 
@@ -79,26 +58,10 @@ impl Arguments for CallSite<'_> {
         id.and_then(|id| self.linked.find(id)).is_some_and(|found| found.1.is_function)
     }
 
-    fn reading(&self, index: usize) -> Option<Sort> {
-        let (value, width) = (self.arguments[index], self.width(index)?);
-        let is_signed = |value: ValueId| match self.function.constant(value) {
-            Some(constant) => constant >= 0,
-            None => self.is_signed(value) == Some(true),
-        };
-        let read_as = |is_signed| Sort::Integer { width, is_signed };
-        match *self.function.operation(value) {
-            Operation::Constant(constant) => (constant >= 0).then_some(Sort::Exact),
-            // Narrowing drops the sign.
-            _ if width < 32 => None,
-            Operation::Parameter { .. } | Operation::Load { .. } | Operation::Call { .. } => {
-                Some(Sort::Exact)
-            }
-            _ if let Some(is_signed) = self.is_signed(value) => Some(read_as(is_signed)),
-            ref phi @ Operation::Phi(_) => {
-                phi.operands().into_iter().all(is_signed).then_some(read_as(true))
-            }
-            _ => None,
-        }
+    fn is_signed(&self, index: usize) -> Option<bool> {
+        // Narrowing drops the sign.
+        (self.width(index)? >= 32).then_some(())?;
+        declared_sign(self.linked, self.module, self.function, self.arguments[index])
     }
 
     fn wide_size(&self) -> Option<i64> {

@@ -1,11 +1,12 @@
 //! A loop that probes a hash table: it reads slots at an index that wraps round, and writes nothing.
 
 use super::slots::{is_other_variable, tested_values};
-use crate::frontend::ir::{Function, Loop, Operation, Operator, ValueId};
+use crate::algebra::{Atom, Poly, Var};
+use crate::frontend::ir::{Function, Loop, Operation, Operator, Point, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph::{Builder, NodeId, Op};
 use crate::frontend::lower::request::Assumption;
-use crate::frontend::summary::{AssumptionKind, Sort};
+use crate::frontend::summary::{AssumptionKind, Case, Sort};
 
 /// An index that becomes `(index + step) % size`, or the same with a mask.
 struct Probe {
@@ -33,12 +34,12 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     let counter = builder.countdown(the_loop, |builder, end| {
         let is_known =
             builder[size].home <= end && facts.flow.dominates(builder[size].home.block, end.block);
-        let size = is_known.then(|| {
-            builder.pure(Op::Convert { value: size, is_signed: false }, Sort::Exact, end)
-        })?;
+        let is_signed = operator == Operator::Remainder { is_signed: true };
+        let size = is_known
+            .then(|| builder.pure(Op::Convert { value: size, is_signed }, Sort::Exact, end))?;
         // A signed remainder also has the negative values.
+        let (size, factor) = if is_signed { (magnitude(builder, size, end), 2) } else { (size, 1) };
         let visits = 1 + i64::from(is_quadratic);
-        let factor = if operator == (Operator::Remainder { is_signed: true }) { 2 } else { 1 };
         Some(builder.linear(
             vec![(size, visits * factor)],
             visits * i64::from(operator == Operator::And),
@@ -53,6 +54,16 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     builder
         .assume(Assumption::Ends(index), AssumptionKind::Acyclic, the_loop.line, |_| message.into())
         .then_some(counter)
+}
+
+fn magnitude(builder: &mut Builder, number: NodeId, at: Point) -> NodeId {
+    let case = |value: Poly| Case {
+        guard: vec![Atom::nonnegative(value.clone())],
+        value,
+        ..Case::default()
+    };
+    let own = Poly::variable(Var::new(0));
+    builder.by_cases(vec![number], vec![case(-own.clone()), case(own)], at)
 }
 
 fn probe(facts: &FunctionFacts, the_loop: &Loop, index: ValueId) -> Option<Probe> {

@@ -170,14 +170,16 @@ impl<'a> Builder<'a> {
             let is_record = |id: &TypeId| {
                 types.target(*id).is_some_and(|target| types.members(target).next().is_some())
             };
-            let (declared, cast) =
-                (facts.names().declared_type(value), facts.names().pointer_type(value));
+            let cast = facts.names().pointer_type(value);
             node.source_type = match node.op {
-                Op::Input(_) => declared
-                    .filter(is_record)
-                    .or(cast.filter(is_record))
-                    .or(node.source_type)
-                    .or(declared.filter(|_| value.index() < facts.function.parameter_count)),
+                Op::Input(_) => {
+                    let is_parameter = value.index() < facts.function.parameter_count;
+                    let own = node
+                        .source_type
+                        .or(facts.names().declared_type(value).filter(|_| is_parameter));
+                    let is_generic = own.map_or(is_parameter, |id| !is_record(&id));
+                    cast.filter(|id| is_generic && is_record(id)).or(own)
+                }
                 _ => cast.or(node.source_type),
             };
         }

@@ -112,12 +112,13 @@ pub fn spell_as(
         let element = offset.checked_div_euclid(stride).filter(|_| !is_variable)?;
         Some((element, scalar_at(object?, offset - element * stride)?))
     };
-    // A global without a type may be larger than what is read of it.
+    // What is only declared has no known type, and may be larger than what is read of it.
     let is_whole = match base.object {
         Some(Storage::Global(id)) => {
             builder.facts.symbols.find(id).is_some_and(|found| found.1.scalar_size == Some(size))
         }
-        _ => true,
+        Some(_) => true,
+        None => is_pointer || base.source_type.is_some() || builder.facts.function.file.is_none(),
     };
     let (element, selector, source_type) = match inside.or_else(beside) {
         Some((element, (selector, id))) => (element, selector, Some(id)),
@@ -157,8 +158,11 @@ pub fn spell_as(
     let is_signed = source_type.and_then(|id| types.is_signed(id));
     // A type from another module's table means nothing to the callers of this method.
     let source_type = source_type.filter(|_| std::ptr::eq(types, &builder.facts.module.types));
-    let is_input = matches!(base.op, Op::Input(_))
-        && indices.iter().all(|index| named_integer(builder, index.0).is_some());
+    // An index does not say with which sign it is read.
+    let is_typed = |index: NodeId| {
+        named_integer(builder, index).is_some_and(|input| !builder[input].is_untyped)
+    };
+    let is_input = matches!(base.op, Op::Input(_)) && indices.iter().all(|index| is_typed(index.0));
     Some(Spelling { text, source_type, is_signed, is_input })
 }
 
