@@ -125,3 +125,7 @@ void untyped_index(int *t) { int n = t[(unsigned char)letter]; COUNT(n); }
 extern long *wide;
 // run part_of_a_target: 1000 with *wide=-4294966296, wide->at0=1000
 void part_of_a_target(void) { int n = *(int *)wide; COUNT(n); }
+
+struct counts { int n, each[]; };
+// run flexible_member: 1000; names c->each[k]
+void flexible_member(struct counts *c, int k) { int n = c->each[k]; COUNT(n); }

@@ -14,15 +14,17 @@ pub fn declared_sign(
         let own = match *function.operation(value) {
             // Both readings of it are the same.
             Operation::Constant(constant) if constant >= 0 => Some(true),
+            Operation::Load { address, size, .. } => {
+                sign_in_memory(symbols, module, function, address, size)
+            }
+            // An optimiser picks operations and flags as it likes.
+            _ if function.is_optimised => None,
             Operation::Binary { flags, .. } if flags.no_signed_wrap => Some(true),
             Operation::Binary { operator, .. } => operator.reads_as_signed(),
             Operation::Convert { value: narrow, is_signed }
                 if function[narrow].value_type < function[value].value_type =>
             {
                 Some(is_signed)
-            }
-            Operation::Load { address, size, .. } => {
-                sign_in_memory(symbols, module, function, address, size)
             }
             _ => None,
         };
@@ -50,7 +52,7 @@ fn sign_in_memory(
     match function.operation(address) {
         Operation::Symbol(id) => {
             let (home, symbol) = symbols.find(*id)?;
-            home.types.is_signed(symbol.source_type?)
+            home.types.is_signed(symbol.source_type.filter(|&id| home.types.size(id) == size)?)
         }
         // A union has members of both signs.
         Operation::Offset(offset) if let Some(field) = offset.field => {
@@ -61,10 +63,9 @@ fn sign_in_memory(
         }
         _ => {
             let types = &module.types;
-            agreed(
-                variable_types(function, address)
-                    .filter_map(|id| types.is_signed(types.target(id)?)),
-            )
+            agreed(variable_types(function, address).filter_map(|id| {
+                types.is_signed(types.target(id).filter(|&target| types.size(target) == size)?)
+            }))
         }
     }
 }

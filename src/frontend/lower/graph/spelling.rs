@@ -145,7 +145,11 @@ pub fn spell_as(
             let array = selector.match_indices("[0]").map(|found| found.0).find(is_moved);
             let array = array.map(|at| with(at, index)).filter(|_| element == 0);
             match member {
-                _ if !is_variable && scale == stride && element == 0 => {
+                _ if !is_variable
+                    && scale == stride
+                    && element == 0
+                    && member.and(array.as_ref()).is_none() =>
+                {
                     format!("{name}[{index}]{selector}")
                 }
                 _ if is_variable => format!("{name}{}", array?),
