@@ -129,3 +129,11 @@ void part_of_a_target(void) { int n = *(int *)wide; COUNT(n); }
 struct counts { int n, each[]; };
 // run flexible_member: 1000; names c->each[k]
 void flexible_member(struct counts *c, int k) { int n = c->each[k]; COUNT(n); }
+
+static const char *label(const char *s, const char *tag) { return s ? tag : tag + 1; }
+// run measured_for_a_helper: 1000 with strlen(x)=2, strlen(y)=0, c=1
+int measured_for_a_helper(char *x, char *y, int c) {
+    x[2] = ' ';
+    char *a = c ? x : y;
+    return strncmp(label(a, "ab"), "b", 1) ? strlen(a) : 0;
+}

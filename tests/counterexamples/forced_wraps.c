@@ -73,3 +73,9 @@ void signed_in_magnitude(int pos) {
     if (d < 0) d = -d;
     while (d-- > 0) {}
 }
+
+int has_wrapped;
+// run narrowed_after_test: 1000000000000 with pos=10, len=18446744073709551615, end=100
+void narrowed_after_test(unsigned pos, unsigned long len, unsigned end) {
+    while (pos < end) { unsigned long next = len + pos; has_wrapped = next < len; pos = next; pos++; }
+}

@@ -182,3 +182,17 @@ fn a_store_to_a_former_parent_needs_an_assumption() {
     let run = Sandbox::with(&[("a.c", source)]).run("a.c --function f");
     assert!(run.stdout.contains("no-alias: nothing changes length(p->next) "), "{run}");
 }
+
+/// With `len` at `-4`, the first sum wraps and the second does not.
+#[test]
+fn a_wrap_in_an_earlier_statement_is_listed_with_its_own_line() {
+    let source = "void f(unsigned *p, int k, unsigned len, unsigned end) {
+            while (p[k + 1] < end) {
+                p[k + 1] += len;
+                p[k + 1] += 4;
+            }
+        }";
+    let report = Sandbox::with(&[("a.c", source)]).run("a.c --format json").expect(0).json();
+    let assumptions = report["functions"][0]["assumptions"].as_array().unwrap();
+    assert!(assumptions.iter().any(|each| each["line"] == 3), "{report}");
+}

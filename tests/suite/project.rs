@@ -147,7 +147,8 @@ fn a_model_holds_for_an_unsigned_parameter() {
                   void copied(int n) { unsigned u = n; if (n < 5) wait32(u); }
                   struct value { int tag; union { int i; unsigned u; } as; };
                   void in_union(struct value *v) { if (v->as.i < 5) wait32(v->as.u); }
-                  void cast(char *p) { *(unsigned *)p = 3000000000u; wait32(*(unsigned *)p); }";
+                  void cast(char *p) { *(unsigned *)p = 3000000000u; wait32(*(unsigned *)p); }
+                  void member(int n) { struct { int id; unsigned len; } r = {0, n}; if (n < 5) wait32(r.len); }";
     let models = "[models]\nwait8.cost = 'arg0'\nwait32.cost = 'arg0'\n\
                   rest.cost = 'max(0, 10 - arg0)'\nspin.cost = 'unsigned(arg0)'\nspan.cost = '100 - arg0'";
     let sandbox = Sandbox::with(&[("a.c", source), ("boundc.toml", models)]);
@@ -155,9 +156,15 @@ fn a_model_holds_for_an_unsigned_parameter() {
     let functions = report["functions"].as_array().unwrap();
     let bounds = Vec::from_iter(functions.iter().map(|function| function["bound"].as_str()));
     assert_eq!(bounds[..4], ["201", "256", "3000000001", "111"].map(Some));
-    for (bound, steps) in
-        bounds[4..].iter().zip([4294967294_u64, 4000000000, 1100, 1 << 31, 1 << 31, 3000000000])
-    {
+    for (bound, steps) in bounds[4..].iter().zip([
+        4294967294_u64,
+        4000000000,
+        1100,
+        1 << 31,
+        1 << 31,
+        3000000000,
+        1 << 31,
+    ]) {
         assert!(bound.is_none_or(|bound| bound.parse::<u64>().unwrap() > steps), "{bounds:?}");
     }
     // The optimiser marks this subtraction as one without signed overflow.

@@ -1,6 +1,6 @@
 //! What the source says of the sign of an integer. LLVM's types say nothing.
 
-use crate::frontend::ir::{Function, Module, Operation, TypeId, ValueId};
+use crate::frontend::ir::{Binding, Function, Module, Operation, TypeId, ValueId};
 use crate::frontend::symbols::Symbols;
 
 /// Whether a value is signed, if its variables, its place in memory and its operation agree on it.
@@ -28,8 +28,11 @@ pub fn declared_sign(
             }
             _ => None,
         };
-        let variables = variable_types(function, value).filter_map(|id| module.types.is_signed(id));
-        Vec::from_iter(variables.chain(own))
+        // An optimiser merges equal values, so a variable may hold a copy with another sign.
+        let is_parameter = value.index() < function.parameter_count;
+        let is_unclear = function.is_optimised && own.is_none() && !is_parameter;
+        let variables = variable_types(function, value).map(|id| module.types.is_signed(id?));
+        Vec::from_iter(variables.chain(own.map(Some)).chain(is_unclear.then_some(None)))
     };
     let own = signs(value);
     match function.operation(value) {
@@ -63,22 +66,22 @@ fn sign_in_memory(
         }
         _ => {
             let types = &module.types;
-            agreed(variable_types(function, address).filter_map(|id| {
-                types.is_signed(types.target(id).filter(|&target| types.size(target) == size)?)
+            agreed(variable_types(function, address).map(|id| {
+                types.is_signed(types.target(id?).filter(|&target| types.size(target) == size)?)
             }))
         }
     }
 }
 
-/// The types of the variables that ever hold a value.
-fn variable_types(function: &Function, value: ValueId) -> impl Iterator<Item = TypeId> {
-    let bindings = function.bindings.iter().filter(move |binding| {
-        binding.value == Some(value) && binding.fragment.is_none() && !binding.is_address
-    });
-    bindings.filter_map(|binding| function.variables[binding.variable].source_type)
+/// The types of the variables that ever hold a value; `None` if it is only a part of one.
+fn variable_types(function: &Function, value: ValueId) -> impl Iterator<Item = Option<TypeId>> {
+    let holds = move |binding: &&Binding| binding.value == Some(value) && !binding.is_address;
+    function.bindings.iter().filter(holds).map(|binding| {
+        function.variables[binding.variable].source_type.filter(|_| binding.fragment.is_none())
+    })
 }
 
-fn agreed(signs: impl IntoIterator<Item = bool>) -> Option<bool> {
+fn agreed(signs: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
     let mut signs = signs.into_iter();
-    signs.next().filter(|&first| signs.all(|other| other == first))
+    signs.next().filter(|&first| signs.all(|other| other == first))?
 }

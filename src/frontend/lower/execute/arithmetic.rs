@@ -84,7 +84,10 @@ impl Evaluator<'_, '_> {
             value.is_some_and(|v| self.context.allows(&Assumption::NoWrap(v)))
         };
         let (has_top, has_bottom) = (is_assumed(node.no_wrap.top), is_assumed(node.no_wrap.bottom));
-        // An assumption about this operation speaks of the true values of its operands.
+        // An assumption about this operation speaks of the true values of its operands, except
+        // those that are parts of the same expression.
+        let function = self.context.facts.function;
+        let line = |value: Option<ValueId>| value.map(|value| function[value].line);
         let mut operand = |operand: NodeId, is_first: bool| match self.term(operand) {
             _ if is_plainly_signed => self.view(operand, true),
             _ if has_bottom && is_first => self.view(operand, false),
@@ -92,7 +95,7 @@ impl Evaluator<'_, '_> {
             term if self.graph[operand].name.is_some()
                 || has_bottom
                 || has_top
-                    && (term.no_wrap.top.is_none()
+                    && (line(term.no_wrap.top) != line(node.no_wrap.top)
                         || matches!(self.graph[operand].op, Op::Convert { .. })) =>
             {
                 self.own_value(operand)

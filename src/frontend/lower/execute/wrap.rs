@@ -118,7 +118,7 @@ impl Evaluator<'_, '_> {
                 let term = self.term(value);
                 let NoWrap { top, is_signed, .. } = term.no_wrap;
                 let highest = Interval::of_type(from, is_signed).high;
-                let is_assumed = to < from && top.is_some() && node.no_wrap.top.is_some();
+                let is_assumed = to < from && node.no_wrap.top.is_some();
                 match is_assumed && !self.stays(&term.negated(), -highest, top, true) {
                     true => self.beyond(&term, from, is_signed, true),
                     false => term,
