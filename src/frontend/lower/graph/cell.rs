@@ -28,9 +28,6 @@ impl Cell {
     }
 }
 
-/// A node, and the place that it holds for unless it does for any.
-type FirstContent = (NodeId, Option<Place>);
-
 /// The load or call that first asked for a cell.
 #[derive(Clone, Copy)]
 pub struct Reader {
@@ -59,8 +56,7 @@ pub struct Cells {
     ids: HashMap<Rc<Cell>, CellId>,
     /// What a cell holds at the start of a block, or just after a write.
     pub known: HashMap<(CellId, Point), NodeId>,
-    /// What a cell holds where its address becomes known.
-    pub first: HashMap<(Address, Content), Vec<FirstContent>>,
+    pub first: HashMap<(Address, Content), NodeId>,
     /// The cell that each node was first read from.
     pub origins: HashMap<NodeId, CellId>,
     /// The writers between a block's dominator and the block.

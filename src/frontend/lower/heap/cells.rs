@@ -10,7 +10,7 @@ use crate::frontend::lower::graph::{
 };
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::request::{Assumption, Goal};
-use crate::frontend::memory::{Object, Place, Read, Span, Targets, Verdict};
+use crate::frontend::memory::{Place, Read, Span, Targets, Verdict};
 use crate::frontend::summary::{AccessPath, AssumptionKind, Content, Output, Sort, Source, Start};
 
 /// A measure of what `pointer` points to.
@@ -244,17 +244,11 @@ pub fn unknown_content(builder: &mut Builder, cell: &Cell, reader: Reader, at: P
 fn first_content(builder: &mut Builder, id: CellId, at: Point) -> NodeId {
     let (cell, reader) = builder.cells.get(id);
     let key = (cell.address.clone(), cell.content.clone());
-    // The length of a string that is derived from earlier ones has seen only the writes to its own place.
-    let is_covered = |seen: &Place| {
-        let has = |&(object, span): &(Object, Span)| {
-            seen.parts.iter().any(|part| part.0 == object && part.1.covers(span))
-        };
-        cell.place.parts.iter().all(has)
-    };
-    let mut earlier = builder.cells.first.get(&key).into_iter().flatten();
-    let shared =
-        earlier.find(|(_, seen)| seen.as_ref().is_none_or(is_covered)).map(|found| &found.0);
-    if let Some(&node) = shared.or(builder.cells.known.get(&(id, at)).filter(|_| at.position == 0))
+    if let Some(&node) = builder.cells.first.get(&key).or(builder
+        .cells
+        .known
+        .get(&(id, at))
+        .filter(|_| at.position == 0))
     {
         return node;
     }
@@ -293,8 +287,7 @@ fn first_content(builder: &mut Builder, id: CellId, at: Point) -> NodeId {
     {
         label_as(builder, node, &cell);
     }
-    let seen = (derived.is_some() && cell.content == Content::STRING).then(|| cell.place.clone());
-    builder.cells.first.entry(key).or_default().push((node, seen));
+    builder.cells.first.insert(key, node);
     node
 }
 

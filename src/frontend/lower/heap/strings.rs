@@ -104,7 +104,8 @@ impl Measure for Sentinel {
         };
         let start =
             *arguments.iter().zip(&builder.graph.transfers[*transfer].inputs).find(is_pointer)?.0;
-        let measure = cells::read_like(builder, id, start, at);
+        let (place, line) = (with_start(builder, &cell, start), builder.cells.get(id).1.line);
+        let measure = cells::measure(builder, start, &cell.content, &place, line, at);
         Some(builder.linear(vec![(measure, 1), (start, 1), (pointer, -1)], 0, at))
     }
 
@@ -236,4 +237,20 @@ pub fn spell_table(
         _ => format!("&{table}[{number}]"),
     };
     Some((Spelling { text: pointer, source_type: None, ..first }, column.to_owned()))
+}
+
+/// The place of a string, and that of the one at `start`, whose measure all its readers share.
+fn with_start(builder: &Builder, cell: &Cell, start: NodeId) -> Place {
+    let values = builder.graph.values.iter().filter(|pair| *pair.1 == start);
+    let own = |value| {
+        cells::measured_place(builder, builder.facts.points_to.targets(value), &cell.content)
+    };
+    let mut parts = Vec::from_iter(values.flat_map(|(&value, _)| own(value).parts));
+    if parts.is_empty() {
+        parts.extend(cell.place.parts.iter().map(|&(object, _)| (object, Span::ALL)));
+    }
+    parts.extend(&cell.place.parts);
+    parts.sort_unstable();
+    parts.dedup();
+    Place { parts, ..cell.place }
 }
