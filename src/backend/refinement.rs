@@ -13,15 +13,22 @@ use super::outcome::{Outcome, Witness};
 use super::version::{Difficulty, Version, solve};
 use crate::algebra::{Bound, Class};
 use crate::budget::Budget;
+use crate::middle::Refinement::{self, Choices, Induction, Properties, Signs};
 use crate::middle::{Detail, Prepared, prepare, refine};
 use crate::program::{Component, Program};
 
 /// One try at refinement.
 #[derive(Clone, Copy)]
 struct Round {
-    detail: Detail,
+    refinement: Refinement,
     base: Base,
     max_transitions: usize,
+}
+
+impl Round {
+    const fn new(refinement: Refinement, base: Base, max_transitions: usize) -> Round {
+        Round { refinement, base, max_transitions }
+    }
 }
 
 /// The version that a round starts from.
@@ -34,32 +41,13 @@ enum Base {
     Unsized,
 }
 
-const ROUNDS: [Round; 5] = [
-    Round {
-        detail: Detail::Conditions,
-        base: Base::Original,
-        max_transitions: MAX_REFINED_TRANSITIONS,
-    },
-    Round {
-        detail: Detail::Effects,
-        base: Base::Original,
-        max_transitions: MAX_REFINED_TRANSITIONS,
-    },
-    Round {
-        detail: Detail::Choices,
-        base: Base::Original,
-        max_transitions: MAX_FINELY_REFINED_TRANSITIONS,
-    },
-    Round {
-        detail: Detail::Effects,
-        base: Base::FirstRefined,
-        max_transitions: MAX_FINELY_REFINED_TRANSITIONS,
-    },
-    Round {
-        detail: Detail::Induction,
-        base: Base::Unsized,
-        max_transitions: MAX_REFINED_TRANSITIONS,
-    },
+const ROUNDS: [Round; 6] = [
+    Round::new(Properties(Detail::Conditions), Base::Original, MAX_REFINED_TRANSITIONS),
+    Round::new(Properties(Detail::Effects), Base::Original, MAX_REFINED_TRANSITIONS),
+    Round::new(Choices, Base::Original, MAX_FINELY_REFINED_TRANSITIONS),
+    Round::new(Properties(Detail::Effects), Base::FirstRefined, MAX_FINELY_REFINED_TRANSITIONS),
+    Round::new(Induction, Base::Unsized, MAX_REFINED_TRANSITIONS),
+    Round::new(Signs, Base::Original, MAX_FINELY_REFINED_TRANSITIONS),
 ];
 
 /// Runs the middle stage on `program` and bounds its cost.
@@ -84,22 +72,19 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
             version.costly.iter().any(|pair| pair.1 == Difficulty::UnboundedSize)
         };
         let base = match round.base {
+            // These are for finding any bound, not a better one.
+            _ if matches!(round.refinement, Induction | Signs) && has_counts(&best) => None,
             Base::Original => versions.first(),
             Base::FirstRefined => versions.get(1),
-            Base::Unsized => {
-                versions.iter().find(|pair| lacks_size(&pair.1)).filter(|_| !has_counts(&best))
-            }
+            Base::Unsized => versions.iter().find(|pair| lacks_size(&pair.1)),
         };
         let Some((from, version)) = base else { continue };
         let costly = worth_refining(&from.program, version, round);
-        let Some(refined) = refine(from, &costly, round.detail, &budget) else { continue };
-        let prepared = prepare(&refined, &budget);
+        let Some(prepared) = refine(from, &costly, round.refinement, &budget) else { continue };
         tracing::trace!("after refinement:\n{}", prepared.strengthened());
         let mut version = solve(&prepared, options, &budget);
         // Without the range of a variable, a witness could not say whether it overflows.
-        if best.total.is_none()
-            && version.outcome.total.is_none()
-            && round.detail != Detail::Induction
+        if best.total.is_none() && version.outcome.total.is_none() && round.refinement != Induction
         {
             best.witness = witness(&prepared, &version, options, &budget);
         }
@@ -112,14 +97,17 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
 /// Refinement multiplies the work, and seldom helps where unknown values are the cause.
 fn worth_refining(program: &Program, version: &Version, round: Round) -> Vec<Component> {
     let is_promising = |(component, difficulty): &&(Component, Difficulty)| {
-        let (size, is_first) = (component.transitions.len(), round.detail == Detail::Conditions);
+        let size = component.transitions.len();
+        let is_first = round.refinement == Properties(Detail::Conditions);
         let is_exact = component.transitions.iter().all(|&id| program[id].is_exact());
         let has_unknowns = component.transitions.iter().any(|&id| program[id].assigns_unknown());
         size <= round.max_transitions
             && match difficulty {
-                _ if round.detail == Detail::Induction => {
-                    is_exact && *difficulty == Difficulty::UnboundedSize
+                Difficulty::UnboundedSize if round.refinement == Induction => is_exact,
+                Difficulty::NoBound | Difficulty::UnboundedSize if round.refinement == Signs => {
+                    is_exact
                 }
+                _ if matches!(round.refinement, Induction | Signs) => false,
                 Difficulty::Superlinear
                     if version.costly.len() > MAX_REFINED_SUPERLINEAR_COMPONENTS =>
                 {

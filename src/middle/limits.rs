@@ -61,5 +61,9 @@ pub const MAX_CANDIDATE_PROPERTIES: usize = 120;
 pub const MAX_LOCATION_PROPERTIES: usize = 28;
 /// A location with more transitions into its component is not split by choice.
 pub const MAX_CHOICES: usize = 8;
+/// A transition is not split by the signs of further terms, since each split doubles it.
+pub const MAX_SIGN_SPLITS: usize = 3;
+/// Nor by the signs of higher finite differences of a condition.
+pub const MAX_DIFFERENCE_ORDER: usize = 3;
 /// A component that would grow to more transitions stays as it is.
 pub const MAX_COPIED_TRANSITIONS: usize = 160;

@@ -1,11 +1,13 @@
 //! Program in, program out: slicing, chaining, invariants and control-flow refinement.
 
 mod chain;
+mod choices;
 mod induction;
 mod invariants;
 mod limits;
 mod merge;
 mod refine;
+mod signs;
 mod slice;
 #[cfg(test)]
 mod tests;
@@ -15,11 +17,11 @@ mod unequal;
 use limits::{
     MAX_CHAINED_PATHS, MAX_CHAINED_PATHS_IF_SMALL, MAX_SIMPLIFICATION_ROUNDS, SMALL_PROGRAM,
 };
-pub use refine::{Detail, refine};
+pub use refine::Detail;
 
 use crate::algebra::{Atom, Naming};
 use crate::budget::Budget;
-use crate::program::Program;
+use crate::program::{Component, Program};
 
 /// A simplified program, and for each location what holds whenever a run is there.
 #[derive(Clone, Debug)]
@@ -45,6 +47,47 @@ pub fn prepare(program: &Program, budget: &Budget) -> Prepared {
     simplify(&mut program, budget);
     assume_signs(&mut program);
     unequal::split_unequal(&mut program);
+    with_invariants(program, budget)
+}
+
+/// A way to rewrite some loops so that more can be proved of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refinement {
+    /// A location is copied for each set of properties that can be known to hold there.
+    Properties(Detail),
+    /// A location is copied for each transition that a run may take next. A ranking function can
+    /// then differ by case, as `min(x, y)` does.
+    Choices,
+    /// A transition is copied for each sign of the amounts by which it moves the conditions.
+    Signs,
+    /// A sum is written as a product with its loop's counter.
+    Induction,
+}
+
+/// A program with the same runs and sites, in which `components` are refined. `None` if that
+/// changes nothing or gets too large.
+pub fn refine(
+    prepared: &Prepared,
+    components: &[Component],
+    refinement: Refinement,
+    budget: &Budget,
+) -> Option<Prepared> {
+    (!components.is_empty()).then_some(())?;
+    let refined = match refinement {
+        Refinement::Properties(detail) => {
+            refine::by_properties(prepared, components, detail, budget)
+        }
+        Refinement::Choices => choices::split_by_choices(prepared, components),
+        Refinement::Induction => induction::eliminate(prepared, components),
+        // Simplification would join the cases again.
+        Refinement::Signs => {
+            return Some(with_invariants(signs::split_by_signs(prepared, components)?, budget));
+        }
+    };
+    Some(prepare(&refined?, budget))
+}
+
+fn with_invariants(mut program: Program, budget: &Budget) -> Prepared {
     let (invariants, enabled) = invariants::invariants(&program, budget);
     let mut enabled = enabled.into_iter();
     program.transitions.retain(|_| enabled.next() == Some(true));

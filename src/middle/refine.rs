@@ -6,9 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Prepared;
-use super::limits::{
-    MAX_CANDIDATE_PROPERTIES, MAX_CHOICES, MAX_COPIED_TRANSITIONS, MAX_LOCATION_PROPERTIES,
-};
+use super::limits::{MAX_CANDIDATE_PROPERTIES, MAX_COPIED_TRANSITIONS, MAX_LOCATION_PROPERTIES};
 use super::tidy::{conjunction, tidy};
 use crate::algebra::{Atom, Poly, Relation};
 use crate::budget::Budget;
@@ -22,39 +20,16 @@ pub enum Detail {
     Conditions,
     /// Also the constants that it assigns, and the signs of what it adds to variables.
     Effects,
-    /// None: there is one copy for each transition that a run may take next. A ranking function
-    /// can then differ by case, as `min(x, y)` does.
-    Choices,
-    /// None, and there is no copy: a sum is written as a product with its loop's counter.
-    Induction,
 }
 
-/// A program with the same runs and sites, in which `components` are refined. `None` if that
-/// changes nothing or gets too large.
-pub fn refine(
+/// `None` if no location of `components` gets a second copy.
+pub fn by_properties(
     prepared: &Prepared,
     components: &[Component],
     detail: Detail,
     budget: &Budget,
 ) -> Option<Program> {
-    if components.is_empty() {
-        return None;
-    }
-    if detail == Detail::Induction {
-        return super::induction::eliminate(prepared, components);
-    }
     let mut program = prepared.program.clone();
-    if detail == Detail::Choices {
-        let locations = components.iter().flat_map(|c| c.locations.iter().map(move |&l| (l, c)));
-        let splits: Vec<bool> = locations
-            .map(|(l, c)| {
-                split_by_choice(&mut program, l, &|l| {
-                    c.has_location(l) || l.index() >= prepared.invariants.len()
-                })
-            })
-            .collect();
-        return splits.contains(&true).then_some(program);
-    }
     let (adjacency, live) = (program.adjacency(), program.live_variables());
     let mut changed = false;
     for component in components {
@@ -89,38 +64,6 @@ pub fn refine(
         }
     }
     changed.then_some(program)
-}
-
-/// Gives each transition from `location` into `inside` a source of its own, which is entered only
-/// if its conditions hold. The original keeps the exits, and the runs that end there.
-fn split_by_choice(
-    program: &mut Program,
-    location: LocationId,
-    inside: &dyn Fn(LocationId) -> bool,
-) -> bool {
-    let first_copy = program.locations.len();
-    let stays = |t: &Transition| t.source == location && inside(t.target);
-    let choices: Vec<usize> =
-        (0..program.transitions.len()).filter(|&i| stays(&program.transitions[i])).collect();
-    if !(2..=MAX_CHOICES).contains(&choices.len()) {
-        return false;
-    }
-    for (copy, &choice) in (first_copy..).zip(&choices) {
-        program.locations.push(program[location].clone());
-        program.transitions[choice].source = LocationId::new(copy);
-    }
-    let mut entries = Vec::new();
-    for next in choices.iter().map(|&choice| &program.transitions[choice]) {
-        let mut test = Transition::new(location, next.source);
-        test.guard.extend(next.guard.iter().filter(|atom| !atom.poly().has_temporaries()).cloned());
-        let arriving = program.transitions.iter().filter(|t| t.target == location);
-        entries.extend(arriving.map(|t| {
-            t.then_if_small(&test)
-                .unwrap_or_else(|| Transition { target: next.source, ..t.clone() })
-        }));
-    }
-    program.transitions.extend(entries.into_iter().filter_map(tidy));
-    true
 }
 
 /// The atoms worth tracking, the most promising first.

@@ -104,7 +104,8 @@ fn refinement_gives_each_phase_a_loop_of_its_own() {
     let program = after(&rules, |program, budget| {
         let prepared = prepare(program, budget);
         let components = prepared.program.components();
-        *program = refine(&prepared, &components, Detail::Conditions, budget).unwrap();
+        *program =
+            refine::by_properties(&prepared, &components, Detail::Conditions, budget).unwrap();
     });
     assert_snapshot!(program, @"
     t0: l0 -> l2 [] 1*s0()

@@ -87,7 +87,11 @@ impl<'k, 'a> Runtime<'k, 'a> {
         for step in &mut self.steps {
             if !step.lifted.as_ref().is_ok_and(|bound| bound.class() <= Class::LINEAR) {
                 self.knowledge.refresh(self.component);
-                step.lifted = self.knowledge.lift(&step.local);
+                // The counts keep an earlier result if the new sizes are too long.
+                let again = self.knowledge.lift(&step.local);
+                if again.is_ok() || step.lifted.is_err() {
+                    step.lifted = again;
+                }
             }
         }
     }
