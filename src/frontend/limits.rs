@@ -3,6 +3,8 @@
 
 // Reading a module.
 
+/// A command that reads more `@file`s is refused, since one may name itself.
+pub const MAX_RESPONSE_FILES: usize = 100;
 /// The contents of a larger constant are unknown, but for the addresses in it.
 pub const MAX_CONSTANT_BYTES: i64 = 1 << 14;
 /// The blocks further out around a variable are ignored. Damaged ones may contain themselves.

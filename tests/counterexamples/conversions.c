@@ -137,3 +137,6 @@ int measured_for_a_helper(char *x, char *y, int c) {
     char *a = c ? x : y;
     return strncmp(label(a, "ab"), "b", 1) ? strlen(a) : 0;
 }
+
+// run minus_negative: 1000 with a=4294967295, b=-1
+void minus_negative(unsigned a, int b) { unsigned r = a - b; while (b < 0 && r <= a && r != 1000) r = (r ^ 1) + (r & 1) * 2; }

@@ -25,3 +25,22 @@ void remainder_in_other_arm(int *from, int whole, long m, int k) {
         if (m < (whole ? (struct triple *)(from + 1) - (struct triple *)from : 5000))
             for (long i = 0; i < m; i++) {}
 }
+
+// run overflow_after_trap: 1000 with a=-11, m=1000
+void overflow_after_trap(int a, int m) { if (a < -10) complain(m, m > 0); if (a * 1000000000 > 7u) for (int j = 0; j < 5; j++) {} }
+
+// run overflow_in_other_arm: 1000 with limit=1000, i=0, m=1000; entry
+void overflow_in_other_arm(int *v, int n, int m) {
+    for (int k = 0; k < n; k++) {
+        int a = v[k], i = 0, limit = a >= 0 ? a * 1000000000 / 3u : m;
+        if (a < -10) while (i < limit) i++;
+    }
+}
+
+// run overflow_behind_test: 1000 with a=-2000, d=2, n=1, m=1000
+void overflow_behind_test(_BitInt(16) a, unsigned _BitInt(16) d, int n, long m) {
+    if (a >= -1000 || d <= 1) return;
+    for (int i = 0; i < n; i++)
+        if (a > -100) for (unsigned _BitInt(16) j = 0; j < a * (_BitInt(16))100 / d; j++) {}
+    work(m);
+}

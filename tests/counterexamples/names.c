@@ -61,3 +61,11 @@ struct hashed { struct hashed *next; struct { struct hashed *next; } chain; };
 struct bucket { int count; struct hashed first; };
 // run nested_link_of_embedded_node: 0; names chain_next(
 void nested_link_of_embedded_node(struct bucket *b) { for (struct hashed *p = &b->first; p; p = p->chain.next) ; }
+
+// run hidden_by_static: 1000 with i=1000, n=1; entry
+void hidden_by_static(int *v, int m) {
+    for (int k = 0; k < m; k++) {
+        int i = v[k], n = i;
+        { static int n = 1; while (i > 0) i--; v[k] = n; }
+    }
+}

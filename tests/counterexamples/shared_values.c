@@ -166,3 +166,12 @@ void not_a_link_backwards(struct node *head) {
     for (struct node *p = head->next; p != head; p = p->next) p->mate->next = p->next;
 }
 #endif
+
+struct tagged { char tag[4], rest[1000]; };
+// run member_and_whole: 1003 with strlen(a->tag)=4, strlen(a)=4, c=1, part=0
+void member_and_whole(struct tagged *a, int c, int part) {
+    a->rest[0] = 'x';
+    struct tagged *r = c ? a : 0;
+    if (part) for (int i = 0; r->tag[i]; i++) {}
+    else for (int i = 0; ((char *)r)[i]; i++) {}
+}

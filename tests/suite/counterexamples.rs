@@ -196,3 +196,20 @@ fn a_wrap_in_an_earlier_statement_is_listed_with_its_own_line() {
     let assumptions = report["functions"][0]["assumptions"].as_array().unwrap();
     assert!(assumptions.iter().any(|each| each["line"] == 3), "{report}");
 }
+
+#[test]
+fn a_model_hides_neither_an_ended_run_nor_an_address_that_comes_back() {
+    let source = "int pick(int count), *same(int *);
+        static void fail(int m) { for (int i = 0; i < m; i++) {} if (m > 0) __builtin_trap(); }
+        void ended(int n, int m) { if (n <= 0) fail(m); for (int k = pick(n); k > 0; k--) {} }
+        void returned(void) { int n = 1; *same(&n) = 1000; while (n > 0) n--; }";
+    let models = "[models.pick]\nresult-min = '1'\nresult-max = 'arg0'\nwrites = []\n[models.same]\nwrites = []";
+    let sandbox = Sandbox::with(&[("a.c", source), ("boundc.toml", models)]);
+    let report = sandbox.run("a.c --format json").expect(0).json();
+    for run in ["// run ended: 1000 with n=0, m=1000", "// run returned: 1000"] {
+        let run = Run::parse(run).unwrap();
+        let function =
+            report["functions"].as_array().unwrap().iter().find(|each| each["name"] == run.name);
+        assert_eq!(run.fault(function.unwrap(), false), None);
+    }
+}

@@ -34,20 +34,19 @@ const FILE_OPTIONS: [&str; 5] = ["-include", "-imacros", "-isysroot", "--sysroot
 /// Other options that matter and whose value may be the next argument.
 const VALUE_OPTIONS: [&str; 3] = ["-D", "-U", "-target"];
 /// Options that do not matter, and whose value must not be taken for an option of its own.
-const IGNORED_WITH_VALUE: [&str; 11] = [
+const IGNORED_WITH_VALUE: [&str; 10] = [
     "-o",
     "-MF",
     "-MT",
     "-MQ",
     "-MJ",
-    "-Xclang",
     "-Xlinker",
     "-Xassembler",
     "-mllvm",
     "-include-pch",
     "--param",
 ];
-const KEPT_PREFIXES: [&str; 11] = [
+const KEPT_PREFIXES: [&str; 9] = [
     "-std=",
     "--std=",
     "-ansi",
@@ -57,8 +56,15 @@ const KEPT_PREFIXES: [&str; 11] = [
     "-m",
     "-trigraphs",
     "-undef",
-    "-Wp,-D",
-    "-Wp,-U",
+];
+/// Other spellings of the options above.
+const LONG_OPTIONS: [(&str, &str); 6] = [
+    ("--define-macro", "-D"),
+    ("--undefine-macro", "-U"),
+    ("--include-directory", "-I"),
+    ("--include-directory-after", "-idirafter"),
+    ("--include", "-include"),
+    ("--imacros", "-imacros"),
 ];
 /// The `-f` and `-fno-` options that change what a program means or whether it compiles.
 const KEPT_FEATURES: [&str; 21] = [
@@ -90,7 +96,8 @@ const KEPT_FEATURES: [&str; 21] = [
 pub fn meaningful(arguments: &[String]) -> Vec<String> {
     let with_values = || SEARCH_OPTIONS.iter().chain(&FILE_OPTIONS).chain(&VALUE_OPTIONS);
     let mut kept = Vec::new();
-    let mut rest = arguments.iter();
+    let plain = Vec::from_iter(arguments.iter().flat_map(|argument| in_plain_spelling(argument)));
+    let mut rest = plain.iter();
     while let Some(argument) = rest.next() {
         if IGNORED_WITH_VALUE.contains(&argument.as_str()) {
             rest.next();
@@ -104,6 +111,20 @@ pub fn meaningful(arguments: &[String]) -> Vec<String> {
         }
     }
     kept
+}
+
+/// What an argument stands for, if it is a long option or hands others to a stage of the compiler.
+fn in_plain_spelling(argument: &str) -> Vec<String> {
+    let (name, value) =
+        argument.split_once('=').map_or((argument, None), |(name, value)| (name, Some(value)));
+    let words = match LONG_OPTIONS.iter().find(|option| option.0 == name) {
+        Some(&(_, short)) => [short].into_iter().chain(value).collect(),
+        None if matches!(argument, "-Xclang" | "-Xpreprocessor") => Vec::new(),
+        None => {
+            argument.strip_prefix("-Wp,").map_or(vec![argument], |list| list.split(',').collect())
+        }
+    };
+    words.into_iter().map(String::from).collect()
 }
 
 fn is_kept_feature(argument: &str) -> bool {
@@ -172,6 +193,13 @@ mod tests {
         let build = "-O2 -Wall -Werror -I inc -DN=1 -MD -MF -Dx.d -fwrapv -fsanitize=address \
                      -fno-tree-vrp -std=c99 -m32 -flto -o a.o -c a.c";
         assert_eq!(meaningful(&words(build)), words("-I inc -DN=1 -fwrapv -std=c99 -m32"));
+    }
+
+    #[test]
+    fn other_spellings_of_a_kept_option_are_kept() {
+        let build = "-Xclang -include-pch -Xclang a.pch -Xclang -include -Xclang a.h --include=b.h \
+                     --define-macro=N=1 -Wp,-MD,x.d,-DM=2 -Xpreprocessor -UK";
+        assert_eq!(meaningful(&words(build)), words("-include a.h -include b.h -D N=1 -DM=2 -UK"));
     }
 
     #[test]

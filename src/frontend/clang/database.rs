@@ -1,11 +1,13 @@
 //! Reads `compile_commands.json`, whichever compiler it was made for.
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
 use super::{Compilation, arguments};
 use crate::error::{Error, Result};
+use crate::frontend::limits::MAX_RESPONSE_FILES;
 use crate::{paths, text};
 
 pub const FILE_NAME: &str = "compile_commands.json";
@@ -63,13 +65,19 @@ fn words(entry: Entry, directory: &Path) -> Result<Vec<String>> {
         (None, Some(command)) => split(command)?,
         (None, None) => return Err(fault("has neither `arguments` nor `command`")),
     };
-    let mut expanded = Vec::new();
-    for word in words {
-        match word.strip_prefix('@').map(|name| text::read(&directory.join(name))) {
-            Some(Ok(contents)) => expanded.extend(split(&contents)?),
-            Some(Err(cause)) => return Err(fault(&format!("needs {cause}"))),
-            None => expanded.push(word),
+    let (mut pending, mut expanded, mut files) = (VecDeque::from(words), Vec::new(), 0);
+    while let Some(word) = pending.pop_front() {
+        let Some(name) = word.strip_prefix('@') else {
+            expanded.push(word);
+            continue;
+        };
+        files += 1;
+        if files > MAX_RESPONSE_FILES {
+            return Err(fault(&format!("reads more than {MAX_RESPONSE_FILES} files of arguments")));
         }
+        let contents =
+            text::read(&directory.join(name)).map_err(|cause| fault(&format!("needs {cause}")))?;
+        split(&contents)?.into_iter().rev().for_each(|word| pending.push_front(word));
     }
     Ok(expanded)
 }

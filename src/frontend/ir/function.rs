@@ -1,5 +1,6 @@
 //! A function in static single assignment form, with far fewer operations than LLVM has.
 
+use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
@@ -267,6 +268,8 @@ pub struct Field {
     pub is_array: bool,
     /// Whether it is a pointer, a struct or a union, and so may be copied as an integer.
     pub may_hold_address: bool,
+    /// Whether it is a struct or a union, or an array of those.
+    pub is_aggregate: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -402,14 +405,11 @@ impl Function {
 
     /// The values that one may be a copy of. An atomic store writes a pointer as an integer.
     pub fn sources(&self, value: ValueId) -> Vec<ValueId> {
-        let (mut pending, mut seen, mut found) = (vec![value], Vec::new(), Vec::new());
+        let (mut pending, mut seen, mut found) = (vec![value], HashSet::default(), Vec::new());
         while let Some(value) = pending.pop() {
             match self.operation(value) {
-                Operation::Phi(_) if seen.contains(&value) => {}
-                phi @ Operation::Phi(_) => {
-                    seen.push(value);
-                    pending.extend(phi.operands())
-                }
+                _ if !seen.insert(value) => {}
+                phi @ Operation::Phi(_) => pending.extend(phi.operands()),
                 Operation::Select { then, otherwise, .. } => pending.extend([*then, *otherwise]),
                 Operation::Convert { value, .. } => pending.push(*value),
                 Operation::Unknown(operands) if !operands.is_empty() => pending.push(operands[0]),
@@ -449,21 +449,25 @@ impl Function {
     /// Whether two values are written alike. Loads among them may still give different results.
     pub fn is_same_expression(&self, left: ValueId, right: ValueId) -> bool {
         use Operation::*;
-        let have_same_operands = || {
-            let [first, second] = [left, right].map(|value| self.operation(value).operands());
-            first.len() == second.len()
-                && first.into_iter().zip(second).all(|(a, b)| self.is_same_expression(a, b))
-        };
-        left == right
-            || match (self.operation(left), self.operation(right)) {
+        let (mut pending, mut seen) = (vec![(left, right)], HashSet::default());
+        while let Some((left, right)) = pending.pop() {
+            let (first, second) = (self.operation(left), self.operation(right));
+            let is_alike = match (first, second) {
+                _ if left == right || !seen.insert((left, right)) => continue,
                 (Constant(a), Constant(b)) => a == b,
                 (Symbol(a), Symbol(b)) => a == b,
-                (Offset(a), Offset(b)) => a.constant == b.constant && have_same_operands(),
-                (Load { .. }, Load { .. }) | (Convert { .. }, Convert { .. }) => {
-                    have_same_operands()
+                (Offset(a), Offset(b)) => {
+                    a.constant == b.constant && a.indices.len() == b.indices.len()
                 }
+                (Load { .. }, Load { .. }) | (Convert { .. }, Convert { .. }) => true,
                 _ => false,
+            };
+            if !is_alike {
+                return false;
             }
+            pending.extend(first.operands().into_iter().zip(second.operands()));
+        }
+        true
     }
 
     pub fn has_loop(&self) -> bool {

@@ -9,7 +9,7 @@ use super::entry::parameter;
 use super::expressions::Expressions;
 use crate::algebra::{Bound, Var};
 use crate::frontend::ir::Type;
-use crate::frontend::memory::{Effects, Write};
+use crate::frontend::memory::{Effects, Target, Write};
 use crate::frontend::summary::{Assumed, AssumptionKind, Input, Returned, Sort, Source, Summary};
 
 /// What a user says about a function. Expressions are in the syntax of bounds, over `parameters`
@@ -125,7 +125,13 @@ impl Model {
             };
             effects.writes = written.iter().map(write).collect::<Result<_, _>>()?;
             effects.arity = usize::MAX;
-            effects.captures = (0..arguments.count().min(64) as u32).collect();
+            // It may still keep or return any address that it is given.
+            let given = 0..arguments.count().min(64);
+            effects.captures = given.clone().map(|index| index as u32).collect();
+            let pointers =
+                given.filter(|&index| arguments.argument_type(index) == Some(Type::Pointer));
+            effects.exposes = pointers.map(parameter).collect();
+            effects.result.add(effects.exposes.iter().copied().map(Target::anywhere_in));
         }
         let (inputs, effects) = (expressions.inputs, Arc::new(effects));
         Ok(Summary {

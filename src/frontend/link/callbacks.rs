@@ -7,10 +7,10 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
-use super::linked::Linked;
+use super::linked::{Body, Linked};
 use super::site::CallSite;
 use crate::algebra::Bound;
-use crate::frontend::ir::{Function, Operation, Symbol, SymbolId, Type, ValueId};
+use crate::frontend::ir::{Function, Operation, Symbol, SymbolId, ValueId};
 use crate::frontend::library;
 use crate::frontend::symbols::Symbols;
 
@@ -133,7 +133,8 @@ impl Linked<'_> {
         let (mut seen, mut accessed) = (functions, BTreeSet::new());
         while let Some(id) = pending.pop() {
             for definition in self.all_definitions(id) {
-                let function = self.bodies[definition.body].function;
+                let Body { module, function, .. } = self.bodies[definition.body];
+                let pointer_width = i64::from(module.pointer_width);
                 let mut note = |operand: ValueId, is_written: bool| {
                     let Some(id) = function.symbol_at(operand) else { return };
                     match self.has_body(id) {
@@ -146,9 +147,7 @@ impl Linked<'_> {
                 };
                 for value in function.value_ids() {
                     match function.operation(value) {
-                        Operation::Load { address, .. }
-                            if function[value].value_type == Type::Pointer =>
-                        {
+                        Operation::Load { address, size, .. } if 8 * size >= pointer_width => {
                             note(*address, false)
                         }
                         Operation::Load { .. }

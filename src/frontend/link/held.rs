@@ -92,6 +92,12 @@ impl Linked<'_> {
                 match *function.operation(source) {
                     _ if !seen.insert((body, source)) => {}
                     Operation::Symbol(id) => _ = found.addresses.insert(id),
+                    ref made @ (Operation::Phi(_)
+                    | Operation::Select { .. }
+                    | Operation::Convert { .. }
+                    | Operation::Binary { .. }) => {
+                        pending.extend(made.operands().into_iter().map(|operand| (body, operand)))
+                    }
                     Operation::Load { address, size, .. } => {
                         let is_one = 8 * size == i64::from(self.bodies[body].module.pointer_width);
                         found.contents.extend(

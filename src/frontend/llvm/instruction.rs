@@ -44,6 +44,25 @@ fn may_be_padding(member: handle::Type, record_size: i64) -> bool {
     value_type(element) == Type::Integer(8) && length < alignment
 }
 
+fn innermost_element(mut of: handle::Type) -> handle::Type {
+    while of.kind() == LLVMArrayTypeKind {
+        of = of.element();
+    }
+    of
+}
+
+/// Whether an array at the start of a global may go on beyond its type. The selection of a first
+/// member leaves no instruction, so the array may be the last member of a struct in a union.
+fn may_go_on_in(global: handle::Value, array: handle::Type, unit: &handle::Unit) -> bool {
+    let whole = global.contents_type();
+    let is_first_of_several = whole.kind() == LLVMStructTypeKind
+        && whole.name().is_some_and(|name| name.starts_with(b"struct."))
+        && whole.member_count() > 1
+        && whole.member(0) == array;
+    let is_row = whole.kind() == LLVMArrayTypeKind && whole.element() == array;
+    unit.stride(whole) > unit.stride(array) && !is_first_of_several && !is_row
+}
+
 impl FunctionReader<'_, '_> {
     /// `None` for a terminator that does nothing but pass control.
     pub fn instruction(&mut self, source: handle::Value) -> Option<Operation> {
@@ -252,10 +271,11 @@ impl FunctionReader<'_, '_> {
                 && first.integer() == 0
                 && !self.is_cast_member(offset.base, unit.stride(current)?);
             let array = source.operand(0);
-            let is_replaceable = array.kind() == LLVMGlobalVariableValueKind && is_weak(array);
+            let may_go_on = array.kind() == LLVMGlobalVariableValueKind
+                && (is_weak(array) || may_go_on_in(array, current, unit));
             let is_closed = offset.is_subscript
                 && current.length() > 1
-                && !is_replaceable
+                && !may_go_on
                 && self.is_closed_array(offset.base);
             offset.extent = unit.stride(current).filter(|_| is_closed);
         }
@@ -326,7 +346,16 @@ impl FunctionReader<'_, '_> {
         self.module.records.insert(digest, (name, record_size));
         let may_hold_address =
             matches!(record.member(index).kind(), LLVMPointerTypeKind | LLVMStructTypeKind);
-        Some(Field { record: digest, record_size, start, end, is_array, may_hold_address })
+        let is_aggregate = innermost_element(record.member(index)).kind() == LLVMStructTypeKind;
+        Some(Field {
+            record: digest,
+            record_size,
+            start,
+            end,
+            is_array,
+            may_hold_address,
+            is_aggregate,
+        })
     }
 
     /// One half of the result of an intrinsic such as `llvm.sadd.with.overflow`.

@@ -191,13 +191,20 @@ fn reaches(write: &Write, object: Object) -> bool {
         && step.is_none_or(|offset| write.span.overlaps(Span::of_size(offset, 1)))
 }
 
-/// Whether a member is an array at the end of its struct, or is there and large enough to have one.
+/// Whether a member is at the end of its struct, and is an array or may have one.
 fn may_hold_another(field: Field) -> bool {
-    field.end.is_none_or(|end| end + 8 > field.record_size && end - field.start > 16)
+    let may_have_array = |end: i64| field.is_aggregate || end - field.start > 16;
+    field.end.is_none_or(|end| end + 8 > field.record_size && may_have_array(end))
 }
 
+/// Whether two accesses are to members of different structs, of which neither can lie in the other.
 fn differ_in_type(first: &Write, second: &Write) -> bool {
-    first.field.zip(second.field).is_some_and(|(a, b)| a.record != b.record)
+    let may_contain = |outer: Field, inner: Field| {
+        outer.is_aggregate && outer.end.is_none_or(|end| end - outer.start >= inner.record_size)
+    };
+    let differ =
+        |(a, b): (Field, Field)| a.record != b.record && !may_contain(a, b) && !may_contain(b, a);
+    first.field.zip(second.field).is_some_and(differ)
 }
 
 /// Whether `inner` is in a node inside an owner, and `outer` in a node of that type to which the

@@ -1,7 +1,9 @@
 //! Finds the values that may carry an address although they are no pointers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
 
 use super::{Effects, Root};
 use crate::frontend::ir::{Function, Operation, Operator, Type, ValueId};
@@ -44,10 +46,11 @@ pub fn find(
     }
     let results = function.blocks.iter().filter_map(|block| block.terminator.result());
     leaving.extend(results.filter(|_| can_hold_address(function.result, pointer_size)));
-    let copies = leaving
-        .into_iter()
-        .flat_map(|value| copied(function, value, MAX_POINTER_COPY_DEPTH, pointer_size));
-    pending.extend(copies.filter(is_raw));
+    let mut copies = BTreeSet::from_iter(leaving);
+    for _ in 0..MAX_POINTER_COPY_DEPTH {
+        copies = copies.iter().flat_map(|&value| copied(function, value, pointer_size)).collect();
+    }
+    pending.extend(copies.into_iter().filter(is_raw));
     let mut carries = vec![false; function.values.len()];
     while let Some(value) = pending.pop() {
         if !is_pointer(value) && !std::mem::replace(&mut carries[value.index()], true) {
@@ -67,7 +70,7 @@ pub fn can_hold_address(value_type: Type, pointer_size: i64) -> bool {
 }
 
 /// The values that a value may be a copy of, but for a tag, an offset or a swap by `^`.
-fn copied(function: &Function, value: ValueId, depth: usize, pointer_size: i64) -> Vec<ValueId> {
+fn copied(function: &Function, value: ValueId, pointer_size: i64) -> SmallVec<[ValueId; 4]> {
     use Operator::*;
     let step = function.operation(value);
     let passes_on = match step {
@@ -80,12 +83,5 @@ fn copied(function: &Function, value: ValueId, depth: usize, pointer_size: i64) 
         }
         _ => false,
     };
-    match depth.checked_sub(1).filter(|_| passes_on) {
-        Some(depth) => step
-            .operands()
-            .into_iter()
-            .flat_map(|operand| copied(function, operand, depth, pointer_size))
-            .collect(),
-        None => vec![value],
-    }
+    if passes_on { step.operands() } else { smallvec![value] }
 }

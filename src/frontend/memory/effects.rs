@@ -139,19 +139,31 @@ fn compact_writes(writes: &mut Vec<Write>) {
         for write in writes.iter_mut().filter(|write| write.object.depth() > depth) {
             *write = Write::deep(write.object.ancestor(depth));
         }
+        // A caller narrows a deep write to the array that it passes, but no other write.
+        let is_argument =
+            |object: Object| matches!(object.root, Root::Parameter(_)) && object.depth() == 0;
+        let is_handed_over =
+            |write: &&Write| write.is_deep && write.span == Span::ALL && is_argument(write.object);
+        for argument in
+            Vec::from_iter(writes.iter().filter(is_handed_over).map(|write| write.object))
+        {
+            let is_below =
+                |write: &&mut Write| write.object.root == argument.root && write.object != argument;
+            writes
+                .iter_mut()
+                .filter(is_below)
+                .for_each(|write| *write = Write::deep(argument.below()));
+        }
         writes.sort_unstable();
         writes.dedup();
         let deep: Vec<_> = writes.iter().filter(|write| write.is_deep).copied().collect();
         writes.retain(|write| {
-            // A caller narrows a deep write to the array that it passes, but not a direct one.
-            let is_argument =
-                matches!(write.object.root, Root::Parameter(_)) && write.object.depth() == 0;
-            let may_leave_array = !write.is_deep && (is_argument || write.span.start < 0);
-            let covers = |by: &Write| {
-                by != write
-                    && by.span.covers(write.span)
-                    && !(may_leave_array && by.object == write.object)
+            let may_leave_array = |by: &Write| match by.object == write.object {
+                true => !write.is_deep && (is_argument(by.object) || write.span.start < 0),
+                false => is_argument(by.object),
             };
+            let covers =
+                |by: &Write| by != write && by.span.covers(write.span) && !may_leave_array(by);
             !(0..=write.object.depth()).any(|depth| {
                 let above = write.object.ancestor(depth);
                 let from = &deep[deep.partition_point(|by| by.object < above)..];

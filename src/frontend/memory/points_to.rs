@@ -210,6 +210,10 @@ impl<'a> PointsTo<'a> {
                 self.escape(&found);
                 if let Operation::Clobber(_) = operation {
                     self.expose(&found);
+                    // It may store one operand through another.
+                    if operation.operands().len() > 1 {
+                        self.store(&found, &found);
+                    }
                 }
                 if is_pointer {
                     found.add(only(Root::Opaque(value)).iter());
@@ -385,14 +389,8 @@ impl<'a> PointsTo<'a> {
             }
             if link.distance() <= 1 || self.followed.contains(&(call, index)) {
                 let [places, pointers] =
-                    [link.place, link.value].map(|target| self.translate(call, target));
+                    [link.place, link.value].map(|end| self.end_of_link(call, end, &undescribed));
                 self.store(&places, &pointers);
-                // What the callee got from nowhere may be one of its variable arguments.
-                if link.value.object.root == Effects::OBTAINED.root {
-                    let variables =
-                        undescribed.iter().filter(|given| !self.is_constant(given.object));
-                    self.store(&places, &Targets::from_iter(variables).moved(Position::ANYWHERE));
-                }
             } else {
                 self.merge(call, link.place.object.below());
                 self.merge(call, link.value.object);
@@ -401,27 +399,35 @@ impl<'a> PointsTo<'a> {
         if effects.captures_fresh {
             self.escaped.insert(Root::Fresh(call));
         }
-        if self.function[call].value_type != Type::Pointer {
-            // An integer or a small struct can carry a pointer, too.
-            let is_named = |target: &Target| target.object.root != Root::Elsewhere;
-            let carried = effects.result.iter().filter(is_named).map(|t| self.translate(call, t));
-            let is_struct = self.function[call].value_type == Type::Other;
-            let handed_back = is_struct.then(|| undescribed.moved(Position::ANYWHERE));
-            return carried
-                .chain(handed_back)
-                .flat_map(|targets| Vec::from_iter(targets.iter()))
-                .collect();
+        self.result(call, callee, &undescribed)
+    }
+
+    /// Where the result of a call may point.
+    fn result(&self, call: ValueId, callee: ValueId, undescribed: &Targets) -> Targets {
+        let (effects, result_type) = (&self.calls[&call], self.function[call].value_type);
+        let mut found = Targets::default();
+        if matches!(result_type, Type::Pointer | Type::Other) {
+            found = undescribed.moved(Position::ANYWHERE);
         }
-        let mut found = undescribed.moved(Position::ANYWHERE);
-        // A pointer that the callee cannot name may be made of an integer that it was given.
-        if effects.result.iter().any(|target| target.object.root == Root::Elsewhere) {
-            let integers = arguments
-                .iter()
-                .copied()
-                .filter(|&given| self.function[given].value_type != Type::Pointer);
+        // What the callee cannot name may be made of an integer that it was given, or be read
+        // through a variable argument.
+        let is_unnamed = |target: &Target| target.object.root == Root::Elsewhere;
+        if effects.result.iter().any(|target| is_unnamed(&target))
+            && (result_type == Type::Pointer
+                || carriers::can_hold_address(result_type, self.pointer_size))
+        {
+            let is_integer = |given: &ValueId| self.function[*given].value_type != Type::Pointer;
+            let integers = self.arguments(call).iter().copied().filter(is_integer);
             found.include(&self.union(integers).moved(Position::ANYWHERE));
+            if effects.arity > 0 && self.symbol(callee).is_some_and(|id| self.symbols.has_body(id))
+            {
+                found
+                    .add(self.stored_below(undescribed.iter().map(|given| given.object).collect()));
+            }
         }
-        for target in effects.result.iter() {
+        // An integer or a small struct can carry a pointer, too.
+        let is_carried = |target: &Target| result_type == Type::Pointer || !is_unnamed(target);
+        for target in effects.result.iter().filter(is_carried) {
             found.add(
                 match target.object.root {
                     Root::Elsewhere => Targets::only(Object::at(Root::Opaque(call))),
@@ -429,6 +435,16 @@ impl<'a> PointsTo<'a> {
                 }
                 .iter(),
             );
+        }
+        found
+    }
+
+    /// What the callee got from nowhere may be one of its variable arguments.
+    fn end_of_link(&self, call: ValueId, end: Target, undescribed: &Targets) -> Targets {
+        let mut found = self.translate(call, end);
+        if end.object.root == Effects::OBTAINED.root {
+            let variables = undescribed.iter().filter(|given| !self.is_constant(given.object));
+            found.add(variables.map(|given| Target::anywhere_in(given.object)));
         }
         found
     }

@@ -159,7 +159,7 @@ impl PointsTo<'_> {
             .iter()
             .filter(move |pair| is_read(pair.0))
             .flat_map(|pair| pair.1.values());
-        slots.flat_map(Targets::iter).filter(|target| target.object.depth() == 0)
+        slots.flat_map(Targets::iter).filter(|target| !target.object.is_summary())
     }
 
     fn collect_translated(&self, call: ValueId, writes: &[Write], all: &mut Collection) {

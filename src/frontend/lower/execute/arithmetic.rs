@@ -38,6 +38,7 @@ impl Evaluator<'_, '_> {
         flags: Flags,
     ) -> Term {
         let Sort::Integer { width, .. } = self.graph[id].sort else { return self.arbitrary(id) };
+        let temporaries = self.path.temporaries.len();
         let result = match operator {
             Operator::Add | Operator::Subtract | Operator::Multiply => {
                 self.ring(id, operator, left, Ok(right), flags)
@@ -58,6 +59,8 @@ impl Evaluator<'_, '_> {
             Operator::And => self.and(id, left, right, width),
             Operator::Or | Operator::Xor => self.or(id, operator, left, right),
         };
+        // The limits of such a temporary may rest on an operand that does not overflow.
+        self.rests_on_arrival |= self.path.temporaries.len() > temporaries;
         result.unwrap_or_else(|| self.arbitrary(id))
     }
 

@@ -327,7 +327,8 @@ impl Evaluator<'_, '_> {
         call: Option<ValueId>,
     ) -> Term {
         let (transfer, range) = (&self.graph.transfers[transfer], self.graph[id].range);
-        self.rests_on_arrival |= call.is_some();
+        // A user's model may allow no result for some arguments.
+        self.rests_on_arrival |= call.is_some() || !transfer.assumptions.is_empty();
         if let Some(call) = call.filter(|_| !transfer.preconditions.is_empty()) {
             let pairs = arguments.iter().zip(&transfer.inputs);
             let values: Vec<Poly> =

@@ -69,6 +69,8 @@ impl Evaluator<'_, '_> {
 
     /// The value of a term that lies above or below the range of its type.
     fn beyond(&mut self, term: &Term, width: u32, is_signed: bool, is_above: bool) -> Term {
+        // The term's range, and so the number of turns, may rest on a signed operation.
+        self.rests_on_arrival = true;
         let (range, size) = (Interval::of_type(width, is_signed), Term::constant(1 << width));
         let one_turn = if is_above { term.minus(&size) } else { term.plus(&size) };
         let wraps_once = if is_above {

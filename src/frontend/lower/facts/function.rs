@@ -125,7 +125,7 @@ impl<'a> FunctionFacts<'a> {
 
     fn integers(&self) -> &Integers {
         self.integers.get_or_init(|| {
-            let bindings = Bindings::new(self.function);
+            let bindings = Bindings::new(self.module, self.function);
             let names =
                 Names { function: self.function, types: &self.module.types, bindings: &bindings };
             let takes_sizes = |call| self.callee_name(call).is_some_and(library::has_cost);

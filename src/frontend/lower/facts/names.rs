@@ -3,8 +3,8 @@
 use foldhash::{HashMap, HashSet};
 
 use crate::frontend::ir::{
-    Binding, BlockId, Flow, Function, Loop, Operation, ScopeId, SourceType, SourceVariable, Type,
-    TypeId, Types, ValueId,
+    Binding, BlockId, Flow, Function, Loop, Module, Operation, ScopeId, SourceType, SourceVariable,
+    Type, TypeId, Types, ValueId,
 };
 
 #[derive(Default)]
@@ -17,12 +17,19 @@ pub struct Bindings {
     residents: HashMap<ValueId, usize>,
     /// The variable that each parameter is, or is a part of from some byte on.
     parameters: Vec<Option<(usize, i64)>>,
+    /// The names of the function's statics. Which block each is declared in is not known.
+    statics: HashSet<String>,
 }
 
 impl Bindings {
-    pub fn new(function: &Function) -> Self {
-        let mut names =
-            Bindings { parameters: vec![None; function.parameter_count], ..Bindings::default() };
+    pub fn new(module: &Module, function: &Function) -> Self {
+        let own =
+            module.symbols.iter().filter(|symbol| symbol.owner.as_ref() == Some(&function.name));
+        let mut names = Bindings {
+            parameters: vec![None; function.parameter_count],
+            statics: own.map(|symbol| symbol.name.clone()).collect(),
+            ..Bindings::default()
+        };
         for binding in &function.bindings {
             let whole = binding.value.filter(|_| binding.fragment.is_none());
             let held = whole.filter(|_| !binding.is_address);
@@ -214,6 +221,7 @@ impl<'a> Names<'a> {
     pub fn name_at(&self, variable: &SourceVariable, the_loop: &Loop) -> Option<String> {
         let origin =
             |variable: &SourceVariable| self.function.scopes[variable.scope?].inlined_from.as_ref();
+        (!self.bindings.statics.contains(&variable.name)).then_some(())?;
         let namesakes = self.in_scope(&variable.name, the_loop);
         let own = namesakes.iter().find(|other| origin(other) == origin(variable))?;
         (std::ptr::eq(*own, variable) && (the_loop.scope.is_some() || namesakes.len() == 1))

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::node::{Address, NodeId};
-use crate::frontend::ir::{BlockId, Point, SymbolId, ValueId};
+use crate::frontend::ir::{BlockId, Field, Point, SymbolId, ValueId};
 use crate::frontend::memory::Place;
 use crate::frontend::summary::{Content, Sort};
 
@@ -21,7 +21,18 @@ pub struct Cell {
     pub place: Place,
 }
 
+/// The member that a string cannot leave, and the end of each part of its place.
+pub type Confinement = (Option<Field>, Vec<i64>);
+
 impl Cell {
+    /// For a string that ends before its object does. Its measure ignores the writes beyond.
+    pub fn confinement(&self) -> Option<Confinement> {
+        matches!(self.content, Content::Terminator { .. }).then_some(())?;
+        let ends = Vec::from_iter(self.place.parts.iter().map(|part| part.1.end));
+        let is_confined = self.place.field.is_some() || ends.iter().any(|&end| end != i64::MAX);
+        is_confined.then_some((self.place.field, ends))
+    }
+
     /// The node that is the cell's very address.
     pub fn pointer(&self) -> Option<NodeId> {
         self.address.base().filter(|_| self.address.offset == 0)
@@ -56,7 +67,8 @@ pub struct Cells {
     ids: HashMap<Rc<Cell>, CellId>,
     /// What a cell holds at the start of a block, or just after a write.
     pub known: HashMap<(CellId, Point), NodeId>,
-    pub first: HashMap<(Address, Content), NodeId>,
+    /// What is at an address where that becomes known, and the confinement that this rests on.
+    pub first: HashMap<(Address, Content, Option<Confinement>), NodeId>,
     /// The cell that each node was first read from.
     pub origins: HashMap<NodeId, CellId>,
     /// The writers between a block's dominator and the block.

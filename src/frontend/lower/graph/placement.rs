@@ -85,7 +85,9 @@ impl Builder<'_> {
             Op::Binary { operator: Operator::And | Operator::Or | Operator::Xor, .. } => {
                 sort != TRUTH
             }
-            Op::Binary { right, .. } => self.graph.as_constant(right).is_none(),
+            Op::Binary { right, flags, .. } => {
+                self.graph.as_constant(right).is_none() && !flags.no_remainder
+            }
             _ => false,
         }
     }
@@ -95,9 +97,7 @@ impl Builder<'_> {
         let node = &self[id];
         let is_partial = match node.op {
             _ if node.no_wrap != NoWrap::default() => true,
-            Op::Binary { flags, .. } => {
-                flags.no_unsigned_wrap || flags.no_signed_wrap && self.facts.function.is_optimised
-            }
+            Op::Binary { flags, .. } => flags.no_unsigned_wrap || flags.no_signed_wrap,
             Op::Countdown(_) => true,
             _ => false,
         };

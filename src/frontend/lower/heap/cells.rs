@@ -243,19 +243,18 @@ pub fn unknown_content(builder: &mut Builder, cell: &Cell, reader: Reader, at: P
 /// What a cell holds at the point where its address becomes known.
 fn first_content(builder: &mut Builder, id: CellId, at: Point) -> NodeId {
     let (cell, reader) = builder.cells.get(id);
-    let key = (cell.address.clone(), cell.content.clone());
-    if let Some(&node) = builder.cells.first.get(&key).or(builder
-        .cells
-        .known
-        .get(&(id, at))
-        .filter(|_| at.position == 0))
-    {
+    let key = |confinement| (cell.address.clone(), cell.content.clone(), confinement);
+    let first = &builder.cells.first;
+    let known = first.get(&key(None)).or_else(|| first.get(&key(Some(cell.confinement()?))));
+    if let Some(&node) = known.or(builder.cells.known.get(&(id, at)).filter(|_| at.position == 0)) {
         return node;
     }
     let pointer = cell.pointer().map(|pointer| (pointer, builder[pointer].op.clone()));
     let sort = |builder: &Builder| sort_of(builder, &cell, reader);
     let derived = match (&cell.content, pointer) {
-        (Content::Value { .. }, Some((pointer, _))) if builder.cells.moving.contains(&pointer) => {
+        (Content::Value { .. }, Some((pointer, Op::Phi(_))))
+            if builder.cells.moving.contains(&pointer) =>
+        {
             Some(moving_phi(builder, id, pointer, sort(builder), at.block))
         }
         (&Content::Value { size, .. }, _) => {
@@ -287,7 +286,7 @@ fn first_content(builder: &mut Builder, id: CellId, at: Point) -> NodeId {
     {
         label_as(builder, node, &cell);
     }
-    builder.cells.first.insert(key, node);
+    builder.cells.first.insert(key(derived.and_then(|_| cell.confinement())), node);
     node
 }
 

@@ -4,7 +4,7 @@ use super::relinking::{self, Change};
 use super::shape::keeps_shape;
 use super::{cells, new_nodes};
 use crate::algebra::{Atom, Poly, Var};
-use crate::frontend::ir::{Loop, Operation, Point, Type, ValueId};
+use crate::frontend::ir::{Field, Loop, Operation, Point, Type, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
@@ -58,18 +58,22 @@ impl Measure for Links<'_> {
         }
         let pointer = &builder[cell.pointer()?];
         // The owner of a list may have its head where the nodes have their link.
-        let is_link = pointer
-            .loaded_field
-            .zip(cell.place.field)
-            .is_none_or(|(own, link)| own.record == link.record);
-        let is_input =
-            matches!(pointer.op, Op::Input(_)) && is_link && !builder.recursive_calls().is_empty();
+        let is_in_link = |(own, link): (Field, Field)| {
+            own.record == link.record
+                && link.start <= own.start
+                && link.end.is_none_or(|end| own.start < end)
+        };
+        let is_link = pointer.loaded_field.zip(cell.place.field).map(is_in_link);
+        let is_input = matches!(pointer.op, Op::Input(_))
+            && is_link != Some(false)
+            && !builder.recursive_calls().is_empty();
         (is_input || matches!(pointer.op, Op::Arbitrary { .. })).then_some(())?;
         let from = pointer.loaded_from.clone()?;
         let rank = self.links.iter().position(|&link| link == from.offset)?;
         let array = ChildArray::holding(builder, cell.pointer()?);
         let node = from.base().or(array.as_ref().map(|array| array.parent))?;
-        let place = with_parents(&cell.place, from.offset);
+        let field = cell.place.field.filter(|_| is_link == Some(true));
+        let place = Place { field, ..with_parents(&cell.place, from.offset) };
         let parent = cells::measure(builder, node, &cell.content, &place, reader.line, at);
         let Some(array) = array else {
             return Some(match self.is_total && rank < MAX_SEPARATE_LINKS {

@@ -77,9 +77,9 @@ fn passes_on(builder: &Builder, user: ValueId, node: ValueId) -> bool {
         Operation::Store { value, .. } => is_address(value),
         Operation::Call { arguments, .. } => {
             let is_used = || {
-                function
-                    .instructions()
-                    .any(|other| function.operation(other).operands().contains(&user))
+                let mut operations = function.instructions().map(|other| function.operation(other));
+                operations.any(|other| other.operands().contains(&user))
+                    || function.blocks.iter().any(|block| block.terminator.result() == Some(user))
             };
             let keeps = |effects: &Effects, index: u32| {
                 let is_returned = effects

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::shape::assume_acyclic;
-use crate::frontend::ir::{Function, Loop, Operation, Type, ValueId};
+use crate::frontend::ir::{Function, Loop, Offset, Operation, Type, ValueId};
 use crate::frontend::lower::facts::{self, FunctionFacts};
 use crate::frontend::lower::graph::{self, Builder, Cell};
 use crate::frontend::memory::{Object, Place, Read, Root, Span, Verdict};
@@ -22,6 +22,8 @@ struct Walk<'a> {
     /// The load of the cursor's next value.
     step: ValueId,
     link: i64,
+    /// The bytes that are known to belong to a node.
+    node_size: i64,
 }
 
 /// Whether a store is behind a cursor and the cell ahead of it, or the other way round.
@@ -65,7 +67,12 @@ impl<'a> Walk<'a> {
             return None;
         };
         let (base, link) = facts.function.base_of(address);
-        (base == cursor).then_some(Walk { facts, the_loop, cursor, step, link: link? })
+        let link = link.filter(|_| base == cursor)?;
+        let link_end = link.saturating_add((facts.module.pointer_width / 8).into());
+        let node_size =
+            selections(facts.function, address).filter_map(|offset| offset.field).last();
+        let node_size = node_size.map_or(link_end, |field| field.record_size);
+        Some(Walk { facts, the_loop, cursor, step, link, node_size })
     }
 
     fn separates(&self, builder: &Builder, cell: &Cell, store: ValueId) -> bool {
@@ -121,12 +128,20 @@ impl<'a> Walk<'a> {
         self.the_loop.blocks.iter().flat_map(|&block| &self.facts.writers[block]).copied()
     }
 
-    /// The pointer that a store is to a member of.
+    /// The pointer that a store is to a member of, unless it reaches beyond a node.
     fn written_node(&self, store: ValueId) -> Option<ValueId> {
-        let Operation::Store { address, .. } = *self.facts.function.operation(store) else {
-            return None;
+        let address = self.facts.function.operation(store).operands().first().copied()?;
+        self.stays_in_node(store, 0).then(|| owner(self.facts.function, address))
+    }
+
+    /// Whether a store does so, if its pointer is `start` bytes into one.
+    fn stays_in_node(&self, store: ValueId, start: i64) -> bool {
+        let function = self.facts.function;
+        let Operation::Store { address, size, .. } = *function.operation(store) else {
+            return false;
         };
-        Some(owner(self.facts.function, address))
+        distance_from_owner(function, address).saturating_add(start).saturating_add(size)
+            <= self.node_size
     }
 
     /// Whether a store is into a node that the cursor has left, or to no link of its list.
@@ -136,8 +151,10 @@ impl<'a> Walk<'a> {
         };
         let offset = function.base_of(function.operation(store).operands()[0]).1;
         let Operation::Phi(incoming) = function.operation(phi) else { return false };
-        let is_passed = |value: ValueId| {
-            [self.cursor, phi].contains(&value) || function.constant(value) == Some(0)
+        let is_passed = |(value, start): (ValueId, i64)| {
+            value == self.cursor && self.stays_in_node(store, start)
+                || (value, start) == (phi, 0)
+                || function.constant(value) == Some(0)
         };
         phi != self.cursor
             && function[phi].point.block == self.the_loop.header
@@ -147,20 +164,23 @@ impl<'a> Walk<'a> {
             })
     }
 
-    /// The pointers at the start of a round that one at its end may point into.
-    fn alternatives(&self, value: ValueId) -> BTreeSet<ValueId> {
+    /// The pointers at the start of a round that one at its end may point into, and how far.
+    fn alternatives(&self, value: ValueId) -> BTreeSet<(ValueId, i64)> {
         let function = self.facts.function;
         let (mut seen, mut pending, mut found) = (BTreeSet::new(), vec![value], BTreeSet::new());
-        while let Some(value) = pending.pop().map(|value| owner(function, value)) {
-            let block = function[value].point.block;
-            match function.operation(value) {
-                _ if !seen.insert(value) => {}
+        while let Some(value) = pending.pop() {
+            let (pointer, start) = (owner(function, value), distance_from_owner(function, value));
+            let block = function[pointer].point.block;
+            match function.operation(pointer) {
+                _ if !seen.insert((pointer, start)) => {}
                 phi @ Operation::Phi(_)
-                    if block != self.the_loop.header && self.the_loop.contains(block) =>
+                    if start == 0
+                        && block != self.the_loop.header
+                        && self.the_loop.contains(block) =>
                 {
                     pending.extend(phi.operands())
                 }
-                _ => _ = found.insert(value),
+                _ => _ = found.insert((pointer, start)),
             }
         }
         found
@@ -215,13 +235,25 @@ impl<'a> Walk<'a> {
     }
 }
 
+/// The selections of members that make an address, the last one first.
+fn selections(function: &Function, address: ValueId) -> impl Iterator<Item = &Offset> {
+    let selection = |address: ValueId| match function.operation(address) {
+        Operation::Offset(offset)
+            if offset.indices.is_empty()
+                && offset.constant == offset.field.map_or(0, |field| field.start) =>
+        {
+            Some(&**offset)
+        }
+        _ => None,
+    };
+    std::iter::successors(selection(address), move |offset| selection(offset.base))
+}
+
 /// The pointer of whose struct an address selects a member.
-fn owner(function: &Function, mut address: ValueId) -> ValueId {
-    while let Operation::Offset(offset) = function.operation(address)
-        && offset.indices.is_empty()
-        && offset.constant == offset.field.map_or(0, |field| field.start)
-    {
-        address = offset.base;
-    }
-    address
+fn owner(function: &Function, address: ValueId) -> ValueId {
+    selections(function, address).last().map_or(address, |offset| offset.base)
+}
+
+fn distance_from_owner(function: &Function, address: ValueId) -> i64 {
+    selections(function, address).fold(0, |sum, offset| sum.saturating_add(offset.constant))
 }

@@ -37,7 +37,10 @@ pub fn remaining(
     let is_rebound = stream.is_standard && facts.symbols.facts(facts.function.symbol).may_seek;
     (!is_rebound && calls.all(|&call| stream.is_only_read_by(facts, call))).then_some(())?;
     let (name, source) = match node.map(|node| graph::named_integer(builder, node)) {
-        None => ("stdin".into(), Source::Remaining(None)),
+        None => {
+            let is_hidden = builder.facts.function.variables.iter().any(|own| own.name == "stdin");
+            (if is_hidden { "global.stdin" } else { "stdin" }.into(), Source::Remaining(None))
+        }
         Some(input) => {
             let input = &builder[input?];
             let Op::Input(source) = &input.op else { return None };

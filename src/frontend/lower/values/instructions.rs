@@ -181,11 +181,7 @@ fn binary(
     flags: Flags,
 ) -> NodeId {
     let (sort, at) = (builder.facts.sort(value), builder.after(value));
-    let flags = match (builder.is_reached(value), builder.facts.function.is_optimised) {
-        (true, _) => flags,
-        (false, false) => Flags { no_remainder: false, ..flags },
-        (false, true) => Flags::default(),
-    };
+    let flags = if builder.is_reached(value) { flags } else { Flags::default() };
     if let Some(node) = heap::classification(builder, value, operator, operands) {
         return node;
     }

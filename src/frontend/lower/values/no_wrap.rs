@@ -63,7 +63,10 @@ pub fn allow_for_arithmetic(
         Operator::ShiftLeft => is_signed(left),
         _ => !is_unsigned_in_c && operands.into_iter().all(is_signed),
     };
-    allow_at_top(builder, node, value, is_signed && has_sign);
+    // In C, taking a negative number from an unsigned one goes down.
+    if !(is_unsigned_in_c && operator == Operator::Subtract && builder[right].range.low < 0) {
+        allow_at_top(builder, node, value, is_signed && has_sign);
+    }
     let subtracts =
         steps_back || operator == Operator::Subtract && builder.graph.as_constant(left) != Some(0);
     // A caller cannot check a condition on `1 << k`, on a logarithm or on a root.
