@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::formatted;
 use super::options::Options;
 use crate::algebra::{Bound, Class};
 use crate::frontend::estimate::Argument;
@@ -76,10 +77,29 @@ impl Calls {
         self.calls.iter().flat_map(|call| &call.1).filter_map(Target::body)
     }
 
-    pub fn callees(&self, linked: &Linked, body: usize, summaries: Summaries) -> Callees {
+    pub fn callees(
+        &self,
+        linked: &Linked,
+        body: usize,
+        summaries: Summaries,
+        options: &Options,
+    ) -> Callees {
         let of_call = |(call, targets): &(ValueId, Vec<Target>)| {
             let site = CallSite::new(linked, body, *call).expect("it is a call");
-            (*call, targets.iter().map(|target| target.callee(&site, summaries)).collect())
+            let with_format = |mut callee: Callee| {
+                let formatting = callee
+                    .body
+                    .and_then(|body| linked.facts(linked.bodies[body].function.symbol).formatting);
+                let special = formatting.and_then(|formatting| {
+                    formatted::at_call(&callee.summary, formatting, &callee.name, &site, options)
+                });
+                callee.summary = special.map_or(callee.summary, Arc::new);
+                callee
+            };
+            (
+                *call,
+                targets.iter().map(|target| with_format(target.callee(&site, summaries))).collect(),
+            )
         };
         self.calls.iter().map(of_call).collect()
     }
@@ -237,7 +257,7 @@ fn uncounted(name: &str, effects: Arc<Effects>) -> Arc<Summary> {
 /// Effects that cover a body without a look at its callees' summaries.
 pub fn coarse_effects(linked: &Linked, body: usize) -> Arc<Effects> {
     let accessed = linked.accessed_globals([linked.bodies[body].function.symbol].into());
-    let mut effects = Effects::unknown();
+    let mut effects = Effects { is_coarse: true, ..Effects::unknown() };
     effects
         .writes
         .extend(accessed.into_iter().map(|(id, _)| Write::deep(Object::at(Root::Global(id)))));

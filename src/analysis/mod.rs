@@ -10,6 +10,7 @@ mod callees;
 mod digest;
 mod explain;
 mod finding;
+mod formatted;
 mod formula;
 mod function;
 mod growth;

@@ -155,6 +155,8 @@ pub enum Source {
     Remaining(Option<Box<Input>>),
     /// How many arguments follow the parameters, of which there are this many.
     ExtraArguments(usize),
+    /// The steps that `printf` takes for the function's own format and values.
+    Printed(Formatting),
     /// How many characters a tokeniser passes over in this call.
     Scanned,
     /// The largest value that a path leads to from any element of the array at its start, whose
@@ -165,16 +167,33 @@ pub enum Source {
 }
 
 impl Source {
-    /// The parameter that this is, or whose string it measures.
+    /// The parameter that this is, or whose string it measures or prints.
     pub fn parameter(&self) -> Option<usize> {
         match self {
-            Source::Parameter(index) => Some(*index),
+            Source::Parameter(index) | Source::Printed(Formatting { format: index, .. }) => {
+                Some(*index)
+            }
             Source::Memory(AccessPath { start: Start::Parameter(index), steps }, content) => {
                 (steps.len() == 1 && *content == Content::STRING).then_some(*index)
             }
             _ => None,
         }
     }
+}
+
+/// Where a function has a format, and the values that it prints by that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Formatting {
+    pub format: usize,
+    pub values: Values,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Values {
+    /// The variable arguments, from this one on.
+    Following(usize),
+    /// Those in the `va_list` at this parameter.
+    List(usize),
 }
 
 /// The way to an address: from the start, add each step's offset, and load between the steps.

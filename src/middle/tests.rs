@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 
-use super::{Detail, chain, merge, prepare, refine, slice, tidy, unequal};
+use super::{Detail, chain, merge, prepare, refine, signs, slice, tidy, unequal};
 use crate::budget::Budget;
 use crate::formats::koat::of_rules;
 use crate::program::Program;
@@ -112,5 +112,18 @@ fn refinement_gives_each_phase_a_loop_of_its_own() {
     t1: l2 -> l3 [x >= 1, y <= 0] x := x - 1; 1*s0()
     t2: l2 -> l2 [y >= 1] y := y - 1; 1*s0()
     t3: l3 -> l3 [x >= 1, y <= 0] x := x - 1; 1*s0()
+    ");
+}
+
+#[test]
+fn a_step_is_split_by_whether_it_lowers_the_test() {
+    let program = after(&["f(x, y) -> f(x + y, y - 1) :|: x > 0"], |program, budget| {
+        let prepared = prepare(program, budget);
+        *program = signs::split_by_signs(&prepared, &prepared.program.components()).unwrap();
+    });
+    assert_snapshot!(program, @"
+    t0: l0 -> l1 []
+    t1: l1 -> l1 [x >= 1, y >= 0] x := x + y; y := y - 1; 1*s0()
+    t2: l1 -> l1 [x >= 1, y + 1 <= 0] x := x + y; y := y - 1; 1*s0()
     ");
 }

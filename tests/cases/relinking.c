@@ -123,3 +123,11 @@ unsigned probe_by_squares(const unsigned *used, unsigned mask, unsigned i) {
 
 // expect skip_zeros: O(n)
 int skip_zeros(const char *hex) { int i = 2; while (hex[i] == '0') i++; return i; }
+
+struct table { unsigned capacity; int *keys; };
+// expect probe_by_size_in_memory: O(n)
+int probe_by_size_in_memory(struct table *t, unsigned i) { while (t->keys[i]) i = (i + 1) & (t->capacity - 1); return i; }
+// expect probe_from_hash: O(n)
+size_t probe_from_hash(const int *keys, size_t n, size_t hash) { for (size_t i = 0;; i++) if (!keys[(hash + i) & (n - 1)]) return i; }
+// expect probe_by_changing_size: none
+int probe_by_changing_size(const unsigned *keys, unsigned i) { while (keys[i]) i = (i + 1) % keys[i]; return i; }

@@ -2,6 +2,8 @@
 //
 // Each charges the fewest bytes that any implementation has to pass over.
 #include <setjmp.h>
+#include <stdarg.h>
+#include <stdio.h>
 
 #include "runner.h"
 
@@ -31,6 +33,16 @@ long counted_strtol(const char *s, char **end, int base) {
   charged(stop - s);
   if (end) *end = stop;
   return number;
+}
+
+// Only for formats of `%s` and `%d`.
+int counted_vsnprintf(char *to, size_t size, const char *format, va_list values) {
+  va_list rest;
+  va_copy(rest, values);
+  for (const char *at = format; (at = strchr(at, '%')); at++)
+    charged(at[1] == 's' ? strlen(va_arg(rest, char *)) : (va_arg(rest, int), 1));
+  va_end(rest);
+  return vsnprintf(to, size, format, values);
 }
 
 char *counted_strstr(const char *s, const char *word) {

@@ -1,7 +1,8 @@
 //! The C files in `tests/cases` say what they expect in comments:
 //!
 //! `// expect NAME: ANSWER`, where the answer is a class, `<= CLASS`, `~CLASS` for the estimate, or
-//! `none`. A class may be followed by `assuming KIND`. The answers are model-labelled.
+//! `none`. A class may be followed by `assuming KIND`. After `own`, it is the answer for `own_class`.
+//! The answers are model-labelled.
 
 use std::fs;
 use std::path::Path;
@@ -20,6 +21,9 @@ fn source(name: &str) -> String {
 fn meets(function: &Value, answer: &str) -> bool {
     if let Some(estimate) = answer.strip_prefix('~') {
         return function["estimate"] == estimate;
+    }
+    if let Some(own) = answer.strip_prefix("own ") {
+        return function["own_class"].as_str().unwrap_or("none") == own;
     }
     let Some(class) = function["class"].as_str() else {
         return answer == "none" && function["reason"]["kind"] != "internal-error";
@@ -59,6 +63,9 @@ fn every_case_gets_its_answer_and_passes_the_recheck() {
     for name in [
         "basics",
         "relinking",
+        "queues",
+        "logging",
+        "members",
         "traps",
         "refinement",
         "closed_forms",

@@ -99,6 +99,36 @@ fn no_nest_with_feedback_costs_more_than_its_bound() {
     assert!(exponential * 4 > seeds(40).count(), "only {exponential} bounds are exponential");
 }
 
+/// Two paths that each add polynomials to the variables of the test, and to those of the polynomials.
+fn interleaved_sums(random: &mut fastrand::Rng) -> Program {
+    let mut any = |choices: &[&'static str]| choices[random.usize(..choices.len())];
+    let test = any(&["x >= 0", "x >= y", "x*x*x >= z"]);
+    let mut path = || {
+        let (first, second) =
+            (any(&["y", "z", "-1", "-z*z", "y + z"]), any(&["z", "-1", "0", "-z"]));
+        format!(
+            "f(x,y,z) -> f(x + ({first}),y + ({second}),z + ({})) :|: {test}",
+            any(&["-1", "-1", "0"])
+        )
+    };
+    of_rules(&[path(), path()].join("\n"))
+}
+
+#[test]
+fn no_loop_of_interleaved_sums_costs_more_than_its_bound() {
+    let mut bounded = 0;
+    for seed in seeds(40) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let program = interleaved_sums(&mut random);
+        let outcome = analyze(&program, &Options { work: 30_000_000, ..Options::default() });
+        for run in runs(&program, &mut random) {
+            assert_eq!(check_bounds(&outcome, &run), Ok(()), "seed {seed}:\n{program}");
+        }
+        bounded += usize::from(outcome.total.is_some());
+    }
+    assert!(bounded * 8 > seeds(40).count(), "only {bounded} loops have a bound");
+}
+
 #[test]
 fn no_variable_outgrows_its_size() {
     let options = Options { work: 30_000_000, ..Options::default() };

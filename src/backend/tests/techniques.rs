@@ -76,6 +76,12 @@ fn the_smaller_of_two_variables_falls() {
 }
 
 #[test]
+fn two_paths_whose_increments_turn_negative_in_the_end() {
+    let rules = ["f(x,y,z) -> f(x-y,y+1,z) :|: x >= 0", "f(x,y,z) -> f(x+z,y-z,z-1) :|: x >= 0"];
+    needs(Technique::Refinement, &rules, "O(n^4)", "unknown");
+}
+
+#[test]
 fn a_sum_that_is_moved_but_never_doubled_stays_polynomial() {
     let rules = [
         "f(x,y,z) -> f(x+y,0,z-1) :|: z > 0",

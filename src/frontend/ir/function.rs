@@ -403,6 +403,15 @@ impl Function {
         }
     }
 
+    /// The record and the start of the member that an address selects, or an element of.
+    pub fn member_at(&self, address: ValueId) -> Option<(u64, i64)> {
+        let Operation::Offset(offset) = self.operation(address) else { return None };
+        match offset.field {
+            None if offset.is_subscript => self.member_at(offset.base),
+            field => field.map(|field| (field.record, field.start)),
+        }
+    }
+
     /// The values that one may be a copy of. An atomic store writes a pointer as an integer.
     pub fn sources(&self, value: ValueId) -> Vec<ValueId> {
         let (mut pending, mut seen, mut found) = (vec![value], HashSet::default(), Vec::new());

@@ -9,6 +9,7 @@ mod prune;
 mod symbol;
 mod trace;
 mod types;
+mod unlinking;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -18,6 +19,7 @@ pub use function::*;
 use serde::{Deserialize, Serialize};
 pub use symbol::{Alias, Contents, StoredAddress, Symbol, SymbolId, digest};
 pub use types::{Member, SourceType, TypeId, Types};
+pub use unlinking::{Removal, unlinked_node};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Module {

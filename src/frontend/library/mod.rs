@@ -13,7 +13,8 @@ mod user;
 use std::sync::Arc;
 
 pub use comparisons::{callback_argument, with_callback};
-pub use prototype::{ALLOCATOR, Arguments};
+pub use format::{list_formatting, printed};
+pub use prototype::{ALLOCATOR, Arguments, plain_name};
 use prototype::{PlainCall, has_own_allocator};
 pub use user::Model;
 
@@ -33,15 +34,6 @@ pub fn returns_twice(name: &str) -> bool {
         "vfork",
     ];
     names.contains(&name.trim_start_matches('_'))
-}
-
-/// The name that the source uses for a symbol of the library.
-pub fn plain_name(symbol: &str) -> &str {
-    if let Some(intrinsic) = symbol.strip_prefix("llvm.mem") {
-        return &symbol[5..8 + intrinsic.find('.').unwrap_or(intrinsic.len())];
-    }
-    let standard = ["__isoc99_", "__isoc23_"].iter().find_map(|start| symbol.strip_prefix(start));
-    standard.or_else(|| symbol.strip_prefix("__")?.strip_suffix("_chk")).unwrap_or(symbol)
 }
 
 /// Whether a function of the library costs more than the call, and so takes no long integer but
@@ -65,7 +57,8 @@ pub fn calls_its_argument(name: &str) -> bool {
 pub fn is_customised(name: &str, arguments: &dyn Arguments) -> bool {
     let is_any_declared = |names: [&str; 2]| names.iter().any(|name| arguments.is_declared(name));
     match name {
-        "strdup" | "strndup" | "wcsdup" | "asprintf" | "fopen" | "fopen64" | "fclose"
+        "strdup" | "strndup" | "wcsdup" | "asprintf" | "vasprintf" | "fopen" | "fopen64"
+        | "fclose"
             if has_own_allocator(arguments) =>
         {
             true

@@ -27,6 +27,11 @@ pub trait Arguments {
     /// Whether any input defines one for all the others.
     fn is_defined(&self, name: &str) -> bool;
 
+    /// Whether the caller hands on the format and the values that it was given.
+    fn forwards_values(&self) -> bool {
+        false
+    }
+
     /// The width of an integer argument.
     fn width(&self, index: usize) -> Option<u32> {
         self.argument_type(index)?.width()
@@ -49,11 +54,21 @@ const CHECKED: [(&str, &[usize]); 7] = [
     ("memcpy memmove mempcpy memset strncpy stpncpy strncat strlcpy strlcat read", &[3]),
     ("strcpy stpcpy strcat explicit_bzero", &[2]),
     ("fread fgets fread_unlocked fgets_unlocked", &[1]),
-    ("printf", &[0]),
-    ("fprintf dprintf asprintf", &[1]),
-    ("sprintf", &[1, 2]),
-    ("snprintf", &[2, 3]),
+    ("printf vprintf", &[0]),
+    ("fprintf dprintf asprintf vfprintf vdprintf vasprintf", &[1]),
+    ("sprintf vsprintf", &[1, 2]),
+    ("snprintf vsnprintf", &[2, 3]),
 ];
+
+/// The positions of the arguments that the variant `symbol` has beyond those of the function `name`.
+pub fn added_arguments(symbol: &str, name: &str) -> Option<&'static [usize]> {
+    let lists_name = |row: &&(&str, _)| row.0.split(' ').any(|known| known == name);
+    match symbol.ends_with("_chk") {
+        true => Some(CHECKED.iter().find(lists_name)?.1),
+        false if symbol.starts_with("llvm.") => Some(&[3]),
+        false => Some(&[]),
+    }
+}
 
 /// A call as the plain function would get it.
 pub struct PlainCall<'a> {
@@ -70,13 +85,7 @@ impl<'a> PlainCall<'a> {
         prototype: &str,
         arguments: &'a dyn Arguments,
     ) -> Option<Self> {
-        let is_intrinsic = symbol.starts_with("llvm.");
-        let lists_name = |row: &&(&str, _)| row.0.split(' ').any(|known| known == name);
-        let added = match symbol.ends_with("_chk") {
-            true => CHECKED.iter().find(lists_name)?.1,
-            false if is_intrinsic => &[3],
-            false => &[],
-        };
+        let (is_intrinsic, added) = (symbol.starts_with("llvm."), added_arguments(symbol, name)?);
         let positions = (0..arguments.count()).filter(|index| !added.contains(index)).collect();
         let call = PlainCall { arguments, positions };
         (is_intrinsic || call.fits(prototype)).then_some(call)
@@ -104,4 +113,13 @@ impl<'a> PlainCall<'a> {
     pub fn constant(&self, index: usize) -> Option<i64> {
         self.arguments.constant(*self.positions.get(index)?)
     }
+}
+
+/// The name that the source uses for a symbol of the library.
+pub fn plain_name(symbol: &str) -> &str {
+    if let Some(intrinsic) = symbol.strip_prefix("llvm.mem") {
+        return &symbol[5..8 + intrinsic.find('.').unwrap_or(intrinsic.len())];
+    }
+    let standard = ["__isoc99_", "__isoc23_"].iter().find_map(|start| symbol.strip_prefix(start));
+    standard.or_else(|| symbol.strip_prefix("__")?.strip_suffix("_chk")).unwrap_or(symbol)
 }

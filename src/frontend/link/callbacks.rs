@@ -99,7 +99,7 @@ impl Linked<'_> {
     pub fn cost_by_member(&self, function: &Function, pointer: ValueId) -> u64 {
         let cost = |source: ValueId| {
             let Operation::Load { address, .. } = *function.operation(source) else { return None };
-            self.member_costs.get(&member_at(function, address)?).copied()
+            self.member_costs.get(&function.member_at(address)?).copied()
         };
         function.sources(pointer).into_iter().filter_map(cost).max().unwrap_or(0)
     }
@@ -112,7 +112,7 @@ impl Linked<'_> {
         for function in self.bodies.iter().map(|body| body.function) {
             for store in function.instructions() {
                 if let Operation::Store { address, value, .. } = *function.operation(store)
-                    && let Some(member) = member_at(function, address)
+                    && let Some(member) = function.member_at(address)
                 {
                     stored
                         .extend(stored_symbols(function, value).into_iter().map(|id| (member, id)));
@@ -163,14 +163,6 @@ impl Linked<'_> {
             }
         }
         accessed.into_iter().collect()
-    }
-}
-
-fn member_at(function: &Function, address: ValueId) -> Option<(u64, i64)> {
-    let Operation::Offset(offset) = function.operation(address) else { return None };
-    match offset.field {
-        None if offset.is_subscript => member_at(function, offset.base),
-        field => field.map(|field| (field.record, field.start)),
     }
 }
 

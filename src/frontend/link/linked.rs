@@ -6,7 +6,9 @@ use std::path::Path;
 use foldhash::{HashMap, HashSet};
 
 use super::inverse::{InverseLinks, add_inverse_links};
-use crate::frontend::ir::{Function, Module, Operation, Symbol, SymbolId, TypeId, ValueId};
+use crate::frontend::ir::{
+    Function, Module, Operation, Removal, Symbol, SymbolId, TypeId, ValueId,
+};
 use crate::frontend::library;
 use crate::frontend::symbols::{LinkFacts, Symbols};
 
@@ -50,6 +52,7 @@ pub struct Linked<'a> {
     /// For each member of a struct: the highest fixed cost of a function that is stored in it.
     pub(super) member_costs: HashMap<(u64, i64), u64>,
     inverse_links: InverseLinks,
+    pub(super) kept_members: HashMap<u64, BTreeSet<i64>>,
     /// `None` for a struct that two modules define differently.
     records: HashMap<u64, Option<(&'a Module, TypeId)>>,
 }
@@ -75,6 +78,10 @@ impl Symbols for Linked<'_> {
         self.inverse_links.get(&record)
     }
 
+    fn kept_members(&self, record: u64) -> Option<&BTreeSet<i64>> {
+        self.kept_members.get(&record)
+    }
+
     fn record(&self, digest: u64) -> Option<(&Module, TypeId)> {
         *self.records.get(&digest)?
     }
@@ -93,6 +100,7 @@ impl<'a> Linked<'a> {
             no_facts: LinkFacts::default(),
             member_costs: HashMap::default(),
             inverse_links: InverseLinks::default(),
+            kept_members: HashMap::default(),
             records: HashMap::default(),
         };
         modules.iter().enumerate().for_each(|(index, module)| linked.add_module(index, module));
@@ -140,6 +148,19 @@ impl<'a> Linked<'a> {
                 {
                     self.uses.entry(id).or_default().push((index, value));
                 }
+            }
+        }
+    }
+
+    pub(super) fn add_removals(&mut self) {
+        let free = Some(SymbolId::new(b"free", None)).filter(|&id| !self.has_body(id));
+        for index in 0..self.bodies.len() {
+            let id = self.bodies[index].function.symbol;
+            let removal = self
+                .only_body(id)
+                .and_then(|function| Removal::of(function, |callee| Some(callee) == free));
+            if removal.is_some() {
+                self.facts.entry(id).or_default().removal = removal;
             }
         }
     }
@@ -193,6 +214,12 @@ impl<'a> Linked<'a> {
 
     pub fn name(&self, id: SymbolId) -> &'a str {
         self.symbols.get(&id).map_or("?", |found| &found.1.name)
+    }
+
+    /// The definition of a function that has just one, which nothing can replace.
+    pub(super) fn only_body(&self, id: SymbolId) -> Option<&Function> {
+        let [Definition { body, is_weak: false }] = *self.all_definitions(id) else { return None };
+        Some(self.bodies[body].function)
     }
 
     pub(super) fn all_definitions(&self, id: SymbolId) -> &[Definition] {

@@ -1,7 +1,9 @@
 //! Joins modules: finds the definition of each symbol, and the functions that a call may reach.
 
+mod assignments;
 mod callbacks;
 mod declared_sign;
+mod formatting;
 mod held;
 mod inverse;
 mod linked;
@@ -22,6 +24,9 @@ pub fn link(modules: &[Module]) -> Linked<'_> {
     let mut linked = Linked::by_names(modules);
     linked.add_uses();
     linked.add_records();
+    linked.add_formatting_facts();
+    linked.add_assignments();
+    linked.add_removals();
     linked.add_callback_facts();
     linked.add_stream_facts();
     linked

@@ -80,6 +80,10 @@ impl Arguments for CallSite<'_> {
         self.linked.has_body(SymbolId::new(name.as_bytes(), None))
     }
 
+    fn forwards_values(&self) -> bool {
+        self.linked.forwards_values(self.function, self.call)
+    }
+
     fn pointer_width(&self) -> u32 {
         self.module.pointer_width
     }

@@ -53,6 +53,10 @@ pub enum Assumption {
     Callee(ValueId),
     NoAlias(Place),
     Acyclic(Vec<i64>),
+    /// That this store or call, which takes a node out, writes the link that points to the node.
+    BackLink(ValueId),
+    /// That this link is the head of the list, in this place.
+    FirstNode(ValueId, Place),
     /// What makes a loop end that waits for a stream, a ring's head or a free slot.
     Ends(usize),
     /// That the function which this call reaches through a pointer makes no list longer.

@@ -2,6 +2,7 @@
 
 use super::{Object, Place, PointsTo, Root, Span, Write, members};
 use crate::frontend::ir::{Field, Operation, ValueId};
+use crate::frontend::symbols::Assigned;
 
 /// What is known of the access that reads a place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,6 +48,52 @@ impl PointsTo<'_> {
         }
     }
 
+    /// Whether a call leaves alone the member that a place is in, as far as types show.
+    pub fn spares_member(&self, call: ValueId, place: &Place) -> bool {
+        let (Operation::Call { callee, .. }, Some(field)) =
+            (self.function.operation(call), place.field)
+        else {
+            return false;
+        };
+        let Some(assigns) =
+            self.symbol(*callee).and_then(|id| self.symbols.facts(id).assigns.as_deref())
+        else {
+            return false;
+        };
+        let starts = field.start..field.end.unwrap_or(i64::MAX);
+        let by_argument = &self.symbols.facts(self.function.symbol).assigns_by_argument;
+        let is_assigned = |first: Assigned, last: Assigned| {
+            assigns
+                .get(assigns.partition_point(|each| *each < first))
+                .is_some_and(|next| *next <= last)
+                || by_argument.range((call, first)..=(call, last)).next().is_some()
+        };
+        let kept = self.symbols.kept_members(field.record);
+        !field.is_aggregate
+            && !starts.is_empty()
+            && kept.is_none_or(|kept| kept.range(starts.clone()).next().is_none())
+            && !is_assigned(
+                Assigned::Member(field.record, starts.start),
+                Assigned::Member(field.record, starts.end - 1),
+            )
+            && [Assigned::Record(field.record), Assigned::Bytes(field.record_size)]
+                .into_iter()
+                .all(|whole| !is_assigned(whole, whole))
+    }
+
+    /// Whether a call's write is connected with a place even if no limit had been reached.
+    pub fn is_traced(&self, call: ValueId, place: &Place, write: &Write) -> bool {
+        let is_blurred = self.calls[&call].is_coarse && (write.is_deep || write.span == Span::ALL);
+        let is_reached = |&(object, span): &(Object, Span)| {
+            let part = Write { field: place.field, ..Write::to(object, span) };
+            !object.is_summary()
+                && (self.has_path(&part, write) || self.has_unseen_path(&part, write))
+        };
+        !write.object.is_summary()
+            && !is_blurred
+            && (may_relink(write, place) || place.parts.iter().any(is_reached))
+    }
+
     /// `part` describes the bytes that are read as a write of them would.
     fn verdict_on_part(&self, part: &Write, read: Read, write: &Write) -> Verdict {
         let Write { object, span, field, .. } = *part;
@@ -86,7 +133,9 @@ impl PointsTo<'_> {
             || !write.is_deep && (is_beside || self.are_distinct(object, read, write.object));
         match is_apart {
             true => Verdict::Apart,
-            false if self.has_unseen_path(part, write) => Verdict::Connected,
+            false if self.has_unseen_path(part, write) || self.are_merged(part, write) => {
+                Verdict::Connected
+            }
             false => Verdict::Unconnected,
         }
     }
@@ -125,15 +174,19 @@ impl PointsTo<'_> {
         };
         write.is_by_unseen_code() && is_known_to_callback(part.object)
             || self.exposure.connects(part.object, write.object)
-            || write.is_deep
-                && self.merged.has_below(write.object.root)
-                && self.merged.contains(part.object)
             || !differ_in_type(part, write)
                 && (is_returned(part.object, write.object)
                     || is_returned(write.object, part.object)
-                    || self.merged.connects(part.object, write.object)
                     || embeds(write, part)
                     || embeds(part, write))
+    }
+
+    /// Whether it may do so by a pointer that is not followed.
+    fn are_merged(&self, part: &Write, write: &Write) -> bool {
+        write.is_deep
+            && self.merged.has_below(write.object.root)
+            && self.merged.contains(part.object)
+            || !differ_in_type(part, write) && self.merged.connects(part.object, write.object)
     }
 
     pub(super) fn is_constant(&self, object: Object) -> bool {
@@ -230,7 +283,10 @@ fn may_relink(write: &Write, place: &Place) -> bool {
             && way.is_some_and(|offset| !Span::of_size(offset, link.size()).covers(write.span))
     };
     let holds_node = |member: Field| {
-        let length = member.end.filter(|_| !member.is_array).map(|end| end - member.start);
+        let length = member
+            .end
+            .filter(|_| member.is_aggregate && !member.is_array)
+            .map(|end| end - member.start);
         place.field.is_some_and(|link| length >= Some(link.record_size))
     };
     let may_own = write.field.is_none_or(holds_node)

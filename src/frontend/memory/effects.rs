@@ -32,6 +32,8 @@ pub struct Effects {
     pub is_leaf: bool,
     /// Set if its result depends on nothing but its arguments and ordinary memory.
     pub is_deterministic: bool,
+    /// Set if a limit has made deep writes of plain ones, here or in a callee.
+    pub is_coarse: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -113,6 +115,7 @@ impl Effects {
         self.captures_fresh |= other.captures_fresh;
         self.fills_fresh |= other.fills_fresh;
         self.is_deterministic &= other.is_deterministic;
+        self.is_coarse |= other.is_coarse;
         self.compact();
     }
 
@@ -123,9 +126,9 @@ impl Effects {
 
     /// Sorts the lists, and keeps them short.
     pub fn compact(&mut self) {
-        compact_writes(&mut self.writes);
+        self.is_coarse |= compact_writes(&mut self.writes);
         self.final_writes.retain(|write| self.writes.binary_search(write).is_err());
-        compact_writes(&mut self.final_writes);
+        self.is_coarse |= compact_writes(&mut self.final_writes);
         compact_links(&mut self.links, &mut self.merged);
         // They live as long as the run, and were far longer.
         self.writes.shrink_to_fit();
@@ -134,7 +137,8 @@ impl Effects {
     }
 }
 
-fn compact_writes(writes: &mut Vec<Write>) {
+/// Says whether there were too many.
+fn compact_writes(writes: &mut Vec<Write>) -> bool {
     for depth in [usize::MAX, 2, 1] {
         for write in writes.iter_mut().filter(|write| write.object.depth() > depth) {
             *write = Write::deep(write.object.ancestor(depth));
@@ -171,7 +175,7 @@ fn compact_writes(writes: &mut Vec<Write>) {
             })
         });
         if writes.len() <= MAX_EFFECT_WRITES {
-            return;
+            return depth != usize::MAX;
         }
     }
     writes.dedup_by(|later, earlier| {
@@ -183,6 +187,7 @@ fn compact_writes(writes: &mut Vec<Write>) {
         }
         merges
     });
+    true
 }
 
 fn compact_links(links: &mut Vec<Link>, merged: &mut Merged) {

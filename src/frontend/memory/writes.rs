@@ -238,6 +238,7 @@ impl PointsTo<'_> {
             writes: self.outward_writes(self.writes(returning.iter().copied())),
             final_writes: self.outward_writes(self.complete(last)),
             fills_fresh: self.fills_fresh(returning),
+            is_coarse: self.calls.values().any(|callee| callee.is_coarse),
             is_deterministic: self.calls.values().all(|callee| callee.is_deterministic)
                 && !function.instructions().any(|value| {
                     matches!(

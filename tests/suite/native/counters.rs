@@ -10,7 +10,7 @@ use super::unknowns::digest;
 const COUNTED: &str = "abort exit longjmp _longjmp qsort bsearch fread strtol strlen strnlen strspn \
                        strcspn strchr strrchr strpbrk strstr memchr memcmp strcmp strncmp strcpy \
                        strncpy strcat strncat __longjmp_chk __memset_chk __memcpy_chk \
-                       __strcpy_chk __strncpy_chk __fread_chk strtok strtok_r strsep";
+                       __strcpy_chk __strncpy_chk __fread_chk strtok strtok_r strsep vsnprintf";
 /// Calls that the program under trial does not make, or that cost nothing.
 const FREE: [&str; 5] = ["@llvm.", "@probe_", "@__ubsan_", "@_setjmp(", " asm "];
 const DECLARATIONS: &str = "declare void @probe_edge(i64)\ndeclare void @probe_bytes(i64)\n\

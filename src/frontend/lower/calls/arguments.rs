@@ -4,8 +4,9 @@ use super::tokens;
 use crate::frontend::ir::{Operation, Type, ValueId};
 use crate::frontend::lower::graph::{Builder, NodeId, Op};
 use crate::frontend::lower::heap;
+use crate::frontend::lower::interval::Interval;
 use crate::frontend::summary::{
-    Assumed, AssumptionKind, Callee, Content, Input, Output, Sort, Source,
+    Assumed, AssumptionKind, Callee, Content, Formatting, Input, Output, Sort, Source, Values,
 };
 
 pub fn argument(builder: &Builder, call: ValueId, index: usize) -> Option<ValueId> {
@@ -93,12 +94,23 @@ pub fn actual(builder: &mut Builder, call: ValueId, input: &Input) -> NodeId {
             let count = builder.facts.function.operation(call).operands().len() - 1;
             Some(builder.constant(count.saturating_sub(*parameters) as i64, Sort::Exact))
         }
+        Source::Printed(Formatting { values: Values::List(_), .. }) => own_printing(builder),
         Source::Scanned => tokens::scan(builder, call).map(|scan| scan.scanned),
         Source::Element(path, content, size) => {
             heap::in_any_element(builder, call, path, content, input.sort, *size)
         }
         Source::Outcome(Output::Cost(_) | Output::MemoryIf { .. } | Output::List(_))
+        | Source::Printed(_)
         | Source::Hidden => None,
     };
     found.unwrap_or_else(|| builder.arbitrary(input.sort, before))
+}
+
+/// The input for what the function prints, if each `va_list` that it passes on is that of its own values.
+fn own_printing(builder: &mut Builder) -> Option<NodeId> {
+    let facts = builder.facts;
+    let formatting = facts.symbols.facts(facts.function.symbol).formatting?;
+    let name =
+        format!("printed({})", facts.names().parameter(ValueId(formatting.format as u32)).text);
+    Some(builder.shared_input(Source::Printed(formatting), &name, Interval::NATURAL))
 }

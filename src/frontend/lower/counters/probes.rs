@@ -1,6 +1,6 @@
 //! A loop that probes a hash table: it reads slots at an index that wraps round, and writes nothing.
 
-use super::slots::{is_other_variable, tested_values};
+use super::slots::{is_other_variable, sources_in_round, tested_values};
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::ir::{Function, Loop, Operation, Operator, Point, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
@@ -8,7 +8,7 @@ use crate::frontend::lower::graph::{Builder, NodeId, Op};
 use crate::frontend::lower::request::Assumption;
 use crate::frontend::summary::{AssumptionKind, Case, Sort};
 
-/// An index that becomes `(index + step) % size`, or the same with a mask.
+/// An index that becomes `(index + step) % size`, or that is `counter % size`; or the same with a mask.
 struct Probe {
     index: ValueId,
     next: ValueId,
@@ -21,30 +21,33 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     let (facts, function) = (builder.facts, builder.facts.function);
     let the_loop = &facts.flow.loops[index];
     the_loop.blocks.iter().all(|&block| facts.writers[block].is_empty()).then_some(())?;
-    let mut probes = function.blocks[the_loop.header]
-        .instructions
-        .iter()
-        .filter_map(|&phi| probe(facts, the_loop, phi));
-    let Probe { step, operator, size, .. } =
-        probes.find(|probe| reads_slot(builder, the_loop, probe))?;
+    let values = the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
+    let mut probes = values.filter_map(|&value| {
+        probe(facts, the_loop, value).or_else(|| wrapped_counter(facts, the_loop, value))
+    });
+    let Probe { step, operator, size, .. } = probes.find(|probe| {
+        is_fixed(builder, the_loop, probe.size) && reads_slot(builder, the_loop, probe)
+    })?;
     // Steps that grow by a constant retrace their slots once before the whole sequence repeats.
     let is_quadratic = counts_rounds(facts, the_loop, step);
     let size = builder.value(size);
     builder.complete();
-    let counter = builder.countdown(the_loop, |builder, end| {
-        let is_known =
-            builder[size].home <= end && facts.flow.dominates(builder[size].home.block, end.block);
+    // The size may be computed in the loop, so the rounds are counted up to it.
+    let none = |builder: &mut Builder, _| Some(builder.constant(0, Sort::Exact));
+    let counter = builder.carried(the_loop, none, |builder, rounds, end| {
         let is_signed = operator == Operator::Remainder { is_signed: true };
-        let size = is_known
-            .then(|| builder.pure(Op::Convert { value: size, is_signed }, Sort::Exact, end))?;
+        let size = builder.pure(Op::Convert { value: size, is_signed }, Sort::Exact, end);
         // A signed remainder also has the negative values.
         let (size, factor) = if is_signed { (magnitude(builder, size, end), 2) } else { (size, 1) };
         let visits = 1 + i64::from(is_quadratic);
-        Some(builder.linear(
+        let limit = builder.linear(
             vec![(size, visits * factor)],
             visits * i64::from(operator == Operator::And),
             end,
-        ))
+        );
+        let left = builder.linear(vec![(limit, 1), (rounds, -1)], 0, end);
+        let left = builder.pure(Op::Countdown(left), Sort::Exact, end);
+        builder.linear(vec![(limit, 1), (left, -1)], 0, end)
     })?;
     let message = if is_quadratic {
         "the probe comes to no slot more than twice"
@@ -81,6 +84,46 @@ fn probe(facts: &FunctionFacts, the_loop: &Loop, index: ValueId) -> Option<Probe
     let wraps = matches!(operator, Operator::And | Operator::Remainder { .. });
     (wraps && function.unconverted(at) == index && function.constant(step) != Some(0))
         .then_some(Probe { index, next, step, operator, size })
+}
+
+/// The same for a value `counter % size` of each round, or `(start + counter) % size`.
+fn wrapped_counter(facts: &FunctionFacts, the_loop: &Loop, index: ValueId) -> Option<Probe> {
+    let function = facts.function;
+    let Operation::Binary {
+        operator: operator @ (Operator::And | Operator::Remainder { .. }),
+        left,
+        right: size,
+        ..
+    } = *function.operation(index)
+    else {
+        return None;
+    };
+    let is_outside =
+        |value: ValueId| !the_loop.contains(function[function.unconverted(value)].point.block);
+    let counter = function.unconverted(match *function.operation(function.unconverted(left)) {
+        Operation::Binary { operator: Operator::Add, left, right, .. } if is_outside(left) => right,
+        _ => left,
+    });
+    let next = facts
+        .only_next(counter, the_loop)
+        .filter(|&next| incremented(function, next) == Some(counter))?;
+    let step = function.operation(next).operands()[1];
+    facts.flow.is_always_passed(function[index].point.block, the_loop).then_some(Probe {
+        index,
+        next: index,
+        step,
+        operator,
+        size,
+    })
+}
+
+/// Whether a value is the same in each round of a loop that writes nothing.
+fn is_fixed(builder: &Builder, the_loop: &Loop, value: ValueId) -> bool {
+    let function = builder.facts.function;
+    sources_in_round(function, the_loop, vec![value], &[]).into_iter().all(|source| {
+        !matches!(function.operation(source), Operation::Phi(_))
+            && !is_other_variable(builder, the_loop, source)
+    })
 }
 
 /// Whether a value is a counter that rises by one in each round, before or after it does.

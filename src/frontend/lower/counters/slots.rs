@@ -12,11 +12,19 @@ pub fn tested_values(
     blocks: &[BlockId],
     indices: &[ValueId],
 ) -> BTreeSet<ValueId> {
+    let tests = blocks.iter().filter_map(|&block| function.blocks[block].terminator.condition());
+    sources_in_round(function, the_loop, tests.collect(), indices)
+}
+
+/// The same for any values.
+pub fn sources_in_round(
+    function: &Function,
+    the_loop: &Loop,
+    mut pending: Vec<ValueId>,
+    indices: &[ValueId],
+) -> BTreeSet<ValueId> {
     let own = BTreeSet::from_iter(
         the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions),
-    );
-    let mut pending = Vec::from_iter(
-        blocks.iter().filter_map(|&block| function.blocks[block].terminator.condition()),
     );
     let mut tested = BTreeSet::new();
     while let Some(value) = pending.pop() {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{constants, held, new_nodes, passed_nodes, shape};
+use super::{back_links, constants, held, new_nodes, passed_nodes, shape};
 use crate::frontend::ir::{BlockId, Operation, Point, Type, ValueId};
 use crate::frontend::lower::graph;
 use crate::frontend::lower::graph::{
@@ -119,6 +119,9 @@ pub fn verdict(builder: &Builder, cell: &Cell, writer: ValueId) -> Verdict {
 pub fn disturbs(builder: &mut Builder, id: CellId, writer: ValueId) -> bool {
     let (cell, reader) = builder.cells.get(id);
     let verdict = verdict(builder, &cell, writer);
+    if verdict != Verdict::Apart && back_links::takes_from(builder, &cell, writer) {
+        return true;
+    }
     let survives = |builder: &mut Builder| match builder.semantics.measure(&cell.content) {
         Some(measure) => measure.survives(builder, &cell, writer),
         None => {
@@ -186,7 +189,7 @@ fn after_write(builder: &mut Builder, id: CellId, writer: ValueId) -> Option<Nod
             {
                 return None;
             }
-            let fits = target == cell.address
+            let fits = (target == cell.address || back_links::takes_from(builder, &cell, writer))
                 && function[value].value_type == value_type
                 && (!is_volatile || builder.facts.is_plain_local(address));
             fits.then(|| builder.value(value))

@@ -2,7 +2,7 @@
 
 use super::relinking::{self, Change};
 use super::shape::keeps_shape;
-use super::{cells, new_nodes};
+use super::{back_links, cells, new_nodes};
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::ir::{Field, Loop, Operation, Point, Type, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
@@ -120,8 +120,7 @@ impl Measure for Links<'_> {
     fn survives(&self, builder: &mut Builder, cell: &Cell, writer: ValueId) -> bool {
         let function = builder.facts.function;
         let Operation::Store { address, value, size, .. } = *function.operation(writer) else {
-            return builder.request.callees.contains_key(&writer)
-                && keeps_shape(builder, writer, cell);
+            return is_harmless_call(builder, cell, writer);
         };
         let (base, offset) = function.base_of(address);
         let input = builder
@@ -174,6 +173,13 @@ impl Links<'_> {
     }
 }
 
+fn is_harmless_call(builder: &mut Builder, cell: &Cell, writer: ValueId) -> bool {
+    builder.request.callees.contains_key(&writer)
+        && (keeps_shape(builder, writer, cell)
+            || cells::verdict(builder, cell, writer) == Verdict::Connected
+                && back_links::only_takes_out(builder, cell, writer))
+}
+
 /// Whether nodes may be attached to a cell's structure before a store to its parent.
 fn may_have_grown(builder: &mut Builder, cell: &Cell, store: Store) -> bool {
     let (facts, function) = (builder.facts, builder.facts.function);
@@ -189,10 +195,7 @@ fn may_have_grown(builder: &mut Builder, cell: &Cell, store: Store) -> bool {
                 Operation::Store { address, value, .. } => {
                     function.constant(value).is_none() && function.base_of(address).0 != parent
                 }
-                _ => {
-                    !(builder.request.callees.contains_key(&writer)
-                        && keeps_shape(builder, writer, cell))
-                }
+                _ => !is_harmless_call(builder, cell, writer),
             }
     })
 }

@@ -4,6 +4,7 @@
 
 mod access_paths;
 mod accesses;
+mod back_links;
 mod cells;
 mod chains;
 mod children;

@@ -3,8 +3,8 @@
 //! A path either misses the place of the store, or goes on from there by the new pointer. So it is
 //! enough to compare what the new pointer leads to with what the old one did.
 
-use super::{cells, new_nodes};
-use crate::frontend::ir::{Field, Function, Operation, Point, Type, ValueId};
+use super::{back_links, cells, new_nodes};
+use crate::frontend::ir::{Field, Function, Operation, Point, Type, ValueId, unlinked_node};
 use crate::frontend::lower::graph::{self, Builder, Cell, NodeId, Reader, Store};
 use crate::frontend::lower::request::Assumption;
 use crate::frontend::memory::{Place, Root, Span, Targets};
@@ -68,19 +68,20 @@ pub fn change(builder: &mut Builder, cell: &Cell, store: Store) -> Option<Change
     let (slot, new) = (builder.value(store.address), builder.value(store.value));
     let field = facts.points_to.field(store.address, Span::of_size(0, store.size));
     let old = pointer_at(builder, slot, slots, 0, field, before);
-    let is_successor = |builder: &mut Builder, link: i64| {
-        builder[new].loaded_from == Some(builder.address(old, link))
-            && new
-                == pointer_at(
-                    builder,
-                    old,
-                    &facts.points_to.loaded(slots),
-                    link,
-                    shape.field,
-                    before,
-                )
+    let follows = |builder: &mut Builder, node: NodeId, targets: &Targets| {
+        shape.links.iter().any(|&link| {
+            builder[new].loaded_from == Some(builder.address(node, link))
+                && new == pointer_at(builder, node, targets, link, shape.field, before)
+        })
     };
-    if shape.links.iter().any(|&link| is_successor(builder, link)) {
+    let is_unlinking = |builder: &mut Builder| {
+        unlinked_node(function, store.instruction).is_some_and(|value| {
+            let node = builder.value(value);
+            follows(builder, node, facts.points_to.targets(value))
+                && back_links::assume_consistent(builder, store.instruction)
+        })
+    };
+    if follows(builder, old, &facts.points_to.loaded(slots)) || is_unlinking(builder) {
         return Some(Change::Removal);
     }
     // Several paths may lead to the place, and a total counts the new nodes once for each.
