@@ -30,6 +30,7 @@ mod frontend;
 pub mod fuzzing;
 mod gate;
 mod git;
+mod memo;
 mod middle;
 mod paths;
 mod program;

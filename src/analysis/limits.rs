@@ -28,8 +28,10 @@ pub const WORK_FOR_OVERFLOW: u64 = 40_000_000;
 
 /// How often a program is lowered anew to rule out assumptions. Those that are left are listed.
 pub const MAX_TRIALS: usize = 16;
-/// The work for all trials: where some loop has no count, and where each has one.
-pub const WORK_FOR_TRIALS: [u64; 2] = [600_000, 4_000_000];
+/// The work for all trials where each loop has a count.
+pub const WORK_FOR_TRIALS: u64 = 4_000_000;
+/// The same where some loop has none.
+pub const WORK_FOR_PARTIAL_TRIALS: u64 = 600_000;
 /// A trial gets this many times the work of the proof that it hopes to repeat, and some more.
 pub const TRIAL_FACTOR: u64 = 3;
 pub const TRIAL_WORK: u64 = 200_000;

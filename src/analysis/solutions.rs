@@ -3,20 +3,19 @@
 //! assumptions. An answer does not depend on names, so remembering changes no result.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex, MutexGuard};
-
-use foldhash::HashMap;
+use std::sync::Arc;
 
 use super::digest::{Key, digest};
 use super::limits::{MAX_REMEMBERED_SOLUTIONS, MIN_REMEMBERED_TRANSITIONS};
 use crate::backend::{self, Failure, Options, Outcome, Postcondition};
+use crate::memo::Memo;
 use crate::program::Program;
 
 #[derive(Default)]
 pub struct Solutions {
     /// Each with the lines of the program that it was found for.
-    outcomes: Recent<Arc<(Outcome, Vec<u32>)>>,
-    postconditions: Recent<Postcondition>,
+    outcomes: Memo<Key, Arc<(Outcome, Vec<u32>)>>,
+    postconditions: Memo<Key, Postcondition>,
 }
 
 impl Solutions {
@@ -27,7 +26,11 @@ impl Solutions {
         }
         let lines = lines_of(program);
         let solve = || Arc::new((backend::analyze(program, options), lines.clone()));
-        let (outcome, solved_lines) = &*self.outcomes.get(key(program, &lines, options), solve);
+        let (outcome, solved_lines) = &*self.outcomes.get_within(
+            MAX_REMEMBERED_SOLUTIONS,
+            &key(program, &lines, options),
+            solve,
+        );
         let own_line = |line: u32| Some(lines[solved_lines.binary_search(&line).ok()?]);
         let relocated =
             |failure: Failure| Failure { line: failure.line.and_then(own_line), ..failure };
@@ -38,7 +41,11 @@ impl Solutions {
     pub fn postcondition(&self, program: &Program, options: &Options) -> Postcondition {
         let solve = || backend::postcondition(program, options);
         match is_worth_remembering(program, options) {
-            true => self.postconditions.get(key(program, &lines_of(program), options), solve),
+            true => self.postconditions.get_within(
+                MAX_REMEMBERED_SOLUTIONS,
+                &key(program, &lines_of(program), options),
+                solve,
+            ),
             false => solve(),
         }
     }
@@ -63,33 +70,6 @@ fn key(program: &Program, lines: &[u32], options: &Options) -> Key {
     let locations = Vec::from_iter(locations.iter().map(|each| rank(each.line)));
     let sites = Vec::from_iter(sites.iter().map(|each| (each.kind, rank(each.line), &each.price)));
     digest((variables, locations, transitions, sites, start, exit, options))
-}
-
-/// A table that starts afresh when it is full.
-struct Recent<T>(Mutex<HashMap<Key, T>>);
-
-impl<T> Default for Recent<T> {
-    fn default() -> Self {
-        Recent(Mutex::default())
-    }
-}
-
-impl<T: Clone> Recent<T> {
-    fn get(&self, key: Key, solve: impl FnOnce() -> T) -> T {
-        let known = self.entries().get(&key).cloned();
-        known.unwrap_or_else(|| {
-            let found = solve();
-            let mut entries = self.entries();
-            if entries.len() >= MAX_REMEMBERED_SOLUTIONS {
-                entries.clear();
-            }
-            entries.entry(key).or_insert(found).clone()
-        })
-    }
-
-    fn entries(&self) -> MutexGuard<'_, HashMap<Key, T>> {
-        self.0.lock().expect("nothing fails under this lock")
-    }
 }
 
 #[cfg(test)]

@@ -17,6 +17,9 @@ pub struct Options {
     pub keep_proof: bool,
     /// Whether to find each site's [`super::SiteBounds::peak`].
     pub finds_peaks: bool,
+    /// Whether a result is of use only if every site has a count, so that the first loop without
+    /// one ends the analysis.
+    pub needs_all_counts: bool,
 }
 
 impl Default for Options {
@@ -27,6 +30,7 @@ impl Default for Options {
             deadline: None,
             keep_proof: false,
             finds_peaks: false,
+            needs_all_counts: false,
         }
     }
 }

@@ -24,6 +24,8 @@ pub struct Outcome {
     /// first. Empty unless [`super::Options::keep_proof`] is set.
     pub proofs: Vec<Proof>,
     pub work: u64,
+    /// Whether some bound comes from a refined version.
+    pub is_refined: bool,
     /// Present if some transition has no count.
     pub partial: Option<Arc<Partial>>,
 }

@@ -169,6 +169,7 @@ fn keep_better(best: &mut Outcome, other: Outcome) {
         helps |= improve(&mut known.count, new.count) | improve(&mut known.cost, new.cost);
         improve(&mut known.peak, new.peak);
     }
+    best.is_refined |= decides || helps;
     if decides {
         best.failure = None;
         best.proofs.splice(..0, other.proofs);

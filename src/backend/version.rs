@@ -6,7 +6,7 @@ use super::context::Context;
 use super::cost::{costs, peaks};
 use super::lifting::Knowledge;
 use super::options::{Options, Technique};
-use super::outcome::{Cause, Failure, Lifted, Outcome, Partial, Proof};
+use super::outcome::{Cause, Failure, Lifted, Outcome, Partial, Proof, SiteBounds};
 use super::runtime::{Finding, bound_component};
 use crate::algebra::{Bound, Class};
 use crate::budget::Budget;
@@ -74,15 +74,33 @@ pub fn count(knowledge: &mut Knowledge, options: &Options) -> Counted {
             counted.costly.extend(difficulty.map(|difficulty| (component.clone(), difficulty)));
             counted.steps.extend(findings.steps);
             counted.stuck.extend(findings.stuck);
+            if options.needs_all_counts && lacks_count(knowledge, component) {
+                break;
+            }
         }
     }
     counted
+}
+
+fn lacks_count(knowledge: &Knowledge, component: &Component) -> bool {
+    let is_charged = |id: TransitionId| !knowledge.context.program[id].charges.is_empty();
+    component.transitions.iter().any(|&id| is_charged(id) && knowledge.counts.of(id).is_none())
 }
 
 pub fn solve(prepared: &Prepared, options: &Options, budget: &Budget) -> Version {
     let (context, program) = (Context::new(prepared, budget), &prepared.program);
     let mut knowledge = Knowledge::new(&context, options.uses(Technique::ClosedForms));
     let Counted { mut steps, stuck, costly } = count(&mut knowledge, options);
+    if options.needs_all_counts
+        && context.components.iter().any(|each| lacks_count(&knowledge, each))
+    {
+        let sites = vec![SiteBounds::default(); program.sites.len()];
+        return Version {
+            outcome: Outcome { sites, ..Outcome::default() },
+            open: Vec::new(),
+            costly,
+        };
+    }
     let peaks = if options.finds_peaks { peaks(&mut knowledge) } else { Vec::new() };
     let costs = costs(&mut knowledge, &mut steps, options);
     let mut outcome =

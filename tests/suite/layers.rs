@@ -8,7 +8,7 @@ use imports::Crate;
 
 /// A module may use those of its own row and of the rows above it.
 const STAGES: [&[&str]; 13] = [
-    &["budget", "error", "paths", "save", "text"],
+    &["budget", "error", "memo", "paths", "save", "text"],
     &["algebra", "git"],
     &["solver"],
     &["program", "source", "syntax"],

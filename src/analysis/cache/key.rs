@@ -12,9 +12,10 @@ use crate::analysis::task::Task;
 use crate::frontend::ir::{Function, Module, Operation, Symbol, SymbolId, TypeId, Value};
 use crate::frontend::link::Linked;
 use crate::frontend::lower::global_name;
-use crate::frontend::memory::{Effects, Memo, Object, Root};
+use crate::frontend::memory::{Effects, Object, Root};
 use crate::frontend::summary::{Input, Source, Start, Summary, Transfer};
 use crate::frontend::symbols::Symbols;
+use crate::memo::Memo;
 
 type Globals = Arc<BTreeSet<SymbolId>>;
 

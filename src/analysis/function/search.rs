@@ -8,7 +8,7 @@ use super::attempt::{Attempt, with_free_calls};
 use crate::algebra::{Atom, Bound, Class, Poly, Var};
 use crate::analysis::limits::{
     MAX_DETAILED_TRANSITIONS, MAX_RETRIED_TRANSITIONS, MAX_SKIPPING_TRANSITIONS, MAX_TRIALS,
-    TRIAL_FACTOR, TRIAL_WORK, WORK_FOR_OVERFLOW, WORK_FOR_TRIALS,
+    TRIAL_FACTOR, TRIAL_WORK, WORK_FOR_OVERFLOW, WORK_FOR_PARTIAL_TRIALS, WORK_FOR_TRIALS,
 };
 use crate::analysis::solutions::Solutions;
 use crate::analysis::task::Task;
@@ -41,7 +41,7 @@ impl<'s, 'a> Search<'s, 'a> {
     pub fn continue_from(mut self, first: Lowered, allowed: &AllowedAssumptions) -> Attempt {
         let (has_elements, has_data) = (first.has_elements, first.has_data);
         if has_data && first.program.transitions.len() > MAX_DETAILED_TRANSITIONS {
-            let outline = self.attempt(allowed, View::Outline, u64::MAX);
+            let outline = self.attempt(allowed, View::Outline);
             let outline = self.with_fewest_assumptions(outline);
             return self.with_overflow_settled(outline);
         }
@@ -63,7 +63,7 @@ impl<'s, 'a> Search<'s, 'a> {
                 || best.outcome.own.is_some()
                     && best.lowered.calls.keys().any(|&call| !best.has_price(call));
             if !is_done && is_promising {
-                let other = self.attempt(allowed, view, u64::MAX);
+                let other = self.attempt(allowed, view);
                 let gets_further = other.covers(&best) && other.lacks_size() && !best.lacks_size();
                 if gets_further || !best.covers(&other) {
                     best = other;
@@ -115,15 +115,32 @@ impl<'s, 'a> Search<'s, 'a> {
             let outcome = Rc::new(Outcome { failure, proofs, ..Rc::unwrap_or_clone(outcome) });
             return Attempt::new(lowered, outcome);
         }
-        let work = if self.task.facts().is_plain() {
-            u64::MAX
+        let (view, is_plain) = (best.lowered.view, self.task.facts().is_plain());
+        let options = if is_plain || best.counts_nothing() {
+            self.options.clone()
         } else {
-            TRIAL_WORK + TRIAL_FACTOR * best.outcome.work
+            self.for_trial(&best)
         };
-        let unaided = self.attempt(&AllowedAssumptions::NONE, best.lowered.view, work);
+        let work = if is_plain { u64::MAX } else { trial_work(&best) };
+        let unaided = self.task.lower(self.goal, &AllowedAssumptions::NONE, view);
+        let unaided =
+            self.solve_with(unaided, backend::Options { work: work.min(options.work), ..options });
         let needs_size = best.needs_size;
         let fewest = if unaided.covers(&best) { unaided } else { self.minimise(best) };
         Attempt { needs_size, ..fewest }
+    }
+
+    /// A trial only hopes to repeat a proof, so it gets the means that this one has needed.
+    fn for_trial(&self, proof: &Attempt) -> backend::Options {
+        let mut options = backend::Options {
+            work: trial_work(proof).min(self.options.work),
+            ..self.options.clone()
+        };
+        if !proof.outcome.is_refined {
+            options.without.insert(Technique::Refinement);
+            options.needs_all_counts = proof.outcome.own.is_some();
+        }
+        options
     }
 
     fn may_find_witness(&self) -> bool {
@@ -133,11 +150,11 @@ impl<'s, 'a> Search<'s, 'a> {
     /// Keeps the assumptions that the proof is seen to use. Of the others it leaves out ever smaller
     /// groups: all, then by kind, then by halves.
     fn minimise(&mut self, mut best: Attempt) -> Attempt {
-        let view = best.lowered.view;
-        let work = TRIAL_WORK + TRIAL_FACTOR * best.outcome.work;
-        let doubtful = Vec::from_iter(&best.assumptions() - &best.used_assumptions());
-        let mut groups = VecDeque::from([&doubtful[..]]);
-        let allowance = WORK_FOR_TRIALS[usize::from(best.outcome.own.is_some())];
+        let (view, options) = (best.lowered.view, self.for_trial(&best));
+        let candidates = Vec::from_iter(&best.assumptions() - &best.used_assumptions());
+        let mut groups = VecDeque::from([&candidates[..]]);
+        let allowance =
+            if best.outcome.own.is_some() { WORK_FOR_TRIALS } else { WORK_FOR_PARTIAL_TRIALS };
         let (mut trials, mut spent) = (0, 0);
         while let Some(group) =
             groups.pop_front().filter(|_| trials < MAX_TRIALS && spent < allowance)
@@ -150,7 +167,8 @@ impl<'s, 'a> Search<'s, 'a> {
             }
             trials += usize::from(!rest.is_empty());
             let trial = (!rest.is_empty())
-                .then(|| self.attempt(&AllowedAssumptions::Only(rest), view, work));
+                .then(|| self.task.lower(self.goal, &AllowedAssumptions::Only(rest), view))
+                .map(|lowered| self.solve_with(lowered, options.clone()));
             spent += trial.as_ref().map_or(0, |trial| trial.outcome.work);
             match trial.filter(|trial| trial.covers(&best)) {
                 Some(trial) => best = trial,
@@ -160,8 +178,8 @@ impl<'s, 'a> Search<'s, 'a> {
         best
     }
 
-    fn attempt(&mut self, allowed: &AllowedAssumptions, view: View, work: u64) -> Attempt {
-        self.solve(self.task.lower(self.goal, allowed, view), work)
+    fn attempt(&mut self, allowed: &AllowedAssumptions, view: View) -> Attempt {
+        self.solve(self.task.lower(self.goal, allowed, view), u64::MAX)
     }
 
     /// The program that the backend gets.
@@ -177,6 +195,13 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     pub fn solve(&mut self, lowered: Lowered, work: u64) -> Attempt {
+        self.solve_with(
+            lowered,
+            backend::Options { work: work.min(self.options.work), ..self.options.clone() },
+        )
+    }
+
+    fn solve_with(&mut self, lowered: Lowered, mut options: backend::Options) -> Attempt {
         let program = self.program(&lowered);
         // A run that an assumption has shaped is no witness.
         let seeks_witness =
@@ -187,8 +212,6 @@ impl<'s, 'a> Search<'s, 'a> {
         if let Some((_, outcome)) = known {
             return Attempt::new(lowered, Rc::clone(outcome));
         }
-        let mut options =
-            backend::Options { work: work.min(self.options.work), ..self.options.clone() };
         options.without.extend((!seeks_witness).then_some(Technique::NonTermination));
         tracing::debug!(
             "{:?} with {} transitions and {} assumptions:\n{}",
@@ -208,6 +231,10 @@ impl<'s, 'a> Search<'s, 'a> {
         self.known.push((program, Rc::clone(&outcome)));
         Attempt::new(lowered, outcome)
     }
+}
+
+fn trial_work(proof: &Attempt) -> u64 {
+    TRIAL_WORK + TRIAL_FACTOR * proof.outcome.work
 }
 
 /// The kinds of a sorted group of assumptions, or its halves if it has just one kind.

@@ -2,7 +2,6 @@
 
 use super::{Object, Place, PointsTo, Root, Span, Write, members};
 use crate::frontend::ir::{Field, Operation, ValueId};
-use crate::frontend::symbols::Assigned;
 
 /// What is known of the access that reads a place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,39 +45,6 @@ impl PointsTo<'_> {
             Verdict::Unconnected if may_relink(write, place) => Verdict::Connected,
             verdict => verdict,
         }
-    }
-
-    /// Whether a call leaves alone the member that a place is in, as far as types show.
-    pub fn spares_member(&self, call: ValueId, place: &Place) -> bool {
-        let (Operation::Call { callee, .. }, Some(field)) =
-            (self.function.operation(call), place.field)
-        else {
-            return false;
-        };
-        let Some(assigns) =
-            self.symbol(*callee).and_then(|id| self.symbols.facts(id).assigns.as_deref())
-        else {
-            return false;
-        };
-        let starts = field.start..field.end.unwrap_or(i64::MAX);
-        let by_argument = &self.symbols.facts(self.function.symbol).assigns_by_argument;
-        let is_assigned = |first: Assigned, last: Assigned| {
-            assigns
-                .get(assigns.partition_point(|each| *each < first))
-                .is_some_and(|next| *next <= last)
-                || by_argument.range((call, first)..=(call, last)).next().is_some()
-        };
-        let kept = self.symbols.kept_members(field.record);
-        !field.is_aggregate
-            && !starts.is_empty()
-            && kept.is_none_or(|kept| kept.range(starts.clone()).next().is_none())
-            && !is_assigned(
-                Assigned::Member(field.record, starts.start),
-                Assigned::Member(field.record, starts.end - 1),
-            )
-            && [Assigned::Record(field.record), Assigned::Bytes(field.record_size)]
-                .into_iter()
-                .all(|whole| !is_assigned(whole, whole))
     }
 
     /// Whether a call's write is connected with a place even if no limit had been reached.

@@ -6,11 +6,11 @@
 //! which `no-alias` may be assumed. No limit loses a connection: beyond one, objects are merged.
 
 mod alias;
+mod assigned;
 mod carriers;
 mod effects;
 mod escape;
 mod members;
-mod memo;
 mod merged;
 mod object;
 mod points_to;
@@ -20,7 +20,6 @@ mod writes;
 
 pub use alias::{Read, Verdict};
 pub use effects::{Effects, Link, Write};
-pub use memo::Memo;
 pub use merged::Merged;
 pub use object::{Object, Place, Position, Root, Span, Target, Targets};
 pub use points_to::PointsTo;

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use foldhash::HashSet;
 
 use super::escape::Exposure;
-use super::memo::Memo;
 use super::{
     Effects, Merged, Object, Place, Position, Root, Span, Target, Targets, carriers, members,
 };
 use crate::frontend::ir::{Function, Operation, Operator, SymbolId, Type, ValueId};
 use crate::frontend::limits::{MAX_DISTANT_CALLEE_LINKS, MAX_POINTER_HOLDERS};
 use crate::frontend::symbols::Symbols;
+use crate::memo::Memo;
 
 /// A store of at most this many pairs of a place and a pointer is cheaper to repeat than to look up.
 const MAX_REPEATED_STORE: usize = 16;

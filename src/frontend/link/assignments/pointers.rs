@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::frontend::ir::{Function, Operation, SymbolId, Type, ValueId};
 use crate::frontend::library::{self, Arguments};
+use crate::frontend::limits::MAX_RECORDS_BY_CALLEES;
 use crate::frontend::link::linked::Linked;
 use crate::frontend::link::site::CallSite;
 use crate::frontend::memory::Root;
@@ -43,6 +44,8 @@ type Site = (usize, Option<ValueId>);
 pub struct PointerUses {
     /// Each with its site, unless it is the same wherever it is made.
     uses: HashSet<(Pointer, Use, Option<Site>)>,
+    /// The structs whose members a body selects through the pointer itself.
+    selected: HashSet<(Pointer, u64)>,
     /// For each parameter, the arguments of its calls.
     arguments: HashMap<Pointer, Vec<(Pointer, Site)>>,
     /// For each local variable and each member, the pointers that are stored in it.
@@ -53,6 +56,7 @@ impl PointerUses {
     pub fn find(linked: &Linked) -> PointerUses {
         let mut found = PointerUses::default();
         (0..linked.bodies.len()).for_each(|body| found.add_body(linked, body));
+        found.selected = found.record_uses().collect();
         let mut pending = Vec::from_iter(found.uses.iter().copied());
         while let Some((pointer, how, site)) = pending.pop() {
             let given = found.arguments.get(&pointer).into_iter().flatten();
@@ -103,13 +107,22 @@ impl PointerUses {
         found
     }
 
-    /// The structs that each pointer is taken for, also before it is stored in a member.
+    fn record_uses(&self) -> impl Iterator<Item = (Pointer, u64)> {
+        self.uses.iter().filter_map(|each| match *each {
+            (pointer, Use::AsRecord(record), _) => Some((pointer, record)),
+            _ => None,
+        })
+    }
+
+    /// The structs that each pointer is taken for, also by callees and before it is stored in a member.
     fn records(&self) -> HashMap<Pointer, BTreeSet<u64>> {
         let mut records: HashMap<Pointer, BTreeSet<u64>> = HashMap::default();
-        for &(pointer, how, _) in &self.uses {
-            if let Use::AsRecord(record) = how {
-                records.entry(pointer).or_default().insert(record);
-            }
+        self.record_uses()
+            .for_each(|(pointer, record)| _ = records.entry(pointer).or_default().insert(record));
+        for (&pointer, all) in
+            records.iter_mut().filter(|pair| pair.1.len() > MAX_RECORDS_BY_CALLEES)
+        {
+            all.retain(|&record| self.selected.contains(&(pointer, record)));
         }
         let before = records.clone();
         for (holder, stored) in &self.contents {

@@ -15,9 +15,10 @@ use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::limits::{
     MAX_COMPARING_BLOCKS, MAX_LATER_LOOPS, MAX_NAME_SEARCH_VALUES,
 };
-use crate::frontend::memory::{Effects, Memo, Place, PointsTo, Read, Root, Span, Verdict, Write};
+use crate::frontend::memory::{Effects, Place, PointsTo, Read, Root, Span, Verdict, Write};
 use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Sort};
 use crate::frontend::symbols::Symbols;
+use crate::memo::Memo;
 
 pub struct FunctionFacts<'a> {
     pub module: &'a Module,

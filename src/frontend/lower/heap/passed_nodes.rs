@@ -12,7 +12,7 @@ use crate::frontend::lower::graph::{self, Builder, Cell};
 use crate::frontend::memory::{Object, Place, Read, Root, Span, Verdict};
 use crate::frontend::summary::Content;
 
-/// Says whether a verdict lets a write miss a cell.
+/// Says whether a verdict lets a write miss a cell. The cells supply it, since they ask here.
 type Apart = fn(&mut Builder, &Cell, Verdict, Option<u32>) -> bool;
 
 struct Walk<'a> {

@@ -1,4 +1,4 @@
-//! Remembers the answers to a question that many lowerings of one function ask.
+//! Remembers the answers to a question that is asked again and again.
 
 use std::hash::Hash;
 use std::sync::{Mutex, MutexGuard};
@@ -22,6 +22,17 @@ impl<K: Eq + Hash + Clone, V: Clone> Memo<K, V> {
         let found = answer();
         self.answers().insert(question.clone(), found.clone());
         found
+    }
+
+    /// The same, but the table starts afresh once it has `limit` answers.
+    pub fn get_within(&self, limit: usize, question: &K, answer: impl FnOnce() -> V) -> V {
+        self.get(question, || {
+            let found = answer();
+            if self.answers().len() >= limit {
+                self.clear();
+            }
+            found
+        })
     }
 
     /// Frees the memory.
