@@ -257,7 +257,7 @@ fn uncounted(name: &str, effects: Arc<Effects>) -> Arc<Summary> {
 /// Effects that cover a body without a look at its callees' summaries.
 pub fn coarse_effects(linked: &Linked, body: usize) -> Arc<Effects> {
     let accessed = linked.accessed_globals([linked.bodies[body].function.symbol].into());
-    let mut effects = Effects { is_coarse: true, ..Effects::unknown() };
+    let mut effects = Effects::unknown();
     effects
         .writes
         .extend(accessed.into_iter().map(|(id, _)| Write::deep(Object::at(Root::Global(id)))));

@@ -9,9 +9,8 @@ use crate::frontend::ir::Type;
 use crate::frontend::library::{self, Arguments};
 use crate::frontend::link::CallSite;
 use crate::frontend::memory::{Effects, Object, Place, Root, Span, Targets};
-use crate::frontend::summary::{
-    Assumed, AssumptionKind, Formatting, Input, Source, Summary, Values,
-};
+use crate::frontend::summary::{Assumed, AssumptionKind, Input, Source, Summary};
+use crate::frontend::symbols::{Formatting, Values};
 
 /// `None` if the call shows nothing that changes the summary.
 pub fn at_call(

@@ -31,8 +31,6 @@ pub const READER_STACK_BYTES: usize = 256 << 20;
 /// A function pointer has unknown targets if more values must be traced to find them, and a global
 /// is not known to hold what lies further away.
 pub const MAX_CALLEE_SEARCH_VALUES: usize = 2000;
-/// If callees take a pointer for more structs, they serve any, and say nothing of its type.
-pub const MAX_RECORDS_BY_CALLEES: usize = 3;
 
 // Points-to analysis.
 

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::estimate::{Argument, Estimate};
 use super::ir::{Field, SymbolId, Type, ValueId};
 use super::memory::{Effects, Place, Span};
+use super::symbols::Formatting;
 use crate::algebra::{Atom, Bound, Class, Poly, Var};
 
 #[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
@@ -179,21 +180,6 @@ impl Source {
             _ => None,
         }
     }
-}
-
-/// Where a function has a format, and the values that it prints by that.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Formatting {
-    pub format: usize,
-    pub values: Values,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Values {
-    /// The variable arguments, from this one on.
-    Following(usize),
-    /// Those in the `va_list` at this parameter.
-    List(usize),
 }
 
 /// The way to an address: from the start, add each step's offset, and load between the steps.

@@ -1,10 +1,10 @@
 //! What the analysis of one function may ask about the symbols of the whole program.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use super::ir::{Module, Removal, Symbol, SymbolId, TypeId, ValueId};
-use super::summary::Formatting;
 
 pub trait Symbols: Sync {
     /// The definition of a symbol, or else a declaration.
@@ -18,19 +18,6 @@ pub trait Symbols: Sync {
     fn record(&self, digest: u64) -> Option<(&Module, TypeId)>;
     /// The offsets of the pairs of that struct's members of which one leads back along the other.
     fn inverse_links(&self, record: u64) -> Option<&BTreeSet<(i64, i64)>>;
-    /// The offsets of that struct's members whose address some code stores or returns.
-    fn kept_members(&self, record: u64) -> Option<&BTreeSet<i64>>;
-}
-
-/// What a function may write, by type alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Assigned {
-    /// The member with this record and start.
-    Member(u64, i64),
-    /// Any member of this record.
-    Record(u64),
-    /// This many bytes at once, of a type that the code does not show.
-    Bytes(i64),
 }
 
 /// What only all modules together show of a symbol.
@@ -54,10 +41,23 @@ pub struct LinkFacts {
     pub fixed_cost: Option<u64>,
     /// For a function that prints its arguments by a format, and does nothing else with them.
     pub formatting: Option<Formatting>,
+    /// The calls by which it hands them on.
+    pub forwarding_calls: Vec<ValueId>,
     /// For a function that only takes nodes out of a doubly linked list, and may free them.
     pub removal: Option<Removal>,
-    /// In order, all that a function and those that it may call assign, if that is known.
-    pub assigns: Option<Arc<[Assigned]>>,
-    /// What each of its calls assigns beyond that, given the types of its arguments.
-    pub assigns_by_argument: BTreeSet<(ValueId, Assigned)>,
+}
+
+/// Where a function has a format, and the values that it prints by that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Formatting {
+    pub format: usize,
+    pub values: Values,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Values {
+    /// The variable arguments, from this one on.
+    Following(usize),
+    /// Those in the `va_list` at this parameter.
+    List(usize),
 }

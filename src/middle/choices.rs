@@ -1,7 +1,7 @@
 //! Copies a location for each transition that a run may take next.
 
-use super::Prepared;
 use super::limits::MAX_CHOICES;
+use super::prepare::Prepared;
 use super::tidy::tidy;
 use crate::program::{Component, LocationId, Program, Transition};
 

@@ -4,7 +4,7 @@
 //! invariant can say. If the loop's head holds that difference in place of `y`, the runs are the
 //! same, and `y` after the loop is a polynomial.
 
-use super::Prepared;
+use super::prepare::Prepared;
 use super::tidy::tidy;
 use crate::algebra::{Atom, Poly, Relation, Var};
 use crate::program::{Component, Program, Transition, Update};

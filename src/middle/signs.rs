@@ -6,8 +6,8 @@
 
 use std::collections::BTreeSet;
 
-use super::Prepared;
 use super::limits::{MAX_COPIED_TRANSITIONS, MAX_DIFFERENCE_ORDER, MAX_SIGN_SPLITS};
+use super::prepare::Prepared;
 use super::tidy::tidy;
 use crate::algebra::{Atom, Poly, Var};
 use crate::program::{Component, Program, Transition};

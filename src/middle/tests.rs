@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 
-use super::{Detail, chain, merge, prepare, refine, signs, slice, tidy, unequal};
+use super::{Detail, chain, merge, prepare, properties, signs, slice, tidy, unequal};
 use crate::budget::Budget;
 use crate::formats::koat::of_rules;
 use crate::program::Program;
@@ -105,7 +105,8 @@ fn refinement_gives_each_phase_a_loop_of_its_own() {
         let prepared = prepare(program, budget);
         let components = prepared.program.components();
         *program =
-            refine::by_properties(&prepared, &components, Detail::Conditions, budget).unwrap();
+            properties::split_by_properties(&prepared, &components, Detail::Conditions, budget)
+                .unwrap();
     });
     assert_snapshot!(program, @"
     t0: l0 -> l2 [] 1*s0()

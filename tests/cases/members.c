@@ -1,4 +1,4 @@
-/* Loops beside callees that are too large to trace, where the members that those assign decide. */
+/* Loops whose limit a callee changes, though it is too large to trace. */
 #include <string.h>
 struct plain { int count, visits; };
 struct kept { int count, visits; };
@@ -15,10 +15,6 @@ int nondet(void);
     PASS(name, type, 4, 5) PASS(name, type, 5, 6) PASS(name, type, 6, 7) PASS(name, type, 7, 8) \
     PASS(name, type, 8, 9) PASS(name, type, 9, 10) PASS(name, type, 10, 11) PASS(name, type, 11, 12) \
     static void name##12(type *p) { work; if (nondet()) name##0(p); }
-
-CIRCLE(visit, struct plain, p->visits++)
-// expect other_member: own O(n)
-void other_member(struct plain *p) { for (int i = 0; i < p->count; i++) visit0(p); }
 
 CIRCLE(grow, struct plain, p->count++)
 // expect same_member: own none

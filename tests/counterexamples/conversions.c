@@ -140,3 +140,9 @@ int measured_for_a_helper(char *x, char *y, int c) {
 
 // run minus_negative: 1000 with a=4294967295, b=-1
 void minus_negative(unsigned a, int b) { unsigned r = a - b; while (b < 0 && r <= a && r != 1000) r = (r ^ 1) + (r & 1) * 2; }
+
+#define COLLATZ for (unsigned long x = 27; x != 1; x = x % 2 ? 3 * x + 1 : x / 2) {}
+// run top_of_unsigned_shift: 111 with b=200
+void top_of_unsigned_shift(unsigned char b) { int v = (unsigned)b << 24; if (v < 0) COLLATZ }
+// run top_of_unsigned_cast: 111 with w=4294967295, y=-1
+void top_of_unsigned_cast(unsigned long w, int y) { if ((unsigned)w == y && y < 0) COLLATZ }

@@ -37,3 +37,20 @@ void step_chosen_by_constant(struct node **link) {
 static void read_both(FILE *stdin) { while (getc(stdin) != EOF) {} while (getchar() != EOF) {} }
 // run stream_named_stdin: 1000 with remaining(in)=0, remaining(stdin)=1000
 void stream_named_stdin(FILE *in) { read_both(in); }
+
+struct queue { struct node *head, *tail; };
+// run local_at_the_end: 1002 with length(p)=2, length(more)=1000; entry; strict
+void local_at_the_end(struct queue *q, struct node *more) {
+    struct node end = {0};
+    q->tail->next = &end;
+    for (struct node *before = &end, *p = q->head; p; before = p, p = p->next)
+        if (before == &end) before->next = more;
+}
+
+struct either { union { struct either *next; struct { long bits; } raw; }; };
+// run number_over_link: 1004 with length(p)=2, more=0
+void number_over_link(struct either *p, long more) {
+    struct either *done = 0;
+    for (struct either *next; p; done = p, p = next) { next = p->next; p->next = done; if (done) done->raw.bits = more; }
+    for (; done; done = done->next) {}
+}

@@ -44,3 +44,16 @@ void overflow_behind_test(_BitInt(16) a, unsigned _BitInt(16) d, int n, long m) 
         if (a > -100) for (unsigned _BitInt(16) j = 0; j < a * (_BitInt(16))100 / d; j++) {}
     work(m);
 }
+
+// run equality_after_trap: 1000 with a=2147483647, b=1, m=1000
+void equality_after_trap(int a, int b, int m) { if (a > 0 && b > 2147483647 - a) complain(m, m > 0); if (a + b == 2147483647) for (int j = 0; j < 5; j++) {} }
+// run switch_after_trap: 1000 with a=2147483647, b=1, m=1000
+void switch_after_trap(int a, int b, int m) { if (a > 0 && b > 2147483647 - a) complain(m, m > 0); switch (a + b) { case 2147483647: for (int j = 0; j < 5; j++) {} } }
+
+// run address_behind_test: 1000 with p=0, d=2, n=0, m=1000
+void address_behind_test(char *p, unsigned long d, int n, int m) {
+    if (d <= 1) return;
+    for (int i = 0; i < n; i++)
+        if (p) for (unsigned long j = 0; j < (unsigned long)(p - 1) / d; j++) {}
+    if (!p) work(m);
+}

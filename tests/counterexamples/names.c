@@ -69,3 +69,6 @@ void hidden_by_static(int *v, int m) {
         { static int n = 1; while (i > 0) i--; v[k] = n; }
     }
 }
+
+// run unset_on_one_way: 1000 with n=1000, m=0, c=0; entry
+void unset_on_one_way(int n, int c, int r) { int m; if (c) m = n; while (r-- > 0) for (int i = 0; i < n; i++) {} }

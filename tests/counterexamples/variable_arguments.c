@@ -30,3 +30,12 @@ static void take(va_list *to, va_list from) { va_copy(*to, from); }
 int chosen(va_list from, int c) { va_list a, b; int n = 0; take(c ? &a : &b, from); while (va_arg(a, int)) n++; va_end(a); return n; }
 // run chosen_list: 10 with c=1
 int chosen_list(int c, ...) { va_list all; va_start(all, c); int n = chosen(all, 1); va_end(all); return n; }
+
+int vprintf(const char *, va_list);
+static void print_either(int is_first, int (*print)(const char *, va_list), const char *f, va_list a, const char *g, va_list b) {
+    if (is_first) vprintf(f, a); else print(g, b);
+}
+static void print_other(va_list b, const char *f, ...) { va_list a; va_start(a, f); print_either(0, vprintf, f, a, "%100000d", b); va_end(a); }
+static void start_printing(int x, ...) { va_list b; va_start(b, x); print_other(b, "x"); va_end(b); }
+// run another_format: 100000; strict
+void another_format(void) { start_printing(0, 1); }

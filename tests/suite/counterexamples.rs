@@ -198,6 +198,18 @@ fn a_wrap_in_an_earlier_statement_is_listed_with_its_own_line() {
 }
 
 #[test]
+fn a_comment_that_names_a_volatile_bounds_only_one_entry() {
+    let source =
+        "volatile int pending;\nvoid f(void) {\n/* boundc-loop: pending */\nwhile (pending) {}\n}";
+    let report = Sandbox::with(&[("a.c", source)]).run("a.c --format json").expect(0).json();
+    let function = &report["functions"][0];
+    assert_eq!(
+        (&function["bound"], &function["loops"][0]["per_entry"]),
+        (&Value::Null, &"max(0, pending)".into())
+    );
+}
+
+#[test]
 fn a_model_hides_neither_an_ended_run_nor_an_address_that_comes_back() {
     let source = "int pick(int count), *same(int *);
         static void fail(int m) { for (int i = 0; i < m; i++) {} if (m > 0) __builtin_trap(); }

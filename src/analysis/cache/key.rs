@@ -72,13 +72,7 @@ pub fn of_task(task: &Task, shared: &SharedKeys) -> Key {
         id.take().map(|id| shared.of_type(body.module, id)).hash(state);
     }
     let facts = linked.facts(function.symbol);
-    (
-        &function,
-        facts.may_seek,
-        facts.may_write_stream,
-        facts.formatting,
-        &facts.assigns_by_argument,
-    )
+    (&function, facts.may_seek, facts.may_write_stream, facts.formatting, &facts.forwarding_calls)
         .hash(state);
     task.trusted.iter().for_each(|(line, text)| (line.wrapping_sub(origin), text).hash(state));
 
@@ -136,12 +130,7 @@ pub fn of_task(task: &Task, shared: &SharedKeys) -> Key {
         (name, shared.of_symbol(linked, module, symbol)).hash(state);
     }
     for record in records {
-        (
-            linked.inverse_links(record),
-            linked.kept_members(record),
-            linked.record(record).is_some(),
-        )
-            .hash(state);
+        (linked.inverse_links(record), linked.record(record).is_some()).hash(state);
         let own = body.module.records.get(&record).map(|&id| (body.module, id));
         let described = own.or_else(|| linked.record(record));
         described.map(|(module, id)| shared.of_type(module, id)).hash(state);

@@ -115,7 +115,7 @@ fn least_effects(state: &State, members: &[usize]) -> Option<Vec<Arc<Effects>>> 
 /// Each member may do what unseen code may, write any global that some member writes, and store
 /// pointers as some member does.
 fn coarse_effects(state: &State, members: &[usize]) -> Vec<Arc<Effects>> {
-    let mut effects = Effects { is_coarse: true, ..Effects::unknown() };
+    let mut effects = Effects::unknown();
     let unknown = for_each(members, effects.clone());
     let found = next_effects(state, members, &unknown);
     let writes = found.iter().flat_map(Effects::all_writes);

@@ -77,8 +77,8 @@ fn the_smaller_of_two_variables_falls() {
 
 #[test]
 fn two_paths_whose_increments_turn_negative_in_the_end() {
-    let rules = ["f(x,y,z) -> f(x-y,y+1,z) :|: x >= 0", "f(x,y,z) -> f(x+z,y-z,z-1) :|: x >= 0"];
-    needs(Technique::Refinement, &rules, "O(n^4)", "unknown");
+    let rules = ["f(x,y,z) -> f(x+y,y-1,z) :|: x >= 0", "f(x,y,z) -> f(x+z,y,z-1) :|: x >= 0"];
+    needs(Technique::Refinement, &rules, "O(n^2)", "unknown");
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! A function in static single assignment form, with far fewer operations than LLVM has.
 
+use std::num::NonZeroU32;
+
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
@@ -270,6 +272,17 @@ pub struct Field {
     pub may_hold_address: bool,
     /// Whether it is a struct or a union, or an array of those.
     pub is_aggregate: bool,
+    /// For a struct without a name, which has another `record` in each module: a digest of this one.
+    pub anonymous_in: Option<NonZeroU32>,
+}
+
+impl Field {
+    /// Whether two members may belong to structs of one type.
+    pub fn may_share_type(self, other: Field) -> bool {
+        let modules = self.anonymous_in.zip(other.anonymous_in);
+        self.record == other.record
+            || self.record_size == other.record_size && modules.is_some_and(|(a, b)| a != b)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -1,37 +1,32 @@
 //! The stores that take a node out of a doubly linked list.
 
-use super::{Function, Operation, SymbolId, Type, ValueId};
+use super::{Field, Function, Operation, SymbolId, Type, ValueId};
 
-/// What a function does that writes nothing but such stores and members that are no structs.
+/// The stores of a function that takes a node out, and writes nothing but links and plain members.
 #[derive(Clone, Debug, Hash)]
-pub struct Removal {
-    /// Where the nodes have their link forwards.
-    pub link: i64,
-    /// The record and the start of each member that it writes otherwise.
-    pub other_members: Vec<(u64, i64)>,
+pub struct Removal(Vec<RemovalStore>);
+
+#[derive(Clone, Debug, Hash)]
+struct RemovalStore {
+    /// The offset of the link along which it skips the node.
+    skips: Option<i64>,
+    member: Option<Field>,
 }
 
 impl Removal {
     /// `is_harmless` says which functions may be called.
     pub fn of(function: &Function, is_harmless: impl Fn(SymbolId) -> bool) -> Option<Removal> {
-        let (mut link, mut other_members) = (None, Vec::new());
+        let mut stores = Vec::new();
         for instruction in function.instructions() {
             match *function.operation(instruction) {
-                Operation::Store { value, .. }
-                    if unlinked_node(function, instruction).is_some() =>
-                {
-                    let own = member_read(function, value)?.1;
-                    (*link.get_or_insert(own) == own && is_current(function, value, instruction))
-                        .then_some(())?;
-                }
-                Operation::Store { address, size, .. } => {
-                    let Operation::Offset(offset) = function.operation(address) else {
-                        return None;
-                    };
-                    let field = offset.field.filter(|field| {
-                        !field.is_aggregate && field.end == field.start.checked_add(size)
-                    })?;
-                    other_members.push((field.record, field.start));
+                Operation::Store { address, value, size, .. } => {
+                    let skips = unlinked_node(function, instruction)
+                        .filter(|_| is_current(function, value, instruction));
+                    let skips = skips.and_then(|_| Some(member_read(function, value)?.1));
+                    stores.push(RemovalStore {
+                        skips,
+                        member: plain_member(function, address, size),
+                    });
                 }
                 Operation::Call { callee, .. }
                     if function.symbol_at(callee).is_some_and(&is_harmless) => {}
@@ -39,8 +34,20 @@ impl Removal {
                 _ => {}
             }
         }
-        Some(Removal { link: link?, other_members })
+        stores.iter().any(|store| store.skips.is_some()).then_some(Removal(stores))
     }
+
+    /// Whether it changes the link at `offset` in a node, which is `field`, only to skip a node.
+    pub fn only_shortens(&self, offset: i64, field: Field) -> bool {
+        let is_other = |member: Field| !member.may_share_type(field) || member.start != field.start;
+        self.0.iter().all(|store| store.skips == Some(offset) || store.member.is_some_and(is_other))
+    }
+}
+
+/// The member that a store fills, if that is no struct.
+fn plain_member(function: &Function, address: ValueId, size: i64) -> Option<Field> {
+    let Operation::Offset(offset) = function.operation(address) else { return None };
+    offset.field.filter(|field| !field.is_aggregate && field.end == field.start.checked_add(size))
 }
 
 /// Whether no other store comes between a load and the store of its value.
@@ -55,20 +62,15 @@ fn is_current(function: &Function, load: ValueId, store: ValueId) -> bool {
 /// The node of a store `node->back->next = node->next` or `*node->back = node->next`, in a function
 /// that also gives the next node that link backwards.
 pub fn unlinked_node(function: &Function, store: ValueId) -> Option<ValueId> {
-    let (back, offset, (node, link)) = link_copy(function, store)?;
-    let (owner, back) = member_read(function, back)?;
+    let (neighbour, offset, (node, link)) = link_copy(function, store)?;
+    let (owner, back) = member_read(function, neighbour)?;
     let is_mirror = |other: ValueId| {
         link_copy(function, other).is_some_and(|(next, at, read)| {
-            let is_member = |(pointer, at): (ValueId, i64), member| {
-                at == member && function.is_same_expression(pointer, node)
-            };
-            at == back
-                && is_member(read, back)
-                && member_read(function, next).is_some_and(|read| is_member(read, link))
+            (at, read) == (back, (node, back)) && member_read(function, next) == Some((node, link))
         })
     };
-    let is_backwards =
-        back != link && [0, link].contains(&offset) && function.is_same_expression(owner, node);
+    let is_to_link = offset == link || function.operation(store).operands()[0] == neighbour;
+    let is_backwards = owner == node && back != link && is_to_link;
     (is_backwards && function.instructions().any(is_mirror)).then_some(node)
 }
 

@@ -9,7 +9,8 @@ use super::table::State;
 use crate::algebra::Bound;
 use crate::frontend::library::prototype::has_own_allocator;
 use crate::frontend::memory::{Effects, Link, Span, Target, Write};
-use crate::frontend::summary::{Formatting, Input, Sort, Source, Summary, Values};
+use crate::frontend::summary::{Input, Sort, Source, Summary};
+use crate::frontend::symbols::{Formatting, Values};
 
 /// A number costs no more than this, since only padding makes it longer than its type allows.
 const NUMBER_COST: i64 = 1;

@@ -1,11 +1,10 @@
 //! Finds the functions that only hand their format and their further arguments on to `vprintf` or
 //! its kin, as a logger does. A caller then pays for them as for `printf`.
 
-use super::linked::Linked;
+use super::linked::{Body, Linked};
 use crate::frontend::ir::{Function, Operation, SymbolId, ValueId};
 use crate::frontend::library;
-use crate::frontend::summary::{Formatting, Values};
-use crate::frontend::symbols::Symbols;
+use crate::frontend::symbols::{Formatting, Symbols, Values};
 
 impl Linked<'_> {
     pub(super) fn add_formatting_facts(&mut self) {
@@ -25,14 +24,17 @@ impl Linked<'_> {
                 }
             }
         }
-    }
-
-    /// Whether a call hands on the format and the values that its function was given.
-    pub(super) fn forwards_values(&self, function: &Function, call: ValueId) -> bool {
-        // Further callees may have been found to print since the function was.
-        self.formatted_by(function, call).is_some()
-            && self.facts(function.symbol).formatting.is_some()
-            && self.formatting_of(function).is_some()
+        for &Body { function, .. } in &self.bodies {
+            // Further callees may have been found to print since the function was.
+            let known = self.facts(function.symbol).formatting;
+            if known.is_some() && known == self.formatting_of(function) {
+                let calls = function
+                    .instructions()
+                    .filter(|&call| self.formatted_by(function, call).is_some())
+                    .collect();
+                self.facts.entry(function.symbol).or_default().forwarding_calls = calls;
+            }
+        }
     }
 
     /// The format and the `va_list` of a call that takes such a list.
@@ -82,7 +84,9 @@ impl Linked<'_> {
             }
         };
         let is_local = |&list: &ValueId| matches!(function.operation(list), Operation::Allocate);
-        (own.iter().all(is_local) && function.instructions().all(only_forwards))
+        let mut results = function.blocks.iter().filter_map(|block| block.terminator.result());
+        let is_returned = results.any(|result| lists.contains(&function.base_of(result).0));
+        (own.iter().all(is_local) && !is_returned && function.instructions().all(only_forwards))
             .then_some(Formatting { format: format.index(), values })
     }
 }

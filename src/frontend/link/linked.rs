@@ -52,7 +52,6 @@ pub struct Linked<'a> {
     /// For each member of a struct: the highest fixed cost of a function that is stored in it.
     pub(super) member_costs: HashMap<(u64, i64), u64>,
     inverse_links: InverseLinks,
-    pub(super) kept_members: HashMap<u64, BTreeSet<i64>>,
     /// `None` for a struct that two modules define differently.
     records: HashMap<u64, Option<(&'a Module, TypeId)>>,
 }
@@ -78,10 +77,6 @@ impl Symbols for Linked<'_> {
         self.inverse_links.get(&record)
     }
 
-    fn kept_members(&self, record: u64) -> Option<&BTreeSet<i64>> {
-        self.kept_members.get(&record)
-    }
-
     fn record(&self, digest: u64) -> Option<(&Module, TypeId)> {
         *self.records.get(&digest)?
     }
@@ -100,7 +95,6 @@ impl<'a> Linked<'a> {
             no_facts: LinkFacts::default(),
             member_costs: HashMap::default(),
             inverse_links: InverseLinks::default(),
-            kept_members: HashMap::default(),
             records: HashMap::default(),
         };
         modules.iter().enumerate().for_each(|(index, module)| linked.add_module(index, module));
@@ -281,8 +275,18 @@ fn mentioned_by(module: &Module, function: SymbolId) -> BTreeSet<SymbolId> {
 
 fn labels(modules: &[Module]) -> Vec<String> {
     let mut counts: HashMap<String, usize> = HashMap::default();
+    let symbols = modules.iter().flat_map(|module| &module.symbols);
+    let owned: HashSet<(&str, &str)> =
+        symbols.filter_map(|symbol| Some((symbol.owner.as_deref()?, &*symbol.name))).collect();
     let label = |module: &Module| {
         let stem = identifier_for(&module.source_name);
+        // The same prefix marks the statics of a function, and hidden globals.
+        let has_namesake = |symbol: &Symbol| {
+            symbol.is_static && symbol.owner.is_none() && owned.contains(&(&stem, &symbol.name))
+        };
+        let is_taken = ["global", "extern", "llvm"].contains(&&*stem)
+            || module.symbols.iter().any(has_namesake);
+        let stem = if is_taken { stem + "_c" } else { stem };
         match *counts.entry(stem.clone()).and_modify(|count| *count += 1).or_insert(1) {
             1 => stem,
             count => format!("{stem}_{count}"),

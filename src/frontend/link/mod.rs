@@ -1,6 +1,5 @@
 //! Joins modules: finds the definition of each symbol, and the functions that a call may reach.
 
-mod assignments;
 mod callbacks;
 mod declared_sign;
 mod formatting;
@@ -25,7 +24,6 @@ pub fn link(modules: &[Module]) -> Linked<'_> {
     linked.add_uses();
     linked.add_records();
     linked.add_formatting_facts();
-    linked.add_assignments();
     linked.add_removals();
     linked.add_callback_facts();
     linked.add_stream_facts();

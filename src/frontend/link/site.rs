@@ -81,7 +81,7 @@ impl Arguments for CallSite<'_> {
     }
 
     fn forwards_values(&self) -> bool {
-        self.linked.forwards_values(self.function, self.call)
+        self.linked.facts(self.function.symbol).forwarding_calls.contains(&self.call)
     }
 
     fn pointer_width(&self) -> u32 {

@@ -6,7 +6,7 @@ use super::handle::LLVMOpcode::*;
 use super::handle::LLVMTypeKind::*;
 use super::handle::LLVMValueKind::*;
 use super::handle::{self};
-use super::symbols::is_weak;
+use super::symbols::{is_anonymous, is_weak};
 use super::tables::copied_constant;
 use crate::frontend::ir::{Field, Flags, Offset, Operation, Operator, Predicate, Type, ValueId};
 
@@ -347,7 +347,9 @@ impl FunctionReader<'_, '_> {
         let may_hold_address =
             matches!(record.member(index).kind(), LLVMPointerTypeKind | LLVMStructTypeKind);
         let is_aggregate = innermost_element(record.member(index)).kind() == LLVMStructTypeKind;
+        let anonymous_in = is_anonymous(name).then_some(self.module.digest);
         Some(Field {
+            anonymous_in,
             record: digest,
             record_size,
             start,

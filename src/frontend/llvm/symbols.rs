@@ -1,6 +1,7 @@
 //! Copies the symbols of a module, and holds what the readers of its functions share.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU32;
 
 use foldhash::{HashMap, HashSet};
 
@@ -17,6 +18,8 @@ const LITERAL: &str = ".str";
 
 pub struct ModuleReader<'a> {
     pub name: &'a str,
+    /// A short digest of that name.
+    pub digest: NonZeroU32,
     pub unit: &'a Unit,
     pub debug: DebugReader<'a>,
     pub symbols: HashMap<Value, SymbolId>,
@@ -37,6 +40,10 @@ fn literal_text(global: Value) -> Option<Vec<u8>> {
     let elements = (0..).map_while(|index| data.element(index));
     let byte = |e: Value| (e.kind() == LLVMConstantIntValueKind).then(|| e.integer() as u8);
     [Some(0)].into_iter().chain(elements.map(byte)).collect()
+}
+
+pub fn is_anonymous(record_name: &[u8]) -> bool {
+    record_name.starts_with(b"struct.anon")
 }
 
 pub fn is_static(global: Value) -> bool {
@@ -101,6 +108,7 @@ impl<'a> ModuleReader<'a> {
         let symbols = unit.symbols().enumerate().map(id).collect();
         ModuleReader {
             name,
+            digest: NonZeroU32::MIN | digest(&[name.as_bytes()]) as u32,
             unit,
             debug: DebugReader::new(unit),
             symbols,
@@ -112,7 +120,7 @@ impl<'a> ModuleReader<'a> {
     pub fn record_identity(&self, record: Type) -> Option<(&'static [u8], u64)> {
         let name = record.name().filter(|name| !name.starts_with(b"union."))?;
         // Two modules may give one name to different anonymous structs.
-        let module = if name.starts_with(b"struct.anon") { self.name } else { "" };
+        let module = if is_anonymous(name) { self.name } else { "" };
         Some((name, digest(&[name, module.as_bytes(), &self.unit.stride(record)?.to_le_bytes()])))
     }
 

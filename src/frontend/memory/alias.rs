@@ -47,19 +47,6 @@ impl PointsTo<'_> {
         }
     }
 
-    /// Whether a call's write is connected with a place even if no limit had been reached.
-    pub fn is_traced(&self, call: ValueId, place: &Place, write: &Write) -> bool {
-        let is_blurred = self.calls[&call].is_coarse && (write.is_deep || write.span == Span::ALL);
-        let is_reached = |&(object, span): &(Object, Span)| {
-            let part = Write { field: place.field, ..Write::to(object, span) };
-            !object.is_summary()
-                && (self.has_path(&part, write) || self.has_unseen_path(&part, write))
-        };
-        !write.object.is_summary()
-            && !is_blurred
-            && (may_relink(write, place) || place.parts.iter().any(is_reached))
-    }
-
     /// `part` describes the bytes that are read as a write of them would.
     fn verdict_on_part(&self, part: &Write, read: Read, write: &Write) -> Verdict {
         let Write { object, span, field, .. } = *part;
@@ -222,7 +209,7 @@ fn differ_in_type(first: &Write, second: &Write) -> bool {
         outer.is_aggregate && outer.end.is_none_or(|end| end - outer.start >= inner.record_size)
     };
     let differ =
-        |(a, b): (Field, Field)| a.record != b.record && !may_contain(a, b) && !may_contain(b, a);
+        |(a, b): (Field, Field)| !a.may_share_type(b) && !may_contain(a, b) && !may_contain(b, a);
     first.field.zip(second.field).is_some_and(differ)
 }
 
@@ -266,6 +253,6 @@ fn writes_sibling_link(write: &Write, place: &Place) -> bool {
     let is_sibling = |&(node, link): &(Object, Span)| {
         node.root == write.object.root && node.root != Root::Elsewhere && link.overlaps(write.span)
     };
-    let is_same_type = place.field.zip(write.field).is_none_or(|(a, b)| a.record == b.record);
+    let is_same_type = place.field.zip(write.field).is_none_or(|(a, b)| a.may_share_type(b));
     write.object.depth() > 0 && is_same_type && place.parts.iter().any(is_sibling)
 }

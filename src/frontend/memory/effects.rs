@@ -32,8 +32,6 @@ pub struct Effects {
     pub is_leaf: bool,
     /// Set if its result depends on nothing but its arguments and ordinary memory.
     pub is_deterministic: bool,
-    /// Set if a limit has made deep writes of plain ones, here or in a callee.
-    pub is_coarse: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -115,7 +113,6 @@ impl Effects {
         self.captures_fresh |= other.captures_fresh;
         self.fills_fresh |= other.fills_fresh;
         self.is_deterministic &= other.is_deterministic;
-        self.is_coarse |= other.is_coarse;
         self.compact();
     }
 
@@ -126,9 +123,9 @@ impl Effects {
 
     /// Sorts the lists, and keeps them short.
     pub fn compact(&mut self) {
-        self.is_coarse |= compact_writes(&mut self.writes);
+        compact_writes(&mut self.writes);
         self.final_writes.retain(|write| self.writes.binary_search(write).is_err());
-        self.is_coarse |= compact_writes(&mut self.final_writes);
+        compact_writes(&mut self.final_writes);
         compact_links(&mut self.links, &mut self.merged);
         // They live as long as the run, and were far longer.
         self.writes.shrink_to_fit();
@@ -137,8 +134,7 @@ impl Effects {
     }
 }
 
-/// Says whether there were too many.
-fn compact_writes(writes: &mut Vec<Write>) -> bool {
+fn compact_writes(writes: &mut Vec<Write>) {
     for depth in [usize::MAX, 2, 1] {
         for write in writes.iter_mut().filter(|write| write.object.depth() > depth) {
             *write = Write::deep(write.object.ancestor(depth));
@@ -175,7 +171,7 @@ fn compact_writes(writes: &mut Vec<Write>) -> bool {
             })
         });
         if writes.len() <= MAX_EFFECT_WRITES {
-            return depth != usize::MAX;
+            return;
         }
     }
     writes.dedup_by(|later, earlier| {
@@ -187,7 +183,6 @@ fn compact_writes(writes: &mut Vec<Write>) -> bool {
         }
         merges
     });
-    true
 }
 
 fn compact_links(links: &mut Vec<Link>, merged: &mut Merged) {

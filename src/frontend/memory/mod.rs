@@ -6,7 +6,6 @@
 //! which `no-alias` may be assumed. No limit loses a connection: beyond one, objects are merged.
 
 mod alias;
-mod assigned;
 mod carriers;
 mod effects;
 mod escape;

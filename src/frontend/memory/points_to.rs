@@ -110,6 +110,11 @@ impl<'a> PointsTo<'a> {
         &self.targets[value.index()]
     }
 
+    /// Whether the address of a root is stored, or may come back by a way that is not followed.
+    pub fn has_escaped(&self, root: Root) -> bool {
+        self.escaped.contains(&root)
+    }
+
     /// The objects of a place, and all others that it may be in by ways that are not followed.
     pub fn candidates(&self, place: &Place) -> impl Iterator<Item = Object> {
         let objects = place.parts.iter().map(|part| part.0);
@@ -210,8 +215,11 @@ impl<'a> PointsTo<'a> {
                 self.escape(&found);
                 if let Operation::Clobber(_) = operation {
                     self.expose(&found);
-                    // It may store one operand through another.
-                    if operation.operands().len() > 1 {
+                    // It may store one operand through another. Locals are exposed in any case.
+                    let is_local = |target: Target| {
+                        matches!(target.object.root, Root::Local(_)) && target.object.depth() == 0
+                    };
+                    if operation.operands().len() > 1 && !found.iter().all(is_local) {
                         self.store(&found, &found);
                     }
                 }

@@ -238,13 +238,15 @@ impl PointsTo<'_> {
             writes: self.outward_writes(self.writes(returning.iter().copied())),
             final_writes: self.outward_writes(self.complete(last)),
             fills_fresh: self.fills_fresh(returning),
-            is_coarse: self.calls.values().any(|callee| callee.is_coarse),
             is_deterministic: self.calls.values().all(|callee| callee.is_deterministic)
-                && !function.instructions().any(|value| {
-                    matches!(
-                        function.operation(value),
+                && !function.instructions().any(|value| match function.operation(value) {
+                    Operation::Unknown(operands) => {
+                        operands.is_empty() && function[value].value_type != Type::Other
+                    }
+                    other => matches!(
+                        other,
                         Operation::Load { is_volatile: true, .. } | Operation::Clobber(_)
-                    )
+                    ),
                 }),
             ..Effects::default()
         };

@@ -50,6 +50,8 @@ pub fn externals(reports: &[Report]) -> BTreeSet<String> {
     let functions = reports.iter().flat_map(|report| &report.functions);
     let notes = functions.flat_map(|function| &function.assumptions);
     let names = notes.filter_map(|note| match &*note.narrow_kind() {
+        // The runtime has no other function that formats a `va_list`.
+        "external-call" if note.message.starts_with("the formatting in ") => Some("vsnprintf"),
         "external-call" => note.message.split(' ').next(),
         "fatal-path" => note.message.split_once("the steps inside ")?.1.split(',').next(),
         _ => None,

@@ -6,8 +6,9 @@ use crate::frontend::lower::graph::{Builder, NodeId, Op};
 use crate::frontend::lower::heap;
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::summary::{
-    Assumed, AssumptionKind, Callee, Content, Formatting, Input, Output, Sort, Source, Values,
+    Assumed, AssumptionKind, Callee, Content, Input, Output, Sort, Source,
 };
+use crate::frontend::symbols::{Formatting, Values};
 
 pub fn argument(builder: &Builder, call: ValueId, index: usize) -> Option<ValueId> {
     match builder.facts.function.operation(call) {
@@ -94,7 +95,7 @@ pub fn actual(builder: &mut Builder, call: ValueId, input: &Input) -> NodeId {
             let count = builder.facts.function.operation(call).operands().len() - 1;
             Some(builder.constant(count.saturating_sub(*parameters) as i64, Sort::Exact))
         }
-        Source::Printed(Formatting { values: Values::List(_), .. }) => own_printing(builder),
+        Source::Printed(Formatting { values: Values::List(_), .. }) => own_printing(builder, call),
         Source::Scanned => tokens::scan(builder, call).map(|scan| scan.scanned),
         Source::Element(path, content, size) => {
             heap::in_any_element(builder, call, path, content, input.sort, *size)
@@ -106,10 +107,11 @@ pub fn actual(builder: &mut Builder, call: ValueId, input: &Input) -> NodeId {
     found.unwrap_or_else(|| builder.arbitrary(input.sort, before))
 }
 
-/// The input for what the function prints, if each `va_list` that it passes on is that of its own values.
-fn own_printing(builder: &mut Builder) -> Option<NodeId> {
+/// The input for what the function prints, if `call` hands on its own format and values.
+fn own_printing(builder: &mut Builder, call: ValueId) -> Option<NodeId> {
     let facts = builder.facts;
-    let formatting = facts.symbols.facts(facts.function.symbol).formatting?;
+    let own = facts.symbols.facts(facts.function.symbol);
+    let formatting = own.formatting.filter(|_| own.forwarding_calls.contains(&call))?;
     let name =
         format!("printed({})", facts.names().parameter(ValueId(formatting.format as u32)).text);
     Some(builder.shared_input(Source::Printed(formatting), &name, Interval::NATURAL))

@@ -16,8 +16,10 @@ use super::request::Assumption;
 pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     bits::counter(builder, index).or_else(|| arguments::counter(builder, index)).or_else(|| {
         builder.allows(&Assumption::Ends(index)).then_some(())?;
-        [reads::counter, rings::counter, probes::counter, chains::counter]
-            .into_iter()
-            .find_map(|find| find(builder, index))
+        reads::counter(builder, index).or_else(|| rings::counter(builder, index)).or_else(|| {
+            (!slots::has_hidden_test(builder.facts.function, &builder.facts.flow.loops[index]))
+                .then_some(())?;
+            probes::counter(builder, index).or_else(|| chains::counter(builder, index))
+        })
     })
 }

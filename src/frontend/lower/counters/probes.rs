@@ -107,7 +107,11 @@ fn wrapped_counter(facts: &FunctionFacts, the_loop: &Loop, index: ValueId) -> Op
     let next = facts
         .only_next(counter, the_loop)
         .filter(|&next| incremented(function, next) == Some(counter))?;
-    let step = function.operation(next).operands()[1];
+    let step = function
+        .operation(function.unconverted(next))
+        .operands()
+        .into_iter()
+        .find(|&each| function.constant(each).is_some())?;
     facts.flow.is_always_passed(function[index].point.block, the_loop).then_some(Probe {
         index,
         next: index,
@@ -136,14 +140,15 @@ fn counts_rounds(facts: &FunctionFacts, the_loop: &Loop, value: ValueId) -> bool
 }
 
 fn incremented(function: &Function, value: ValueId) -> Option<ValueId> {
-    match *function.operation(value) {
-        Operation::Binary { operator: Operator::Add, left, right, .. }
-            if function.constant(right) == Some(1) =>
-        {
-            Some(left)
-        }
-        _ => None,
-    }
+    let Operation::Binary { operator: Operator::Add, left, right, .. } =
+        *function.operation(function.unconverted(value))
+    else {
+        return None;
+    };
+    let by_one = [(left, right), (right, left)]
+        .into_iter()
+        .find(|pair| function.constant(pair.1) == Some(1));
+    by_one.map(|pair| function.unconverted(pair.0))
 }
 
 /// Whether the slot at the index decides when the loop ends, and no other variable of it does.
@@ -170,8 +175,10 @@ fn reads_slot(builder: &Builder, the_loop: &Loop, probe: &Probe) -> bool {
     let is_slot_load = |value: &ValueId| matches!(*function.operation(*value), Operation::Load { address, is_volatile: false, .. } if is_slot(address));
     let is_read_always =
         |value: &ValueId| facts.flow.is_always_passed(function[*value].point.block, the_loop);
-    let tested =
-        |blocks: &[usize]| tested_values(function, the_loop, blocks, &[probe.index, probe.next]);
+    // The next index is as good as this one, unless another variable goes into it.
+    let is_plain_step = is_fixed(builder, the_loop, probe.step);
+    let indices = [probe.index, if is_plain_step { probe.next } else { probe.index }];
+    let tested = |blocks: &[usize]| tested_values(function, the_loop, blocks, &indices);
     let (by_any, by_exits) = (tested(&the_loop.blocks), tested(&facts.flow.exits(the_loop)));
     // In `while (a && b)`, the exit tests only which of the branches before it was taken.
     let is_joined = |value: &ValueId| matches!(function.operation(*value), Operation::Phi(_));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::frontend::ir::{BlockId, Function, Loop, Operation, ValueId};
+use crate::frontend::ir::{BlockId, Function, Loop, Operation, Terminator, ValueId};
 use crate::frontend::lower::graph::Builder;
 
 /// The values of a round that the branches of some blocks depend on, as far back as `indices`.
@@ -41,9 +41,17 @@ pub fn is_other_variable(builder: &Builder, the_loop: &Loop, value: ValueId) -> 
     match function.operation(value) {
         Operation::Phi(_) => function[value].point.block == the_loop.header,
         Operation::Load { is_volatile, .. } => *is_volatile,
+        // Neither shows what it depends on. The second may be a read of the clock.
+        Operation::BitCount => true,
+        Operation::Unknown(operands) => operands.is_empty(),
         Operation::Call { .. } => {
             builder.callees(value).iter().any(|callee| !callee.summary.effects.is_deterministic)
         }
         _ => false,
     }
+}
+
+/// Whether a loop has a computed `goto`, whose test does not show.
+pub fn has_hidden_test(function: &Function, the_loop: &Loop) -> bool {
+    the_loop.blocks.iter().any(|&block| matches!(&function.blocks[block].terminator, Terminator::Jump(targets) if targets.len() > 1))
 }

@@ -107,6 +107,9 @@ impl Evaluator<'_, '_> {
             return false;
         }
         let (is_up, is_down) = (self.proves(term, 0, 1), self.proves(&negated, 0, 1));
+        if is_up || is_down {
+            self.rely_on_range(term);
+        }
         let holds = is_up && is_down || self.choose(2) == 0;
         let atom = match (holds, is_up, is_down) {
             (true, ..) => atom,
@@ -116,6 +119,13 @@ impl Evaluator<'_, '_> {
         };
         self.path.require(atom, is_machine);
         holds
+    }
+
+    /// Notes that only the cases within a term's range are followed. Where that is narrower than its
+    /// polynomial's, it rests on an operation that does not overflow.
+    fn rely_on_range(&mut self, term: &Term) {
+        self.rests_on_arrival |= self.path.has_open_call
+            && !term.range.contains(self.path.range_of(&term.poly, &self.variables.slots));
     }
 
     /// Adds a condition that every run meets.
@@ -176,6 +186,7 @@ impl Evaluator<'_, '_> {
     /// The target of the range that a value lies in.
     pub fn switch(&mut self, id: NodeId, ranges: &[(Interval, BlockId, bool)]) -> BlockId {
         let value = self.own_value(id);
+        self.rely_on_range(&value);
         let (range, target, is_exact) = ranges[self.choose(ranges.len())];
         self.path.is_approximate |= !is_exact;
         self.path.is_impossible |= range.high < value.range.low || value.range.high < range.low;

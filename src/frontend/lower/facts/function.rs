@@ -264,15 +264,9 @@ impl<'a> FunctionFacts<'a> {
     }
 
     fn worst_verdict(&self, place: &Place, read: Read, writer: ValueId) -> Verdict {
-        let (points_to, mut worst) = (&self.points_to, Verdict::Apart);
-        let is_spared = points_to.spares_member(writer, place);
+        let mut worst = Verdict::Apart;
         for write in self.writes(writer).iter() {
-            worst = worst.max(match points_to.verdict(place, read, write) {
-                Verdict::Connected if is_spared && !points_to.is_traced(writer, place, write) => {
-                    Verdict::Unconnected
-                }
-                verdict => verdict,
-            });
+            worst = worst.max(self.points_to.verdict(place, read, write));
             if worst == Verdict::Connected {
                 tracing::trace!(
                     "line {:?} connects {write:?} with {place:?}",

@@ -221,7 +221,8 @@ impl<'a> Names<'a> {
     pub fn name_at(&self, variable: &SourceVariable, the_loop: &Loop) -> Option<String> {
         let origin =
             |variable: &SourceVariable| self.function.scopes[variable.scope?].inlined_from.as_ref();
-        (!self.bindings.statics.contains(&variable.name)).then_some(())?;
+        let is_artificial = variable.name.starts_with("__vla_expr");
+        (!is_artificial && !self.bindings.statics.contains(&variable.name)).then_some(())?;
         let namesakes = self.in_scope(&variable.name, the_loop);
         let own = namesakes.iter().find(|other| origin(other) == origin(variable))?;
         (std::ptr::eq(*own, variable) && (the_loop.scope.is_some() || namesakes.len() == 1))
@@ -243,11 +244,19 @@ impl<'a> Names<'a> {
         let holders = self.bindings.holders.get(&value)?.iter().rev();
         let current =
             holders.filter(|&&variable| self.value_after(variable, &entries, flow) == Some(value));
-        let mut named = current.filter_map(|&variable| {
+        let named = current.filter_map(|&variable| {
             Some((variable, self.name_at(&self.function.variables[variable], the_loop)?))
         });
         let (variable, name) = match self.function.is_optimised {
-            false => named.next()?,
+            // Where an unset variable meets an assignment, it is recorded to hold that value again.
+            false => {
+                let binds = |variable: usize| {
+                    move |each: &&Binding| (each.variable, each.value) == (variable, Some(value))
+                };
+                named.min_by_key(|each| {
+                    self.function.bindings.iter().filter(binds(each.0)).count() > 1
+                })?
+            }
             // An optimiser drops a dead assignment with its record, so any of several may be stale.
             true => {
                 let all = Vec::from_iter(named);

@@ -98,6 +98,8 @@ impl Builder<'_> {
         let is_partial = match node.op {
             _ if node.no_wrap != NoWrap::default() => true,
             Op::Binary { flags, .. } => flags.no_unsigned_wrap || flags.no_signed_wrap,
+            // An address is not negative, but one that is never computed may be.
+            Op::Convert { value, .. } => matches!(self[value].op, Op::Linear { .. }),
             Op::Countdown(_) => true,
             _ => false,
         };

@@ -3,7 +3,6 @@
 //! The store goes to wherever the node's link backwards leads. Only an assumption says that this
 //! is the link which points to the node.
 
-use super::cells;
 use crate::frontend::ir::{Operation, Operator, Type, ValueId, unlinked_node};
 use crate::frontend::lower::graph::{self, Builder, Cell};
 use crate::frontend::lower::request::Assumption;
@@ -13,7 +12,7 @@ use crate::frontend::summary::{AssumptionKind, Content};
 /// Takes it that a store that takes a node out, or each that a call makes, goes to the link that points to its node, if that is permitted.
 pub fn assume_consistent(builder: &mut Builder, writer: ValueId) -> bool {
     let message = |_: &Builder| {
-        "the link backwards of a node that is taken out leads to the link that points to it".into()
+        "the neighbour's link that is overwritten to take a node out points to that node".into()
     };
     let line = builder.facts.function[writer].line;
     builder.assume(Assumption::BackLink(writer), AssumptionKind::Acyclic, line, message)
@@ -77,23 +76,4 @@ pub fn takes_from(builder: &mut Builder, cell: &Cell, store: ValueId) -> bool {
             function[store].line,
             message,
         )
-}
-
-/// Whether a call is of a helper that changes the links of a list only by taking nodes out, and may be
-/// taken to make the list no longer.
-pub fn only_takes_out(builder: &mut Builder, cell: &Cell, call: ValueId) -> bool {
-    let (facts, function) = (builder.facts, builder.facts.function);
-    let (Content::Depth { links, .. }, Some(link), [callee]) =
-        (&cell.content, cell.place.field, builder.callees(call))
-    else {
-        return false;
-    };
-    let helper = function
-        .symbol_at(function.operation(call).operands()[0])
-        .filter(|_| callee.body.is_some());
-    let removal = helper.and_then(|id| facts.symbols.facts(id).removal.as_ref());
-    removal.is_some_and(|removal| {
-        *links == [removal.link] && !removal.other_members.contains(&(link.record, link.start))
-    }) && cells::is_apart(builder, cell, Verdict::Unconnected, function[call].line)
-        && assume_consistent(builder, call)
 }

@@ -2,7 +2,7 @@
 
 use super::relinking::{self, Change};
 use super::shape::keeps_shape;
-use super::{back_links, cells, new_nodes};
+use super::{cells, new_nodes};
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::ir::{Field, Loop, Operation, Point, Type, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
@@ -177,7 +177,7 @@ fn is_harmless_call(builder: &mut Builder, cell: &Cell, writer: ValueId) -> bool
     builder.request.callees.contains_key(&writer)
         && (keeps_shape(builder, writer, cell)
             || cells::verdict(builder, cell, writer) == Verdict::Connected
-                && back_links::only_takes_out(builder, cell, writer))
+                && relinking::only_takes_out(builder, cell, writer))
 }
 
 /// Whether nodes may be attached to a cell's structure before a store to its parent.

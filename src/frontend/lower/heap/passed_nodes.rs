@@ -88,7 +88,15 @@ impl<'a> Walk<'a> {
             .values
             .get(&self.cursor)
             .map(|&cursor| builder.address(cursor, self.link));
-        let is_ahead = is(self.cursor) || next.is_some() && builder[pointer].loaded_from == next;
+        // Once the cursor's own link is changed, it may lead to the nodes behind.
+        let function = self.facts.function;
+        let is_relinked = self.writers().any(|earlier| {
+            function[earlier].point < function[store].point
+                && self.written_node(earlier) == Some(self.cursor)
+                && self.may_write_link(earlier)
+        });
+        let is_ahead = is(self.cursor) && !is_relinked
+            || next.is_some() && builder[pointer].loaded_from == next;
         let is_reversed = || written == self.cursor && self.reversed_list(store).is_some_and(is);
         *links == [self.link]
             && cell.address.offset == 0
@@ -128,6 +136,22 @@ impl<'a> Walk<'a> {
         self.the_loop.blocks.iter().flat_map(|&block| &self.facts.writers[block]).copied()
     }
 
+    fn link_bytes(&self) -> Span {
+        Span::of_size(self.link, (self.facts.module.pointer_width / 8).into())
+    }
+
+    /// What a store writes, measured from the pointer that its address is computed from.
+    fn bytes_written(&self, store: ValueId) -> Option<Span> {
+        let Operation::Store { address, size, .. } = *self.facts.function.operation(store) else {
+            return None;
+        };
+        Some(Span::of_size(self.facts.function.base_of(address).1?, size))
+    }
+
+    fn may_write_link(&self, store: ValueId) -> bool {
+        self.bytes_written(store).is_none_or(|bytes| bytes.overlaps(self.link_bytes()))
+    }
+
     /// The pointer that a store is to a member of, unless it reaches beyond a node.
     fn written_node(&self, store: ValueId) -> Option<ValueId> {
         let address = self.facts.function.operation(store).operands().first().copied()?;
@@ -149,7 +173,7 @@ impl<'a> Walk<'a> {
         let (function, Some(phi)) = (self.facts.function, self.written_node(store)) else {
             return false;
         };
-        let offset = function.base_of(function.operation(store).operands()[0]).1;
+        let written = self.bytes_written(store);
         let Operation::Phi(incoming) = function.operation(phi) else { return false };
         let is_passed = |(value, start): (ValueId, i64)| {
             value == self.cursor && self.stays_in_node(store, start)
@@ -160,7 +184,7 @@ impl<'a> Walk<'a> {
             && function[phi].point.block == self.the_loop.header
             && incoming.iter().all(|&(source, value)| match self.the_loop.contains(source) {
                 true => self.alternatives(value).into_iter().all(is_passed),
-                false => self.is_outside_list(value, offset, source),
+                false => self.is_outside_list(value, written, source),
             })
     }
 
@@ -186,11 +210,13 @@ impl<'a> Walk<'a> {
         found
     }
 
-    /// Whether the place at `offset` after a pointer is at null, is in a local that the cursor never
-    /// reaches, or holds the cursor's first value as the loop is entered from `source`.
-    fn is_outside_list(&self, pointer: ValueId, offset: Option<i64>, source: usize) -> bool {
+    /// Whether the place of some bytes after a pointer is at null, is in a local whose address is
+    /// kept nowhere, or holds the cursor's first value as the loop is entered from `source`.
+    fn is_outside_list(&self, pointer: ValueId, bytes: Option<Span>, source: usize) -> bool {
         let (facts, function) = (self.facts, self.facts.function);
         let (pointer, start) = function.base_of(pointer);
+        let offset =
+            bytes.filter(|bytes| bytes.size() <= self.link_bytes().size()).map(|bytes| bytes.start);
         let place = start.zip(offset).and_then(|(start, offset)| start.checked_add(offset));
         let Operation::Phi(incoming) = function.operation(self.cursor) else { return false };
         let holds = |first: ValueId| {
@@ -202,11 +228,9 @@ impl<'a> Walk<'a> {
         match function.operation(pointer) {
             Operation::Constant(constant) => *constant == 0,
             Operation::Allocate => {
-                let nodes = Place::new(facts.points_to.targets(self.cursor), Span::ALL, None);
-                facts
-                    .points_to
-                    .candidates(&nodes)
-                    .all(|node| node != Object::at(Root::Local(pointer)))
+                let mut nodes = facts.points_to.targets(self.cursor).iter();
+                nodes.all(|node| node.object != Object::at(Root::Local(pointer)))
+                    && !facts.points_to.has_escaped(Root::Local(pointer))
             }
             _ => incoming.iter().any(|&(from, first)| from == source && holds(first)),
         }
@@ -224,7 +248,8 @@ impl<'a> Walk<'a> {
         });
         let stores_number = |writer: ValueId| {
             matches!(*function.operation(writer), Operation::Store { address, value, size, .. }
-            if function[value].value_type != Type::Pointer && facts.points_to.field(address, Span::of_size(0, size)).is_some_and(|field| !field.may_hold_address))
+            if function[value].value_type != Type::Pointer && facts.points_to.field(address, Span::of_size(0, size)).is_some_and(|field| !field.may_hold_address)
+                && !(self.the_loop.contains(function[function.base_of(address).0].point.block) && self.may_write_link(writer)))
         };
         (starts_empty
             && facts.only_next(value, self.the_loop) == Some(self.cursor)

@@ -7,7 +7,7 @@ use super::{back_links, cells, new_nodes};
 use crate::frontend::ir::{Field, Function, Operation, Point, Type, ValueId, unlinked_node};
 use crate::frontend::lower::graph::{self, Builder, Cell, NodeId, Reader, Store};
 use crate::frontend::lower::request::Assumption;
-use crate::frontend::memory::{Place, Root, Span, Targets};
+use crate::frontend::memory::{Place, Read, Root, Span, Targets, Verdict, Write};
 use crate::frontend::summary::{AssumptionKind, Content, Sort};
 
 /// What a store puts into the lists that pass through its place.
@@ -81,7 +81,9 @@ pub fn change(builder: &mut Builder, cell: &Cell, store: Store) -> Option<Change
                 && back_links::assume_consistent(builder, store.instruction)
         })
     };
-    if follows(builder, old, &facts.points_to.loaded(slots)) || is_unlinking(builder) {
+    if follows(builder, old, &facts.points_to.loaded(slots))
+        || shape.links.len() == 1 && is_unlinking(builder)
+    {
         return Some(Change::Removal);
     }
     // Several paths may lead to the place, and a total counts the new nodes once for each.
@@ -170,4 +172,29 @@ fn origin(function: &Function, pointer: ValueId) -> Option<ValueId> {
         seen.push(value);
     }
     found
+}
+
+/// Whether a call is of a helper that changes the links of a list only by taking nodes out, and may be
+/// taken to make the list no longer.
+pub fn only_takes_out(builder: &mut Builder, cell: &Cell, call: ValueId) -> bool {
+    let (facts, function) = (builder.facts, builder.facts.function);
+    let (Content::Depth { links, .. }, Some(link), [callee]) =
+        (&cell.content, cell.place.field, builder.callees(call))
+    else {
+        return false;
+    };
+    let helper = function
+        .symbol_at(function.operation(call).operands()[0])
+        .filter(|_| callee.body.is_some());
+    let removal = helper.and_then(|id| facts.symbols.facts(id).removal.as_ref());
+    // The helper may know the link as a member of another struct.
+    let is_overlaid = |write: &Write| {
+        write.field.is_some_and(|member| !member.may_share_type(link))
+            && facts.points_to.verdict(&cell.place, Read::ANY, write) == Verdict::Connected
+    };
+    removal
+        .is_some_and(|removal| matches!(links[..], [offset] if removal.only_shortens(offset, link)))
+        && !facts.writes(call).iter().any(is_overlaid)
+        && cells::is_apart(builder, cell, Verdict::Unconnected, function[call].line)
+        && back_links::assume_consistent(builder, call)
 }

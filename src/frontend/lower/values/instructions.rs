@@ -233,6 +233,9 @@ fn range_of_operation(builder: &Builder, node: NodeId) -> Interval {
 fn convert(builder: &mut Builder, value: ValueId, operand: ValueId, is_signed: bool) -> NodeId {
     let (sort, source) = (builder.facts.sort(value), operand);
     let operand = builder.value(source);
+    if !builder.is_reached(value) && matches!(builder[operand].op, Op::Linear { .. }) {
+        return builder.arbitrary(sort, builder.after(value));
+    }
     let node = builder.pure(Op::Convert { value: operand, is_signed }, sort, builder.after(value));
     match (sort, builder[operand].sort) {
         (Sort::Integer { width: to @ 32.., is_signed }, Sort::Integer { width: from, .. })
@@ -240,6 +243,7 @@ fn convert(builder: &mut Builder, value: ValueId, operand: ValueId, is_signed: b
                 && no_wrap::is_from_source(builder, value)
                 && !no_wrap::is_packed(builder, source, operand) =>
         {
+            let is_signed = is_signed && no_wrap::is_surely_signed(builder, value);
             no_wrap::allow_at_top(builder, node, value, is_signed)
         }
         (Sort::Exact, Sort::Integer { .. }) => {

@@ -60,7 +60,9 @@ pub fn allow_for_arithmetic(
         |operand: NodeId| matches!(builder[operand].sort, Sort::Integer { is_signed: true, .. });
     let is_unsigned_in_c = !was_signed && !function.is_optimised && !function.may_wrap_signed;
     let is_signed = match operator {
-        Operator::ShiftLeft => is_signed(left),
+        Operator::ShiftLeft => {
+            is_signed(left) && is_surely_signed(builder, function.operation(value).operands()[0])
+        }
         _ => !is_unsigned_in_c && operands.into_iter().all(is_signed),
     };
     // In C, taking a negative number from an unsigned one goes down.
@@ -83,6 +85,31 @@ pub fn allow_for_arithmetic(
         && !is_read_signed(builder, value)
     {
         builder[node].no_wrap.bottom.get_or_insert(value);
+    }
+}
+
+/// Whether the source shows a value to be signed. Its sort may only follow its neighbours.
+pub fn is_surely_signed(builder: &Builder, value: ValueId) -> bool {
+    let (facts, function) = (builder.facts, builder.facts.function);
+    let computes_signed = |operation: &Operation| match *operation {
+        Operation::Convert { is_signed, .. }
+        | Operation::Compare {
+            predicate: Predicate::Less { is_signed } | Predicate::AtMost { is_signed },
+            ..
+        } => is_signed,
+        Operation::Binary { flags, .. } => flags.no_signed_wrap || flags.was_signed,
+        _ => false,
+    };
+    let mut users = function
+        .instructions()
+        .map(|user| function.operation(user))
+        .filter(|user| user.operands().contains(&value));
+    match (facts.names().declared_type(value), function.operation(value)) {
+        (Some(declared), _) => facts.module.types.is_signed(declared) == Some(true),
+        (None, Operation::Constant(_) | Operation::Load { .. }) => true,
+        (None, own) => {
+            function.variables.is_empty() || computes_signed(own) || users.any(computes_signed)
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::algebra::{Atom, Poly, Var};
-use crate::frontend::ir::{Loop, Point, Symbol, Type, ValueId};
+use crate::frontend::ir::{Loop, Operation, Point, Symbol, Type, ValueId};
 use crate::frontend::lower::graph::{Builder, NodeId};
 use crate::frontend::lower::heap;
 use crate::frontend::lower::request::Assumption;
@@ -108,6 +108,13 @@ fn named_value(
                 (None, Some(symbol.id), 0, integer(symbol.source_type?)?)
             }
         };
+    // A device may change such a value between the start of the call and the loop.
+    let is_volatile_read = |value: ValueId| {
+        matches!(*facts.function.operation(value), Operation::Load { address, is_volatile: true, .. }
+            if facts.function.symbol_at(address) == global && facts.function.base_of(address).1 == Some(offset))
+    };
+    (builder.region.the_loop.is_some() || !facts.function.instructions().any(is_volatile_read))
+        .then_some(())?;
     let path = AccessPath {
         start: global.map_or(Start::Parameter(0), Start::Global),
         steps: vec![(offset, None)],
