@@ -98,6 +98,12 @@ void constant_breaks_assumption(void) { all_but_one(0); }
 
 // run rand_negative: 0; ends
 void rand_negative(void) { while (rand() < 0) {} }
+
+// run guarded_overflow: 1000 with a=-128, b=-1, c=1, n=1000
+void guarded_overflow(_BitInt(8) a, _BitInt(8) b, _BitInt(8) c, int n) {
+    if (a != -128 || b != -1 || c < 0) return;
+    for (int i = 0; i < n; i++) if (b != -1 && (a / b | c) == (_BitInt(8))i) return;
+}
 #endif
 
 // run probes_from_below_zero: 30 with at=-15

@@ -51,16 +51,33 @@ fn innermost_element(mut of: handle::Type) -> handle::Type {
     of
 }
 
-/// Whether an array at the start of a global may go on beyond its type. The selection of a first
-/// member leaves no instruction, so the array may be the last member of a struct in a union.
-fn may_go_on_in(global: handle::Value, array: handle::Type, unit: &handle::Unit) -> bool {
-    let whole = global.contents_type();
-    let is_first_of_several = whole.kind() == LLVMStructTypeKind
-        && whole.name().is_some_and(|name| name.starts_with(b"struct."))
-        && whole.member_count() > 1
-        && whole.member(0) == array;
-    let is_row = whole.kind() == LLVMArrayTypeKind && whole.element() == array;
-    unit.stride(whole) > unit.stride(array) && !is_first_of_several && !is_row
+/// Whether an array at this offset of a global ends where its type says. One that a cast or a union
+/// lays over a larger object may go on, and a larger definition may replace a weak one.
+fn ends_in(global: handle::Value, at: i64, array: handle::Type, unit: &handle::Unit) -> bool {
+    global.kind() == LLVMGlobalVariableValueKind && !is_weak(global) && {
+        let whole = global.contents_type();
+        let rest = unit.stride(whole).and_then(|size| size.checked_sub(at));
+        rest > Some(0) && rest <= unit.stride(array) || declares(whole, at, array, unit)
+    }
+}
+
+/// Whether a type has this array at this offset, as a row or as a member that another follows.
+fn declares(whole: handle::Type, at: i64, array: handle::Type, unit: &handle::Unit) -> bool {
+    let part = match whole.kind() {
+        LLVMArrayTypeKind => {
+            let within = unit.stride(whole.element()).and_then(|size| at.checked_rem(size));
+            within.map(|within| (whole.element(), within, true))
+        }
+        LLVMStructTypeKind if whole.name().is_some_and(|name| name.starts_with(b"struct.")) => {
+            let count = whole.member_count();
+            let index = (0..count).rfind(|&index| unit.member_offset(whole, index) <= at);
+            index.map(|i| (whole.member(i), at - unit.member_offset(whole, i), i + 1 < count))
+        }
+        _ => None,
+    };
+    part.is_some_and(|(part, at, is_closed)| {
+        is_closed && at == 0 && part == array || declares(part, at, array, unit)
+    })
 }
 
 impl FunctionReader<'_, '_> {
@@ -270,13 +287,9 @@ impl FunctionReader<'_, '_> {
             offset.is_subscript = first.kind() == LLVMConstantIntValueKind
                 && first.integer() == 0
                 && !self.is_cast_member(offset.base, unit.stride(current)?);
-            let array = source.operand(0);
-            let may_go_on = array.kind() == LLVMGlobalVariableValueKind
-                && (is_weak(array) || may_go_on_in(array, current, unit));
             let is_closed = offset.is_subscript
                 && current.length() > 1
-                && !may_go_on
-                && self.is_closed_array(offset.base);
+                && self.is_closed_array(source.operand(0), offset.base, current);
             offset.extent = unit.stride(current).filter(|_| is_closed);
         }
         for (depth, index) in source.operands().skip(1).enumerate() {
@@ -317,16 +330,28 @@ impl FunctionReader<'_, '_> {
 
     /// Whether an array at this address ends where its type says. One at the end of a struct may
     /// go on, and so may one in a union there.
-    fn is_closed_array(&self, address: ValueId) -> bool {
+    fn is_closed_array(
+        &self,
+        source: handle::Value,
+        address: ValueId,
+        array: handle::Type,
+    ) -> bool {
+        let unit = self.module.unit;
+        let is_symbol = |value| matches!(self.function.operation(value), Operation::Symbol(_));
         match self.function.operation(address) {
             Operation::Offset(offset) if let Some(field) = offset.field => {
                 field.is_array && field.end.is_some()
             }
-            Operation::Offset(offset) => {
-                offset.is_subscript
-                    || !offset.indices.is_empty()
-                    || matches!(self.function.operation(offset.base), Operation::Symbol(_))
+            // Clang folds the selection of a member of a global into a bare offset.
+            Operation::Offset(offset) if offset.indices.is_empty() && is_symbol(offset.base) => {
+                let outer = source.operand(0);
+                match outer.kind() {
+                    LLVMInstructionValueKind => offset.is_subscript,
+                    _ => ends_in(outer, offset.constant, array, unit),
+                }
             }
+            Operation::Offset(offset) => offset.is_subscript || !offset.indices.is_empty(),
+            _ if source.kind() == LLVMGlobalVariableValueKind => ends_in(source, 0, array, unit),
             operation => matches!(operation, Operation::Allocate | Operation::Symbol(_)),
         }
     }
@@ -408,6 +433,12 @@ impl FunctionReader<'_, '_> {
             false if name.ends_with("trap") => Operation::Clobber(Vec::new()),
             false if source.operands().take(arguments.len()).any(may_be_address) => {
                 Operation::Clobber(arguments)
+            }
+            // The members of its result come from nowhere, as those of `rdtscp`.
+            false if arguments.is_empty() && source.value_type().kind() == LLVMStructTypeKind => {
+                Operation::Unknown(vec![
+                    self.emit(Operation::Unknown(Vec::new()), Type::Integer(1)),
+                ])
             }
             false => Operation::Unknown(arguments),
         }

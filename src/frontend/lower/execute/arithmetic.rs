@@ -199,9 +199,13 @@ impl Evaluator<'_, '_> {
             _ => self.quotient_by_unknown(&dividend, &divisor),
         };
         let result = if is_negative != (flips && !wants_rest) { result.negated() } else { result };
+        // The least number over -1 overflows, in a division that may have been moved before its guard.
+        let may_overflow = is_negative && flips && !wants_rest;
         match self.graph[left].sort {
-            Sort::Integer { width, .. } => result.within(Interval::of_type(width, is_signed)),
-            Sort::Exact => result,
+            Sort::Integer { width, .. } if !may_overflow => {
+                result.within(Interval::of_type(width, is_signed))
+            }
+            _ => result,
         }
     }
 

@@ -108,8 +108,9 @@ fn approach(builder: &mut Builder, block: BlockId) -> Rc<[ValueId]> {
 
 pub fn verdict(builder: &Builder, cell: &Cell, writer: ValueId) -> Verdict {
     let read = Read {
-        // What a function leaves in memory is read by its caller.
-        is_real: !matches!(builder.request.goal, Goal::Output(output) if *output != Output::Result),
+        // What a function leaves in memory is read by its caller, and so are its marks.
+        is_real: !matches!(builder.request.goal, Goal::Output(output) if *output != Output::Result)
+            && !matches!(cell.content, Content::Unmarked { .. }),
         fits_errno: matches!(cell.content, Content::Value { size: ..=4, .. }),
     };
     builder.facts.verdict(&cell.place, read, writer)
