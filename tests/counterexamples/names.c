@@ -72,3 +72,19 @@ void hidden_by_static(int *v, int m) {
 
 // run unset_on_one_way: 1000 with n=1000, m=0, c=0; entry
 void unset_on_one_way(int n, int c, int r) { int m; if (c) m = n; while (r-- > 0) for (int i = 0; i < n; i++) {} }
+
+int later_limit;
+int next_limit(void);
+
+// run declared_below: 1000 with later_limit=0; entry
+void declared_below(void) {
+    int m, i = 0;
+    goto start;
+again:
+    while (i < m) i++;
+    return;
+start:
+    m = next_limit();
+    int later_limit = m;
+    goto again;
+}

@@ -78,6 +78,8 @@ pub struct SourceVariable {
     /// Its place among the function's own parameters, from 0.
     pub parameter: Option<usize>,
     pub scope: Option<ScopeId>,
+    /// Where it is declared, unless it was inlined.
+    pub line: Option<u32>,
 }
 
 /// An index into [`Function::scopes`].

@@ -411,6 +411,7 @@ impl Metadata {
         type_flags() -> LLVMDIFlags = LLVMDITypeGetFlags;
         file() -> Option<Metadata> = LLVMDIScopeGetFile then optional_metadata;
         subprogram_line() -> u32 = LLVMDISubprogramGetLine;
+        declaration_line() -> u32 = LLVMDIVariableGetLine;
         line() -> u32 = LLVMDILocationGetLine;
         scope() -> Option<Metadata> = LLVMDILocationGetScope then optional_metadata;
         inlined_at() -> Option<Metadata> = LLVMDILocationGetInlinedAt then optional_metadata;

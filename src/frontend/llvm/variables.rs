@@ -48,6 +48,7 @@ impl FunctionReader<'_, '_> {
             source_type: debug.variable_type(record.variable),
             parameter: call.is_none().then(|| debug.parameter_number(record.variable)).flatten(),
             scope,
+            line: call.is_none().then(|| record.variable.declaration_line()),
         });
         self.variables.insert((record.variable, call), self.function.variables.len() - 1);
         self.function.variables.len() - 1

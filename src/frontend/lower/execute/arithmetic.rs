@@ -91,6 +91,13 @@ impl Evaluator<'_, '_> {
         // those that are parts of the same expression.
         let function = self.context.facts.function;
         let line = |value: Option<ValueId>| value.map(|value| function[value].line);
+        // Left as it is, a part that wraps below its range would raise the result above its true value.
+        let is_signed = node.no_wrap.is_signed;
+        let may_raise = |term: &Term, is_first: bool| {
+            term.range.low < Interval::of_type(width, is_signed).low
+                && (operator == Operator::Subtract && !is_first
+                    || operator == Operator::Multiply && is_signed)
+        };
         let mut operand = |operand: NodeId, is_first: bool| match self.term(operand) {
             _ if is_plainly_signed => self.view(operand, true),
             _ if has_bottom && is_first => self.view(operand, false),
@@ -99,6 +106,7 @@ impl Evaluator<'_, '_> {
                 || has_bottom
                 || has_top
                     && (line(term.no_wrap.top) != line(node.no_wrap.top)
+                        || may_raise(&term, is_first)
                         || matches!(self.graph[operand].op, Op::Convert { .. })) =>
             {
                 self.own_value(operand)

@@ -211,7 +211,12 @@ impl<'a> Names<'a> {
         let depth = |variable: &SourceVariable| {
             self.scopes_around(scope).position(|s| Some(s) == variable.scope)
         };
-        let mut found: Vec<_> = named.filter(|variable| depth(variable).is_some()).collect();
+        // A `goto` may lead back to a loop from a declaration below it.
+        let last_line = the_loop.blocks.iter().filter_map(|&b| self.function.blocks[b].line).max();
+        let is_declared =
+            |variable: &&SourceVariable| last_line.is_none() || variable.line <= last_line;
+        let mut found: Vec<_> =
+            named.filter(is_declared).filter(|variable| depth(variable).is_some()).collect();
         found.sort_by_key(|variable| depth(variable));
         found
     }

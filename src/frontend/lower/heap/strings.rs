@@ -93,7 +93,7 @@ impl Measure for Sentinel {
         if cells::is_never_set(builder, pointer) {
             return Some(builder.constant(0, Sort::Exact));
         }
-        let Op::Apply { transfer, arguments, .. } = &builder[pointer].op else { return None };
+        let Op::Apply { transfer, arguments, call } = &builder[pointer].op else { return None };
         let is_pointer = |&(&argument, input): &(&NodeId, &Input)| {
             let is_address = matches!(
                 input.source,
@@ -102,8 +102,11 @@ impl Measure for Sentinel {
             );
             is_address && builder[argument].sort == Sort::Exact
         };
-        let start =
-            *arguments.iter().zip(&builder.graph.transfers[*transfer].inputs).find(is_pointer)?.0;
+        let inputs = &builder.graph.transfers[*transfer].inputs;
+        let mut pointers = arguments.iter().zip(inputs).filter(is_pointer);
+        let start = *pointers.next()?.0;
+        // It may return another pointer that it found equal, at the start of the next object.
+        (call.is_none() || pointers.next().is_none()).then_some(())?;
         let (place, line) = (with_start(builder, &cell, start), builder.cells.get(id).1.line);
         let measure = cells::measure(builder, start, &cell.content, &place, line, at);
         Some(builder.linear(vec![(measure, 1), (start, 1), (pointer, -1)], 0, at))
