@@ -80,8 +80,9 @@ void narrowed_after_test(unsigned pos, unsigned long len, unsigned end) {
     while (pos < end) { unsigned long next = len + pos; has_wrapped = next < len; pos = next; pos++; }
 }
 
+static unsigned less_difference(unsigned a, unsigned b, unsigned c) { return c - (a - b); }
 // run subtrahend_wraps: 1000 with a=0, b=4294967280, c=20, k=2000
 void subtrahend_wraps(unsigned a, unsigned b, unsigned c, int k) {
-    unsigned r = c - (a - b);
+    unsigned r = less_difference(a, b, c);
     if ((int)r >= 0 && a < b && r < c) for (int i = 0; i != k; i += 2) {}
 }

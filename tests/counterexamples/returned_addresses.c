@@ -46,5 +46,5 @@ void overlaid_element(union headed *u) { u->s.v[0].x = 1; u->p.y = 1000; COUNT(u
 
 // The end of one array may equal the start of the next.
 static const char *either(const char *a, const char *b) { return a == b ? b : a; }
-// run adjacent_objects: 63 with strlen(a)=0, strlen(b)=63, a=64, b=64
+// run adjacent_objects: 63 with strlen(a)=0, maximum(strlen(p))=63, a=64, b=64
 void adjacent_objects(const char *a, const char *b) { for (const char *p = either(a, b); *p; p++) {} }
