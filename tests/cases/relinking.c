@@ -131,3 +131,12 @@ int probe_by_size_in_memory(struct table *t, unsigned i) { while (t->keys[i]) i 
 size_t probe_from_hash(const int *keys, size_t n, size_t hash) { for (size_t i = 0;; i++) if (!keys[(hash + i) & (n - 1)]) return i; }
 // expect probe_by_changing_size: none
 int probe_by_changing_size(const unsigned *keys, unsigned i) { while (keys[i]) i = (i + 1) % keys[i]; return i; }
+
+// The second twin may be `p` itself, whose link is written.
+struct twins { struct node first, second; };
+// expect head_beside_successor: O(n) assuming no-alias
+void head_beside_successor(struct node *p, struct node *q) {
+    struct twins *both = (struct twins *)p->next;
+    p->next = q;
+    for (struct node *c = &both->second; c; c = c->next) {}
+}

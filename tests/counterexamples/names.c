@@ -76,7 +76,7 @@ void unset_on_one_way(int n, int c, int r) { int m; if (c) m = n; while (r-- > 0
 int later_limit;
 int next_limit(void);
 
-// run declared_below: 1000 with later_limit=0; entry
+// run declared_below: 1000 with later_limit=0, m=1000; entry
 void declared_below(void) {
     int m, i = 0;
     goto start;
@@ -87,4 +87,14 @@ start:
     m = next_limit();
     int later_limit = m;
     goto again;
+}
+
+// run only_holder_is_unset: 1001 with m=1001, x=0, c=0; entry
+int only_holder_is_unset(int c, int n) {
+    int x;
+    if (c) x = n;
+    int m = n + 1;
+    n = 0;
+    for (int i = 0; i < m; i++) {}
+    return c ? x : 0;
 }

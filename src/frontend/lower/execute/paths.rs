@@ -115,7 +115,16 @@ pub fn run(
 
     let mut assumptions = graph.assumptions.clone();
     for (value, is_top) in assumed_no_wrap {
-        let limit = if is_top { "the top of its range" } else { "below zero" };
+        // A cast that leaves no instruction may hide that the source computes without a sign.
+        let is_signed = graph
+            .nodes
+            .iter()
+            .any(|node| node.no_wrap.top == Some(value) && node.no_wrap.is_signed);
+        let limit = match is_top {
+            true if is_signed => "the top of the signed range",
+            true => "the top of its range",
+            false => "below zero",
+        };
         let message =
             format!("{} does not pass {limit}", graph::describe(context.facts, &graph, value));
         let assumed =

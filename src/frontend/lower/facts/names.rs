@@ -249,7 +249,7 @@ impl<'a> Names<'a> {
         let holders = self.bindings.holders.get(&value)?.iter().rev();
         let current =
             holders.filter(|&&variable| self.value_after(variable, &entries, flow) == Some(value));
-        let named = current.filter_map(|&variable| {
+        let mut named = current.filter_map(|&variable| {
             Some((variable, self.name_at(&self.function.variables[variable], the_loop)?))
         });
         let (variable, name) = match self.function.is_optimised {
@@ -258,9 +258,8 @@ impl<'a> Names<'a> {
                 let binds = |variable: usize| {
                     move |each: &&Binding| (each.variable, each.value) == (variable, Some(value))
                 };
-                named.min_by_key(|each| {
-                    self.function.bindings.iter().filter(binds(each.0)).count() > 1
-                })?
+                named
+                    .find(|each| self.function.bindings.iter().filter(binds(each.0)).count() <= 1)?
             }
             // An optimiser drops a dead assignment with its record, so any of several may be stale.
             true => {

@@ -158,7 +158,8 @@ impl Links<'_> {
         target: &Address,
     ) -> bool {
         let facts = builder.facts;
-        let parent = cell.address.base().and_then(|base| builder[base].loaded_from.as_ref());
+        // A node at an offset from that pointer may be the parent itself.
+        let parent = cell.pointer().and_then(|pointer| builder[pointer].loaded_from.as_ref());
         // The owner of a list is no node, though it may hold one at the offset of a link.
         let member = facts.points_to.field(store.address, Span::of_size(0, store.size));
         let is_node = member
