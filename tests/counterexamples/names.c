@@ -98,3 +98,16 @@ int only_holder_is_unset(int c, int n) {
     for (int i = 0; i < m; i++) {}
     return c ? x : 0;
 }
+
+struct length_first { int len, x; };
+struct length_second { int x, len, y; };
+// run one_of_two_structs: 0; names ((struct length_first *)v)->len
+void one_of_two_structs(void *v, int is_second) {
+    if (is_second) { struct length_second *second = v; second->y = 0; return; }
+    struct length_first *first = v;
+    for (int i = 0; i < first->len; i++) {}
+}
+
+char *strtok(char *, const char *);
+// run kept_rest: 0; names strlen(strtok(NULL, ""))
+char *kept_rest(void) { return strtok(0, " "); }

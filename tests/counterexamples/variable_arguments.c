@@ -39,3 +39,14 @@ static void print_other(va_list b, const char *f, ...) { va_list a; va_start(a, 
 static void start_printing(int x, ...) { va_list b; va_start(b, x); print_other(b, "x"); va_end(b); }
 // run another_format: 100000; strict
 void another_format(void) { start_printing(0, 1); }
+
+#ifdef __x86_64__
+// run rewound_by_member: 1000 with count(...)=1
+void rewound_by_member(const char *s, ...) {
+    va_list values;
+    va_start(values, s);
+    unsigned first = values->gp_offset;
+    while (va_arg(values, int) != *s++) values->gp_offset = first;
+    va_end(values);
+}
+#endif

@@ -1,10 +1,9 @@
 //! A loop that takes one of the function's variable arguments in each round. To take more than
 //! there are is undefined.
 //!
-//! Clang turns `va_arg` into stores that advance a member of the `va_list`. Nothing else in C
-//! changes such a list, but for `va_start` and `va_copy`.
+//! Clang turns `va_arg` into stores that advance a member of the `va_list`.
 
-use crate::frontend::ir::{Loop, Operation, ValueId};
+use crate::frontend::ir::{Function, Loop, Operation, Operator, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph::{Builder, NodeId};
 use crate::frontend::lower::interval::Interval;
@@ -73,7 +72,25 @@ fn is_own(facts: &FunctionFacts, list: ValueId, the_loop: &Loop) -> bool {
             !arguments.iter().any(is_in_list)
                 || !facts.flow.reaching(the_loop.header).contains(&function[writer].point.block)
         }
-        Operation::Store { value, .. } => !is_in_list(value),
+        Operation::Store { address, value, .. } => {
+            !is_in_list(value)
+                && (!is_in_list(address)
+                    || !the_loop.contains(function[writer].point.block)
+                    || is_advance(function, *address, *value, the_loop))
+        }
         _ => false,
     })
+}
+
+/// Whether a value is more than the same round has read at the address where it is stored.
+fn is_advance(function: &Function, address: ValueId, value: ValueId, the_loop: &Loop) -> bool {
+    let (old, step) = match *function.operation(value) {
+        Operation::Binary { operator: Operator::Add, left, right, .. } => {
+            (left, function.constant(right))
+        }
+        _ => function.base_of(value),
+    };
+    step > Some(0)
+        && the_loop.contains(function[old].point.block)
+        && matches!(*function.operation(old), Operation::Load { address: read, .. } if function.base_of(read) == function.base_of(address))
 }

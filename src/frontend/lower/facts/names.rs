@@ -199,6 +199,18 @@ impl<'a> Names<'a> {
         self.declared_type(value).into_iter().chain(others).min_by_key(rank)
     }
 
+    /// Whether the variables that hold a pointer agree on the struct that it points to, if any.
+    pub fn has_one_struct_type(&self, value: ValueId) -> bool {
+        let holders = self.bindings.holders.get(&value).into_iter().flatten();
+        let mut structs = holders
+            .filter_map(|&variable| {
+                self.types.target(self.function.variables[variable].source_type?)
+            })
+            .filter(|&target| self.types.members(target).next().is_some())
+            .map(|target| (self.types.name(target), self.types.size(target)));
+        structs.next().is_none_or(|first| structs.all(|other| other == first))
+    }
+
     /// A scope and those around it, innermost first.
     fn scopes_around(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
         std::iter::successors(Some(scope), |&inner| self.function.scopes[inner].parent)

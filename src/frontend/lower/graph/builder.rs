@@ -177,7 +177,9 @@ impl<'a> Builder<'a> {
                     let own = node
                         .source_type
                         .or(facts.names().declared_type(value).filter(|_| is_parameter));
-                    let is_generic = own.map_or(is_parameter, |id| !is_record(&id));
+                    let is_generic = own
+                        .map_or(is_parameter, |id| !is_record(&id) && !is_telling(id))
+                        && facts.names().has_one_struct_type(value);
                     cast.filter(|id| is_generic && is_record(id)).or(own)
                 }
                 _ => cast.or(node.source_type),

@@ -4,6 +4,7 @@ use super::builder::Builder;
 use super::data::ValueGraph;
 use super::node::{Address, NodeId, Op, Spelling, Storage};
 use crate::frontend::ir::{Field, Function, Operation, Operator, TypeId, Types, ValueId};
+use crate::frontend::library::tokens;
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::summary::Sort;
@@ -114,6 +115,7 @@ pub fn spell_as(
     };
     // What is only declared has no known type, and may be larger than what is read of it.
     let is_whole = match base.object {
+        Some(Storage::Global(id)) if id == tokens::rest_of_strtok() => true,
         Some(Storage::Global(id)) => {
             builder.facts.symbols.find(id).is_some_and(|found| found.1.scalar_size == Some(size))
         }
