@@ -119,6 +119,9 @@ probe_number probe_zeros(const int *array) {
 probe_number probe_chain(const int *array) {
   unsigned long size = sysconf(_SC_PAGESIZE);
   long first = (const int *)((unsigned long)array / size * size) - array, end = first + size / sizeof *array, most = 0;
+  // A local array may straddle two pages. Its callers' frames lie above it, so a page's length can be read.
+  int is_local = (unsigned long)array - (unsigned long)&most < 1ul << 23;
+  if (is_local) first = 0, end = size / sizeof *array;
   for (long start = first; start < end; start++) {
     long count = 1;
     for (long i = start; first <= array[i] && array[i] < end && array[i] != i; i = array[i])
