@@ -140,3 +140,12 @@ void head_beside_successor(struct node *p, struct node *q) {
     p->next = q;
     for (struct node *c = &both->second; c; c = c->next) {}
 }
+
+// expect probe_until_back: O(n) assuming acyclic
+int probe_until_back(const char *used, unsigned i, unsigned mask) {
+    for (unsigned first = i &= mask, step = 0; used[i];) {
+        i = (i + ++step) & mask;
+        if (i == first) return -1;
+    }
+    return i;
+}

@@ -178,8 +178,22 @@ fn reads_slot(builder: &Builder, the_loop: &Loop, probe: &Probe) -> bool {
     // The next index is as good as this one, unless another variable goes into it.
     let is_plain_step = is_fixed(builder, the_loop, probe.step);
     let indices = [probe.index, if is_plain_step { probe.next } else { probe.index }];
-    let tested = |blocks: &[usize]| tested_values(function, the_loop, blocks, &indices);
-    let (by_any, by_exits) = (tested(&the_loop.blocks), tested(&facts.flow.exits(the_loop)));
+    let exits = facts.flow.exits(the_loop);
+    // An exit that every round passes can only end the loop sooner, as `if (i == first)` does.
+    let is_extra_exit = |block: usize| {
+        let test =
+            function.blocks[block].terminator.condition().map(|test| function.operation(test));
+        exits.contains(&block)
+            && facts.flow.is_always_passed(block, the_loop)
+            && matches!(test, Some(&Operation::Compare { left, right, .. })
+                if [(left, right), (right, left)].into_iter().any(|(own, other)| own == probe.next && is_fixed(builder, the_loop, other)))
+    };
+    let tested = |blocks: &[usize]| {
+        let deciding =
+            Vec::from_iter(blocks.iter().copied().filter(|&block| !is_extra_exit(block)));
+        tested_values(function, the_loop, &deciding, &indices)
+    };
+    let (by_any, by_exits) = (tested(&the_loop.blocks), tested(&exits));
     // In `while (a && b)`, the exit tests only which of the branches before it was taken.
     let is_joined = |value: &ValueId| matches!(function.operation(*value), Operation::Phi(_));
     by_exits.iter().any(|value| is_slot_load(value) || is_joined(value))
