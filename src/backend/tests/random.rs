@@ -83,19 +83,25 @@ fn feedback_nest(random: &mut fastrand::Rng) -> Program {
     ))
 }
 
-#[test]
-fn no_nest_with_feedback_costs_more_than_its_bound() {
-    let mut exponential = 0;
+/// Holds generated programs against their runs, and returns the bounds of those that have one.
+fn checked_totals(generate: fn(&mut fastrand::Rng) -> Program) -> Vec<crate::algebra::Bound> {
+    let mut totals = Vec::new();
     for seed in seeds(40) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let program = feedback_nest(&mut random);
+        let program = generate(&mut random);
         let outcome = analyze(&program, &Options { work: 30_000_000, ..Options::default() });
         for run in runs(&program, &mut random) {
             assert_eq!(check_bounds(&outcome, &run), Ok(()), "seed {seed}:\n{program}");
         }
-        exponential +=
-            usize::from(outcome.total.is_some_and(|total| total.class() == Class::Exponential));
+        totals.extend(outcome.total);
     }
+    totals
+}
+
+#[test]
+fn no_nest_with_feedback_costs_more_than_its_bound() {
+    let totals = checked_totals(feedback_nest);
+    let exponential = totals.iter().filter(|total| total.class() == Class::Exponential).count();
     assert!(exponential * 4 > seeds(40).count(), "only {exponential} bounds are exponential");
 }
 
@@ -116,16 +122,7 @@ fn interleaved_sums(random: &mut fastrand::Rng) -> Program {
 
 #[test]
 fn no_loop_of_interleaved_sums_costs_more_than_its_bound() {
-    let mut bounded = 0;
-    for seed in seeds(40) {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let program = interleaved_sums(&mut random);
-        let outcome = analyze(&program, &Options { work: 30_000_000, ..Options::default() });
-        for run in runs(&program, &mut random) {
-            assert_eq!(check_bounds(&outcome, &run), Ok(()), "seed {seed}:\n{program}");
-        }
-        bounded += usize::from(outcome.total.is_some());
-    }
+    let bounded = checked_totals(interleaved_sums).len();
     assert!(bounded * 8 > seeds(40).count(), "only {bounded} loops have a bound");
 }
 
