@@ -174,6 +174,7 @@ fn with_lines_from(origin: u32, function: &Function) -> Function {
         function.blocks.iter_mut().flat_map(|block| [&mut block.line, &mut block.loop_line]);
     let of_values = function.values.iter_mut().map(|value| &mut value.line);
     let lines = of_values.chain(of_blocks).chain(&mut function.halts).chain([&mut function.line]);
-    lines.flatten().for_each(|line| *line = line.wrapping_sub(origin));
+    let of_variables = function.variables.iter_mut().map(|variable| &mut variable.line);
+    lines.chain(of_variables).flatten().for_each(|line| *line = line.wrapping_sub(origin));
     function
 }
