@@ -6,7 +6,7 @@
 
 use super::{Options, Technique, analyze};
 use crate::algebra::{Bound, Var};
-use crate::middle::prepare;
+use crate::middle::simplified;
 use crate::program::{Charge, Location, Program, Site, SiteKind, Transition};
 
 /// A bound on `abs` of a variable, whenever a run is at a location.
@@ -19,7 +19,7 @@ pub struct Magnitude {
 /// One for each location on a cycle and each live variable that is no unchanged input.
 pub fn magnitudes(program: &Program, options: &Options) -> Vec<Magnitude> {
     let budget = options.budget(program);
-    let mut program = prepare(&Program { exit: None, ..program.clone() }, &budget).program;
+    let mut program = simplified(&Program { exit: None, ..program.clone() }, &budget);
     let (live, assigned) = (program.live_variables(), program.assigned_variables());
     let cycles = program.cycles_of(&Vec::from_iter(program.transition_ids()));
     let end = program.add_location("probed", None);

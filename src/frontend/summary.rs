@@ -33,6 +33,26 @@ pub struct Summary {
     pub strings: Vec<(usize, Arc<Transfer>)>,
     /// How far into its first argument the pointer points that it stores at its second.
     pub end: Option<Arc<Transfer>>,
+    pub search: Option<Search>,
+    pub reading: Option<Reading>,
+}
+
+/// A function of the library that stops where its result, or its `end`, says.
+#[derive(Clone, Copy, Debug, Hash, Serialize, Deserialize)]
+pub struct Search {
+    /// The input that says how far it can go.
+    pub limit: Var,
+    /// A smaller distance than this stands for a failure, which may go all the way.
+    pub least: i64,
+}
+
+/// A function that takes at least one byte or entry from a stream, unless it returns a failure.
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
+pub struct Reading {
+    /// Absent for the standard input.
+    pub stream: Option<Input>,
+    pub result: Type,
+    pub failures: BTreeSet<i64>,
 }
 
 /// A cost that holds where each of some inputs is at least a number.
@@ -222,6 +242,10 @@ pub enum Content {
     /// How many different nodes the link at this offset leads to from here, this one included.
     Ring {
         link: i64,
+    },
+    /// How many different nodes the links at these offsets lead to from here, or any links if there is none.
+    Reach {
+        links: Vec<i64>,
     },
     /// The most different elements of this size that one walk visits by the indices in `key`.
     Chain {

@@ -13,9 +13,10 @@ mod signs;
 mod slice;
 #[cfg(test)]
 mod tests;
+mod threading;
 mod tidy;
 mod unequal;
 
-pub use prepare::{Prepared, prepare};
+pub use prepare::{Prepared, prepare, simplified};
 pub use properties::Detail;
 pub use refine::{Refinement, refine};

@@ -3,7 +3,7 @@
 use super::limits::{
     MAX_CHAINED_PATHS, MAX_CHAINED_PATHS_IF_SMALL, MAX_SIMPLIFICATION_ROUNDS, SMALL_PROGRAM,
 };
-use super::{chain, invariants, merge, slice, tidy, unequal};
+use super::{chain, invariants, merge, slice, threading, tidy, unequal};
 use crate::algebra::{Atom, Naming};
 use crate::budget::Budget;
 use crate::program::Program;
@@ -28,14 +28,21 @@ impl Prepared {
 
 /// The whole middle stage. Every run of `program` has a run of the result that costs as much.
 pub fn prepare(program: &Program, budget: &Budget) -> Prepared {
-    let mut program = program.clone();
-    simplify(&mut program, budget);
+    let mut program = simplified(program, budget);
+    threading::thread_exits(&mut program, budget);
     assume_signs(&mut program);
     unequal::split_unequal(&mut program);
     with_invariants(program, budget)
 }
 
-/// The same without simplification.
+/// The first part of that, after which a loop's head still sees every visit.
+pub fn simplified(program: &Program, budget: &Budget) -> Program {
+    let mut program = program.clone();
+    simplify(&mut program, budget);
+    program
+}
+
+/// The last part.
 pub(super) fn with_invariants(mut program: Program, budget: &Budget) -> Prepared {
     let (invariants, enabled) = invariants::invariants(&program, budget);
     let mut enabled = enabled.into_iter();

@@ -63,6 +63,7 @@ fn work_out(task: &Task, given: Option<Attempt>) -> Finding {
         estimate: (proved != Some(sum.estimate.class())).then(|| sum.estimate.clone()),
         estimate_of_success: sum.estimate_of_success.clone(),
         effects: Arc::new(facts.effects()),
+        reading: facts.reading(&task.callees),
         ..Summary::default()
     };
     if let Some(bound) = attempt.bound() {

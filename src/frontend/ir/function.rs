@@ -1,5 +1,6 @@
 //! A function in static single assignment form, with far fewer operations than LLVM has.
 
+use std::collections::BTreeSet;
 use std::num::NonZeroU32;
 
 use foldhash::HashSet;
@@ -279,6 +280,16 @@ pub struct Field {
 }
 
 impl Field {
+    /// One member that covers all of some, if they belong to one struct.
+    pub fn covering(fields: BTreeSet<Option<Field>>) -> Option<Field> {
+        let mut fields = fields.into_iter();
+        let first = fields.next()??;
+        fields.try_fold(first, |all, field| {
+            let field = field.filter(|field| field.record == all.record)?;
+            Some(Field { end: field.end, ..all })
+        })
+    }
+
     /// Whether two members may belong to structs of one type.
     pub fn may_share_type(self, other: Field) -> bool {
         let modules = self.anonymous_in.zip(other.anonymous_in);

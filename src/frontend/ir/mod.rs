@@ -16,6 +16,7 @@ use std::path::PathBuf;
 
 pub use flow::{Flow, Loop};
 pub use function::*;
+pub use prune::Known;
 use serde::{Deserialize, Serialize};
 pub use symbol::{Alias, Contents, StoredAddress, Symbol, SymbolId, digest};
 pub use types::{Member, SourceType, TypeId, Types};

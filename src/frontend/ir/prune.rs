@@ -4,7 +4,8 @@ use super::{BlockId, Function, Operation, Operator, Point, Predicate, Terminator
 
 /// The value of each of a function's values, where that is constant.
 type Constants = Vec<Option<i64>>;
-pub(super) type Known<'k> = &'k dyn Fn(ValueId) -> Option<i64>;
+/// The number that a value is, if that is known.
+pub type Known<'k> = &'k dyn Fn(ValueId) -> Option<i64>;
 
 impl Function {
     /// Says whether it could.

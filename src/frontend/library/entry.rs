@@ -7,7 +7,7 @@ use super::prototype::{PlainCall, has_own_allocator};
 use super::table::{Entry, Returns, State, Writes};
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::memory::{Effects, Link, Object, Root, Span, Target, Write};
-use crate::frontend::summary::{Case, Input, Returned, Sort, Source, Summary, Transfer};
+use crate::frontend::summary::{Case, Input, Returned, Search, Sort, Source, Summary, Transfer};
 
 const BUFFERS: Object = Object::at(Root::Library).below();
 
@@ -48,6 +48,14 @@ pub fn summary(entry: &Entry, call: &PlainCall) -> Option<Summary> {
         _ => {}
     }
     summary.result = result(entry, call, &mut expressions)?;
+    // A conversion that finds no digit stores its start as the end, however many blanks it has passed.
+    let search = match entry.returns {
+        Returns::Found(limit) => Some((limit, 0)),
+        Returns::Span => Some(("strlen(a)", 0)),
+        _ => (summary.end.is_some() && call.positions.len() == 3).then_some(("strlen(a)", 1)),
+    };
+    summary.search = search
+        .and_then(|(limit, least)| Some(Search { limit: expressions.variable(limit)?, least }));
     effects.fills_fresh = matches!(entry.returns, Returns::Duplicate);
     effects.result.add([result_target(entry.returns, call)]);
     Some(Summary { inputs: expressions.inputs, effects: Arc::new(effects), ..summary })
@@ -131,7 +139,7 @@ fn result_target(returns: Returns, call: &PlainCall) -> Target {
         Returns::Fresh | Returns::Duplicate => Target::start_of(Effects::FRESH),
         Returns::First => Target::start_of(parameter(0)),
         Returns::Inside(index) => Target::onwards_in(parameter(call.positions[index])),
-        Returns::Found(_) => Target::onwards_in(parameter(0)),
+        Returns::Found(_) | Returns::FoundLast(_) => Target::onwards_in(parameter(0)),
         Returns::ErrnoAddress => Target::start_of(Write::ERRNO.object),
         Returns::Buffer => Target::start_of(BUFFERS),
         _ => Target::start_of(Object::at(Root::Elsewhere)),
@@ -149,18 +157,22 @@ fn result(entry: &Entry, call: &PlainCall, expressions: &mut Expressions) -> Opt
         Returns::Between(least, limits) => {
             Returned::Described(expressions.between(Some(least), limits, integer(least < 0)?).ok()?)
         }
+        Returns::Span => {
+            Returned::Described(expressions.between(Some(0), &["strlen(a)"], integer(false)?).ok()?)
+        }
         Returns::Magnitude => Returned::Described(magnitude(integer(true)?)),
-        Returns::Found(limit) => {
-            // A search for the terminator itself may stop one step later.
-            let misses_end = limit == "c"
-                || entry.names == "strpbrk"
-                || call.arguments.width(1).is_some()
-                    && call.constant(1).is_some_and(|sought| sought & 0xff != 0);
+        Returns::Found(limit) | Returns::FoundLast(limit) => {
+            // A search for the terminator itself, or for an empty string, may stop at the end.
+            let match_length = match (limit, entry.names, call.arguments.width(1)) {
+                ("c", ..) | (_, "strpbrk", _) => 1,
+                (_, _, Some(_)) => {
+                    usize::from(call.constant(1).is_some_and(|sought| sought & 0xff != 0))
+                }
+                (_, _, None) => call.arguments.string(1).map_or(0, |sought| sought.len()),
+            };
             let mut distance = expressions.between(Some(0), &[limit], Sort::Exact).ok()?;
             let cases = &mut Arc::make_mut(&mut distance).cases;
-            if misses_end {
-                cases[0].limits[0].0 = cases[0].value.plus_constant(1);
-            }
+            cases[0].limits[0].0 = cases[0].value.plus_constant(match_length);
             cases.push(Case { value: Poly::constant(-1), ..Case::default() });
             Returned::Position(distance)
         }

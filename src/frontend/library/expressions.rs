@@ -22,7 +22,7 @@ impl Expressions<'_> {
         parse_bound(text, &mut |name| self.variable(name))
     }
 
-    fn variable(&mut self, name: &str) -> Option<Var> {
+    pub fn variable(&mut self, name: &str) -> Option<Var> {
         let measured = name.strip_suffix(')').and_then(|call| call.split_once('('));
         let parameter = measured.map_or(name, |pair| pair.1);
         let index = (self.parameter)(parameter).filter(|&i| i < self.arguments.count())?;

@@ -38,6 +38,19 @@ pub fn leaves_content(symbol: &str) -> bool {
     is_among(names, symbol)
 }
 
+/// Whether a function says if a character is in some class.
+pub fn classifies(symbol: &str) -> bool {
+    is_among(
+        "isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit",
+        symbol,
+    )
+}
+
+/// Whether a function takes the next option from its second argument, or returns -1.
+pub fn reads_options(symbol: &str) -> bool {
+    is_among("getopt posix_getopt getopt_long getopt_long_only", symbol)
+}
+
 /// After a close, the number or the address of a stream may come to stand for another.
 pub fn closes(symbol: &str) -> bool {
     ["close", "fclose", "closedir", "pclose"].contains(&name(symbol))

@@ -28,8 +28,12 @@ pub enum Returns {
     First,
     /// Null, or a pointer into what this argument points to.
     Inside(usize),
-    /// Null, or a pointer at most this far after the first argument.
+    /// Null, or a pointer at most this far after the first argument, where the search has stopped.
     Found(&'static str),
+    /// The same for a search that goes on to the end.
+    FoundLast(&'static str),
+    /// How many characters at the start of the first argument it has passed over.
+    Span,
     /// An integer that is at least the number, and at most each of the expressions.
     Between(i64, &'static [&'static str]),
     /// The address of `errno`.
@@ -111,18 +115,20 @@ const TABLE: &[Entry] = &[
     entry("memset", "p(piz)", &["c"], First, Bytes { to: 0, length: 2 }, Pure),
     entry("bzero explicit_bzero", "v(pz)", &["b"], Anything, Bytes { to: 0, length: 1 }, Pure),
     entry("memcmp bcmp", "i(ppz)", &["c"], Anything, Nothing, Pure),
-    entry("memchr memrchr", "p(piz)", &["c"], Found("c"), Nothing, Pure),
+    entry("memchr", "p(piz)", &["c"], Found("c"), Nothing, Pure),
+    entry("memrchr", "p(piz)", &["c"], FoundLast("c"), Nothing, Pure),
     entry("strlen", "z(p)", FIRST_STRING, Between(0, FIRST_STRING), Nothing, Pure),
     entry("strnlen", "z(pz)", &["b", "strlen(a)"], Between(0, &["b"]), Nothing, Pure),
     entry("strcmp strcasecmp", "i(pp)", &["strlen(a)", "strlen(b)"], Anything, Nothing, Pure),
     entry("strncmp strncasecmp", "i(ppz)", &["c", "strlen(a)", "strlen(b)"], Anything, Nothing, Pure),
     entry("strcoll", "i(pp)", &["strlen(a) + strlen(b)"], Anything, Nothing, Errno),
-    entry("strchr strrchr index rindex", "p(pi)", FIRST_STRING, Found("strlen(a)"), Nothing, Pure),
+    entry("strchr index", "p(pi)", FIRST_STRING, Found("strlen(a)"), Nothing, Pure),
+    entry("strrchr rindex", "p(pi)", FIRST_STRING, FoundLast("strlen(a)"), Nothing, Pure),
     entry("strchrnul", "p(pi)", FIRST_STRING, Inside(0), Nothing, Pure),
     entry("memmem", "p(pzpz)", &["b*d + b + d"], Inside(0), Nothing, Pure),
     entry("strpbrk", "p(pp)", SEARCH, Found("strlen(a)"), Nothing, Pure),
     entry("strstr strcasestr", "p(pp)", SEARCH, Found("strlen(a)"), Nothing, Pure),
-    entry("strspn strcspn", "z(pp)", SEARCH, Between(0, FIRST_STRING), Nothing, Pure),
+    entry("strspn strcspn", "z(pp)", SEARCH, Span, Nothing, Pure),
     entry("strcpy", "p(pp)", &["strlen(b)"], First, String("strlen(b)"), Pure),
     entry("stpcpy", "p(pp)", &["strlen(b)"], Inside(0), String("strlen(b)"), Pure),
     entry("strncpy", "p(ppz)", &["c"], First, Bytes { to: 0, length: 2 }, Pure),

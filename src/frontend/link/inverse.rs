@@ -41,9 +41,19 @@ pub fn add_inverse_links(function: &Function, found: &mut InverseLinks) {
                 .filter_map(|&(from, to)| Some((from?.0, from?.1, to))),
         );
     }
+    // A rotation in a tree makes a child point to its parent, but also replaces that child.
+    let is_replaced = |load: ValueId| {
+        function.instructions().any(|store| {
+            matches!(*function.operation(store), Operation::Store { address, .. }
+                if function[store].point > function[load].point
+                    && member(address).zip(loaded(load)).is_some_and(|(a, b)| a.1 == b.1 && is_same(a.0, b.0)))
+        })
+    };
     for &(from, forward, to) in &links {
         let stored = links.iter().filter(|back| is_same(back.0, to) && is_same(back.2, from));
-        let read = loaded(from).filter(|origin| is_same(origin.0, to)).map(|origin| origin.1);
+        let read = loaded(from)
+            .filter(|origin| is_same(origin.0, to) && !is_replaced(from))
+            .map(|origin| origin.1);
         for back in stored.map(|back| back.1).chain(read) {
             if back.record == forward.record && back.start != forward.start {
                 let pair = (back.start.min(forward.start), back.start.max(forward.start));

@@ -74,6 +74,7 @@ impl Semantics for C {
             Content::Terminator { size, key } => Some(Box::new(Sentinel { size, key })),
             Content::Unmarked { size, key } => Some(Box::new(heap::marks::Marks { size, key })),
             Content::Chain { size, key } => Some(Box::new(heap::Chain { size, key })),
+            Content::Reach { ref links } => Some(Box::new(heap::Reach { links })),
             Content::Ring { link } => Some(Box::new(Ring { link })),
             Content::Depth { ref links, is_total } => Some(Box::new(Links { links, is_total })),
         }

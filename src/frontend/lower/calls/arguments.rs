@@ -1,12 +1,14 @@
 //! The values that a callee's inputs have at a call.
 
+use std::sync::Arc;
+
 use super::tokens;
 use crate::frontend::ir::{Operation, Type, ValueId};
-use crate::frontend::lower::graph::{Builder, NodeId, Op};
+use crate::frontend::lower::graph::{self, Builder, NodeId, Op};
 use crate::frontend::lower::heap;
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::summary::{
-    Assumed, AssumptionKind, Callee, Content, Input, Output, Sort, Source,
+    Assumed, AssumptionKind, Callee, Content, Input, Output, Sort, Source, Transfer,
 };
 use crate::frontend::symbols::{Formatting, Values};
 
@@ -85,11 +87,7 @@ pub fn actual(builder: &mut Builder, call: ValueId, input: &Input) -> NodeId {
             })
         }
         Source::Remaining(stream) => {
-            let node = stream.as_ref().map(|stream| actual(builder, call, stream));
-            let given = stream
-                .as_ref()
-                .and_then(|stream| argument(builder, call, stream.source.parameter()?));
-            heap::remaining(builder, node, given, call)
+            stream_at(builder, call, stream.as_deref()).map(|found| found.1)
         }
         Source::ExtraArguments(parameters) => {
             let count = builder.facts.function.operation(call).operands().len() - 1;
@@ -107,6 +105,18 @@ pub fn actual(builder: &mut Builder, call: ValueId, input: &Input) -> NodeId {
     found.unwrap_or_else(|| builder.arbitrary(input.sort, before))
 }
 
+/// The stream that a callee reads, unless that is the standard input, and how much it still holds.
+pub fn stream_at(
+    builder: &mut Builder,
+    call: ValueId,
+    stream: Option<&Input>,
+) -> Option<(Option<NodeId>, NodeId)> {
+    let given = stream.and_then(|stream| argument(builder, call, stream.source.parameter()?));
+    let is_standard = given.is_some_and(|given| builder.facts.is_standard_descriptor(given));
+    let node = stream.filter(|_| !is_standard).map(|stream| actual(builder, call, stream));
+    Some((node, heap::remaining(builder, node, given.filter(|_| !is_standard), call)?))
+}
+
 /// The input for what the function prints, if `call` hands on its own format and values.
 fn own_printing(builder: &mut Builder, call: ValueId) -> Option<NodeId> {
     let facts = builder.facts;
@@ -115,4 +125,16 @@ fn own_printing(builder: &mut Builder, call: ValueId) -> Option<NodeId> {
     let name =
         format!("printed({})", facts.names().parameter(ValueId(formatting.format as u32)).text);
     Some(builder.shared_input(Source::Printed(formatting), &name, Interval::NATURAL))
+}
+
+/// The value that a transfer gives at a call. `has_body` if a run may end inside the callee.
+pub fn apply(
+    builder: &mut Builder,
+    call: ValueId,
+    transfer: &Arc<Transfer>,
+    has_body: bool,
+) -> NodeId {
+    let mut arguments = transfer.inputs.iter().map(|input| actual(builder, call, input)).collect();
+    let transfer = graph::with_derived_limits(builder, transfer, &mut arguments);
+    builder.applied(transfer, arguments, has_body.then_some(call), builder.after(call))
 }

@@ -1,6 +1,6 @@
 //! What a call costs: by its inputs, or by how far it gets.
 
-use super::{arguments, outputs};
+use super::{arguments, outputs, searches};
 use crate::algebra::{Bound, Poly, Var};
 use crate::frontend::estimate::Argument;
 use crate::frontend::ir::{Type, ValueId};
@@ -187,6 +187,9 @@ pub fn amortised_cost(builder: &mut Builder, call: ValueId) -> Option<NodeId> {
     let [callee] = builder.callees(call) else { return None };
     let summary = &callee.summary;
     (!callee.is_recursive && summary.costs.first()?.as_constant().is_none()).then_some(())?;
+    if summary.search.is_some() {
+        return searches::cost(builder, call, summary);
+    }
     let size = i64::from(builder.facts.module.pointer_width / 8);
     let positions =
         summary.inputs.iter().filter_map(|input| written_position(summary, input, size));

@@ -5,8 +5,10 @@ mod costs;
 mod lists;
 mod outputs;
 mod progress;
+mod searches;
 mod tokens;
 
+pub use arguments::stream_at;
 pub use costs::{CallCost, amortised_cost, price};
 pub use outputs::{cell_after_call, part_of_division, result};
 pub use progress::positions_after_exit_calls;

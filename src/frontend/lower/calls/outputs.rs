@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{arguments, lists, tokens};
+use super::arguments::{self, apply};
+use super::{lists, searches, tokens};
 use crate::algebra::{Atom, Var};
 use crate::frontend::ir::{Flags, Operation, Operator, Predicate, Type, ValueId};
 use crate::frontend::lower::graph::{Builder, CellId, NodeId, Op};
@@ -77,7 +78,7 @@ fn described_result(builder: &mut Builder, call: ValueId, callee: &Callee) -> Op
         Returned::Position(distance) => {
             let start = builder.value(arguments::argument(builder, call, 0)?);
             let (distance, zero) =
-                (apply(builder, call, distance, false), builder.constant(0, Sort::Exact));
+                (searches::distance(builder, call, distance), builder.constant(0, Sort::Exact));
             let condition =
                 builder.compare(Predicate::AtMost { is_signed: true }, zero, distance, at);
             let then = builder.linear(vec![(start, 1), (distance, 1)], 0, at);
@@ -154,7 +155,7 @@ pub fn cell_after_call(builder: &mut Builder, id: CellId, call: ValueId) -> Opti
         let (start, slot) = (builder.value(start), builder.value(slot));
         let is_pointer = matches!(cell.content, Content::Value { value_type: Type::Pointer, .. });
         (is_pointer && builder.address(slot, 0) == cell.address).then_some(())?;
-        let distance = apply(builder, call, distance, false);
+        let distance = searches::distance(builder, call, distance);
         return Some(builder.linear(vec![(start, 1), (distance, 1)], 0, builder.after(call)));
     }
     callee.body?;
@@ -280,12 +281,4 @@ fn transfer_of(
         builder.graph.assumptions.entry(assumption).or_default().extend(inherited);
     }
     Some(transfer)
-}
-
-/// `has_body` if a run may end inside the callee.
-fn apply(builder: &mut Builder, call: ValueId, transfer: &Arc<Transfer>, has_body: bool) -> NodeId {
-    let mut arguments =
-        transfer.inputs.iter().map(|input| arguments::actual(builder, call, input)).collect();
-    let transfer = graph::with_derived_limits(builder, transfer, &mut arguments);
-    builder.applied(transfer, arguments, has_body.then_some(call), builder.after(call))
 }

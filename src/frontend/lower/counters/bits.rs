@@ -40,7 +40,8 @@ fn clearing(builder: &mut Builder, index: usize) -> Option<NodeId> {
         let clears_lowest = [(left, right), (right, left)]
             .into_iter()
             .any(|(a, b)| low_bits(a) == phi && is_one_less(b));
-        let ends_at_zero = |value: ValueId| function.rounds_after(the_loop, value, 0) == Some(0);
+        let ends_at_zero =
+            |value: ValueId| function.rounds_after(the_loop, value, 0, &|_, _| None) == Some(0);
         (clears_lowest && (ends_at_zero(phi) || ends_at_zero(next))).then_some(width)
     })?;
     builder.countdown(the_loop, |builder, _| Some(builder.constant(width.into(), Sort::Exact)))

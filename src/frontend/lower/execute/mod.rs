@@ -10,6 +10,7 @@ mod paths;
 mod rounds;
 mod schedule;
 mod switch;
+mod totals;
 mod variables;
 mod wrap;
 

@@ -72,6 +72,7 @@ pub fn run(
         executor;
     let preconditions =
         obligations::check(context, &graph, &program, &variables, &blocks, &obligations)?;
+    super::totals::add_counters(context, &graph, &slice, &mut variables, &mut program);
     let derived = graph.derived.iter().filter(|input| slice.has(input.node)).map(|input| {
         let operands =
             Vec::from_iter(input.operands.iter().map(|&node| variables.of(&graph, node)));

@@ -402,7 +402,7 @@ impl<'a> FunctionFacts<'a> {
         self.points_to.candidates(pointees).any(|object| matches!(object.root, Root::Global(id) if object.depth() == 0 && self.symbols.has_body(id)))
     }
 
-    /// Whether some loop starts at a positive index, or a little after a pointer. With `is_alone`,
+    /// Whether some loop starts at a positive index, or a little after a pointer, or moves before it reads. With `is_alone`,
     /// any variable counts as such an index.
     pub fn skips_first_element(&self, is_alone: bool) -> bool {
         let function = self.function;
@@ -412,10 +412,28 @@ impl<'a> FunctionFacts<'a> {
                 .map_or(is_alone && function[value].value_type != Type::Pointer, |index| index > 0)
                 || function.base_of(value).1.is_some_and(|d| d > 0)
         };
-        self.flow.loops.iter().any(|&Loop { header, .. }| {
-            function.blocks[header].instructions.iter().any(|&value| {
-                matches!(function.operation(value), Operation::Phi(incoming)
-                    if incoming.iter().any(|&(source, first)| source < header && is_second(first)))
+        // As in `do s++; while (*s);` and `while (s[++i]);`.
+        let is_read_at = |next: ValueId, the_loop: &Loop| {
+            let mut own =
+                the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
+            own.any(|&load| match *function.operation(load) {
+                Operation::Load { address, .. } => {
+                    address == next
+                        || function
+                            .operation(address)
+                            .operands()
+                            .into_iter()
+                            .skip(1)
+                            .any(|index| function.unconverted(index) == next)
+                }
+                _ => false,
+            })
+        };
+        self.flow.loops.iter().any(|the_loop| {
+            function.blocks[the_loop.header].instructions.iter().any(|&value| {
+                matches!(function.operation(value), Operation::Phi(incoming) if incoming.iter().any(|&(source, given)| {
+                    if source < the_loop.header { is_second(given) } else { is_read_at(given, the_loop) }
+                }))
             })
         })
     }

@@ -1,5 +1,6 @@
 //! What is worked out once for a function, however often it is lowered.
 
+mod control;
 mod cycles;
 mod data;
 mod exit_calls;
@@ -8,9 +9,11 @@ mod globals;
 mod marks;
 mod names;
 mod ranges;
+mod reading;
 mod region;
 mod signs;
 
+pub use control::control_dependences;
 pub use cycles::expects_cycle;
 pub use function::FunctionFacts;
 pub use globals::global_name;

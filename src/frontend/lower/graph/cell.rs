@@ -83,6 +83,8 @@ pub struct Cells {
     pub named: HashMap<String, NodeId>,
     /// What each call of a tokeniser passes over.
     pub scans: HashMap<ValueId, Scan>,
+    /// How far after its first argument each search of the library has stopped.
+    pub distances: HashMap<ValueId, NodeId>,
     /// The length of the string at each of these pointers, which a call has made.
     pub copies: HashMap<NodeId, NodeId>,
     /// The pointers that a call has returned, or that a call or a store may have put into a cell.

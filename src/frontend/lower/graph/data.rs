@@ -25,8 +25,15 @@ pub struct ValueGraph {
     /// The inputs that are read from memory, each with an assumption that would concern it.
     pub premises: Vec<(NodeId, Assumption)>,
     pub derived: Vec<DerivedInput>,
+    pub totals: Vec<TotalRounds>,
     /// Whether sentinels might tell more.
     pub has_elements: bool,
+}
+
+/// Some loops take at most `limit` rounds together, however often they are entered. It is an input.
+pub struct TotalRounds {
+    pub limit: NodeId,
+    pub loops: Vec<usize>,
 }
 
 /// An input that is at most `limit`, in which the operands are `Var::new(0)` and so on.

@@ -10,7 +10,7 @@ mod spelling;
 
 pub use builder::{Builder, Measure, Semantics};
 pub use cell::{Cell, CellId, Reader, Scan, Store};
-pub use data::ValueGraph;
+pub use data::{TotalRounds, ValueGraph};
 pub use derived::{derived_input, with_derived_limits};
 pub use node::{Address, NoWrap, NodeId, Op, Spelling, Storage, TRUTH};
 pub use spelling::{

@@ -153,6 +153,7 @@ fn follow_steps(
         Content::Unmarked { .. }
         | Content::Depth { .. }
         | Content::Ring { .. }
+        | Content::Reach { .. }
         | Content::Chain { .. } => Place {
             field,
             ..cells::measured_place(builder, &targets.moved(Position::At(last)), content)

@@ -14,14 +14,13 @@ pub fn element(
     builder: &mut Builder,
     load: ValueId,
     address: ValueId,
-    value: NodeId,
+    (value, is_unknown): (NodeId, bool),
     size: i64,
 ) -> Option<NodeId> {
     let facts = builder.facts;
     let field = facts.points_to.field(address, Span::of_size(0, size));
     let is_repeated = facts.flow.innermost[facts.function[load].point.block].is_some();
-    let is_data = matches!(builder[value].op, Op::Arbitrary { .. } | Op::Input(_))
-        || is_carried_element(builder, address, size);
+    let is_data = is_unknown || is_carried_element(builder, address, size);
     let is_key = is_repeated
         && matches!(builder[value].op, Op::Arbitrary { .. })
         && is_tested_for_zero(builder, load);

@@ -26,9 +26,9 @@ pub fn load(builder: &mut Builder, load: ValueId, address: ValueId, size: i64) -
     let cell = builder.cells.intern(cell, Reader { sort: facts.sort(load), line: value.line });
     if builder.is_inside(load) {
         let node = cells::read(builder, cell, value.point);
-        return elements::element(builder, load, address, node, size)
-            .or_else(|| or_same_element(builder, load, address, node, size))
-            .unwrap_or(node);
+        let is_data = matches!(builder[node].op, Op::Arbitrary { .. } | Op::Input(_));
+        let node = or_same_element(builder, load, address, node, size).unwrap_or(node);
+        return elements::element(builder, load, address, (node, is_data), size).unwrap_or(node);
     }
     // A load before the loop tells what the cell holds on entry, unless a write comes between.
     let later =

@@ -38,12 +38,15 @@ fn compared_element(builder: &Builder, load: ValueId, address: ValueId) -> Optio
     let point = function[load].point;
     let the_loop = &flow.loops[flow.innermost[point.block]?];
     let block = &function.blocks[point.block];
-    let Operation::Compare { left, right, .. } = *function.operation(block.terminator.condition()?)
-    else {
-        return None;
+    // In `a && b`, a phi takes the outcome to the exit.
+    let test = match &flow.successors[point.block][..] {
+        [_] => *block.instructions.last()?,
+        successors if successors.iter().all(|&next| the_loop.contains(next)) => return None,
+        _ => block.terminator.condition()?,
     };
+    let Operation::Compare { left, right, .. } = *function.operation(test) else { return None };
+    let [left, right] = [left, right].map(|side| function.unconverted(side));
     let other = [(left, right), (right, left)].into_iter().find(|pair| pair.0 == load)?.1;
-    flow.successors[point.block].iter().any(|&next| !the_loop.contains(next)).then_some(())?;
     function.instructions().find_map(|access| {
         let earlier = match *function.operation(access) {
             Operation::Load { address, .. } if access == other => address,

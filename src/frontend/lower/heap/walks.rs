@@ -23,18 +23,6 @@ struct Walk {
     has_array: bool,
 }
 
-impl Walk {
-    /// One member that covers all links, if they belong to one struct.
-    fn field(&self) -> Option<Field> {
-        let mut fields = self.fields.iter().copied();
-        let first = fields.next()??;
-        fields.try_fold(first, |all, field| {
-            let field = field.filter(|field| field.record == all.record)?;
-            Some(Field { end: field.end, ..all })
-        })
-    }
-}
-
 /// Adds the load that gave `node`.
 fn add_link(builder: &Builder, walk: &mut Walk, node: NodeId) {
     let Some(from) = &builder[node].loaded_from else { return };
@@ -108,7 +96,7 @@ pub fn depth_of(
         return None;
     }
     let starts = Vec::from_iter(walk.fields.iter().flatten().map(|field| field.start));
-    let (field, links) = (walk.field(), Vec::from_iter(walk.links));
+    let (field, links) = (Field::covering(walk.fields), Vec::from_iter(walk.links));
 
     // A walk that takes a link and its inverse may well go round in circles.
     let inverse = field.and_then(|field| builder.facts.symbols.inverse_links(field.record));

@@ -2,7 +2,6 @@
 //!
 //! A test that is left out may go either way, which is sound.
 
-mod control;
 mod idle;
 mod outline;
 mod overflows;

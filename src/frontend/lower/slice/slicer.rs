@@ -4,9 +4,9 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::control;
 use super::selection::Slice;
 use crate::frontend::ir::{BlockId, Predicate, Terminator};
+use crate::frontend::lower::facts::control_dependences;
 use crate::frontend::lower::graph::{Builder, NodeId, Op, TRUTH};
 use crate::frontend::lower::limits::{
     MAX_HELPER_BLOCKS, MAX_VARIABLES_FOR_BRANCH, MAX_VARIABLES_FOR_EXIT, SPARE_FOR_INTEGERS,
@@ -64,7 +64,7 @@ pub fn choose(builder: &mut Builder) -> Slice {
         None => facts.is_plain(),
     };
     let mut slicer = Slicer {
-        dependences: control::dependences(&facts.flow, &builder.region),
+        dependences: control_dependences(&facts.flow, &builder.region),
         builder,
         slice,
         marked: HashSet::default(),
@@ -255,6 +255,7 @@ impl Slicer<'_, '_> {
         let operands =
             if switch.is_some() { [node][..].into() } else { self.builder[node].op.operands() };
         let has_constant = switch.is_some()
+            || is_essential && self.seeks_fixed_value(node)
             || operands.iter().any(|&operand| self.builder.graph.as_constant(operand).is_some());
         let block = switch.unwrap_or(self.builder[node].home.block);
         let comparison = self.builder.comparisons.get(&node);
@@ -312,7 +313,28 @@ impl Slicer<'_, '_> {
 
     /// Whether one operand is another in some case, which says something even of unknown values.
     fn may_be_same(&self, operands: &[NodeId]) -> bool {
-        operands.iter().any(|&id| matches!(self.builder[id].op, Op::Select { then, .. } if operands.contains(&then)))
+        let element = |&id: &NodeId| {
+            let inner = |&id: &NodeId| match self.builder[id].op {
+                Op::Convert { value, .. } | Op::Witnessed { value, .. } => Some(value),
+                _ => None,
+            };
+            std::iter::successors(Some(id), inner).last().unwrap_or(id)
+        };
+        let elements = Vec::from_iter(operands.iter().map(element));
+        elements.iter().any(|&id| matches!(self.builder[id].op, Op::Select { then, .. } if elements.contains(&then)))
+    }
+
+    /// Whether a test asks if a value is one that its loop does not change.
+    fn seeks_fixed_value(&self, test: NodeId) -> bool {
+        let (node, flow) = (&self.builder[test], &self.builder.facts.flow);
+        let (Op::Compare { predicate: Predicate::Equal, left, right }, Some(index)) =
+            (&node.op, flow.innermost[node.home.block])
+        else {
+            return false;
+        };
+        [left, right]
+            .into_iter()
+            .any(|&side| !flow.loops[index].contains(self.builder[side].anchor.block))
     }
 
     /// Whether an output is wanted of a function so small that all its tests are worth having.

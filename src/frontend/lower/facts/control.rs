@@ -2,14 +2,14 @@
 
 use foldhash::HashMap;
 
+use super::region::Region;
 use crate::frontend::ir::{BlockId, Flow};
-use crate::frontend::lower::facts::Region;
 
 /// Stands for leaving the region, for returning and for starting a loop's next turn.
 const END: BlockId = usize::MAX;
 
 /// For each block, the branches on which it is control dependent (Ferrante, Ottenstein, Warren).
-pub fn dependences(flow: &Flow, region: &Region) -> HashMap<BlockId, Vec<BlockId>> {
+pub fn control_dependences(flow: &Flow, region: &Region) -> HashMap<BlockId, Vec<BlockId>> {
     let mut postdominator = vec![END; flow.successors.len()];
     let mut dependences: HashMap<_, Vec<_>> = HashMap::default();
     for block in region.blocks().into_iter().rev().filter(|&block| region.contains(block)) {

@@ -1,0 +1,82 @@
+//! A loop round `getopt`. Each option takes a character of the arguments, or an empty argument.
+
+use crate::algebra::{Atom, Poly, Var};
+use crate::frontend::ir::{Loop, Operation, SymbolId, Type, ValueId};
+use crate::frontend::library::streams;
+use crate::frontend::lower::graph::{self, Builder, NodeId, Op};
+use crate::frontend::lower::interval::Interval;
+use crate::frontend::lower::request::Assumption;
+use crate::frontend::memory::{
+    Object, Place, Position, Read, Root, Span, Target, Targets, Verdict,
+};
+use crate::frontend::summary::{AssumptionKind, Case, Sort, Source};
+
+pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
+    let (facts, function) = (builder.facts, builder.facts.function);
+    let the_loop = &facts.flow.loops[index];
+    let mut calls = builder
+        .request
+        .callees
+        .keys()
+        .copied()
+        .filter(|&call| the_loop.contains(function[call].point.block));
+    let call = calls.find(|&call| reads_options(builder, call))?;
+    let [_, count, words, _, ..] = function.operation(call).operands()[..] else { return None };
+    let fits = [call, count]
+        .iter()
+        .all(|&value| matches!(function[value].value_type, Type::Integer(16..)));
+    let last_round = facts
+        .rounds_after_failure(the_loop, call, &[-1].into())
+        .filter(|_| fits && keeps_arguments(builder, the_loop, words))?;
+    let (count, words) = (builder.value(count), builder.value(words));
+    let name = graph::named_integer(builder, builder.address(words, 0).terms[0].0)
+        .and_then(|input| builder[input].name.clone());
+    let name = name.filter(|name| !name.starts_with('*'))?;
+    let characters =
+        builder.shared_input(Source::Hidden, &format!("sum(strlen({name}[i]))"), Interval::NATURAL);
+    let counter = builder.countdown(the_loop, |builder, end| {
+        (builder[count].home <= end && builder[words].home <= end).then_some(())?;
+        let count = builder.pure(Op::Convert { value: count, is_signed: true }, Sort::Exact, end);
+        let positive = Atom::positive(Var::new(0).into());
+        let cases = [(positive.negated(), Poly::zero()), (positive, Var::new(0).into())];
+        let cases = cases.map(|(sign, value)| Case { guard: vec![sign], value, ..Case::default() });
+        let count = builder.by_cases(vec![count], cases.into(), end);
+        Some(builder.linear(vec![(characters, 1), (count, 1)], last_round.into(), end))
+    })?;
+    let message = |_: &Builder| {
+        format!("getopt goes through {name} once, and nothing else changes those arguments")
+    };
+    builder
+        .assume(Assumption::Ends(index), AssumptionKind::FiniteInput, function[call].line, message)
+        .then_some(counter)
+}
+
+fn reads_options(builder: &Builder, call: ValueId) -> bool {
+    matches!(builder.facts.function.operation(call), Operation::Call { .. })
+        && builder.facts.callee_name(call).is_some_and(streams::reads_options)
+        && matches!(builder.callees(call), [only] if only.body.is_none())
+}
+
+/// Whether nothing but `getopt` is seen to write the arguments, or its position during the loop.
+fn keeps_arguments(builder: &Builder, the_loop: &Loop, words: ValueId) -> bool {
+    let (facts, array) = (builder.facts, builder.facts.points_to.targets(words));
+    let mut all = facts.points_to.loaded(&array.moved(Position::ANYWHERE));
+    all.include(array);
+    let position = Targets::from_iter(["optind", "optreset"].map(|name| {
+        Target::start_of(Object::at(Root::Global(SymbolId::new(name.as_bytes(), None))))
+    }));
+    let is_kept = |targets: &Targets, blocks: &[usize]| {
+        let place = Place::new(targets, Span::ALL, None);
+        let mut writers = blocks
+            .iter()
+            .flat_map(|&block| &facts.writers[block])
+            .filter(|&&writer| builder.is_inside(writer));
+        writers.all(|&writer| {
+            reads_options(builder, writer)
+                || facts.verdict(&place, Read::ANY, writer) != Verdict::Connected
+        })
+    };
+    !array.is_empty()
+        && is_kept(&all, &facts.flow.reaching(the_loop.header))
+        && is_kept(&position, &the_loop.blocks)
+}
