@@ -226,7 +226,8 @@ fn targets_of_symbol(
             }
         };
     }
-    let unseen = match bodies.is_empty() {
+    // A copy for inlining need not agree with the definition, which a call may reach instead.
+    let unseen = match !has_body {
         true if library::has_cost(symbol) && !is_callee => Some(opaque()),
         true => Some(taking_one_step(opaque(), name, options)),
         false => linked.is_replaceable(id).then(|| {

@@ -124,13 +124,10 @@ impl<'t, 'a> Task<'t, 'a> {
         transfers: Transfers,
     ) -> Lowered {
         let facts = self.facts();
-        // Of two loops on one line, a comment is about the outer.
-        let loop_on =
-            |line: u32| facts.flow.loops.iter().position(|the_loop| the_loop.line == Some(line));
         let trusted = &self
             .trusted
             .iter()
-            .filter_map(|(&line, &text)| Some((loop_on(line)?, text.into())))
+            .filter_map(|(&line, &text)| Some((facts.loop_of_comment(line)?, text.into())))
             .collect();
         let request = Request { goal, allowed, view, callees: &self.callees, transfers, trusted };
         let mut contradicted = self.contradicted.borrow().clone();

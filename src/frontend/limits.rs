@@ -13,6 +13,8 @@ pub const MAX_SCOPE_DEPTH: usize = 1000;
 pub const MAX_TYPE_ALIASES: usize = 100;
 /// A member that is nested deeper has no name in the source. Damaged types may contain themselves.
 pub const MAX_TYPE_NESTING: usize = 32;
+/// Nor has one that is found only after this many others of nested unions.
+pub const MAX_SEARCHED_MEMBERS: usize = 2000;
 /// An optimised operation may wrap if more blocks lie before the uses that forbid its overflow.
 pub const MAX_POISON_SEARCH_BLOCKS: usize = 32;
 /// The process that reads a module gets this much memory. If it needs more, the module is refused.

@@ -25,6 +25,8 @@ pub const MAX_PARALLEL_TRANSITIONS: usize = 12;
 pub const MAX_ELIMINATION_STEPS: usize = 20_000;
 /// A transition's further `!=` tests stay as they are, since each split doubles it.
 pub const MAX_UNEQUAL_SPLITS: usize = 2;
+/// A program's further equations are not checked against the `!=` tests before them.
+pub const MAX_DISEQUALITIES: usize = 32;
 /// The search for a congruence gives up after this many terms.
 pub const MAX_CONGRUENCE_TERMS: usize = 200;
 

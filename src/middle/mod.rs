@@ -2,6 +2,7 @@
 
 mod chain;
 mod choices;
+mod disequalities;
 mod induction;
 mod invariants;
 mod limits;

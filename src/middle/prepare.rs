@@ -3,7 +3,7 @@
 use super::limits::{
     MAX_CHAINED_PATHS, MAX_CHAINED_PATHS_IF_SMALL, MAX_SIMPLIFICATION_ROUNDS, SMALL_PROGRAM,
 };
-use super::{chain, invariants, merge, slice, threading, tidy, unequal};
+use super::{chain, disequalities, invariants, merge, slice, threading, tidy, unequal};
 use crate::algebra::{Atom, Naming};
 use crate::budget::Budget;
 use crate::program::Program;
@@ -29,6 +29,7 @@ impl Prepared {
 /// The whole middle stage. Every run of `program` has a run of the result that costs as much.
 pub fn prepare(program: &Program, budget: &Budget) -> Prepared {
     let mut program = simplified(program, budget);
+    disequalities::remove_contradicted(&mut program);
     threading::thread_exits(&mut program, budget);
     assume_signs(&mut program);
     unequal::split_unequal(&mut program);

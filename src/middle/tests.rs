@@ -2,7 +2,10 @@
 
 use insta::assert_snapshot;
 
-use super::{Detail, chain, merge, prepare, properties, signs, slice, tidy, unequal};
+use super::{
+    Detail, chain, disequalities, merge, prepare, properties, signs, slice, threading, tidy,
+    unequal,
+};
 use crate::budget::Budget;
 use crate::formats::koat::of_rules;
 use crate::program::Program;
@@ -54,6 +57,38 @@ fn merging_joins_guards_only_for_the_same_effect() {
     t0: l0 -> l1 []
     t1: l1 -> l2 [x >= 1] x := x - 1; 1*s0()
     t2: l1 -> l2 [x <= 0] x := x + 1; 1*s0()
+    ");
+}
+
+#[test]
+fn a_step_that_sets_the_flag_bypasses_the_head() {
+    let rules = [
+        "f(x, d) -> f(x - 1, d) :|: d = 0 && x > 0",
+        "f(x, d) -> f(9, 1) :|: d = 0 && x <= 0",
+        "f(x, d) -> g(x, d) :|: d > 0",
+    ];
+    assert_snapshot!(after(&rules, threading::thread_exits), @"
+    t0: l1 -> l1 [d = 0, x >= 1] x := x - 1; 1*s0()
+    t1: l1 -> l3 [d = 0, x <= 0] x := 9; d := 1; 1*s0()
+    t2: l1 -> l2 [d >= 1] 1*s0()
+    t3: l0 -> l1 []
+    t4: l3 -> l2 [d >= 1] 1*s0()
+    ");
+}
+
+#[test]
+fn an_equation_is_refuted_only_while_its_variable_is_unchanged() {
+    let rules = [
+        "f(x) -> g(x) :|: x != 0",
+        "g(x) -> dead(x) :|: x = 0",
+        "g(x) -> h(x - 1)",
+        "h(x) -> alive(x) :|: x = 0",
+    ];
+    assert_snapshot!(after(&rules, |program, _| disequalities::remove_contradicted(program)), @"
+    t0: l1 -> l2 [x != 0] 1*s0()
+    t1: l2 -> l4 [] x := x - 1; 1*s0()
+    t2: l4 -> l5 [x = 0] 1*s0()
+    t3: l0 -> l1 []
     ");
 }
 

@@ -12,6 +12,8 @@ void drain_tail_queue(struct tail_queue *q) { for (struct job *j; (j = TAILQ_FIR
 void drain_until_empty(struct list *l) { while (!LIST_EMPTY(l)) { struct job *j = LIST_FIRST(l); LIST_REMOVE(j, ready); free(j); } }
 // expect drain_simple_queue: O(n)
 void drain_simple_queue(struct simple_queue *q) { while (!STAILQ_EMPTY(q)) STAILQ_REMOVE_HEAD(q, waiting); }
+// expect backwards: none
+int backwards(struct tail_queue *q) { int n = 0; struct job *j; TAILQ_FOREACH_REVERSE(j, q, tail_queue, all) n++; return n; }
 // expect rotate: none
 void rotate(struct tail_queue *q) { for (struct job *j; (j = TAILQ_FIRST(q));) { TAILQ_REMOVE(q, j, all); TAILQ_INSERT_TAIL(q, j, all); } }
 // expect put_back: none

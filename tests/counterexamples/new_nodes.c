@@ -61,3 +61,10 @@ int holder_ahead(struct node *last, struct node *more) {
 
 // run head_as_node: 1000; names length_at0(
 int head_as_node(struct node *h) { int n = 0; for (struct node *p = (struct node *)&h->up; p->next; p = p->next) n++; return n; }
+struct link { struct link *next; };
+static int after(struct link *q) { int n = 0; if (q) for (q = q->next; q; q = q->next) n++; return n; }
+// run past_null: 1000 with m=1000, length(p)=1
+void past_null(struct link *p, int m) {
+    for (; p; p = p->next)
+        for (int i = 0, k = after(p->next); i < k + m; i++) {}
+}

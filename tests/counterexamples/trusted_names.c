@@ -50,3 +50,22 @@ void static_hides_parameter(int n) {
 extern volatile size_t sink;
 // run narrowed_index: 100200 with n=429496729600, sum(strlen(w[i]))=1000, maximum(strlen(w[i]))=1000
 void narrowed_index(char **w, long n) { for (long i = 0; i < n; i += 1L << 32) sink = strlen(w[(int)i]); }
+int retry(void);
+// run goto_around: 1000
+void goto_around(void) {
+again:
+    /* boundc-loop: 3 */
+    for (int i = 0; i < 3; i++) {}
+    if (retry()) goto again;
+}
+// run merged_by_optimiser: 3000; flags -O1
+void merged_by_optimiser(void) {
+    /* boundc-loop: 3 */
+    while (retry()) { while (busy()) {} }
+}
+static inline __attribute__((always_inline)) void spin(void) { while (busy()) {} }
+// run inlined_on_the_line: 1000
+void inlined_on_the_line(void) {
+    /* boundc-loop: 1 */
+    for (spin(); busy();) break;
+}

@@ -50,3 +50,12 @@ void rewound_by_member(const char *s, ...) {
     va_end(values);
 }
 #endif
+static void take_by_members(va_list from) {
+    va_list own;
+    own->gp_offset = from->gp_offset, own->fp_offset = from->fp_offset;
+    own->overflow_arg_area = from->overflow_arg_area, own->reg_save_area = from->reg_save_area;
+    while (va_arg(own, int)) {}
+}
+static void start_for_members(int first, ...) { va_list all; va_start(all, first); take_by_members(all); va_end(all); }
+// run copied_by_members: 12
+void copied_by_members(void) { start_for_members(0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0); }

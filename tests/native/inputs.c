@@ -88,6 +88,17 @@ static struct tree *make_tree(void) {
   return root;
 }
 
+static struct kin *make_family(void) {
+  struct kin *nodes = new_page();
+  int count = below(scale < MAX_NODES ? scale + 1 : MAX_NODES);
+  for (int i = 1; i < count; i++) {
+    struct kin *parent = &nodes[below(2) ? i - 1 : below(i)];
+    nodes[i] = (struct kin){NULL, parent->child, parent, small_integer()};
+    parent->child = &nodes[i];
+  }
+  return count ? nodes : NULL;
+}
+
 // Each column has its first zero in a row of its own.
 static struct entry *make_table(void) {
   struct entry *all = new_page(), *table = all + 8;
@@ -137,6 +148,7 @@ static void *make_object(char kind) {
     case 'n': return make_list();
     case 'q': return make_queue();
     case 't': return make_tree();
+    case 'k': return make_family();
     case 'o': return make_table();
     case 'v': return make_vec();
     case 'r': return make_reader();

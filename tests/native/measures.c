@@ -71,6 +71,19 @@ probe_number probe_nodes(const void *node) {
   return count < MAX_LINKS ? count : INFINITY;
 }
 
+// By the three links of a `struct kin`.
+probe_number probe_reach(const void *node) {
+  const void *seen[MAX_LINKS] = {node};
+  int count = node != NULL;
+  for (int i = 0; i < 3 * count; i++) {
+    const void *next = ((void *const *)seen[i / 3])[i % 3];
+    int place = 0;
+    while (place < count && seen[place] != next) place++;
+    if (next && place == count && count < MAX_LINKS) seen[count++] = next;
+  }
+  return count < MAX_LINKS ? count : INFINITY;
+}
+
 // Infinite unless the link leads back to the first node, as a bound in it assumes.
 probe_number probe_ring(const void *first, long link) {
   const void *node = first;

@@ -27,7 +27,7 @@ probe_number probe_abs(probe_number), probe_log2(probe_number), probe_sqrt(probe
 probe_number probe_count(const void *elements, long size);
 probe_number probe_length(const void *node, long link);
 probe_number probe_rows(const void *cell, long size, long stride);
-probe_number probe_depth(const void *node), probe_nodes(const void *node);
+probe_number probe_depth(const void *node), probe_nodes(const void *node), probe_reach(const void *node);
 probe_number probe_ring(const void *node, long link), probe_remaining(void *stream);
 probe_number probe_sum_of_words(char *const *words), probe_maximum_of_words(char *const *words);
 probe_number probe_maximum_of_integers(const int *array), probe_zeros(const int *array), probe_chain(const int *array);

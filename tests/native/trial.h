@@ -12,6 +12,8 @@ struct queue { struct node *head, stub; };
 struct tree { struct tree *left, *right; int key; };
 // It is laid out as a tree.
 struct fork { struct fork *side[2]; int key; };
+// It begins as a tree does.
+struct kin { struct kin *child, *sibling, *parent; int key; };
 struct entry { const char *name; int value; short tag; };
 union word { int whole; unsigned bits; short halves[2]; unsigned char bytes[4]; };
 

@@ -64,6 +64,7 @@ fn every_case_gets_its_answer_and_passes_the_recheck() {
         "basics",
         "relinking",
         "queues",
+        "searches",
         "logging",
         "members",
         "traps",

@@ -105,6 +105,9 @@ impl Formula<'_> {
     }
 
     fn operand(&mut self) -> Option<f64> {
+        if self.eat("log2") {
+            return Some(self.operand()?.max(1.0).log2().ceil());
+        }
         if let Some(function) = ["max(", "min(", "abs(", "("].into_iter().find(|f| self.eat(f)) {
             let mut value = self.sum()?;
             while self.eat(",") {
@@ -224,4 +227,27 @@ fn a_model_hides_neither_an_ended_run_nor_an_address_that_comes_back() {
             report["functions"].as_array().unwrap().iter().find(|each| each["name"] == run.name);
         assert_eq!(run.fault(function.unwrap(), false), None);
     }
+}
+
+#[test]
+fn an_includer_may_use_the_statics_of_a_header_in_any_way() {
+    let header = "static inline void quick(int n) {}
+        static inline void each(void (*f)(int)) { f(1); }
+        static inline void each_quick(void) { each(quick); }
+        static int limits[2] = {1, 1};
+        static inline void up_to(int k) { for (int i = 0; i < limits[k & 1]; i++) {} }";
+    let line = "a.h --strict --format json --function each --function up_to";
+    let report = Sandbox::with(&[("a.h", header)]).run(line).expect(0).json();
+    assert_eq!([0, 1].map(|index| &report["functions"][index]["bound"]), [&Value::Null; 2]);
+}
+
+#[test]
+fn a_value_in_deeply_nested_unions_gets_its_offset_as_a_name() {
+    let levels = (1..30).map(|level| format!("union u{level} {{ union u{} a, b; }};", level - 1));
+    let source = format!(
+        "union u0 {{ short a, b; }}; {}\nvoid f(union u29 *p) {{ for (int i = 0; i < *(int *)p; i++) {{}} }}",
+        String::from_iter(levels)
+    );
+    let run = Sandbox::with(&[("a.c", &source)]).run("a.c").expect(0);
+    assert!(run.stdout.contains("p->at0"), "{run}");
 }

@@ -56,6 +56,11 @@ fn of_callee(task: &Task, callee: &Callee) -> (&'static str, String) {
 
 /// Names the option that is meant for the loop that a reason is about, if there is one.
 pub fn add_hint(task: &Task, reason: &mut Note) {
+    if task.function.is_optimised
+        && reason.line.is_some_and(|line| task.trusted.contains_key(&line))
+    {
+        reason.message += "; its boundc-loop comment does not apply to optimised code";
+    }
     let mut loops = task.facts().flow.loops.iter().filter(|the_loop| the_loop.line == reason.line);
     if task.function.can_return()
         && loops.any(|the_loop| task.function.is_empty_loop(the_loop.header))

@@ -481,6 +481,32 @@ impl Function {
         value
     }
 
+    /// The pointer that an integer is converted from.
+    pub fn address_in(&self, integer: ValueId) -> Option<ValueId> {
+        match *self.operation(integer) {
+            Operation::Convert { value, .. } if self[value].value_type == Type::Pointer => {
+                Some(value)
+            }
+            _ => None,
+        }
+    }
+
+    /// The two pointers of a value that is written `p - q`, give or take a constant.
+    pub fn difference_of(&self, value: ValueId) -> Option<[ValueId; 2]> {
+        let Operation::Binary { operator, left, right, .. } =
+            *self.operation(self.unconverted(value))
+        else {
+            return None;
+        };
+        match self.constant(right) {
+            Some(_) => self.difference_of(left),
+            None if operator == Operator::Subtract => {
+                Some([self.address_in(left)?, self.address_in(right)?])
+            }
+            None => None,
+        }
+    }
+
     /// Whether two values are written alike. Loads among them may still give different results.
     pub fn is_same_expression(&self, left: ValueId, right: ValueId) -> bool {
         use Operation::*;

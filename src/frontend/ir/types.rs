@@ -1,8 +1,10 @@
 //! C types as the debug information gives them. They supply names and signs, never layouts.
 
+use std::cell::Cell;
+
 use serde::{Deserialize, Serialize};
 
-use crate::frontend::limits::MAX_TYPE_NESTING;
+use crate::frontend::limits::{MAX_SEARCHED_MEMBERS, MAX_TYPE_NESTING};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TypeId(pub u32);
@@ -117,7 +119,7 @@ impl Types {
 
     /// The selector of the struct called `name` at `offset` in an object, which may be the whole.
     pub fn record_at(&self, id: TypeId, offset: i64, name: &str) -> Option<String> {
-        Some(self.descend(id, offset, &|inner| self.name(inner) == Some(name), MAX_TYPE_NESTING)?.0)
+        Some(self.search(id, offset, &|inner| self.name(inner) == Some(name))?.0)
     }
 
     /// The scalar of `size` bytes at `offset` in an object, and its selector, such as `.in.a[2]`.
@@ -128,14 +130,22 @@ impl Types {
             !matches!(self.get(inner), SourceType::Record { .. } | SourceType::Array { .. })
                 && self.size(inner) == size
         };
-        self.descend(id, offset, &is_integer, MAX_TYPE_NESTING)
-            .or_else(|| self.descend(id, offset, &fits, MAX_TYPE_NESTING))
+        self.search(id, offset, &is_integer).or_else(|| self.search(id, offset, &fits))
     }
 
     /// The same for the pointer at `offset`, which a union may have beside other scalars.
     pub fn pointer_at(&self, id: TypeId, offset: i64) -> Option<(String, TypeId)> {
         let is_pointer = |scalar| matches!(self.get(scalar), SourceType::Pointer { .. });
-        self.descend(id, offset, &is_pointer, MAX_TYPE_NESTING)
+        self.search(id, offset, &is_pointer)
+    }
+
+    fn search(
+        &self,
+        id: TypeId,
+        offset: i64,
+        fits: &dyn Fn(TypeId) -> bool,
+    ) -> Option<(String, TypeId)> {
+        self.descend(id, offset, fits, MAX_TYPE_NESTING, &Cell::new(MAX_SEARCHED_MEMBERS))
     }
 
     fn descend(
@@ -144,8 +154,10 @@ impl Types {
         offset: i64,
         fits: &dyn Fn(TypeId) -> bool,
         depth: usize,
+        allowance: &Cell<usize>,
     ) -> Option<(String, TypeId)> {
         let depth = depth.checked_sub(1)?;
+        allowance.set(allowance.get().checked_sub(1)?);
         match self.get(id) {
             _ if offset == 0 && fits(id) => Some((String::new(), id)),
             // An empty array may lie where another member does.
@@ -162,14 +174,15 @@ impl Types {
                     if inside < 0 || inside >= extent && extent > 0 {
                         return None;
                     }
-                    let (rest, scalar) = self.descend(member.source_type, inside, fits, depth)?;
+                    let (rest, scalar) =
+                        self.descend(member.source_type, inside, fits, depth, allowance)?;
                     let dot = if member.name.is_empty() { "" } else { "." };
                     Some((format!("{dot}{}{rest}", member.name), scalar))
                 }),
             SourceType::Array { element, .. } => {
                 let stride = self.size((*element)?);
                 let (rest, scalar) =
-                    self.descend((*element)?, offset.checked_rem(stride)?, fits, depth)?;
+                    self.descend((*element)?, offset.checked_rem(stride)?, fits, depth, allowance)?;
                 Some((format!("[{}]{rest}", offset / stride), scalar))
             }
             _ => None,

@@ -85,6 +85,13 @@ pub fn state_effects(state: State, call: &PlainCall) -> Effects {
     {
         effects.writes.push(Write::ELSEWHERE);
     }
+    // These give a standard stream memory of the program.
+    let lends_memory = || {
+        ["setvbuf", "setbuf", "setbuffer", "fmemopen", "open_memstream"]
+            .iter()
+            .any(|f| call.arguments.is_declared(f))
+    };
+    effects.writes.extend((state == State::Buffers && lends_memory()).then_some(Write::ELSEWHERE));
     if state == State::AllStreams {
         effects.writes.push(Write::to(parameter(0), Span::ALL));
     }

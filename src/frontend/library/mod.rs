@@ -58,7 +58,7 @@ pub fn is_customised(name: &str, arguments: &dyn Arguments) -> bool {
     let is_any_declared = |names: [&str; 2]| names.iter().any(|name| arguments.is_declared(name));
     match name {
         "strdup" | "strndup" | "wcsdup" | "asprintf" | "vasprintf" | "fopen" | "fopen64"
-        | "fclose"
+        | "fclose" | "strerror"
             if has_own_allocator(arguments) =>
         {
             true

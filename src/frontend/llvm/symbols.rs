@@ -130,7 +130,9 @@ impl<'a> ModuleReader<'a> {
         let is_alias = is_resolver || global.kind() == LLVMGlobalAliasValueKind;
         // The linker gives the start of a section a name, by which any code can reach it.
         let section = (!is_function && !is_alias).then(|| global.section()).flatten();
-        let is_taken = !is_function && is_alias || section.is_some();
+        // A file that includes a header may do anything with its statics.
+        let is_open = is_static(global) && self.unit.source_name().ends_with(b".h");
+        let is_taken = !is_function && is_alias || section.is_some() || is_open;
         let mut uses = Uses { is_taken, ..Uses::default() };
         uses.collect(global);
         let mut symbol = Symbol {

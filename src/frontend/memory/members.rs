@@ -55,25 +55,8 @@ pub fn displacement(function: &Function, offset: &Offset) -> Position {
 
 /// The `p` of an address that is written `a + (p - a)`.
 pub fn reached_by_difference(function: &Function, offset: &Offset) -> Option<ValueId> {
-    let pointer = |integer: ValueId| match *function.operation(integer) {
-        Operation::Convert { value, .. } => Some(value),
-        _ => None,
-    };
-    let mut index = offset.indices.first()?.0;
-    loop {
-        index = match *function.operation(index) {
-            Operation::Binary { operator: Operator::Subtract, left, right, .. } => {
-                return pointer(left).filter(|_| pointer(right) == Some(offset.base));
-            }
-            Operation::Binary {
-                operator: Operator::Divide { .. } | Operator::ShiftRight { .. },
-                left,
-                ..
-            } => left,
-            Operation::Convert { value, .. } => value,
-            _ => return None,
-        };
-    }
+    let [to, from] = function.difference_of(offset.indices.first()?.0)?;
+    (from == offset.base).then_some(to)
 }
 
 fn goes_forward(function: &Function, offset: &Offset) -> bool {

@@ -60,6 +60,7 @@ fn parameter(text: &str) -> (&str, Kind) {
         "struct node *" => Kind::Pointer('n'),
         "struct queue *" => Kind::Pointer('q'),
         "struct tree *" | "struct fork *" => Kind::Pointer('t'),
+        "struct kin *" => Kind::Pointer('k'),
         "struct entry *" => Kind::Pointer('o'),
         "struct vec *" => Kind::Pointer('v'),
         "struct reader *" => Kind::Pointer('r'),

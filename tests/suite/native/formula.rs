@@ -123,7 +123,7 @@ fn measure(name: &str, pointer: &str) -> Option<String> {
         ("ring", "") => format!("PROBE_RING({pointer}, next)"),
         ("remaining" | "zeros" | "chain", "") => format!("probe_{name}{pointer}"),
         ("sum" | "maximum", "") => of_elements(name, &pointer[1..pointer.len() - 1])?,
-        ("depth" | "nodes", "") => format!("probe_{name}{pointer}"),
+        ("depth" | "nodes" | "reach", "") => format!("probe_{name}{pointer}"),
         _ => format!("probe_count({pointer}, {} / 8)", name.strip_prefix("count")?),
     })
 }

@@ -132,6 +132,13 @@ fn no_run_of_random_queues_and_loggers_exceeds_a_bound() {
     });
 }
 
+#[test]
+fn no_run_of_random_searches_and_walks_exceeds_a_bound() {
+    hold_random("searches", seeds(0..4), |seed| {
+        (generate(&["searches"], seed), LEVELS[[0, 0, 0, 2][seed as usize % 4]])
+    });
+}
+
 /// `BOUNDC_PROGRAM` names another file to try.
 #[test]
 fn no_run_of_a_treacherous_program_exceeds_a_bound() {

@@ -3,7 +3,7 @@
 //!
 //! Clang turns `va_arg` into stores that advance a member of the `va_list`.
 
-use crate::frontend::ir::{Function, Loop, Operation, Operator, ValueId};
+use crate::frontend::ir::{Loop, Operation, Operator, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph::{Builder, NodeId};
 use crate::frontend::lower::interval::Interval;
@@ -53,37 +53,35 @@ fn is_own(facts: &FunctionFacts, list: ValueId, the_loop: &Loop) -> bool {
         .filter(|operation| matches!(operation, Operation::Clobber(_)));
     // `va_copy` can take it from any other list.
     let lists = Vec::from_iter(
-        started
-            .flat_map(Operation::operands)
-            .map(|operand| function.base_of(operand).0)
-            .chain([list]),
+        started.flat_map(Operation::operands).map(|operand| function.base_of(operand).0),
     );
     let is_in_list = |&address: &ValueId| {
         let mut targets = facts.points_to.targets(address).iter();
         targets
             .any(|target| lists.iter().any(|&list| target.object == Object::at(Root::Local(list))))
     };
-    writers().all(|&writer| match function.operation(writer) {
-        Operation::Clobber(operands) => {
-            operands.iter().all(is_local) && !the_loop.contains(function[writer].point.block)
-        }
-        // A list that is assigned as a struct, or that another function gets, may be put back.
-        Operation::Call { arguments, .. } => {
-            !arguments.iter().any(is_in_list)
-                || !facts.flow.reaching(the_loop.header).contains(&function[writer].point.block)
-        }
-        Operation::Store { address, value, .. } => {
-            !is_in_list(value)
-                && (!is_in_list(address)
-                    || !the_loop.contains(function[writer].point.block)
-                    || is_advance(function, *address, *value, the_loop))
-        }
-        _ => false,
-    })
+    lists.contains(&list)
+        && writers().all(|&writer| match function.operation(writer) {
+            Operation::Clobber(operands) => {
+                operands.iter().all(is_local) && !the_loop.contains(function[writer].point.block)
+            }
+            // A list that is assigned as a struct, or that another function gets, may be put back.
+            Operation::Call { arguments, .. } => {
+                !arguments.iter().any(is_in_list)
+                    || !facts.flow.reaching(the_loop.header).contains(&function[writer].point.block)
+            }
+            Operation::Store { address, value, .. } => {
+                !is_in_list(value)
+                    && (!is_in_list(address) || is_advance(facts, writer, *address, *value))
+            }
+            _ => false,
+        })
 }
 
 /// Whether a value is more than the same round has read at the address where it is stored.
-fn is_advance(function: &Function, address: ValueId, value: ValueId, the_loop: &Loop) -> bool {
+fn is_advance(facts: &FunctionFacts, store: ValueId, address: ValueId, value: ValueId) -> bool {
+    let (function, the_loop) =
+        (facts.function, |value: ValueId| facts.flow.innermost[facts.function[value].point.block]);
     let (old, step) = match *function.operation(value) {
         Operation::Binary { operator: Operator::Add, left, right, .. } => {
             (left, function.constant(right))
@@ -91,6 +89,6 @@ fn is_advance(function: &Function, address: ValueId, value: ValueId, the_loop: &
         _ => function.base_of(value),
     };
     step > Some(0)
-        && the_loop.contains(function[old].point.block)
+        && the_loop(old) == the_loop(store)
         && matches!(*function.operation(old), Operation::Load { address: read, .. } if function.base_of(read) == function.base_of(address))
 }

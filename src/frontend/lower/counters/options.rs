@@ -1,6 +1,5 @@
 //! A loop round `getopt`. Each option takes a character of the arguments, or an empty argument.
 
-use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::ir::{Loop, Operation, SymbolId, Type, ValueId};
 use crate::frontend::library::streams;
 use crate::frontend::lower::graph::{self, Builder, NodeId, Op};
@@ -9,7 +8,7 @@ use crate::frontend::lower::request::Assumption;
 use crate::frontend::memory::{
     Object, Place, Position, Read, Root, Span, Target, Targets, Verdict,
 };
-use crate::frontend::summary::{AssumptionKind, Case, Sort, Source};
+use crate::frontend::summary::{AssumptionKind, Sort, Source};
 
 pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     let (facts, function) = (builder.facts, builder.facts.function);
@@ -37,10 +36,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     let counter = builder.countdown(the_loop, |builder, end| {
         (builder[count].home <= end && builder[words].home <= end).then_some(())?;
         let count = builder.pure(Op::Convert { value: count, is_signed: true }, Sort::Exact, end);
-        let positive = Atom::positive(Var::new(0).into());
-        let cases = [(positive.negated(), Poly::zero()), (positive, Var::new(0).into())];
-        let cases = cases.map(|(sign, value)| Case { guard: vec![sign], value, ..Case::default() });
-        let count = builder.by_cases(vec![count], cases.into(), end);
+        let count = builder.pure(Op::PositivePart(count), Sort::Exact, end);
         Some(builder.linear(vec![(characters, 1), (count, 1)], last_round.into(), end))
     })?;
     let message = |_: &Builder| {

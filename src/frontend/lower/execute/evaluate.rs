@@ -245,11 +245,14 @@ impl Evaluator<'_, '_> {
             Op::Compare { predicate, left, right } => {
                 of_truth(self.compare(id, predicate, left, right))
             }
-            Op::NullTest { holds_for_null, depth, pointer } => {
+            Op::NullTest { holds_for_null, depth, pointer, is_compared } => {
                 let known =
                     self.path.derived.iter().find(|entry| entry.0 == Derived::IsNull(pointer));
-                let is_null =
-                    known.map(|entry| entry.1 == of_truth(true)).unwrap_or_else(|| self.guess());
+                let is_null = match known.map(|entry| entry.1 == of_truth(true)) {
+                    Some(is_null) => is_null,
+                    None if is_compared => !self.truth(pointer),
+                    None => self.guess(),
+                };
                 self.path.derived.push((Derived::IsNull(pointer), of_truth(is_null)));
                 if !is_null {
                     let depth = self.term(depth);
@@ -274,6 +277,14 @@ impl Evaluator<'_, '_> {
                 match self.is_nonnegative(&distance, false) {
                     true => distance.within(Interval::NATURAL),
                     false => self.path.temporary(Interval::NATURAL, false),
+                }
+            }
+            Op::PositivePart(value) => {
+                let value = self.term(value);
+                if self.is_nonnegative(&value, false) {
+                    value.within(Interval::NATURAL)
+                } else {
+                    Term::constant(0)
                 }
             }
             Op::Countdown(counter) => {

@@ -241,17 +241,24 @@ impl<'a> FunctionFacts<'a> {
             self.flow.loops.iter().map(|the_loop| the_loop.header).filter(|&header| header > block);
         let tests = headers.take(MAX_LATER_LOOPS).chain([block]);
         let tests = tests.flat_map(|block| self.flow.conditions_before(self.function, block));
-        tests
-            .filter_map(|(condition, truth)| match *self.function.operation(condition) {
+        let pairs =
+            tests.filter_map(|(condition, truth)| match *self.function.operation(condition) {
                 Operation::Compare { predicate, left, right }
-                    if self.function[left].value_type == Type::Pointer =>
+                    if predicate == if truth { Predicate::Equal } else { Predicate::Unequal } =>
                 {
-                    (predicate == if truth { Predicate::Equal } else { Predicate::Unequal })
-                        .then_some([left, right])
+                    let pair = match self.function.constant(right) {
+                        Some(0) => self.function.difference_of(left).unwrap_or([left, right]),
+                        _ => {
+                            [left, right].map(|side| self.function.address_in(side).unwrap_or(side))
+                        }
+                    };
+                    pair.iter()
+                        .all(|&side| self.function[side].value_type == Type::Pointer)
+                        .then_some(pair)
                 }
                 _ => None,
-            })
-            .collect()
+            });
+        pairs.collect()
     }
 
     pub fn verdict(&self, place: &Place, read: Read, writer: ValueId) -> Verdict {
@@ -302,6 +309,24 @@ impl<'a> FunctionFacts<'a> {
                 && names.lookup(&own.name, the_loop, &entries, &self.flow) == Some(parameter)
         };
         names.holder(parameter).map_or(self.function.variables.is_empty(), is_kept)
+    }
+
+    /// The loop that a comment on a line is about: a statement before one of `goto`s, and then the outer.
+    /// An optimiser may merge nested loops, and an inlined loop has the line of its call.
+    pub fn loop_of_comment(&self, line: u32) -> Option<usize> {
+        let (function, loops) = (self.function, &self.flow.loops);
+        let is_inlined = |the_loop: &Loop| {
+            the_loop.scope.is_some_and(|scope| function.scopes[scope].inlined_from.is_some())
+        };
+        let is_statement = |the_loop: &Loop| {
+            self.flow
+                .latches(the_loop)
+                .into_iter()
+                .any(|latch| function.blocks[latch].loop_line.is_some())
+        };
+        let own = (0..loops.len())
+            .filter(|&index| loops[index].line == Some(line) && !is_inlined(&loops[index]));
+        own.min_by_key(|&index| !is_statement(&loops[index])).filter(|_| !function.is_optimised)
     }
 
     /// A name for a loop that does not depend on its line: the first variable or function that

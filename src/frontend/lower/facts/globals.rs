@@ -44,9 +44,12 @@ pub fn global_name(
         }
         _ => {}
     }
+    let is_global = |name: &str| {
+        symbols.find(SymbolId::new(name.as_bytes(), None)).is_some_and(|found| !found.1.is_function)
+    };
     // `a.b` must not read as a member of a variable `a`.
     while let Some(first) = qualifiers.first_mut()
-        && (is_local(first) || visible().any(|other| other.name == *first))
+        && (is_local(first) || is_global(first) || visible().any(|other| other.name == *first))
     {
         first.push('_');
     }

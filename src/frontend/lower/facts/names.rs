@@ -239,7 +239,9 @@ impl<'a> Names<'a> {
         let origin =
             |variable: &SourceVariable| self.function.scopes[variable.scope?].inlined_from.as_ref();
         let is_artificial = variable.name.starts_with("__vla_expr");
-        (!is_artificial && !self.bindings.statics.contains(&variable.name)).then_some(())?;
+        let is_below = variable.line.zip(the_loop.line).is_some_and(|(own, first)| own > first);
+        (!is_artificial && !is_below && !self.bindings.statics.contains(&variable.name))
+            .then_some(())?;
         let namesakes = self.in_scope(&variable.name, the_loop);
         let own = namesakes.iter().find(|other| origin(other) == origin(variable))?;
         (std::ptr::eq(*own, variable) && (the_loop.scope.is_some() || namesakes.len() == 1))

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::cell::{Cell, CellId, Cells, Reader, Store};
@@ -74,6 +74,8 @@ pub struct Builder<'a> {
     pub cells: Cells,
     /// The instruction that each comparison comes from.
     pub comparisons: HashMap<NodeId, ValueId>,
+    /// The comparisons without which a measure is lost.
+    pub vital_tests: HashSet<NodeId>,
     /// The values from before the loop that have become its inputs.
     pub imported: Vec<(NodeId, ValueId)>,
     pub(super) shared: HashMap<(Op, Sort), SmallVec<[NodeId; 1]>>,
@@ -105,13 +107,15 @@ impl std::ops::IndexMut<NodeId> for Builder<'_> {
 
 impl<'a> Builder<'a> {
     pub fn new(context: Context<'a>, semantics: &'a dyn Semantics) -> Self {
-        let (graph, cells, comparisons, imported, shared, pending) = Default::default();
+        let (graph, cells, comparisons, vital_tests, imported, shared, pending) =
+            Default::default();
         Builder {
             context,
             semantics,
             graph,
             cells,
             comparisons,
+            vital_tests,
             imported,
             shared,
             pending,

@@ -62,8 +62,9 @@ pub enum Op {
     NullTest {
         holds_for_null: bool,
         depth: NodeId,
-        /// It only identifies the test, and is no operand.
         pointer: NodeId,
+        /// Whether the pointer's value decides the test. Otherwise it only identifies it.
+        is_compared: bool,
     },
     Overflows {
         operator: Operator,
@@ -88,6 +89,8 @@ pub enum Op {
     },
     /// The distance to a terminator, unless the pointer is beyond that one.
     Length(NodeId),
+    /// The value, or zero if that is more.
+    PositivePart(NodeId),
     /// One less than a counter that is known to be positive.
     Countdown(NodeId),
     /// An output of a call; `transfer` is an index into the graph's transfers.
@@ -112,6 +115,7 @@ impl Op {
             | Op::Index(value)
             | Op::Convert { value, .. }
             | Op::Length(value)
+            | Op::PositivePart(value)
             | Op::Countdown(value) => {
                 smallvec![*value]
             }
@@ -120,6 +124,7 @@ impl Op {
             | Op::Compare { left, right, .. } => {
                 smallvec![*left, *right]
             }
+            Op::NullTest { depth, pointer, is_compared: true, .. } => smallvec![*depth, *pointer],
             Op::NullTest { depth, .. } => smallvec![*depth],
             Op::Select { condition, then, otherwise } => smallvec![*condition, *then, *otherwise],
             Op::Phi(incoming) => incoming.iter().map(|pair| pair.1).collect(),

@@ -58,6 +58,7 @@ impl Builder<'_> {
             | Op::Quotient(..)
             | Op::Index(_)
             | Op::Length(_)
+            | Op::PositivePart(_)
             | Op::Countdown(_) => true,
             Op::Convert { value, .. } => width(self[value].sort) <= width(sort),
             Op::Binary { operator, left, right, flags } => {

@@ -188,14 +188,14 @@ pub fn content_at(
         return cells::read(builder, cell, at);
     }
     let measure = cells::measure(builder, pointer, content, &place, line, at);
+    let is_natural = builder[measure].range.low >= 0
+        || builder.graph.as_constant(measure).is_some_and(|length| length >= 0);
     match content {
-        Content::Terminator { .. }
-            if builder[measure].range.low < 0
-                && builder.graph.as_constant(measure).is_none_or(|n| n < 0) =>
-        {
-            builder.pure(Op::Length(measure), Sort::Exact, at)
-        }
-        _ => measure,
+        _ if is_natural => measure,
+        Content::Unmarked { .. } => measure,
+        Content::Terminator { .. } => builder.pure(Op::Length(measure), Sort::Exact, at),
+        // The path may lead through null, where the callee does not follow it.
+        _ => builder.pure(Op::PositivePart(measure), Sort::Exact, at),
     }
 }
 

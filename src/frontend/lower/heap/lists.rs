@@ -2,7 +2,7 @@
 
 use super::relinking::{self, Change};
 use super::shape::keeps_shape;
-use super::{cells, new_nodes};
+use super::{cells, new_nodes, walks};
 use crate::algebra::{Atom, Poly, Var};
 use crate::frontend::ir::{Field, Loop, Operation, Point, Type, ValueId};
 use crate::frontend::lower::facts::FunctionFacts;
@@ -14,7 +14,7 @@ use crate::frontend::lower::heap::children::ChildArray;
 use crate::frontend::lower::interval::Interval;
 use crate::frontend::lower::limits::MAX_SEPARATE_LINKS;
 use crate::frontend::memory::{Place, Position, Span, Targets, Verdict};
-use crate::frontend::summary::{Case, Sort};
+use crate::frontend::summary::{Case, Content, Sort};
 
 /// Counts the links at these offsets on the longest way to null, or with `is_total` all nodes.
 pub struct Links<'l> {
@@ -55,6 +55,13 @@ impl Measure for Links<'_> {
         }
         if let Some(&(maker, slot)) = builder.cells.makers.get(&cell.pointer()?) {
             return made_by(builder, id, maker, slot);
+        }
+        if let Some(part) = self.within_tree(builder, cell.pointer()?, reader, at) {
+            return Some(part);
+        }
+        // The siblings of a parameter's node are no part of what a recursion over its children visits.
+        if walks::first_children(builder).iter().any(|pair| Some(pair.1) == cell.pointer()) {
+            return None;
         }
         let pointer = &builder[cell.pointer()?];
         // The owner of a list may have its head where the nodes have their link.
@@ -148,6 +155,28 @@ impl Measure for Links<'_> {
 }
 
 impl Links<'_> {
+    /// A limit at the start of a recursion, for its parameter or a child of that, by the tree that it descends.
+    fn within_tree(
+        &self,
+        builder: &mut Builder,
+        pointer: NodeId,
+        reader: Reader,
+        at: Point,
+    ) -> Option<NodeId> {
+        (!self.is_total && matches!(builder[pointer].op, Op::Input(_))).then_some(())?;
+        let parameter =
+            builder[pointer].loaded_from.as_ref().and_then(Address::base).unwrap_or(pointer);
+        let (content, place) = walks::enclosing_tree(builder, parameter, self.links, reader.line)?;
+        let Content::Depth { links, .. } = &content else { return None };
+        builder[pointer]
+            .loaded_from
+            .as_ref()
+            .is_none_or(|from| links.contains(&from.offset))
+            .then_some(())?;
+        let whole = cells::measure(builder, pointer, &content, &place, reader.line, at);
+        Some(share_of(builder, whole, at))
+    }
+
     /// Whether a store at `target` is to a link of the node from which the cell's pointer was read.
     /// A node is not among its own successors, until other nodes are attached to those.
     fn is_in_parent(
@@ -258,7 +287,7 @@ fn length_name(builder: &Builder, address: &Address, link: i64) -> String {
         }
         Some((_, last)) if last == "next" => "length".into(),
         Some((_, last)) if !last.is_empty() => format!("length_{last}"),
-        _ if builder.facts.function.variables.is_empty() => "length".into(),
+        _ if builder.facts.function.file.is_none() => "length".into(),
         _ => format!("length_at{link}").replace('-', "minus"),
     }
 }

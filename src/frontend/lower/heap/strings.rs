@@ -140,6 +140,7 @@ impl Measure for Sentinel {
             otherwise = cells::read(builder, id, before);
             let end = builder.linear(vec![(start, 1), (otherwise, 1)], 0, after);
             condition = builder.compare(Predicate::Equal, written, end, after);
+            builder.vital_tests.insert(condition);
             then = cells::unknown_content(builder, &cell, reader, after);
         }
         Some(builder.pure(Op::Select { condition, then, otherwise }, Sort::Exact, after))

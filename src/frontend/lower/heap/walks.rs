@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use foldhash::HashSet;
 
 use super::cells;
-use crate::frontend::ir::{Field, Predicate, Type, ValueId};
+use crate::frontend::ir::{Field, Operation, Predicate, Type, ValueId};
 use crate::frontend::lower::graph::{Builder, NodeId, Op};
 use crate::frontend::lower::heap::children::ChildArray;
 use crate::frontend::lower::heap::shape::assume_acyclic;
@@ -73,8 +73,14 @@ pub fn attach_depth(builder: &mut Builder, test: NodeId) {
         return;
     }
     if let Some(depth) = depth_of(builder, pointer, source, instruction) {
-        builder[test].op =
-            Op::NullTest { holds_for_null: predicate == Predicate::Equal, depth, pointer };
+        // What a helper has done to the list may depend on whether it returns null.
+        let is_compared = matches!(builder[pointer].op, Op::Apply { .. });
+        builder[test].op = Op::NullTest {
+            holds_for_null: predicate == Predicate::Equal,
+            depth,
+            pointer,
+            is_compared,
+        };
     }
 }
 
@@ -92,7 +98,27 @@ pub fn depth_of(
     walk.links.extend(passed.links);
     walk.names.extend(passed.names);
     walk.fields.extend(passed.fields);
+    let value = &builder.facts.function[instruction];
+    let (content, place) = measure_for(builder, walk, fans_out, source, instruction, value.line)?;
+    let depth = cells::measure(builder, pointer, &content, &place, value.line, value.point);
+    builder.complete();
+    Some(depth)
+}
+
+/// What to measure at `source` for a walk, if its links may be taken to lead to null.
+fn measure_for(
+    builder: &mut Builder,
+    walk: Walk,
+    fans_out: bool,
+    source: ValueId,
+    instruction: ValueId,
+    line: Option<u32>,
+) -> Option<(Content, Place)> {
     if facts::expects_cycle(builder.facts, instruction, source, &walk.links) {
+        return None;
+    }
+    // A link that is no member may be any of the others, as in `TAILQ_PREV`, whose steps go back and forth.
+    if walk.links.len() > 1 && walk.fields.len() > 1 && walk.fields.contains(&None) {
         return None;
     }
     let starts = Vec::from_iter(walk.fields.iter().flatten().map(|field| field.start));
@@ -106,17 +132,13 @@ pub fn depth_of(
     {
         return None;
     }
-    let instruction = &builder.facts.function[instruction];
-    assume_acyclic(builder, &links, &walk.names, instruction.line).then_some(())?;
+    assume_acyclic(builder, &links, &walk.names, line).then_some(())?;
     let content = Content::Depth { is_total: fans_out && links.len() > 1, links };
     let place = Place {
         field,
         ..cells::measured_place(builder, builder.facts.points_to.targets(source), &content)
     };
-    let depth =
-        cells::measure(builder, pointer, &content, &place, instruction.line, instruction.point);
-    builder.complete();
-    Some(depth)
+    Some((content, place))
 }
 
 /// Whether one activation can make two of the recursive calls, or one for several elements of an array.
@@ -140,9 +162,11 @@ fn links_passed_on(builder: &mut Builder, pointer: NodeId) -> Walk {
     let mut pending: Vec<NodeId> = pointers.map(|operand| builder.value(operand)).collect();
     builder.complete();
     let parameter = parent_of(builder, pointer).unwrap_or(pointer);
+    let first_child = first_children(builder).into_iter().find(|pair| pair.0 == pointer);
     pending
         .retain(|_| matches!(builder[parameter].op, Op::Input(Source::Parameter(_)) | Op::Phi(_)));
     let (mut seen, mut walk) = (HashSet::default(), Walk::default());
+    first_child.into_iter().for_each(|(_, first)| add_link(builder, &mut walk, first));
     while let Some(node) = pending.pop() {
         match &builder[node].op {
             _ if !seen.insert(node) => {}
@@ -152,10 +176,48 @@ fn links_passed_on(builder: &mut Builder, pointer: NodeId) -> Walk {
             _ => {}
         }
     }
-    if pointer != parameter && !seen.contains(&pointer) {
+    if pointer != parameter && first_child.is_none() && !seen.contains(&pointer) {
         return Default::default();
     }
     walk
+}
+
+/// The cursors that the function passes to itself in place of a parameter, each with its first value,
+/// which is a member of that parameter: `for (c = p->child; c; c = c->sibling) visit(c);`.
+pub fn first_children(builder: &mut Builder) -> Vec<(NodeId, NodeId)> {
+    let (function, flow, mut found) = (builder.facts.function, &builder.facts.flow, Vec::new());
+    for call in builder.recursive_calls() {
+        for (index, &cursor) in function.operation(call).operands()[1..].iter().enumerate() {
+            let header = function[cursor].point.block;
+            if let Operation::Phi(incoming) = function.operation(cursor)
+                && let Some(&(_, first)) = incoming.iter().find(|pair| pair.0 < header)
+                && let Operation::Load { address, .. } = *function.operation(first)
+                && flow.is_header(header)
+                && function[cursor].value_type == Type::Pointer
+                && index < function.parameter_count
+                && function.base_of(address).0.index() == index
+            {
+                found.push((builder.value(cursor), builder.value(first)));
+            }
+        }
+    }
+    found
+}
+
+/// The measure of the tree that the function descends from a parameter, if that has further links than
+/// these. No path by some links is longer than the longest by all.
+pub fn enclosing_tree(
+    builder: &mut Builder,
+    parameter: NodeId,
+    links: &[i64],
+    line: Option<u32>,
+) -> Option<(Content, Place)> {
+    let Op::Input(Source::Parameter(index)) = builder[parameter].op else { return None };
+    let (passed, source) = (links_passed_on(builder, parameter), ValueId(index as u32));
+    (passed.links.len() > links.len() && links.iter().all(|link| passed.links.contains(link)))
+        .then_some(())?;
+    let is_total = fans_out(builder, passed.has_array);
+    measure_for(builder, passed, is_total, source, *builder.recursive_calls().first()?, line)
 }
 
 /// The members through which a pointer comes from its own old value.

@@ -241,6 +241,9 @@ impl Slicer<'_, '_> {
     /// Keeps a test if it is worth it. Says whether the matter is settled.
     fn consider(&mut self, candidate: Candidate) -> bool {
         let Candidate { node, switch, is_essential } = candidate;
+        let is_essential = is_essential
+            || self.builder.request.view.has_sentinels()
+                && self.builder.vital_tests.contains(&node);
         if switch.is_none() && self.slice.has(node) {
             return true;
         }

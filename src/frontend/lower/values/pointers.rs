@@ -55,12 +55,7 @@ fn index_of(
 /// The distance between two addresses, if the integers that are subtracted are such.
 pub fn distance(builder: &mut Builder, integers: [ValueId; 2], at: Point) -> Option<NodeId> {
     let function = builder.facts.function;
-    let [to, from] = integers.map(|integer| match *function.operation(integer) {
-        Operation::Convert { value, .. } if function[value].value_type == Type::Pointer => {
-            Some(value)
-        }
-        _ => None,
-    });
+    let [to, from] = integers.map(|integer| function.address_in(integer));
     let pointers = [to?, from?];
     let is_number = |&pointer: &ValueId| is_made_of_number(builder, pointer);
     (!pointers.iter().any(is_number)).then_some(())?;
