@@ -69,3 +69,14 @@ void inlined_on_the_line(void) {
     /* boundc-loop: 1 */
     for (spin(); busy();) break;
 }
+#define WAIT() ({ while (busy()) {} 0; })
+// run loop_in_initialiser: 1000
+void loop_in_initialiser(void) {
+    /* boundc-loop: 3 */
+    for (int i = WAIT(); i < 3; i++) {}
+}
+// run line_of_another_file: 1000
+void line_of_another_file(void) {
+#line 9 "grammar.y"
+    while (busy()) {}
+}

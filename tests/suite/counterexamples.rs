@@ -230,6 +230,15 @@ fn a_model_hides_neither_an_ended_run_nor_an_address_that_comes_back() {
 }
 
 #[test]
+fn a_modelled_function_is_not_the_library_s_of_that_name() {
+    let source = "static int read(int *left, char *to, int n) { return (*left)-- > 0; }
+        void f(int *left) { char c; while (read(left, &c, 1) > 0) {} }";
+    let sandbox = Sandbox::with(&[("a.c", source), ("boundc.toml", "[models.read]\ncost = '0'")]);
+    let report = sandbox.run("a.c --function f --format json").expect(0).json();
+    assert_eq!(report["functions"][0]["bound"], Value::Null);
+}
+
+#[test]
 fn an_includer_may_use_the_statics_of_a_header_in_any_way() {
     let header = "static inline void quick(int n) {}
         static inline void each(void (*f)(int)) { f(1); }

@@ -101,6 +101,10 @@ impl<'l, 'a> Loops<'l, 'a> {
         index: usize,
         assumptions: &mut BTreeSet<Assumed>,
     ) -> Option<(String, Class)> {
+        // A `longjmp` enters such a loop in the middle.
+        let facts = self.task.facts();
+        let mut landings = facts.setjmp_calls.iter().map(|&call| facts.function[call].point.block);
+        landings.all(|block| !facts.flow.loops[index].contains(block)).then_some(())?;
         let Attempt { lowered, outcome, .. } = &*self.alone(index)?;
         let bound = outcome.total.as_ref()?.simplified();
         assumptions.extend(lowered.assumptions.values().flatten().cloned());

@@ -113,6 +113,8 @@ pub struct Block {
     pub line: Option<u32>,
     /// Where the loop starts that this block's terminator closes.
     pub loop_line: Option<u32>,
+    /// The column of that start, or else of the first line. `None` in another file than the function's.
+    pub column: Option<u32>,
     /// The scope of that loop's statement, and that of the block's first line.
     pub loop_scope: Option<ScopeId>,
     pub scope: Option<ScopeId>,

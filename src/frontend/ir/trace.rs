@@ -40,6 +40,33 @@ impl Function {
         Some(rounds)
     }
 
+    /// Whether a round that starts with null in a phi is sure to leave the loop, or to read through it.
+    pub fn stops_at_null(&self, the_loop: &Loop, cursor: ValueId) -> bool {
+        let (mut pending, mut seen) =
+            (vec![(the_loop.header, Numbers::from([(cursor, 0)]))], BTreeSet::new());
+        while let Some((block, mut known)) = pending.pop() {
+            let instructions = &self.blocks[block].instructions;
+            self.evaluate(instructions, &mut known, &|_, _| None);
+            let reads_null = |&value: &ValueId| {
+                matches!(*self.operation(value), Operation::Load { address, is_volatile: false, .. }
+                    if matches!(self.base_of(address), (base, Some(_)) if known.get(&base) == Some(&0)))
+            };
+            if instructions.iter().any(reads_null) {
+                continue;
+            }
+            for next in self.possible_successors(block, &known) {
+                if next == the_loop.header || seen.len() > MAX_FAILURE_STATES {
+                    return false;
+                }
+                let state = (next, self.across(&known, block, next));
+                pending.extend(
+                    (the_loop.contains(next) && seen.insert(state.clone())).then_some(state),
+                );
+            }
+        }
+        true
+    }
+
     /// What the function may return if each of some calls gives one of its `outcomes` every time.
     /// `None` unless those are known numbers.
     pub fn results(

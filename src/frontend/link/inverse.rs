@@ -44,8 +44,9 @@ pub fn add_inverse_links(function: &Function, found: &mut InverseLinks) {
     // A rotation in a tree makes a child point to its parent, but also replaces that child.
     let is_replaced = |load: ValueId| {
         function.instructions().any(|store| {
-            matches!(*function.operation(store), Operation::Store { address, .. }
+            matches!(*function.operation(store), Operation::Store { address, value, .. }
                 if function[store].point > function[load].point
+                    && function.constant(value).is_none()
                     && member(address).zip(loaded(load)).is_some_and(|(a, b)| a.1 == b.1 && is_same(a.0, b.0)))
         })
     };

@@ -190,14 +190,14 @@ impl FunctionReader<'_, '_> {
     }
 
     fn block(&mut self, source: handle::Block, has_debug_info: bool) {
-        let (mut first_line, mut scope) = (None, None);
+        let (mut first_line, mut first, mut scope) = (None, None, None);
         for instruction in source.instructions() {
             if has_debug_info {
                 instruction.records().for_each(|record| self.bind(&record));
             }
             self.line = instruction.location().and_then(debug::line);
             if instruction.opcode() != LLVMPHI && first_line.is_none() && self.line.is_some() {
-                first_line = self.line;
+                (first_line, first) = (self.line, instruction.location());
                 scope = instruction.location().and_then(|location| self.scope_of(location));
             }
             if let Some(operation) = self.instruction(instruction) {
@@ -215,6 +215,13 @@ impl FunctionReader<'_, '_> {
             instructions: std::mem::take(&mut self.instructions),
             line: first_line,
             loop_line: start.and_then(debug::line),
+            column: start
+                .or(first)
+                .filter(|location| {
+                    location.scope().and_then(|scope| self.module.debug.file(scope))
+                        == self.function.file
+                })
+                .map(|location| location.column()),
             loop_scope: start.and_then(|start| self.scope_of(start)),
             scope,
         };

@@ -413,6 +413,7 @@ impl Metadata {
         subprogram_line() -> u32 = LLVMDISubprogramGetLine;
         declaration_line() -> u32 = LLVMDIVariableGetLine;
         line() -> u32 = LLVMDILocationGetLine;
+        column() -> u32 = LLVMDILocationGetColumn;
         scope() -> Option<Metadata> = LLVMDILocationGetScope then optional_metadata;
         inlined_at() -> Option<Metadata> = LLVMDILocationGetInlinedAt then optional_metadata;
     }

@@ -138,3 +138,11 @@ pub fn apply(
     let transfer = graph::with_derived_limits(builder, transfer, &mut arguments);
     builder.applied(transfer, arguments, has_body.then_some(call), builder.after(call))
 }
+
+/// Whether a call leaves an input in memory as it finds it, so that any load of it gives the first value.
+pub fn keeps_input(builder: &mut Builder, call: ValueId, input: &Input) -> bool {
+    let Source::Memory(path, content) = &input.source else { return true };
+    let source = Source::Outcome(Output::Memory(path.clone(), content.clone()));
+    let after = actual(builder, call, &Input { source, sort: input.sort });
+    after == actual(builder, call, input)
+}

@@ -8,7 +8,7 @@ mod progress;
 mod searches;
 mod tokens;
 
-pub use arguments::stream_at;
+pub use arguments::{keeps_input, stream_at};
 pub use costs::{CallCost, amortised_cost, price};
 pub use outputs::{cell_after_call, part_of_division, result};
 pub use progress::positions_after_exit_calls;

@@ -1,6 +1,6 @@
 //! A loop round `getopt`. Each option takes a character of the arguments, or an empty argument.
 
-use crate::frontend::ir::{Loop, Operation, SymbolId, Type, ValueId};
+use crate::frontend::ir::{Loop, SymbolId, Type, ValueId};
 use crate::frontend::library::streams;
 use crate::frontend::lower::graph::{self, Builder, NodeId, Op};
 use crate::frontend::lower::interval::Interval;
@@ -28,9 +28,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         .rounds_after_failure(the_loop, call, &[-1].into())
         .filter(|_| fits && keeps_arguments(builder, the_loop, words))?;
     let (count, words) = (builder.value(count), builder.value(words));
-    let name = graph::named_integer(builder, builder.address(words, 0).terms[0].0)
-        .and_then(|input| builder[input].name.clone());
-    let name = name.filter(|name| !name.starts_with('*'))?;
+    let name = array_name(builder, words)?;
     let characters =
         builder.shared_input(Source::Hidden, &format!("sum(strlen({name}[i]))"), Interval::NATURAL);
     let counter = builder.countdown(the_loop, |builder, end| {
@@ -47,10 +45,22 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         .then_some(counter)
 }
 
+/// The array that a pointer points into, if `[i]` after it means any of its elements.
+fn array_name(builder: &mut Builder, pointer: NodeId) -> Option<String> {
+    let (address, size) = (builder.address(pointer, 0), builder.facts.module.pointer_width / 8);
+    let spelling = graph::spell_pointer(builder, &address, size.into())
+        .filter(|spelling| spelling.is_input)?;
+    let name = match spelling.text.strip_prefix('&') {
+        Some(element) => element.strip_suffix(']')?.rsplit_once('[')?.0,
+        None => &spelling.text,
+    };
+    let mut words = name.split(|c: char| !c.is_alphanumeric() && c != '_');
+    (!name.starts_with('*') && words.all(|word| word != "i")).then(|| name.to_owned())
+}
+
 fn reads_options(builder: &Builder, call: ValueId) -> bool {
-    matches!(builder.facts.function.operation(call), Operation::Call { .. })
-        && builder.facts.callee_name(call).is_some_and(streams::reads_options)
-        && matches!(builder.callees(call), [only] if only.body.is_none())
+    builder.facts.callee_name(call).is_some_and(streams::reads_options)
+        && builder.facts.calls_library(call, builder.callees(call))
 }
 
 /// Whether nothing but `getopt` is seen to write the arguments, or its position during the loop.
@@ -63,13 +73,21 @@ fn keeps_arguments(builder: &Builder, the_loop: &Loop, words: ValueId) -> bool {
     }));
     let is_kept = |targets: &Targets, blocks: &[usize]| {
         let place = Place::new(targets, Span::ALL, None);
-        let mut writers = blocks
-            .iter()
-            .flat_map(|&block| &facts.writers[block])
-            .filter(|&&writer| builder.is_inside(writer));
+        let mut writers = blocks.iter().flat_map(|&block| &facts.writers[block]);
         writers.all(|&writer| {
-            reads_options(builder, writer)
-                || facts.verdict(&place, Read::ANY, writer) != Verdict::Connected
+            match reads_options(builder, writer) {
+                // It may leave options of another array for later calls.
+                true => facts
+                    .function
+                    .operation(writer)
+                    .operands()
+                    .get(2)
+                    .is_some_and(|&own| facts.function.is_same_expression(own, words)),
+                false => {
+                    !builder.is_inside(writer)
+                        || facts.verdict(&place, Read::ANY, writer) != Verdict::Connected
+                }
+            }
         })
     };
     !array.is_empty()

@@ -17,6 +17,11 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         let reading = facts.reading_at(call, callees)?;
         // Every round but the last has taken at least one byte or entry.
         let last_round = facts.rounds_after_failure(the_loop, call, &reading.failures)?;
+        reading
+            .stream
+            .iter()
+            .all(|stream| calls::keeps_input(builder, call, stream))
+            .then_some(())?;
         let (stream, remaining) = calls::stream_at(builder, call, reading.stream.as_ref())?;
         let counter = builder.countdown(the_loop, |builder, end| {
             Some(builder.linear(vec![(remaining, 1)], last_round.into(), end))

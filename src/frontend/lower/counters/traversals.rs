@@ -31,6 +31,8 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     let traversal = phis.find_map(|&phi| {
         Traversal::new(builder, the_loop, phi).filter(|each| each.may_climb(builder))
     })?;
+    // A round at null is at no node.
+    function.stops_at_null(the_loop, traversal.cursor).then_some(())?;
     let deciding = traversal.deciding(builder)?;
     let links =
         if traversal.has_helper { Vec::new() } else { traversal.links.iter().copied().collect() };
@@ -231,7 +233,7 @@ impl<'a> Traversal<'a> {
                 other => uses.extend(other.operands().into_iter().map(|operand| (block, operand))),
             }
         }
-        matches!(carried[..], [only] if self.nodes.contains(&only))
+        matches!(carried[..], [only] if self.nodes.contains(&only) && function.stops_at_null(inner, only))
             && flow.is_natural(inner)
             && !uses.into_iter().any(|(block, value)| is_earlier(value) && is_later(block))
     }

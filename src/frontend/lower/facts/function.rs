@@ -311,22 +311,23 @@ impl<'a> FunctionFacts<'a> {
         names.holder(parameter).map_or(self.function.variables.is_empty(), is_kept)
     }
 
-    /// The loop that a comment on a line is about: a statement before one of `goto`s, and then the outer.
+    /// The loop that a comment on a line is about: a statement before one of `goto`s, and then the first.
     /// An optimiser may merge nested loops, and an inlined loop has the line of its call.
     pub fn loop_of_comment(&self, line: u32) -> Option<usize> {
-        let (function, loops) = (self.function, &self.flow.loops);
-        let is_inlined = |the_loop: &Loop| {
-            the_loop.scope.is_some_and(|scope| function.scopes[scope].inlined_from.is_some())
+        let (function, flow) = (self.function, &self.flow);
+        let position = |the_loop: &Loop| {
+            let is_inlined =
+                the_loop.scope.is_some_and(|scope| function.scopes[scope].inlined_from.is_some());
+            (the_loop.line == Some(line) && !is_inlined).then_some(())?;
+            let mut latches =
+                flow.latches(the_loop).into_iter().map(|latch| &function.blocks[latch]);
+            let statement = latches.find(|latch| latch.loop_line == Some(line));
+            let mut blocks = the_loop.blocks.iter().map(|&block| &function.blocks[block]);
+            let start = statement.or_else(|| blocks.find(|block| block.line.is_some()))?;
+            Some((statement.is_none(), start.column?))
         };
-        let is_statement = |the_loop: &Loop| {
-            self.flow
-                .latches(the_loop)
-                .into_iter()
-                .any(|latch| function.blocks[latch].loop_line.is_some())
-        };
-        let own = (0..loops.len())
-            .filter(|&index| loops[index].line == Some(line) && !is_inlined(&loops[index]));
-        own.min_by_key(|&index| !is_statement(&loops[index])).filter(|_| !function.is_optimised)
+        let loops = flow.loops.iter().enumerate().filter(|_| !function.is_optimised);
+        Some(loops.filter_map(|(index, each)| Some((position(each)?, index))).min()?.1)
     }
 
     /// A name for a loop that does not depend on its line: the first variable or function that

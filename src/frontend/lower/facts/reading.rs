@@ -6,7 +6,9 @@ use super::function::FunctionFacts;
 use crate::frontend::ir::{Known, Loop, Operation, Type, ValueId};
 use crate::frontend::library::streams::{self, Reader};
 use crate::frontend::memory::Span;
-use crate::frontend::summary::{AccessPath, Callee, Content, Input, Reading, Source, Start};
+use crate::frontend::summary::{
+    AccessPath, AssumptionKind, Callee, Content, Input, Reading, Source, Start,
+};
 
 impl FunctionFacts<'_> {
     /// What a call reads, in the terms of its callee.
@@ -24,13 +26,27 @@ impl FunctionFacts<'_> {
             Vec::from_iter(arguments.iter().map(|&given| self.function.constant(given))),
             self.function[call].value_type,
         );
-        let Reader { stream, failures } =
-            streams::reader(self.callee_name(call)?, &constants, result)?;
+        let Reader { stream, failures } = streams::reader(
+            self.callee_name(call).filter(|_| self.calls_library(call, callees))?,
+            &constants,
+            result,
+        )?;
         let stream = stream.map(|index| Input {
             source: Source::Parameter(index),
             sort: self.sort(arguments[index]),
         });
         Some(Reading { stream, result, failures: failures.iter().copied().collect() })
+    }
+
+    /// Whether a call is of a function that neither the program defines nor a user's model describes.
+    pub fn calls_library(&self, call: ValueId, callees: &[Callee]) -> bool {
+        let ([callee], Operation::Call { callee: address, .. }) =
+            (callees, self.function.operation(call))
+        else {
+            return false;
+        };
+        callee.summary.assumptions.iter().all(|each| each.kind != AssumptionKind::Trusted)
+            && self.function.symbol_at(*address).is_some_and(|id| !self.symbols.has_body(id))
     }
 
     /// What the function reads, if its result shows when none of its reads has succeeded.
