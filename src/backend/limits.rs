@@ -37,6 +37,8 @@ pub const REFINEMENT_WORK_TO_IMPROVE: u64 = 8_000_000;
 
 /// In a scope of more transitions, functions are guessed first, and not every one gets a search.
 pub const SMALL_SCOPE: usize = 16;
+/// In a single loop of at most so many paths whose steps vary, every one gets a search at once.
+pub const FEW_PATHS: usize = 3;
 /// A scope of more transitions gets no linear programs, only guesses.
 pub const LARGE_SCOPE: usize = 240;
 /// One search for a ranking function fails beyond this work.

@@ -42,6 +42,14 @@ pub fn check_recursion(recursion: &Recursion, entry: usize) -> Findings {
             );
         }
     }
+    if let Some((bodies, found)) = &recursion.work_potential {
+        for (index, body) in bodies.iter().enumerate() {
+            super::invariants(&body.prepared, &mut claims);
+            let program = &body.prepared.program;
+            let is_first = |id: TransitionId| i64::from(program[id].source == program.start).into();
+            potential(body, index, found, &is_first, &mut claims);
+        }
+    }
     claims.settle()
 }
 

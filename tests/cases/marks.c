@@ -42,3 +42,9 @@ void permutations(char *used, int n) { for (int i = 0; i < n; i++) if (!used[i])
 
 // expect finds_cycles: ~O(n^2)
 void finds_cycles(char *done, char *open, int n, int v) { if (done[v] || open[v]) return; done[v] = open[v] = 1; for (int u = 0; u < n; u++) finds_cycles(done, open, n, u); open[v] = 0; }
+
+// expect tests_on_entry: O(n^2)
+void tests_on_entry(const char *edge, char *seen, int n, int at) { if (seen[at]) return; seen[at] = 1; for (int to = 0; to < n; to++) if (edge[at * n + to]) tests_on_entry(edge, seen, n, to); }
+
+// expect works_before_test: none
+void works_before_test(char *seen, int n, int at) { for (int i = 0; i < n; i++) {} if (seen[at]) return; seen[at] = 1; for (int to = 0; to < n; to++) works_before_test(seen, n, to); seen[at] = 0; }

@@ -1,4 +1,4 @@
-// Searches of the C library, helpers that read or pop, options, runs, and walks that climb.
+// Searches of the C library, helpers that read or pop, options, runs, walks that climb, and merges.
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -78,3 +78,16 @@ int in_document_order(struct element *p) { int k = 0; while (p) { k++; if (p->ch
 
 // expect until_visited_enough: none
 void until_visited_enough(struct element *p) { while (p) { if (p->visits-- > 0 && p->child) { p = p->child; continue; } while (p && !p->sibling) p = p->parent; if (p) p = p->parent; } }
+
+struct record { struct record *next; int key; };
+// expect merge: O(n) assuming no-alias
+struct record *merge(struct record *a, struct record *b) { struct record *head = 0, **end = &head; while (a && b) { if (a->key < b->key) { *end = a; a = a->next; } else { *end = b; b = b->next; } end = &(*end)->next; } *end = a ? a : b; return head; }
+
+// expect merge_with_itself: none
+struct record *merge_with_itself(struct record *a) { return merge(a, a->next); }
+
+// expect merge_into_first: none
+void merge_into_first(struct record *a, struct record *b) { for (struct record *last = a; a && b; last = last->next) if (a->key < b->key) { last->next = a; a = a->next; } else { last->next = b; b = b->next; } }
+
+// expect relinks_before_step: none
+void relinks_before_step(struct record *a, struct record *b) { for (struct record first, *last = &first; a && b;) if (a->key < b->key) { a->next = last; last = a; a = a->next; } else { last->next = b; last = b; b = b->next; } }

@@ -73,6 +73,8 @@ pub enum Paid {
     Calls,
     /// All steps. Every site must have a constant cost.
     Steps,
+    /// The first transition of each activation that may take a step. The middle stage drops the others.
+    Activations,
 }
 
 impl Body {
@@ -86,7 +88,7 @@ impl Body {
         for transition in &mut program.transitions {
             transition
                 .charges
-                .retain(|charge| paid == Paid::Steps || procedure.calls.contains_key(&charge.site));
+                .retain(|charge| paid != Paid::Calls || procedure.calls.contains_key(&charge.site));
             // As further arguments the parameters stay alive, so that invariants speak of them.
             for charge in transition
                 .charges
@@ -121,11 +123,10 @@ impl Body {
             };
             each * Rational::from(charge.times)
         };
-        let payments = prepared
-            .program
-            .transitions
-            .iter()
-            .map(|transition| transition.charges.iter().map(payment).sum());
+        let payments = prepared.program.transitions.iter().map(|transition| match paid {
+            Paid::Activations => i64::from(transition.source == prepared.program.start).into(),
+            _ => transition.charges.iter().map(payment).sum(),
+        });
         Body { calls: calls.collect(), payments: payments.collect(), prepared, parameters }
     }
 

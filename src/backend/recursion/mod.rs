@@ -34,6 +34,8 @@ pub struct Recursion {
     pub shrinkage: Option<Shrinkage>,
     /// One that pays for the rounds of loops too, with the bodies that it is over.
     pub step_potential: Option<(Vec<Body>, Potential)>,
+    /// One that counts the activations that take any step, if there is none for all of them.
+    pub work_potential: Option<(Vec<Body>, Potential)>,
 }
 
 impl Recursion {
@@ -61,14 +63,19 @@ impl Recursion {
             potential: None,
             shrinkage: None,
             step_potential: None,
+            work_potential: None,
         };
         if recursion.depths[0].total.is_some() {
             let branching = |procedure| calls::branching(procedure, &recursion.options);
             recursion.branching = procedures.iter().map(branching).collect();
             if !recursion.is_linear() {
                 recursion.potential = Potential::find(&recursion.bodies, &budget);
-                recursion.step_potential =
-                    recursion.potential.as_ref().and_then(|_| step_potential(procedures, &budget));
+                match recursion.potential {
+                    Some(_) => recursion.step_potential = step_potential(procedures, &budget),
+                    None => {
+                        recursion.work_potential = potential(procedures, Paid::Activations, &budget)
+                    }
+                }
             }
             recursion.shrinkage = Shrinkage::find(&recursion.bodies, &budget);
         }
@@ -96,7 +103,14 @@ fn step_potential(procedures: &[Procedure], budget: &Budget) -> Option<(Vec<Body
         (0..p.program.sites.len()).all(|site| p.constant_cost(SiteId::new(site)).is_some())
     };
     (has_loop && procedures.iter().all(is_constant)).then_some(())?;
-    let bodies =
-        Vec::from_iter(procedures.iter().map(|p| Body::of(p, procedures, Paid::Steps, budget)));
+    potential(procedures, Paid::Steps, budget)
+}
+
+fn potential(
+    procedures: &[Procedure],
+    paid: Paid,
+    budget: &Budget,
+) -> Option<(Vec<Body>, Potential)> {
+    let bodies = Vec::from_iter(procedures.iter().map(|p| Body::of(p, procedures, paid, budget)));
     Potential::find(&bodies, budget).map(|found| (bodies, found))
 }

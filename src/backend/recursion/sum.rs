@@ -7,7 +7,7 @@ use crate::backend::limits::EXPONENT_STEPS;
 
 impl Recursion {
     /// The sum over the tree of a call of `entry`, of an amount for each procedure over its
-    /// parameters.
+    /// parameters. An activation that takes no step must owe nothing.
     pub fn total(&self, entry: usize, amounts: &[Bound]) -> Option<Bound> {
         let depth = self.depths[entry].total.as_ref()?;
         if self.is_linear() {
@@ -27,8 +27,10 @@ impl Recursion {
             self.potential.as_ref().map(|p| self.by_potential(p, entry, amounts, depth));
         let by_depth =
             leaves.zip(largest.clone()).map(|(all, each)| (all * each).scaled(&2.into()));
+        let working = || Some(Bound::distance(&self.work_potential.as_ref()?.1.measures[entry]));
+        let activations = self.potential.as_ref().map(|p| p.activations(entry)).or_else(working);
         let candidates = [
-            self.potential.as_ref().zip(largest).map(|(p, each)| p.activations(entry) * each),
+            activations.zip(largest).map(|(all, each)| all * each),
             by_potential.flatten(),
             self.shrinkage.as_ref().and_then(|shrinkage| {
                 self.by_shrinkage(shrinkage, &branching?.as_constant()?, entry, amounts)

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use super::state::{Attempt, Finding, Runtime};
 use crate::algebra::{Bound, Class, Monomial};
 use crate::backend::limits::{
-    ATTEMPT_WORK, LARGE_SCOPE, LONG_ATTEMPT_WORK, MAX_PHASES, MAX_TIGHT_CONSTANT, MAX_UNROLLING,
-    SMALL_SCOPE,
+    ATTEMPT_WORK, FEW_PATHS, LARGE_SCOPE, LONG_ATTEMPT_WORK, MAX_PHASES, MAX_TIGHT_CONSTANT,
+    MAX_UNROLLING, SMALL_SCOPE,
 };
 use crate::backend::local::LocalBound;
 use crate::backend::ranking::{Pricing, Search};
@@ -102,7 +102,12 @@ impl<'a> Runtime<'_, 'a> {
         }
         let classes = scope.transitions.iter().filter_map(|&id| self.knowledge.counts.class(id));
         let rarest = classes.filter(|&class| class > floor).min();
+        // One path of a short loop may halve what the others only pass on, as in Euclid's algorithm.
+        let may_shrink = scope.transitions.len() <= FEW_PATHS
+            && scope.locations.len() == 1
+            && task.search.has_varying_steps();
         pass == Pass::Thorough
+            || may_shrink
             || rarest.is_some_and(|class| self.exceeds(target, class))
             || !self.steps.iter().any(counts_it)
     }

@@ -83,3 +83,5 @@ pub const WORK_PER_OBLIGATION: u64 = 50_000;
 
 /// A loop is named after one of this many values that lead to its exits, or else not at all.
 pub const MAX_NAME_SEARCH_VALUES: usize = 32;
+/// A loop with more paths is not taken for a merge of two lists.
+pub const MAX_MERGE_PATHS: usize = 64;

@@ -40,6 +40,9 @@ pub fn attach_recursion(
     evidence.extend(recursion.potential.as_ref().map(|potential| {
         format!("all nested calls together are at most {}", measure(&potential.measures))
     }));
+    evidence.extend(recursion.work_potential.as_ref().map(|(_, potential)| {
+        format!("the activations that take any step are at most {}", measure(&potential.measures))
+    }));
     evidence.extend(
         recursion
             .steps(entry)

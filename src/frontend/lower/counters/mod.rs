@@ -5,6 +5,7 @@
 mod arguments;
 mod bits;
 mod chains;
+mod merges;
 mod options;
 mod probes;
 mod reads;
@@ -21,6 +22,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         reads::counter(builder, index)
             .or_else(|| options::counter(builder, index))
             .or_else(|| rings::counter(builder, index))
+            .or_else(|| merges::counter(builder, index))
             .or_else(|| {
                 (!slots::has_hidden_test(builder.facts.function, &builder.facts.flow.loops[index]))
                     .then_some(())?;

@@ -50,10 +50,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     };
     let cell = builder.cells.intern(cell, Reader { sort: Sort::Exact, line });
     let mut writers = the_loop.blocks.iter().flat_map(|&block| &facts.writers[block]);
-    let keeps_links = writers.all(|&writer| {
-        !heap::disturbs(builder, cell, writer)
-            || builder.request.callees.contains_key(&writer) && heap::adds_no_node(builder, writer)
-    });
+    let keeps_links = writers.all(|&writer| heap::adds_nothing(builder, cell, writer));
     let mut limits = BTreeSet::new();
     let counter = builder.countdown(the_loop, |builder, end: Point| {
         let Op::Phi(incoming) = &builder[cursor].op else { return None };

@@ -147,6 +147,12 @@ pub fn disturbs(builder: &mut Builder, id: CellId, writer: ValueId) -> bool {
     !is_assumed
 }
 
+/// Whether a write leaves the links of a cell alone, or is a call that may be taken to add no node.
+pub fn adds_nothing(builder: &mut Builder, id: CellId, writer: ValueId) -> bool {
+    !disturbs(builder, id, writer)
+        || builder.request.callees.contains_key(&writer) && shape::adds_no_node(builder, writer)
+}
+
 /// Whether a verdict lets a write miss a cell, with `no-alias` if need be.
 pub fn is_apart(builder: &mut Builder, cell: &Cell, verdict: Verdict, line: Option<u32>) -> bool {
     let message = |builder: &Builder| {

@@ -29,16 +29,16 @@ pub use access_paths::{
     content_at, follow_at_call, follow_from, global, in_any_element, list_at_return,
 };
 pub use accesses::{accesses, facts_of_accesses};
-pub use cells::{disturbs, measure, measured_place, note_maker, read};
+pub use cells::{adds_nothing, disturbs, measure, measured_place, note_maker, read};
 pub use chains::Chain;
 pub use elements::{classification, passed_character};
 pub use lists::Links;
 pub use loads::{is_left_alone, load};
 pub use new_nodes::is_unlinked;
 pub use reach::Reach;
-pub use relinking::Shape;
+pub use relinking::{Shape, assume_separate};
 pub use rings::Ring;
-pub use shape::adds_no_node;
+pub use shape::{adds_no_node, assume_acyclic};
 pub use streams::remaining;
 pub use strings::Sentinel;
 pub use walks::attach_depth;

@@ -126,21 +126,38 @@ fn joins_separate_lists(builder: &mut Builder, cell: &Cell, store: Store) -> boo
     let is_later = |&writer: &ValueId| {
         function[writer].point.block == point.block && function[writer].point >= point
     };
+    facts.flow.innermost[point.block].is_none()
+        && writers.all(is_later)
+        && assume_separate(
+            builder,
+            [store.address, store.value],
+            &cell.content,
+            cell.place.field,
+            store.instruction,
+        )
+}
+
+/// Takes it that the lists of two pointers share no node, if different parameters lead to them and no
+/// test before `instruction` has found two pointers equal.
+pub fn assume_separate(
+    builder: &mut Builder,
+    [own, joined]: [ValueId; 2],
+    content: &Content,
+    field: Option<Field>,
+    instruction: ValueId,
+) -> bool {
+    let (facts, function) = (builder.facts, builder.facts.function);
     let is_tested = facts
-        .equal_pointers(store.instruction)
+        .equal_pointers(instruction)
         .iter()
         .any(|pair| pair.iter().all(|&side| function.constant(side).is_none()));
-    let is_first =
-        facts.flow.innermost[point.block].is_none() && writers.all(is_later) && !is_tested;
-    let origins =
-        is_first.then(|| origin(function, store.address).zip(origin(function, store.value)));
-    let Some((_, joined)) = origins.flatten().filter(|(own, joined)| own != joined) else {
+    let origins = origin(function, own).zip(origin(function, joined));
+    let Some((_, parameter)) = origins.filter(|(a, b)| a != b && !is_tested) else {
         return false;
     };
-    let mut parts =
-        cells::measured_place(builder, facts.points_to.targets(store.value), &cell.content).parts;
-    parts.retain(|part| part.0.root == Root::Parameter(joined.0));
-    let list = builder.value(store.value);
+    let mut parts = cells::measured_place(builder, facts.points_to.targets(joined), content).parts;
+    parts.retain(|part| part.0.root == Root::Parameter(parameter.0));
+    let list = builder.value(joined);
     let message = |builder: &Builder| {
         let name =
             graph::spell_pointer(builder, &builder.address(list, 0), 0).map(|name| name.text);
@@ -149,11 +166,11 @@ fn joins_separate_lists(builder: &mut Builder, cell: &Cell, store: Store) -> boo
             name.as_deref().unwrap_or("a pointer")
         )
     };
-    let place = Place { parts, field: cell.place.field, is_links: false };
+    let place = Place { parts, field, is_links: false };
     builder.assume(
         Assumption::NoAlias(place),
         AssumptionKind::NoAlias,
-        function[store.instruction].line,
+        function[instruction].line,
         message,
     )
 }
