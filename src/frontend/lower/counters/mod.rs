@@ -17,18 +17,23 @@ use super::graph::{Builder, NodeId};
 use super::request::Assumption;
 
 pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
-    bits::counter(builder, index).or_else(|| arguments::counter(builder, index)).or_else(|| {
-        builder.allows(&Assumption::Ends(index)).then_some(())?;
-        reads::counter(builder, index)
-            .or_else(|| options::counter(builder, index))
-            .or_else(|| rings::counter(builder, index))
-            .or_else(|| merges::counter(builder, index))
-            .or_else(|| {
-                (!slots::has_hidden_test(builder.facts.function, &builder.facts.flow.loops[index]))
+    bits::counter(builder, index)
+        .or_else(|| arguments::counter(builder, index))
+        .or_else(|| merges::counter(builder, index))
+        .or_else(|| {
+            builder.allows(&Assumption::Ends(index)).then_some(())?;
+            reads::counter(builder, index)
+                .or_else(|| options::counter(builder, index))
+                .or_else(|| rings::counter(builder, index))
+                .or_else(|| {
+                    (!slots::has_hidden_test(
+                        builder.facts.function,
+                        &builder.facts.flow.loops[index],
+                    ))
                     .then_some(())?;
-                probes::counter(builder, index)
-                    .or_else(|| chains::counter(builder, index))
-                    .or_else(|| traversals::counter(builder, index))
-            })
-    })
+                    probes::counter(builder, index)
+                        .or_else(|| chains::counter(builder, index))
+                        .or_else(|| traversals::counter(builder, index))
+                })
+        })
 }
