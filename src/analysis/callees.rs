@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::formatted;
 use super::options::Options;
+use super::solutions::Solutions;
 use crate::algebra::{Bound, Class};
 use crate::frontend::estimate::Argument;
 use crate::frontend::ir::{Symbol, SymbolId, ValueId};
@@ -83,6 +84,7 @@ impl Calls {
         body: usize,
         summaries: Summaries,
         options: &Options,
+        solutions: &Solutions,
     ) -> Callees {
         let of_call = |(call, targets): &(ValueId, Vec<Target>)| {
             let site = CallSite::new(linked, body, *call).expect("it is a call");
@@ -91,7 +93,14 @@ impl Calls {
                     .body
                     .and_then(|body| linked.facts(linked.bodies[body].function.symbol).formatting);
                 let special = formatting.and_then(|formatting| {
-                    formatted::at_call(&callee.summary, formatting, &callee.name, &site, options)
+                    formatted::at_call(
+                        &callee.summary,
+                        formatting,
+                        &callee.name,
+                        &site,
+                        options,
+                        solutions,
+                    )
                 });
                 callee.summary = special.map_or(callee.summary, Arc::new);
                 callee

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::formula::over_limits;
 use super::options::Options;
+use super::solutions::Solutions;
 use crate::algebra::{Bound, Var};
 use crate::frontend::ir::Type;
 use crate::frontend::library::{self, Arguments};
@@ -19,6 +20,7 @@ pub fn at_call(
     name: &str,
     site: &CallSite,
     options: &Options,
+    solutions: &Solutions,
 ) -> Option<Summary> {
     let (mut inputs, mut effects) = (summary.inputs.clone(), None);
     let printed = match formatting.values {
@@ -31,10 +33,10 @@ pub fn at_call(
             let has_pointer =
                 (first..site.count()).any(|index| site.argument_type(index) == Some(Type::Pointer));
             if printed.is_some() && has_pointer && summary.effects.arity == first {
-                effects = Some(Arc::new(Effects {
-                    arity: usize::MAX,
-                    ..Effects::clone(&summary.effects)
-                }));
+                effects = Some(
+                    solutions
+                        .shared(Effects { arity: usize::MAX, ..Effects::clone(&summary.effects) }),
+                );
             }
             printed
         }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::digest::{Key, digest};
 use super::limits::{MAX_REMEMBERED_SOLUTIONS, MIN_REMEMBERED_TRANSITIONS};
 use crate::backend::{self, Failure, Options, Outcome, Postcondition};
+use crate::frontend::memory::Effects;
 use crate::memo::Memo;
 use crate::program::Program;
 
@@ -16,6 +17,7 @@ pub struct Solutions {
     /// Each with the lines of the program that it was found for.
     outcomes: Memo<Key, Arc<(Outcome, Vec<u32>)>>,
     postconditions: Memo<Key, Postcondition>,
+    effects: Memo<Arc<Effects>, Arc<Effects>>,
 }
 
 impl Solutions {
@@ -35,6 +37,12 @@ impl Solutions {
         let relocated =
             |failure: Failure| Failure { line: failure.line.and_then(own_line), ..failure };
         Outcome { failure: outcome.failure.clone().map(relocated), ..outcome.clone() }
+    }
+
+    /// One copy for all equal effects, which are large and last for the whole run.
+    pub fn shared(&self, effects: Effects) -> Arc<Effects> {
+        let effects = Arc::new(effects);
+        self.effects.get(&effects, || Arc::clone(&effects))
     }
 
     /// The same as [`backend::postcondition`].

@@ -62,7 +62,7 @@ fn work_out(task: &Task, given: Option<Attempt>) -> Finding {
     let mut summary = Summary {
         estimate: (proved != Some(sum.estimate.class())).then(|| sum.estimate.clone()),
         estimate_of_success: sum.estimate_of_success.clone(),
-        effects: Arc::new(facts.effects()),
+        effects: task.environment.solutions().shared(facts.effects()),
         reading: facts.reading(&task.callees),
         ..Summary::default()
     };

@@ -10,7 +10,7 @@ use crate::algebra::Class;
 use crate::analysis::callees::Callees;
 use crate::analysis::finding::Finding;
 use crate::analysis::limits::{MAX_EFFECT_ROUNDS, MAX_ITERATED_MEMBERS};
-use crate::analysis::task::Task;
+use crate::analysis::task::{Environment, Task};
 use crate::analysis::{function, recursion};
 use crate::backend::recursion::MAX_PROCEDURES;
 use crate::frontend::ir::{Flow, ValueId};
@@ -88,7 +88,7 @@ fn callees(state: &State, body: usize, members: &[usize], effects: &[Arc<Effects
         }
         Err(_) => (state.resolved(callee), Arc::clone(&state.finding(callee).summary), false),
     };
-    state.graph.calls[body].callees(state.linked, body, &known, state.options)
+    state.graph.calls[body].callees(state.linked, body, &known, state.options, state.solutions())
 }
 
 /// What the members do if their calls of one another have the given effects.
