@@ -416,6 +416,17 @@ impl Function {
         &self[value].operation
     }
 
+    /// The function that a call names.
+    pub fn callee(&self, call: ValueId) -> Option<SymbolId> {
+        let Operation::Call { callee, .. } = self.operation(call) else { return None };
+        self.symbol_at(*callee)
+    }
+
+    /// Whether a parameter points to the function's own copy of a struct.
+    pub fn is_by_value(&self, index: usize) -> bool {
+        matches!(self.values[index].operation, Operation::Parameter { is_copy: true, .. })
+    }
+
     pub fn constant(&self, value: ValueId) -> Option<i64> {
         match self.operation(value) {
             Operation::Constant(constant) => Some(*constant),

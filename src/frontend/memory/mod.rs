@@ -6,6 +6,7 @@
 //! which `no-alias` may be assumed. No limit loses a connection: beyond one, objects are merged.
 
 mod alias;
+mod calls;
 mod carriers;
 mod effects;
 mod escape;

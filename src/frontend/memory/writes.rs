@@ -333,12 +333,7 @@ impl PointsTo<'_> {
 
     /// The callers' name for an object. `None` for one that ends with the call.
     fn outward(&self, object: Object) -> Option<Object> {
-        let is_copy = |index| {
-            matches!(
-                self.function.operation(ValueId(index)),
-                Operation::Parameter { is_copy: true, .. }
-            )
-        };
+        let is_copy = |index: u32| self.function.is_by_value(index as usize);
         match object.root {
             Root::Parameter(index) if object.depth() == 0 && is_copy(index) => None,
             Root::Parameter(_) | Root::Global(_) | Root::Library => Some(object),

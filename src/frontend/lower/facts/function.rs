@@ -7,14 +7,11 @@ use super::names::{Bindings, Names};
 use super::{data, ranges, signs};
 use crate::frontend::estimate::Argument;
 use crate::frontend::ir::{
-    BlockId, Flow, Function, Loop, Module, Operation, Operator, Predicate, SourceVariable,
-    SymbolId, Terminator, Type, ValueId,
+    BlockId, Flow, Function, Module, Operation, Predicate, Terminator, Type, ValueId,
 };
 use crate::frontend::library;
 use crate::frontend::lower::interval::Interval;
-use crate::frontend::lower::limits::{
-    MAX_COMPARING_BLOCKS, MAX_LATER_LOOPS, MAX_NAME_SEARCH_VALUES,
-};
+use crate::frontend::lower::limits::MAX_LATER_LOOPS;
 use crate::frontend::memory::{Effects, Place, PointsTo, Read, Root, Span, Verdict, Write};
 use crate::frontend::summary::{Assumed, AssumptionKind, Callee, Sort};
 use crate::frontend::symbols::Symbols;
@@ -57,7 +54,7 @@ impl<'a> FunctionFacts<'a> {
         calls: BTreeMap<ValueId, Arc<Effects>>,
     ) -> Self {
         let returns_twice = |value: &ValueId| {
-            callee(function, *value).is_some_and(|id| symbols.facts(id).returns_twice)
+            function.callee(*value).is_some_and(|id| symbols.facts(id).returns_twice)
         };
         let setjmp_calls: Vec<_> = calls.keys().copied().filter(returns_twice).collect();
         let may_write = |value: &ValueId| match function.operation(*value) {
@@ -149,6 +146,11 @@ impl<'a> FunctionFacts<'a> {
         self.integers().ranges[value.index()]
     }
 
+    /// Whether a value is computed from integers alone, without memory.
+    pub fn is_plain_value(&self, value: ValueId) -> bool {
+        !self.integers().from_memory[value.index()]
+    }
+
     pub fn is_data(&self, value: ValueId) -> bool {
         self.integers().data.get_or_init(|| data::infer(self.function, &self.flow))[value.index()]
     }
@@ -222,7 +224,7 @@ impl<'a> FunctionFacts<'a> {
     }
 
     pub fn callee_name(&self, call: ValueId) -> Option<&'a str> {
-        Some(&self.symbols.find(callee(self.function, call)?)?.1.name)
+        Some(&self.symbols.find(self.function.callee(call)?)?.1.name)
     }
 
     pub fn writes(&self, writer: ValueId) -> Arc<[Write]> {
@@ -298,118 +300,6 @@ impl<'a> FunctionFacts<'a> {
         })
     }
 
-    /// Whether a parameter's name still stands for its first value whenever a loop is entered.
-    pub fn keeps_parameter(&self, index: usize, the_loop: &Loop) -> bool {
-        let (parameter, names) = (ValueId(index as u32), self.names());
-        let entries = self.flow.entries(the_loop);
-        let is_kept = |own: &SourceVariable| {
-            let holder = names.holder_at(parameter, the_loop, &self.flow);
-            (!self.function.is_optimised || holder.is_some_and(|holder| holder.1 == own.name))
-                && names.name_at(own, the_loop).is_some()
-                && names.lookup(&own.name, the_loop, &entries, &self.flow) == Some(parameter)
-        };
-        names.holder(parameter).map_or(self.function.variables.is_empty(), is_kept)
-    }
-
-    /// The loop that a comment on a line is about: a statement before one of `goto`s, and then the first.
-    /// An optimiser may merge nested loops, and an inlined loop has the line of its call.
-    pub fn loop_of_comment(&self, line: u32) -> Option<usize> {
-        let (function, flow) = (self.function, &self.flow);
-        let position = |the_loop: &Loop| {
-            let is_inlined =
-                the_loop.scope.is_some_and(|scope| function.scopes[scope].inlined_from.is_some());
-            (the_loop.line == Some(line) && !is_inlined).then_some(())?;
-            let mut latches =
-                flow.latches(the_loop).into_iter().map(|latch| &function.blocks[latch]);
-            let statement = latches.find(|latch| latch.loop_line == Some(line));
-            let mut blocks = the_loop.blocks.iter().map(|&block| &function.blocks[block]);
-            let start = statement.or_else(|| blocks.find(|block| block.line.is_some()))?;
-            Some((statement.is_none(), start.column?))
-        };
-        let loops = flow.loops.iter().enumerate().filter(|_| !function.is_optimised);
-        Some(loops.filter_map(|(index, each)| Some((position(each)?, index))).min()?.1)
-    }
-
-    /// A name for a loop that does not depend on its line: the first variable or function that
-    /// its exits test, preferring one that the loop changes.
-    pub fn tested_name(&self, the_loop: &Loop) -> String {
-        let (function, names) = (self.function, self.names());
-        let exits = self.flow.exits(the_loop).into_iter();
-        let mut tested =
-            Vec::from_iter(exits.filter_map(|exit| function.blocks[exit].terminator.condition()));
-        for index in 0..MAX_NAME_SEARCH_VALUES {
-            let Some(&value) = tested.get(index) else { break };
-            tested.extend(function.operation(value).operands());
-        }
-        tested.sort_by_key(|&value| !the_loop.contains(function[value].point.block));
-        let name = |&value: &ValueId| {
-            let holder = names.holder(value).filter(|_| function.constant(value).is_none());
-            holder.map(|variable| &*variable.name).or_else(|| self.callee_name(value))
-        };
-        tested.iter().find_map(name).unwrap_or("loop").to_owned()
-    }
-
-    /// Whether a small loop compares an element with the same variable more than once, so that
-    /// the outcomes depend on each other.
-    pub fn is_compared_again(&self, test: ValueId) -> bool {
-        let function = self.function;
-        let sides = |test: ValueId| match *function.operation(test) {
-            Operation::Compare { left, right, .. } if function.constant(right).is_none() => {
-                Some([left, right])
-            }
-            _ => None,
-        };
-        let is_element = |value: ValueId| {
-            matches!(*function.operation(function.unconverted(value)),
-            Operation::Load { address, .. } if function.base_of(address).1.is_none())
-        };
-        let the_loop =
-            self.flow.innermost[function[test].point.block].map(|index| &self.flow.loops[index]);
-        let Some((own, the_loop)) = sides(test).zip(the_loop) else { return false };
-        let is_alike = |[a, b]: [ValueId; 2]| {
-            function.is_same_expression(own[0], a) && function.is_same_expression(own[1], b)
-        };
-        let mut others =
-            the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
-        the_loop.blocks.len() <= MAX_COMPARING_BLOCKS
-            && own.into_iter().any(is_element)
-            && others.any(|&other| {
-                other != test
-                    && sides(other).is_some_and(|[a, b]| is_alike([a, b]) || is_alike([b, a]))
-            })
-    }
-
-    /// The one value that a phi of a loop's header takes on every back edge.
-    pub fn only_next(&self, phi: ValueId, the_loop: &Loop) -> Option<ValueId> {
-        let Operation::Phi(incoming) = self.function.operation(phi) else { return None };
-        let mut values =
-            incoming.iter().filter(|pair| the_loop.contains(pair.0)).map(|pair| pair.1);
-        let first = values.next().filter(|_| self.function[phi].point.block == the_loop.header)?;
-        values.all(|other| other == first).then_some(first)
-    }
-
-    /// Whether a phi of a loop's header rises in every round, or falls in every round.
-    pub fn is_strictly_monotone(&self, phi: ValueId, the_loop: &Loop) -> bool {
-        let Some(next) = self.only_next(phi, the_loop) else { return false };
-        let Operation::Binary { operator, left, right, flags } = *self.function.operation(next)
-        else {
-            return false;
-        };
-        let step = match (operator, self.function.constant(right).filter(|_| left == phi)) {
-            (Operator::Add, Some(step)) if step != 0 => i128::from(step),
-            (Operator::Subtract, Some(step)) if step != 0 => -i128::from(step),
-            _ => return false,
-        };
-        // A step that wraps lands within that step of the other end of the type.
-        let (all, reached) = (Interval::of_sort(self.sort(next)), self.range(next));
-        flags.no_signed_wrap
-            || if step > 0 {
-                reached.low >= all.low + step
-            } else {
-                reached.high <= all.high + step
-            }
-    }
-
     /// Whether an address is that of a local which is only ever loaded and stored by name.
     pub fn is_plain_local(&self, address: ValueId) -> bool {
         let function = self.function;
@@ -427,105 +317,4 @@ impl<'a> FunctionFacts<'a> {
     pub fn names_body(&self, pointees: &Place) -> bool {
         self.points_to.candidates(pointees).any(|object| matches!(object.root, Root::Global(id) if object.depth() == 0 && self.symbols.has_body(id)))
     }
-
-    /// Whether some loop starts at a positive index, or a little after a pointer, or moves before it reads. With `is_alone`,
-    /// any variable counts as such an index.
-    pub fn skips_first_element(&self, is_alone: bool) -> bool {
-        let function = self.function;
-        let is_second = |value: ValueId| {
-            function
-                .constant(value)
-                .map_or(is_alone && function[value].value_type != Type::Pointer, |index| index > 0)
-                || function.base_of(value).1.is_some_and(|d| d > 0)
-        };
-        // As in `do s++; while (*s);` and `while (s[++i]);`.
-        let is_read_at = |next: ValueId, the_loop: &Loop| {
-            let mut own =
-                the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
-            own.any(|&load| match *function.operation(load) {
-                Operation::Load { address, .. } => {
-                    address == next
-                        || function
-                            .operation(address)
-                            .operands()
-                            .into_iter()
-                            .skip(1)
-                            .any(|index| function.unconverted(index) == next)
-                }
-                _ => false,
-            })
-        };
-        self.flow.loops.iter().any(|the_loop| {
-            function.blocks[the_loop.header].instructions.iter().any(|&value| {
-                matches!(function.operation(value), Operation::Phi(incoming) if incoming.iter().any(|&(source, given)| {
-                    if source < the_loop.header { is_second(given) } else { is_read_at(given, the_loop) }
-                }))
-            })
-        })
-    }
-
-    /// Whether a run of the program is a run of the function, which a witness needs.
-    pub fn is_exact_anywhere(&self) -> bool {
-        self.flow.loops.iter().any(|the_loop| self.is_exact(0) && self.is_exact(the_loop.header))
-    }
-
-    /// Whether a value is computed from integers alone, without memory.
-    pub fn is_plain_value(&self, value: ValueId) -> bool {
-        !self.integers().from_memory[value.index()]
-    }
-
-    /// Whether the tests that decide the cost are on integers alone. The program is then all that
-    /// there is to know, and worth every effort, whatever else the function does with memory.
-    pub fn is_plain(&self) -> bool {
-        match &self.flow.loops[..] {
-            [] => (0..self.function.blocks.len()).all(|block| self.has_plain_test(block)),
-            loops => loops.iter().all(|the_loop| self.has_plain_exits(the_loop)),
-        }
-    }
-
-    pub fn has_plain_exits(&self, the_loop: &Loop) -> bool {
-        self.flow.exits(the_loop).into_iter().all(|exit| self.has_plain_test(exit))
-    }
-
-    pub fn has_plain_test(&self, block: BlockId) -> bool {
-        self.function.blocks[block]
-            .terminator
-            .condition()
-            .is_none_or(|tested| self.is_plain_value(tested))
-    }
-
-    /// Whether every run that reaches the block gets through it, as far as the model says so.
-    pub fn is_exact(&self, block: BlockId) -> bool {
-        let function = self.function;
-        function.blocks[block].instructions.iter().all(|&value| match function.operation(value) {
-            Operation::Load { .. } | Operation::Store { .. } | Operation::Clobber(_) => false,
-            // A pointer that leaves its object is undefined.
-            Operation::Offset(_) => false,
-            // It stands for something that may be undefined, such as a false assumption.
-            Operation::Unknown(operands) => !operands.is_empty(),
-            Operation::Call { .. } => self.is_choice(value),
-            Operation::Binary { operator, right, .. } => match operator {
-                Operator::Divide { .. } | Operator::Remainder { .. } => {
-                    function.constant(*right).is_some_and(|d| d != 0)
-                }
-                // Clang does not mark the overflow of a signed shift.
-                Operator::ShiftLeft => false,
-                Operator::ShiftRight { .. } => function.constant(*right).is_some(),
-                _ => true,
-            },
-            _ => true,
-        })
-    }
-
-    fn is_choice(&self, call: ValueId) -> bool {
-        let has_body = callee(self.function, call).is_none_or(|id| self.symbols.has_body(id));
-        let count = self.function.operation(call).operands().len() - 1;
-        !has_body && self.callee_name(call).is_some_and(|name| library::is_choice(name, count))
-    }
-}
-
-/// The function that a call names.
-fn callee(function: &Function, call: ValueId) -> Option<SymbolId> {
-    let Operation::Call { callee, .. } = function.operation(call) else { return None };
-    function.symbol_at(*callee)
 }

@@ -3,9 +3,11 @@
 mod control;
 mod cycles;
 mod data;
+mod exactness;
 mod exit_calls;
 mod function;
 mod globals;
+mod loops;
 mod marks;
 mod names;
 mod ranges;

@@ -40,13 +40,9 @@ impl FunctionFacts<'_> {
 
     /// Whether a call is of a function that neither the program defines nor a user's model describes.
     pub fn calls_library(&self, call: ValueId, callees: &[Callee]) -> bool {
-        let ([callee], Operation::Call { callee: address, .. }) =
-            (callees, self.function.operation(call))
-        else {
-            return false;
-        };
+        let [callee] = callees else { return false };
         callee.summary.assumptions.iter().all(|each| each.kind != AssumptionKind::Trusted)
-            && self.function.symbol_at(*address).is_some_and(|id| !self.symbols.has_body(id))
+            && self.function.callee(call).is_some_and(|id| !self.symbols.has_body(id))
     }
 
     /// What the function reads, if its result shows when none of its reads has succeeded.
@@ -101,7 +97,7 @@ impl FunctionFacts<'_> {
     fn at_end_of_file(&self, value: ValueId, known: Known) -> Option<i64> {
         let function = self.function;
         let name = |call: ValueId| {
-            let id = function.symbol_at(*function.operation(call).operands().first()?)?;
+            let id = function.callee(call)?;
             self.callee_name(call).filter(|_| !self.symbols.has_body(id))
         };
         let character = match function.operation(value) {

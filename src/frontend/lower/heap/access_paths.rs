@@ -1,7 +1,7 @@
 //! Follows an access path from a parameter or a global to what it names.
 
 use super::cells;
-use crate::frontend::ir::{Field, Operation, Point, SymbolId, Type, ValueId};
+use crate::frontend::ir::{Field, Point, SymbolId, Type, ValueId};
 use crate::frontend::lower::facts;
 use crate::frontend::lower::facts::FunctionFacts;
 use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op, Reader, Storage};
@@ -83,13 +83,8 @@ pub fn list_at_return(
 ) -> Option<NodeId> {
     let (facts, function) = (builder.facts, builder.facts.function);
     // What a function does to its copy of a struct is lost on its caller.
-    let is_shared = |&index: &usize| {
-        index < function.parameter_count
-            && matches!(
-                function.operation(ValueId(index as u32)),
-                Operation::Parameter { is_copy: false, .. }
-            )
-    };
+    let is_shared =
+        |&index: &usize| index < function.parameter_count && !function.is_by_value(index);
     let parameter = |index: usize| Some(index).filter(is_shared).map(|index| ValueId(index as u32));
     let pointer = |builder: &mut Builder, value: ValueId| {
         (function[value].value_type == Type::Pointer)

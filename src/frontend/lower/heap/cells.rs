@@ -357,15 +357,11 @@ pub fn is_never_set(builder: &Builder, node: NodeId) -> bool {
 pub fn path(builder: &Builder, cell: &Cell) -> Option<AccessPath> {
     let base = &builder[cell.address.base()?];
     let counts_each_once = matches!(cell.content, Content::Reach { .. } | Content::Ring { .. });
-    let is_copy = |index: usize| {
-        matches!(
-            builder.facts.function.operation(ValueId(index as u32)),
-            Operation::Parameter { is_copy: true, .. }
-        )
-    };
     let mut path = match (&base.op, base.object) {
         // The links of a copy may lead back to the original, which is then one node more.
-        (&Op::Input(Source::Parameter(index)), _) if counts_each_once && is_copy(index) => {
+        (&Op::Input(Source::Parameter(index)), _)
+            if counts_each_once && builder.facts.function.is_by_value(index) =>
+        {
             return None;
         }
         (_, Some(Storage::Global(id))) => {

@@ -37,12 +37,7 @@ impl Measure for Marks {
     /// It is an input only where no write can clear a mark, and the caller sees those that are set.
     fn at_definition(&self, builder: &mut Builder, id: CellId, at: Point) -> Option<NodeId> {
         let (facts, (cell, reader)) = (builder.facts, builder.cells.get(id));
-        let is_copy = |&(node, _): &(NodeId, _)| {
-            matches!(builder[node].op, Op::Input(Source::Parameter(index)) if matches!(
-                facts.function.operation(ValueId(index as u32)),
-                Operation::Parameter { is_copy: true, .. }
-            ))
-        };
+        let is_copy = |&(node, _): &(NodeId, _)| matches!(builder[node].op, Op::Input(Source::Parameter(index)) if facts.function.is_by_value(index));
         let is_kept = at == builder.region.start
             && !cell.address.terms.iter().any(is_copy)
             && facts.setjmp_calls.is_empty()

@@ -142,13 +142,8 @@ impl Slicer<'_, '_> {
                         _ => Sort::Exact,
                     };
                     // What a function does to its copy of a struct is lost on its caller.
-                    let is_copy = |start| {
-                        matches!(
-                            function.operation(start),
-                            Operation::Parameter { is_copy: true, .. }
-                        )
-                    };
-                    let is_lost = path.steps.len() == 1 && start.is_some_and(is_copy);
+                    let is_lost = path.steps.len() == 1
+                        && start.is_some_and(|start| function.is_by_value(start.index()));
                     let found = heap::follow_from(
                         builder,
                         start,
