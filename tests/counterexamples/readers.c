@@ -25,3 +25,5 @@ void options_left_over(char **first, int n, char **argv) {
     optind = 1;
     while (getopt(n, argv, "a") != -1) {}
 }
+// run later_row: 1000 with n=2, sum(strlen(t[0][i]))=0
+void later_row(int n, char *(*t)[4]) { while (getopt(n, t[2], "a") != -1) {} }

@@ -75,6 +75,12 @@ void loop_in_initialiser(void) {
     /* boundc-loop: 3 */
     for (int i = WAIT(); i < 3; i++) {}
 }
+#define THRICE(i) for (int i = WAIT(); i < 3; i++)
+// run loops_of_one_macro: 1000
+void loops_of_one_macro(void) {
+    /* boundc-loop: 3 */
+    THRICE(i) {}
+}
 // run line_of_another_file: 1000
 void line_of_another_file(void) {
 #line 9 "grammar.y"

@@ -3,7 +3,7 @@
 //! Each round moves a cursor on by one link, and writes only to nodes that a cursor has left, or to
 //! a local. If the lists share no node, then by induction the rest of each stays as it was.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::frontend::ir::{BlockId, Loop, Operation, Point, Type, ValueId};
 use crate::frontend::lower::facts::{self, FunctionFacts};
@@ -64,13 +64,24 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         .flat_map(|round| &round.stores)
         .map(|store| store.0)
         .find(|phi| !cursors.contains(phi))?;
-    let field = facts.points_to.field(function.operation(step).operands()[0], Span::of_size(0, 1));
+    // Nodes of two types may lie inside each other.
+    let member = |load: ValueId| {
+        facts.points_to.field(function.operation(load).operands()[0], Span::of_size(0, 1))
+    };
+    let field = member(step);
+    let mut moves = rounds
+        .iter()
+        .flat_map(|round| cursors.iter().filter_map(|cursor| round.pointers.get(cursor)));
+    moves
+        .all(|next| !matches!(*next, Pointer::Link(.., load) if member(load) != field))
+        .then_some(())?;
     let node_size = field
         .map_or(link.checked_add((facts.module.pointer_width / 8).into())?, |field| {
             field.record_size
         });
     (writes_behind(&rounds, cursors, link, tail, node_size)?
-        && starts_outside(facts, the_loop, tail, cursors))
+        && starts_outside(facts, the_loop, tail, cursors)
+        && start_apart(facts, the_loop, cursors))
     .then_some(())?;
 
     let content = Content::Depth { links: vec![link], is_total: false };
@@ -163,9 +174,25 @@ fn starts_outside(
                 && !facts.points_to.has_escaped(Root::Local(local))
                 && nodes.all(|node| node.object.root != Root::Local(local))
     };
-    let mut entries =
-        facts.flow.predecessors[the_loop.header].iter().filter(|&&block| !the_loop.contains(block));
-    entries.all(|&block| incoming(facts, tail, block).is_some_and(is_outside))
+    facts
+        .flow
+        .entries(the_loop)
+        .into_iter()
+        .all(|block| incoming(facts, tail, block).is_some_and(is_outside))
+}
+
+/// Whether the code gives the first values of the cursors no origin in common.
+fn start_apart(facts: &FunctionFacts, the_loop: &Loop, cursors: [ValueId; 2]) -> bool {
+    let [own, other] = cursors.map(|cursor| {
+        let entries = facts.flow.entries(the_loop).into_iter();
+        let heads = entries.filter_map(|block| incoming(facts, cursor, block));
+        BTreeSet::from_iter(
+            heads
+                .flat_map(|head| facts.points_to.targets(head).iter())
+                .map(|head| head.object.root),
+        )
+    });
+    own.is_disjoint(&other)
 }
 
 fn incoming(facts: &FunctionFacts, phi: ValueId, source: BlockId) -> Option<ValueId> {

@@ -38,7 +38,9 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         Some(builder.linear(vec![(characters, 1), (count, 1)], last_round.into(), end))
     })?;
     let message = |_: &Builder| {
-        format!("getopt goes through {name} once, and nothing else changes those arguments")
+        format!(
+            "getopt has no option left over, and goes through {name} once, which nothing else changes"
+        )
     };
     builder
         .assume(Assumption::Ends(index), AssumptionKind::FiniteInput, function[call].line, message)
@@ -51,7 +53,9 @@ fn array_name(builder: &mut Builder, pointer: NodeId) -> Option<String> {
     let spelling = graph::spell_pointer(builder, &address, size.into())
         .filter(|spelling| spelling.is_input)?;
     let name = match spelling.text.strip_prefix('&') {
-        Some(element) => element.strip_suffix(']')?.rsplit_once('[')?.0,
+        Some(element) => {
+            element.strip_suffix(']')?.split_once('[').filter(|parts| !parts.1.contains('['))?.0
+        }
         None => &spelling.text,
     };
     let mut words = name.split(|c: char| !c.is_alphanumeric() && c != '_');
@@ -77,12 +81,7 @@ fn keeps_arguments(builder: &Builder, the_loop: &Loop, words: ValueId) -> bool {
         writers.all(|&writer| {
             match reads_options(builder, writer) {
                 // It may leave options of another array for later calls.
-                true => facts
-                    .function
-                    .operation(writer)
-                    .operands()
-                    .get(2)
-                    .is_some_and(|&own| facts.function.is_same_expression(own, words)),
+                true => facts.function.operation(writer).operands().get(2) == Some(&words),
                 false => {
                     !builder.is_inside(writer)
                         || facts.verdict(&place, Read::ANY, writer) != Verdict::Connected

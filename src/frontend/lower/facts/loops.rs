@@ -35,7 +35,12 @@ impl FunctionFacts<'_> {
             Some((statement.is_none(), start.column?))
         };
         let loops = flow.loops.iter().enumerate().filter(|_| !function.is_optimised);
-        Some(loops.filter_map(|(index, each)| Some((position(each)?, index))).min()?.1)
+        let found =
+            Vec::from_iter(loops.filter_map(|(index, each)| Some((position(each)?, index))));
+        let &(first, index) = found.iter().min()?;
+        // All loops of one macro have its column.
+        let mut tied = found.iter().filter(|other| other.0 == first);
+        tied.all(|other| flow.loops[index].contains(flow.loops[other.1].header)).then_some(index)
     }
 
     /// A name for a loop that does not depend on its line: the first variable or function that
