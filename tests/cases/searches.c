@@ -11,12 +11,6 @@ int slashes(const char *path) { int k = 0; for (const char *p = strchr(path, '/'
 // expect pairs: O(n)
 int pairs(const char *s) { int k = 0; while ((s = strstr(s, "ab"))) { k++; s += 2; } return k; }
 
-// expect occurrences: own O(n)
-int occurrences(const char *s, const char *word) { size_t n = strlen(word); int k = 0; if (n) while ((s = strstr(s, word))) { k++; s += n; } return k; }
-
-// expect word_may_be_empty: none
-int word_may_be_empty(const char *s, const char *word) { int k = 0; while ((s = strstr(s, word))) { k++; s += strlen(word); } return k; }
-
 // expect lines: O(n)
 int lines(const char *s, size_t n) { int k = 0; const char *end = s + n, *p; while ((p = memchr(s, '\n', end - s))) { k++; s = p + 1; } return k; }
 

@@ -21,3 +21,12 @@ void one_inside_the_other(struct inner *b, struct outer *a, struct inner *x) {
         else { last->next = a; last->in.next = x; last = a; a = a->next; }
     }
 }
+
+// run nodes_overlap: 1002 with length_at8(a)=2, length_at8(b)=0; strict
+void nodes_overlap(void **a, void **b, void *x) {
+    void *first[2], **last = first;
+    while (a || b) {
+        if (!a) b = b[1];
+        else { last[1] = a; last = a; a = a[1]; last[0] = x; }
+    }
+}

@@ -1,6 +1,7 @@
-// Helpers that read a stream, and `getopt`.
+// Helpers that read a stream, `getopt` and `strstr`.
 #include <setjmp.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 struct lexer { FILE *in; };
@@ -27,3 +28,11 @@ void options_left_over(char **first, int n, char **argv) {
 }
 // run later_row: 1000 with n=2, sum(strlen(t[0][i]))=0
 void later_row(int n, char *(*t)[4]) { while (getopt(n, t[2], "a") != -1) {} }
+
+// run needle_ends_early: 100000 with n=100000, strlen(word)=3
+void needle_ends_early(const char *word, int n) {
+    char needle[16];
+    strncpy(needle, word, 15);
+    needle[15] = 0;
+    if (strstr("GET PUT", needle)) for (int i = 0; i < n; i++) {}
+}

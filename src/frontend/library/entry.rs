@@ -6,7 +6,6 @@ use super::expressions::Expressions;
 use super::prototype::{PlainCall, has_own_allocator};
 use super::table::{Entry, Returns, State, Writes};
 use crate::algebra::{Atom, Poly, Var};
-use crate::frontend::library::expressions::string_input;
 use crate::frontend::memory::{Effects, Link, Object, Root, Span, Target, Write};
 use crate::frontend::summary::{Case, Input, Returned, Search, Sort, Source, Summary, Transfer};
 
@@ -170,21 +169,18 @@ fn result(entry: &Entry, call: &PlainCall, expressions: &mut Expressions) -> Opt
         }
         Returns::Magnitude => Returned::Described(magnitude(integer(true)?)),
         Returns::Found(limit) | Returns::FoundLast(limit) => {
-            // A search for the terminator itself, or for an empty string, may stop at the end.
+            // A search for the terminator itself, or for an empty string, may stop at the end. The
+            // measure of an unknown needle is only an upper limit, so it proves no longer match.
             let match_length = match (limit, entry.names, call.arguments.width(1)) {
-                ("c", ..) | (_, "strpbrk", _) => Some(1),
+                ("c", ..) | (_, "strpbrk", _) => 1,
                 (_, _, Some(_)) => {
-                    Some(usize::from(call.constant(1).is_some_and(|sought| sought & 0xff != 0)))
+                    usize::from(call.constant(1).is_some_and(|sought| sought & 0xff != 0))
                 }
-                (_, _, None) => call.arguments.string(1).map(|sought| sought.len()),
+                (_, _, None) => call.arguments.string(1).map_or(0, |sought| sought.len()),
             };
             let mut distance = expressions.between(Some(0), &[limit], Sort::Exact).ok()?;
-            let Transfer { inputs, cases, .. } = Arc::make_mut(&mut distance);
-            let match_length = match_length.map(Poly::constant).unwrap_or_else(|| {
-                inputs.push(string_input(1));
-                Var::new(inputs.len() - 1).into()
-            });
-            cases[0].limits[0].0 = &cases[0].value + match_length;
+            let cases = &mut Arc::make_mut(&mut distance).cases;
+            cases[0].limits[0].0 = cases[0].value.plus_constant(match_length);
             cases.push(Case { value: Poly::constant(-1), ..Case::default() });
             Returned::Position(distance)
         }

@@ -1,7 +1,7 @@
 //! A loop that merges two lists in place.
 //!
-//! Each round moves a cursor on by one link, and writes only to nodes that a cursor has left, or to
-//! a local. If the lists share no node, then by induction the rest of each stays as it was.
+//! Each round moves a cursor on by one link, and writes only the links of nodes that a cursor has left,
+//! or a local. If the lists share no node, then by induction the rest of each stays as it was.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -22,12 +22,19 @@ enum Pointer {
     Link(ValueId, i64, ValueId),
 }
 
+/// A store through a phi of the header.
+#[derive(Clone)]
+struct PhiStore {
+    instruction: ValueId,
+    phi: ValueId,
+    bytes: Span,
+}
+
 /// One path through the loop.
 #[derive(Clone, Default)]
 struct Round {
     pointers: BTreeMap<ValueId, Pointer>,
-    /// The stores through a phi.
-    stores: Vec<(ValueId, Span)>,
+    stores: Vec<PhiStore>,
     other_writers: Vec<ValueId>,
     /// The place and the value of the latest write.
     latest: Option<(Pointer, Pointer)>,
@@ -62,7 +69,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     let tail = rounds
         .iter()
         .flat_map(|round| &round.stores)
-        .map(|store| store.0)
+        .map(|store| store.phi)
         .find(|phi| !cursors.contains(phi))?;
     // Nodes of two types may lie inside each other.
     let member = |load: ValueId| {
@@ -75,14 +82,10 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     moves
         .all(|next| !matches!(*next, Pointer::Link(.., load) if member(load) != field))
         .then_some(())?;
-    let node_size = field
-        .map_or(link.checked_add((facts.module.pointer_width / 8).into())?, |field| {
-            field.record_size
-        });
-    (writes_behind(&rounds, cursors, link, tail, node_size)?
-        && starts_outside(facts, the_loop, tail, cursors)
-        && start_apart(facts, the_loop, cursors))
-    .then_some(())?;
+    let link_bytes = Span::of_size(link, (facts.module.pointer_width / 8).into());
+    let others = other_writers(&rounds, cursors, tail, link_bytes)?;
+    (starts_outside(facts, the_loop, tail, cursors) && start_apart(facts, the_loop, cursors))
+        .then_some(())?;
 
     let content = Content::Depth { links: vec![link], is_total: false };
     let places = cursors.map(|cursor| Place {
@@ -105,8 +108,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
             place: place.clone(),
         };
         let cell = builder.cells.intern(cell, Reader { sort: Sort::Exact, line });
-        let mut others = rounds.iter().flat_map(|round| &round.other_writers);
-        others.all(|&writer| heap::adds_nothing(builder, cell, writer)).then_some(())?;
+        others.iter().all(|&writer| heap::adds_nothing(builder, cell, writer)).then_some(())?;
     }
     let node = builder.value(first);
     let names = graph::link_name(builder, node, link).into_iter().collect();
@@ -125,20 +127,20 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     })
 }
 
-/// Whether each round moves some cursor, and stays within the nodes that it and the earlier ones have left.
-fn writes_behind(
+/// All that writes, except the stores to the link of a node that a cursor has left. `None` unless each
+/// round moves some cursor, and the tail keeps to such nodes.
+fn other_writers(
     rounds: &[Round],
     cursors: [ValueId; 2],
-    link: i64,
     tail: ValueId,
-    node_size: i64,
-) -> Option<bool> {
-    let (mut tail_offset, mut end) = (0, 0);
+    link: Span,
+) -> Option<Vec<ValueId>> {
+    let (mut tail_offsets, mut others) = (Vec::new(), Vec::new());
     for round in rounds {
         let mut left = Vec::new();
         for cursor in cursors {
             match *round.pointers.get(&cursor)? {
-                Pointer::Link(own, offset, _) if (own, offset) == (cursor, link) => {
+                Pointer::Link(own, offset, _) if (own, offset) == (cursor, link.start) => {
                     left.push(cursor)
                 }
                 same => (same == Pointer::Into(cursor, 0)).then_some(())?,
@@ -146,17 +148,26 @@ fn writes_behind(
         }
         (!left.is_empty()).then_some(())?;
         match *round.pointers.get(&tail)? {
-            Pointer::Into(node, offset @ 0..) if left.contains(&node) => {
-                tail_offset = tail_offset.max(offset)
-            }
+            Pointer::Into(node, offset) if left.contains(&node) => tail_offsets.push(offset),
             same => (same == Pointer::Into(tail, 0)).then_some(())?,
         }
-        for &(node, bytes) in &round.stores {
-            (bytes.start >= 0 && (node == tail || left.contains(&node))).then_some(())?;
-            end = end.max(bytes.end);
-        }
+        let is_other = |store: &&PhiStore| {
+            store.phi != tail && !(left.contains(&store.phi) && store.bytes == link)
+        };
+        others.extend(round.stores.iter().filter(is_other).map(|store| store.instruction));
+        others.extend(&round.other_writers);
     }
-    Some(tail_offset.checked_add(end)? <= node_size)
+    let misses_link = |store: &&PhiStore| {
+        store.phi == tail && tail_offsets.iter().any(|&offset| store.bytes.shifted(offset) != link)
+    };
+    others.extend(
+        rounds
+            .iter()
+            .flat_map(|round| &round.stores)
+            .filter(misses_link)
+            .map(|store| store.instruction),
+    );
+    Some(others)
 }
 
 /// Whether the tail starts at null, or in a local that is no node of the lists.
@@ -243,7 +254,7 @@ impl Round {
                     && let Some(place @ Pointer::Into(phi, offset)) =
                         self.pointer(facts, address) =>
             {
-                let is_unwritten = self.stores.iter().all(|store| store.0 != phi);
+                let is_unwritten = self.stores.iter().all(|store| store.phi != phi);
                 let stored = self.latest.filter(|latest| latest.0 == place).map(|latest| latest.1);
                 let found = stored.or(is_unwritten.then_some(Pointer::Link(phi, offset, value)));
                 self.pointers.extend(found.map(|pointer| (value, pointer)));
@@ -251,7 +262,11 @@ impl Round {
             Operation::Store { address, value: stored, size, .. }
                 if let Some(place @ Pointer::Into(phi, offset)) = self.pointer(facts, address) =>
             {
-                self.stores.push((phi, Span::of_size(offset, size)));
+                self.stores.push(PhiStore {
+                    instruction: value,
+                    phi,
+                    bytes: Span::of_size(offset, size),
+                });
                 self.latest = self.pointer(facts, stored).map(|pointer| (place, pointer));
             }
             _ if facts.writers[function[value].point.block].contains(&value) => {
