@@ -103,8 +103,9 @@ impl<'l, 'a> Loops<'l, 'a> {
     ) -> Option<(String, Class)> {
         // A `longjmp` enters such a loop in the middle.
         let facts = self.task.facts();
-        let mut landings = facts.setjmp_calls.iter().map(|&call| facts.function[call].point.block);
-        landings.all(|block| !facts.flow.loops[index].contains(block)).then_some(())?;
+        let mut setjmp_blocks =
+            facts.setjmp_calls.iter().map(|&call| facts.function[call].point.block);
+        setjmp_blocks.all(|block| !facts.flow.loops[index].contains(block)).then_some(())?;
         let Attempt { lowered, outcome, .. } = &*self.alone(index)?;
         let bound = outcome.total.as_ref()?.simplified();
         assumptions.extend(lowered.assumptions.values().flatten().cloned());

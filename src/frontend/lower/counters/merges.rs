@@ -7,11 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::frontend::ir::{BlockId, Loop, Operation, Point, Type, ValueId};
 use crate::frontend::lower::facts::{self, FunctionFacts};
-use crate::frontend::lower::graph::{self, Builder, Cell, NodeId, Op, Reader};
+use crate::frontend::lower::graph::{self, Builder, NodeId};
 use crate::frontend::lower::heap;
 use crate::frontend::lower::limits::MAX_MERGE_PATHS;
 use crate::frontend::memory::{Place, Read, Root, Span, Verdict};
-use crate::frontend::summary::{Content, Sort};
+use crate::frontend::summary::Content;
 
 /// A pointer in terms of the header's phis at the start of the round.
 #[derive(Clone, Copy, PartialEq)]
@@ -101,13 +101,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         (is_untouched && !facts::expects_cycle(facts, step, cursor, &[link].into()))
             .then_some(())?;
         let node = builder.value(cursor);
-        builder.complete();
-        let cell = Cell {
-            address: builder.address(node, 0),
-            content: content.clone(),
-            place: place.clone(),
-        };
-        let cell = builder.cells.intern(cell, Reader { sort: Sort::Exact, line });
+        let cell = heap::at_cursor(builder, node, 0, &content, place, line);
         others.iter().all(|&writer| heap::adds_nothing(builder, cell, writer)).then_some(())?;
     }
     let node = builder.value(first);
@@ -119,8 +113,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         let mut lengths = Vec::new();
         for (&cursor, place) in cursors.iter().zip(&places) {
             let node = builder.value(cursor);
-            let Op::Phi(incoming) = &builder[node].op else { return None };
-            let head = incoming.iter().find(|pair| pair.0 == end.block)?.1;
+            let head = builder.incoming(node, end.block)?;
             lengths.push((heap::measure(builder, head, &content, place, line, end), 1));
         }
         Some(builder.linear(lengths, 0, end))

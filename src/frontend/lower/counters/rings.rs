@@ -2,11 +2,11 @@
 
 use crate::frontend::ir::{Loop, Operation, Point, Predicate, Terminator, ValueId};
 use crate::frontend::lower::facts::{self, FunctionFacts};
-use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op, Reader};
+use crate::frontend::lower::graph::{Builder, NodeId};
 use crate::frontend::lower::heap;
 use crate::frontend::lower::request::Assumption;
 use crate::frontend::memory::{Place, Position, Span};
-use crate::frontend::summary::{AssumptionKind, Content, Sort};
+use crate::frontend::summary::{AssumptionKind, Content};
 
 /// A pointer that takes one link in each round.
 #[derive(Clone, Copy)]
@@ -36,13 +36,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
     let field = facts.points_to.field(address, Span::of_size(0, size));
     let place = Place { field, ..heap::measured_place(builder, &nodes, &content) };
     let cursor = builder.value(walk.phi);
-    builder.complete();
-    let links = Cell {
-        address: builder.address(cursor, walk.node),
-        content: content.clone(),
-        place: place.clone(),
-    };
-    let links = builder.cells.intern(links, Reader { sort: Sort::Exact, line });
+    let links = heap::at_cursor(builder, cursor, walk.node, &content, &place, line);
     let mut writers =
         Vec::from_iter(the_loop.blocks.iter().flat_map(|&block| &facts.writers[block]).copied());
     writers.retain(|&writer| heap::disturbs(builder, links, writer));
@@ -63,8 +57,7 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         .then_some(())?;
 
     let counter = builder.countdown(the_loop, |builder, end: Point| {
-        let Op::Phi(incoming) = &builder[cursor].op else { return None };
-        let first = incoming.iter().find(|pair| pair.0 == end.block)?.1;
+        let first = builder.incoming(cursor, end.block)?;
         let first = builder.address(first, walk.node);
         let first = builder.linear(first.terms, first.offset, end);
         Some(heap::measure(builder, first, &content, &place, line, end))

@@ -9,11 +9,11 @@ use std::collections::BTreeSet;
 use super::slots::is_other_variable;
 use crate::frontend::ir::{BlockId, Field, Loop, Operation, Point, Type, ValueId};
 use crate::frontend::lower::facts::{self, Region};
-use crate::frontend::lower::graph::{Builder, Cell, NodeId, Op, Reader, TotalRounds};
+use crate::frontend::lower::graph::{Builder, NodeId, Op, TotalRounds};
 use crate::frontend::lower::heap;
 use crate::frontend::lower::request::Assumption;
 use crate::frontend::memory::{Place, Position, Read, Root, Span, Verdict};
-use crate::frontend::summary::{AssumptionKind, Content, Sort};
+use crate::frontend::summary::{AssumptionKind, Content};
 
 struct Traversal<'a> {
     the_loop: &'a Loop,
@@ -42,19 +42,12 @@ pub fn counter(builder: &mut Builder, index: usize) -> Option<NodeId> {
         ..heap::measured_place(builder, facts.points_to.targets(traversal.cursor), &content)
     };
     let cursor = builder.value(traversal.cursor);
-    builder.complete();
-    let cell = Cell {
-        address: builder.address(cursor, 0),
-        content: content.clone(),
-        place: place.clone(),
-    };
-    let cell = builder.cells.intern(cell, Reader { sort: Sort::Exact, line });
+    let cell = heap::at_cursor(builder, cursor, 0, &content, &place, line);
     let mut writers = the_loop.blocks.iter().flat_map(|&block| &facts.writers[block]);
     let keeps_links = writers.all(|&writer| heap::adds_nothing(builder, cell, writer));
     let mut limits = BTreeSet::new();
     let counter = builder.countdown(the_loop, |builder, end: Point| {
-        let Op::Phi(incoming) = &builder[cursor].op else { return None };
-        let first = incoming.iter().find(|pair| pair.0 == end.block).filter(|_| keeps_links)?.1;
+        let first = builder.incoming(cursor, end.block).filter(|_| keeps_links)?;
         let limit = heap::measure(builder, first, &content, &place, line, end);
         limits.insert(limit);
         Some(limit)

@@ -257,6 +257,12 @@ impl<'a> Builder<'a> {
         input
     }
 
+    /// What a phi takes on the edge from a block.
+    pub fn incoming(&self, phi: NodeId, source: BlockId) -> Option<NodeId> {
+        let Op::Phi(incoming) = &self[phi].op else { return None };
+        Some(incoming.iter().find(|pair| pair.0 == source)?.1)
+    }
+
     /// A counter that starts at `first` on entering a loop, and that no back edge takes below zero.
     pub fn countdown(
         &mut self,

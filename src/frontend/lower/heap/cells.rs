@@ -147,6 +147,24 @@ pub fn disturbs(builder: &mut Builder, id: CellId, writer: ValueId) -> bool {
     !is_assumed
 }
 
+/// The cell of a measure at `offset` bytes after a loop's cursor. The cursor's phi is complete afterwards.
+pub fn at_cursor(
+    builder: &mut Builder,
+    cursor: NodeId,
+    offset: i64,
+    content: &Content,
+    place: &Place,
+    line: Option<u32>,
+) -> CellId {
+    builder.complete();
+    let cell = Cell {
+        address: builder.address(cursor, offset),
+        content: content.clone(),
+        place: place.clone(),
+    };
+    builder.cells.intern(cell, Reader { sort: Sort::Exact, line })
+}
+
 /// Whether a write leaves the links of a cell alone, or is a call that may be taken to add no node.
 pub fn adds_nothing(builder: &mut Builder, id: CellId, writer: ValueId) -> bool {
     !disturbs(builder, id, writer)

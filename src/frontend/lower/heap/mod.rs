@@ -29,7 +29,7 @@ pub use access_paths::{
     content_at, follow_at_call, follow_from, global, in_any_element, list_at_return,
 };
 pub use accesses::{accesses, facts_of_accesses};
-pub use cells::{adds_nothing, disturbs, measure, measured_place, note_maker, read};
+pub use cells::{adds_nothing, at_cursor, disturbs, measure, measured_place, note_maker, read};
 pub use chains::Chain;
 pub use elements::{classification, passed_character};
 pub use lists::Links;
